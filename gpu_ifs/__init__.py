@@ -1,0 +1,22 @@
+"""A fast renderer for iterated function systems. docs/api.md describes all that is public."""
+
+from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError
+from gpu_ifs.formats.sources import load, save
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import System
+from gpu_ifs.rendering.api import render
+from gpu_ifs.rendering.picture import Picture
+
+__all__ = [
+    "AffineMap",
+    "GpuIfsWarning",
+    "InputError",
+    "MachineError",
+    "Picture",
+    "Scene",
+    "System",
+    "load",
+    "render",
+    "save",
+]

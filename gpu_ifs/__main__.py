@@ -1,0 +1,3 @@
+from gpu_ifs.cli.main import main
+
+main()

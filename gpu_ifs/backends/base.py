@@ -1,0 +1,65 @@
+"""What every back end offers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.errors import MachineError
+from gpu_ifs.imaging.curve import Curve
+from gpu_ifs.model.tone import Palette
+from gpu_ifs.plan.survey import Survey
+from gpu_ifs.plan.work import Items, Shape
+
+Key = tuple[int, int]
+Report = Callable[[int], None]  # Told of each further batch of samples that is done.
+
+
+class UnavailableError(MachineError):
+    """A back end cannot run here. `device_present` marks the cases that deserve a warning."""
+
+    def __init__(self, name: str, reason: str, remedy: str = "", device_present: bool = False):
+        super().__init__(
+            f"the {name} back end is unavailable: {reason}" + (f"; {remedy}" if remedy else "")
+        )
+        self.reason, self.remedy, self.device_present = reason, remedy, device_present
+
+
+@dataclass(frozen=True)
+class Setup:
+    survey: Survey
+    palette: Palette
+    pool_size: int
+    width: int  # Of the histogram, in cells.
+    height: int
+
+
+class Developed(NamedTuple):
+    pixels: NDArray[np.uint8]  # (rows, columns, 4)
+    hits: NDArray[np.uint64]  # (rows, columns), before any filter
+
+
+class Canvas(Protocol):
+    """A pool of walkers and a histogram, which stay on the device. Every call waits for it."""
+
+    def advance(self, key: Key, steps: int) -> None:
+        """Moves every walker of the pool on, without plotting."""
+
+    def plot(self, items: Items, report: Report) -> None:
+        """Adds the items' samples. Their lanes branch off from the pool, and leave it as it is."""
+
+    def develop(self, curve: Curve) -> Developed: ...
+
+    def close(self) -> None: ...
+
+
+class Backend(Protocol):
+    name: str
+    device: str
+    shape: Shape
+
+    def canvas(self, setup: Setup) -> Canvas: ...
+
+    def close(self) -> None: ...

@@ -1,0 +1,115 @@
+"""The CPU back end: the shared walker on SIMD lanes, on every core."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from gpu_ifs.backends import cpu_library, records
+from gpu_ifs.backends.base import Developed, Key, Report, Setup
+from gpu_ifs.backends.cpu_library import Histogram, Job, TableRows, Walkers
+from gpu_ifs.imaging.curve import Curve
+from gpu_ifs.plan.work import Items, Shape
+
+_LANES = 64  # As in shaders/cpu/walk.h.
+_SHAPE = Shape(_LANES, (2**11, 2**14), 2**14, tile_cells=2**15, region_cells=2**25)
+
+# Untiled items are gathered in a private sheet as large as the histogram, if they have samples
+# enough to repay reading it back. Threads past the allowance deposit under the row locks instead.
+_CELLS_FOR_EACH_SHEET_SAMPLE = 16
+_SHEET_ALLOWANCE_BYTES = 2**31
+_DEVELOP_ROWS = 32
+
+
+class CpuBackend:
+    name = "cpu"
+    shape = _SHAPE
+
+    def __init__(self, threads: int | None = None) -> None:
+        instruction_set = cpu_library.chosen_instruction_set()
+        self.library = cpu_library.library(instruction_set)
+        self.threads = threads or cpu_library.usable_cores()
+        self.workers = ThreadPoolExecutor(self.threads, "gpu-ifs")
+        count = "1 thread" if self.threads == 1 else f"{self.threads} threads"
+        self.device = f"{cpu_library.processor_name()} ({instruction_set}, {count})"
+
+    def canvas(self, setup: Setup) -> "CpuCanvas":
+        return CpuCanvas(self, setup)
+
+    def close(self) -> None:
+        self.workers.shutdown(cancel_futures=True)
+
+
+class CpuCanvas:
+    def __init__(self, backend: CpuBackend, setup: Setup) -> None:
+        self._backend, self._setup = backend, setup
+        choices, shift = records.alias_table(setup.survey.probabilities)
+        maps = records.real_words(setup.survey.maps)
+        self._tables = np.zeros((10, max(len(choices), 64)), np.uint32)
+        self._tables[:8, : maps.shape[1]], self._tables[8:, : len(choices)] = maps, choices.T
+        self._pool = records.pool_words(setup.survey, setup.pool_size)
+        self._palette = records.palette_words(setup.palette)
+        self._row_locks = np.zeros(setup.height, np.uint32)
+        self.histogram = np.zeros((setup.height, setup.width, 4), np.uint64)
+
+        rows = TableRows(self._tables.ctypes.data, self._tables.shape[1], shift)
+        self._walkers = Walkers(rows, self._pool.ctypes.data, setup.pool_size)
+
+    def advance(self, key: Key, steps: int) -> None:
+        self._backend.library.advance(self._walkers, *key, steps)
+
+    def plot(self, items: Items, report: Report) -> None:
+        setup, backend, words = self._setup, self._backend, records.item_words(items)
+        sums, locks = self.histogram.ctypes.data, self._row_locks.ctypes.data
+        histogram = Histogram(sums, locks, setup.width, setup.height)
+        job = Job(
+            self._walkers, histogram, self._palette.ctypes.data, words.ctypes.data, len(words)
+        )
+        cells, sheets = setup.width * setup.height, self._sheets_for(items)
+
+        # A thread holds what the job points into, so that a second Ctrl-C cannot free it too soon.
+        def work(thread: int, _held: object = (words, self.histogram, self)) -> None:
+            tile_cells = backend.shape.tile_cells
+            tile = np.zeros(tile_cells + _LANES, np.uint64)
+            sheet = np.zeros(cells + _LANES, np.uint64) if thread < sheets else None
+            sheet_address = None if sheet is None else sheet.ctypes.data
+            backend.library.plot(job, tile.ctypes.data, tile_cells, sheet_address)
+
+        running, reported = [], 0
+        try:
+            for thread in range(min(backend.threads, len(items))):
+                running.append(backend.workers.submit(work, thread))
+            while True:
+                finished = not wait(running, timeout=0.1).not_done
+                done = job.samples_done
+                report(done - reported)
+                reported = done
+                if finished:
+                    break
+        finally:
+            job.stop = 1
+            wait(running)
+        for future in running:
+            future.result()
+
+    def _sheets_for(self, items: Items) -> int:
+        cells = self._setup.width * self._setup.height
+        untiled = int(items["samples"][items["tiled"] == 0].sum(dtype=np.int64))
+        affordable = max(1, _SHEET_ALLOWANCE_BYTES // (8 * cells))
+        return min(untiled * _CELLS_FOR_EACH_SHEET_SAMPLE // cells, affordable)
+
+    def develop(self, curve: Curve) -> Developed:
+        setup = self._setup
+        width, height = setup.width // curve.supersample, setup.height // curve.supersample
+        pixels, hits = np.empty((height, width, 4), np.uint8), np.zeros((height, width), np.uint64)
+        settings, taps = records.curve_words(curve, width, height), records.real_words(curve.taps())
+        arrays = (self.histogram, settings, taps, pixels, hits)
+
+        def work(top: int) -> None:
+            addresses = (array.ctypes.data for array in arrays)
+            self._backend.library.develop(*addresses, top, min(top + _DEVELOP_ROWS, height))
+
+        list(self._backend.workers.map(work, range(0, height, _DEVELOP_ROWS)))
+        return Developed(pixels, hits)
+
+    def close(self) -> None:
+        del self.histogram

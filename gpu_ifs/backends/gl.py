@@ -1,0 +1,126 @@
+"""The OpenGL compute back end, through moderngl."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.backends import records
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, UnavailableError
+from gpu_ifs.backends.gl_context import is_software, open_context
+from gpu_ifs.backends.gpu import CELL_BYTES, GROUP_SIZE, WALKERS, Pacer, develop_grid, gpu_shape
+from gpu_ifs.backends.source import device_source
+from gpu_ifs.errors import MachineError, first_line
+from gpu_ifs.imaging.curve import Curve
+from gpu_ifs.plan.work import Items
+
+_MOST_HISTOGRAM_BYTES = 2**29  # OpenGL cannot tell how much memory is free.
+_SOFTWARE_WALKERS = 2**14  # Enough for a few cores, and quicker to warm up.
+
+
+class GlBackend:
+    name = "gl"
+
+    def __init__(self) -> None:
+        self.context = open_context()
+        with self.context:
+            info = self.context.info
+            self.device: str = info["GL_RENDERER"]
+            self.is_software = is_software(self.device)
+            try:
+                self.programs = {
+                    name: self.context.compute_shader(device_source(f"gl/{name}.comp"))
+                    for name in ("advance", "plot", "develop")
+                }
+            except Exception as error:
+                reason = f"{self.device} cannot compile the shaders ({first_line(error)})"
+                remedy = "update the graphics driver"
+                raise UnavailableError("gl", reason, remedy, not self.is_software) from error
+        # Some drivers report 2 GiB or more, which a GLint shows as negative.
+        largest = info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32
+        walkers = _SOFTWARE_WALKERS if self.is_software else WALKERS
+        self.shape = gpu_shape(min(largest, _MOST_HISTOGRAM_BYTES), walkers)
+
+    def canvas(self, setup: Setup) -> "GlCanvas":
+        return GlCanvas(self, setup)
+
+    def close(self) -> None:
+        self.context.release()
+
+
+class GlCanvas:
+    def __init__(self, backend: GlBackend, setup: Setup) -> None:
+        self._context, self._programs = backend.context, backend.programs
+        self._setup, self._pacer = setup, Pacer()
+        survey = setup.survey
+        choices, shift = records.alias_table(survey.probabilities)
+        self._uniforms = {"shift": shift, "pool_size": setup.pool_size}
+        tables = [
+            records.real_words(survey.maps.T),
+            choices,
+            records.pool_words(survey, setup.pool_size),
+            records.palette_words(setup.palette),
+        ]
+        with self._current():
+            empty = np.zeros(setup.width * setup.height * CELL_BYTES, np.uint8)
+            self.histogram = self._context.buffer(empty)
+            self._tables = [self._context.buffer(table) for table in tables]
+
+    def advance(self, key: Key, steps: int) -> None:
+        uniforms = self._uniforms | {"key0": key[0], "key1": key[1], "steps": steps}
+        with self._current():
+            self._run("advance", self._tables, uniforms, self._setup.pool_size // GROUP_SIZE)
+
+    def plot(self, items: Items, report: Report) -> None:
+        def launch(first: int, count: int) -> None:
+            uniforms = self._uniforms | {"first_item": first, "width": self._setup.width}
+            self._run("plot", [*self._tables, *on_device], uniforms, count)
+
+        with self._current(), self._buffers(records.item_words(items)) as on_device:
+            self._pacer.run(items, launch, report)
+
+    def develop(self, curve: Curve) -> Developed:
+        setup = self._setup
+        width, height = setup.width // curve.supersample, setup.height // curve.supersample
+        pixels, hits = np.zeros((height, width, 4), np.uint8), np.zeros((height, width), np.uint64)
+        inputs = records.curve_words(curve, width, height), records.real_words(curve.taps())
+        with self._current(), self._buffers(*inputs, pixels, hits) as buffers:
+            self._run("develop", buffers, {}, *develop_grid(width, height))
+            buffers[2].read_into(pixels)
+            buffers[3].read_into(hits)
+        return Developed(pixels, hits)
+
+    def close(self) -> None:
+        with self._context:
+            for buffer in (self.histogram, *self._tables):
+                buffer.release()
+
+    def _run(self, name: str, buffers: Sequence[Any], uniforms: dict[str, int], *grid: int) -> None:
+        """Binding 0 is always the histogram, and `buffers` follow it."""
+        program = self._programs[name]
+        for binding, buffer in enumerate([self.histogram, *buffers]):
+            buffer.bind_to_storage_buffer(binding)
+        for uniform, value in uniforms.items():
+            program[uniform].value = value
+        program.run(*grid)
+        self._context.memory_barrier()
+        self._context.finish()
+
+    @contextmanager
+    def _buffers(self, *arrays: NDArray[Any]) -> Iterator[list[Any]]:
+        buffers = [self._context.buffer(array) for array in arrays]
+        try:
+            yield buffers
+        finally:
+            for buffer in buffers:
+                buffer.release()
+
+    @contextmanager
+    def _current(self) -> Iterator[None]:
+        """OpenGL reports a failure, such as running out of memory, only when asked."""
+        with self._context:
+            yield
+            if (error := self._context.error) != "GL_NO_ERROR":
+                raise MachineError(f"the OpenGL device failed with {error}")

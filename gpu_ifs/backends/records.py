@@ -1,0 +1,67 @@
+"""The plan, packed into the 32-bit words that shaders/records.h and the preludes describe."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_ifs.imaging.curve import Curve
+from gpu_ifs.model.tone import Palette
+from gpu_ifs.plan.survey import Survey
+from gpu_ifs.plan.words import Floats
+from gpu_ifs.plan.work import Items
+
+Words = NDArray[np.uint32]
+
+
+def real_words(values: ArrayLike) -> Words:
+    with np.errstate(over="ignore"):  # What overflows lands nowhere, like any NaN.
+        return np.ascontiguousarray(values, dtype=np.float32).view(np.uint32)
+
+
+def item_words(items: Items) -> Words:
+    fields = (items[name] for name in items.dtype.names or ())
+    columns = [real_words(field) if field.dtype.kind == "f" else field for field in fields]
+    return np.ascontiguousarray(np.column_stack(columns))
+
+
+def curve_words(curve: Curve, width: int, height: int) -> Words:
+    tone = curve.tone
+    reals = [curve.gain, curve.contrast, 1 / tone.gamma, curve.toe, tone.vibrancy]
+    reals += [*(level / 255 for level in tone.background), float(tone.transparent)]
+    counts = np.array([curve.supersample, curve.margin, width, height], np.uint32)
+    return np.concatenate([real_words(reals), counts])
+
+
+def palette_words(palette: Palette) -> Words:
+    red, green, blue = palette.table().astype(np.uint32).T
+    return np.asarray(red | green << 8 | blue << 16, np.uint32)
+
+
+def pool_words(survey: Survey, size: int) -> Words:
+    """Rows x, y and colour. Walkers that share a start part ways in the warm-up."""
+    repeats = -(-size // survey.starts.shape[1])
+    return np.ascontiguousarray(np.tile(real_words(survey.starts), repeats)[:, :size])
+
+
+def alias_table(probabilities: Floats) -> tuple[Words, int]:
+    """A threshold and an alias for each column, and the shift from 32 random bits to a column.
+
+    Vose's construction, in whole numbers, so that each map owns an exact share of the 2^32 words.
+    """
+    bits = max(1, (len(probabilities) - 1).bit_length())
+    columns, capacity = 1 << bits, 1 << (32 - bits)
+    owed = [max(1, round(chance * 2**32)) for chance in probabilities.tolist()]
+    owed[owed.index(max(owed))] += 2**32 - sum(owed)
+    owed += [0] * (columns - len(owed))
+
+    table = [(0, column) for column in range(columns)]  # A full column is its own alias.
+    short = [column for column in range(columns) if owed[column] < capacity]
+    over = [column for column in range(columns) if owed[column] > capacity]
+    while short:
+        column, donor = short.pop(), over[-1]
+        table[column] = (column * capacity + owed[column], donor)
+        owed[donor] -= capacity - owed[column]
+        if owed[donor] <= capacity:
+            over.pop()
+        if owed[donor] < capacity:
+            short.append(donor)
+    return np.array(table, np.uint32), 32 - bits

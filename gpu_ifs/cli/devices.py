@@ -1,0 +1,43 @@
+"""`gpu-ifs devices`."""
+
+from contextlib import closing
+from typing import Any
+
+import click
+
+from gpu_ifs.backends.base import UnavailableError
+from gpu_ifs.cli import common
+from gpu_ifs.rendering.devices import BACKENDS, open_backend
+
+
+@click.command("devices")
+@common.json_option
+def devices_command(as_json: bool) -> None:
+    """Show each back end's device, or why it is unavailable.
+
+    A back end counts as available once it has passed a test render with a known answer.
+    """
+    with closing(open_backend("auto")) as backend:
+        default = backend.name
+    found: list[dict[str, Any]] = [
+        _described(name) | {"default": name == default} for name in BACKENDS
+    ]
+    if as_json:
+        common.print_json(found)
+        return
+    rows = []
+    for each in found:
+        state = each["device"] or f"unavailable: {each['reason']}"
+        rows.append((each["backend"], state + ("  [default]" if each["default"] else "")))
+        if each["remedy"]:
+            rows.append(("", f"to mend it: {each['remedy']}"))
+    common.print_table(rows, "<<")
+
+
+def _described(name: str) -> dict[str, Any]:
+    facts = {"backend": name, "available": False, "device": None, "reason": None, "remedy": None}
+    try:
+        with closing(open_backend(name)) as backend:
+            return facts | {"available": True, "device": backend.device}
+    except UnavailableError as error:
+        return facts | {"reason": error.reason, "remedy": error.remedy}

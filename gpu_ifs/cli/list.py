@@ -1,0 +1,46 @@
+"""`gpu-ifs list`."""
+
+import warnings
+from typing import Any
+
+import click
+
+from gpu_ifs.cli import common
+from gpu_ifs.errors import InputError
+from gpu_ifs.formats.entry import Entry
+from gpu_ifs.formats.sources import entries, preset_names
+
+
+@click.command("list")
+@click.argument("file", required=False)
+@common.json_option
+def list_command(file: str | None, as_json: bool) -> None:
+    """List the presets, or the entries of FILE."""
+    sources = preset_names() if file is None else [file]
+    found = [entry for source in sources for entry in entries(source)]
+    if not any(entry.maps for entry in found):
+        found[0].build()  # With nothing to list, the first entry's fault is the file's.
+    described = [_described(entry) for entry in found]
+    if as_json:
+        common.print_json(described)
+        return
+    rows = [
+        (number, each["name"], each["maps"], each.get("error", "").removeprefix(f"{file}, "))
+        for number, each in enumerate(described, 1)
+    ]
+    table = [("#", "name", "maps", ""), *rows]
+    if file is None:
+        common.print_table([row[1:] for row in table], "<><")
+    else:
+        common.print_table(table, "><><")
+
+
+def _described(entry: Entry) -> dict[str, Any]:
+    facts = {"name": entry.name, "maps": entry.maps}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            entry.build()
+        except InputError as error:
+            return facts | {"error": str(error)}
+    return facts

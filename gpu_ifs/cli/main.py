@@ -1,0 +1,75 @@
+"""The `gpu-ifs` command, and the one place where errors become messages and exit statuses."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from gpu_ifs.cli.bench import bench_command
+from gpu_ifs.cli.common import printable
+from gpu_ifs.cli.convert import convert_command
+from gpu_ifs.cli.devices import devices_command
+from gpu_ifs.cli.info import info_command
+from gpu_ifs.cli.list import list_command
+from gpu_ifs.cli.render import render_command
+from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError
+
+MACHINE_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+@click.group(
+    commands=[
+        render_command,
+        list_command,
+        info_command,
+        convert_command,
+        devices_command,
+        bench_command,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Try:  gpu-ifs render fern",
+)
+@click.version_option(package_name="gpu-ifs", prog_name="gpu-ifs")
+def gpu_ifs() -> None:
+    """Render iterated function systems on CUDA, OpenGL compute or the CPU."""
+
+
+def main() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Names outside the console's code page.
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: Sequence[str]) -> int:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GpuIfsWarning)
+        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        try:
+            return gpu_ifs.main(arguments, "gpu-ifs", standalone_mode=False) or 0
+        except click.exceptions.NoArgsIsHelpError as error:
+            error.show()
+            return BAD_INPUT
+        except click.UsageError as error:
+            command = error.ctx.command_path if error.ctx else "gpu-ifs"
+            return _fail(f"{error.format_message()} See `{command} --help`.", BAD_INPUT)
+        except InputError as error:
+            return _fail(str(error), BAD_INPUT)
+        except (MachineError, OSError) as error:
+            return _fail(str(error), MACHINE_FAILED)
+        except MemoryError:
+            return _fail("out of memory; try a smaller --size", MACHINE_FAILED)
+        except (click.Abort, KeyboardInterrupt):
+            _say("interrupted")
+            return INTERRUPTED
+
+
+def _fail(message: str, status: int) -> int:
+    _say(f"error: {message}")
+    return status
+
+
+def _say(message: str) -> None:
+    click.echo(f"gpu-ifs: {printable(message)}", err=True)

@@ -1,0 +1,50 @@
+"""The two ways in which gpu-ifs fails, and the one way in which it warns."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """A file, system or option cannot be used. The command line exits with status 2."""
+
+
+class MachineError(RuntimeError):
+    """A device, the disk or the memory failed. The command line exits with status 1."""
+
+
+class GpuIfsWarning(UserWarning):
+    """The work went ahead, but perhaps not as the user meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, GpuIfsWarning, stacklevel=2)
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Puts `where` in front of any InputError from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}" if where else str(error)) from None
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """A user's text, cut short and with control characters escaped, to put in a message."""
+    whole = str(text)
+    return repr(whole if len(whole) <= limit else whole[: limit - 3] + "...")
+
+
+def first_line(error: BaseException) -> str:
+    """The gist of another library's error."""
+    lines = (line.strip() for line in str(error).splitlines())
+    return next((line for line in lines if any(map(str.isalpha, line))), type(error).__name__)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A "did you mean" to end a message with, or nothing if no known word is close."""
+    by_lower = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower()[:100], by_lower, n=1)
+    return f"; did you mean {quoted(by_lower[close[0]])}?" if close else ""

@@ -1,0 +1,1 @@
+"""Bytes to scenes and back, one module for each format."""

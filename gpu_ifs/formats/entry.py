@@ -1,0 +1,53 @@
+"""A file's entries, and how one is picked."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from gpu_ifs.errors import InputError, quoted, suggestion, warn
+from gpu_ifs.model.scene import Scene
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`build` runs only on request, so that one entry's faults and warnings spare the others."""
+
+    name: str
+    maps: int
+    build: Callable[[], Scene]
+    is_remark: bool = False  # An empty or wordy block: never the default.
+
+
+def pick(entries: Sequence[Entry], wanted: str | int | None) -> Entry:
+    """Text is a name, or failing that a number from 1. An int or "#N" is first a number."""
+    if wanted is None:
+        return next((entry for entry in entries if not entry.is_remark), entries[0])
+    text = str(wanted).strip()
+    digits = text.removeprefix("#")
+    is_number = digits.isascii() and digits.isdigit() and len(digits) < 10
+    numbered = entries[int(digits) - 1] if is_number and 1 <= int(digits) <= len(entries) else None
+    if numbered and (not isinstance(wanted, str) or text.startswith("#")):
+        return numbered
+
+    named = _numbers_named(entries, text)
+    if len(named) > 1:
+        others = ", ".join(f"#{number}" for number in named[1:])
+        warn(f"{len(named)} entries are named {quoted(text)}; taking #{named[0]}, not {others}")
+    if named:
+        return entries[named[0] - 1]
+    if numbered:
+        return numbered
+    count = "1 entry" if len(entries) == 1 else f"{len(entries)} entries"
+    hint = "" if is_number else suggestion(text, (entry.name for entry in entries))
+    raise InputError(f"no entry {quoted(text)} among its {count}{hint}")
+
+
+def _numbers_named(entries: Sequence[Entry], name: str) -> list[int]:
+    """Exact matches, or else those that differ only in case, spacing or a "(3D)" mark."""
+
+    def loose(text: str) -> str:
+        return "".join(text.casefold().split()).removesuffix("(3d)")
+
+    listed = list(enumerate(entries, 1))
+    return [number for number, entry in listed if entry.name == name] or [
+        number for number, entry in listed if loose(entry.name) == loose(name)
+    ]

@@ -1,0 +1,141 @@
+"""Fractint's `.ifs` files: any number of `name { a b c d e f p ... }`, with `;` comments."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+from gpu_ifs.errors import InputError, located, quoted
+from gpu_ifs.formats.entry import Entry
+from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.numbers import exact, looks_numeric
+from gpu_ifs.model.scene import Scene
+
+_MARK_3D = re.compile(r"\(\s*3d\s*\)$", re.IGNORECASE)
+_WITH_DECIMAL_COMMA = re.compile(r"[^,.]*(?:\d,\d[^,.]*)?")
+
+
+@dataclass
+class _Block:
+    name: str
+    is_3d: bool
+    line: int
+    body: list[tuple[int, str]] = field(default_factory=list)
+    closed: bool = False
+
+    @cached_property
+    def words(self) -> list[tuple[int, list[str]]]:
+        """Each line's number and its words. Commas part them, unless they are decimal commas."""
+        spaced = [(line, text.split()) for line, text in self.body if text.strip()]
+        if all(
+            len(words) >= 6 and all(map(_WITH_DECIMAL_COMMA.fullmatch, words))
+            for _, words in spaced
+        ):
+            return [(line, [word.replace(",", ".") for word in words]) for line, words in spaced]
+        parted = [(line, text.replace(",", " ").split()) for line, text in self.body]
+        return [(line, words) for line, words in parted if words]
+
+    @cached_property
+    def is_remark(self) -> bool:
+        words = [word for _, words in self.words for word in words]
+        return 2 * sum(map(looks_numeric, words)) <= len(words)
+
+    def numbers_per_map(self) -> int | None:
+        """With a probability or without: whichever the lines bear out."""
+        full = 13 if self.is_3d else 7
+        counts = [len(words) for _, words in self.words]
+        for size in (full, full - 1):
+            if all(count % size == 0 for count in counts):
+                return size
+        # Lines of about one map each are a typing slip. Anything else was wrapped, as by a mailer.
+        if all(abs(count - full) <= 1 for count in counts):
+            return None
+        if sum(counts) % full == 0:
+            return full
+        return full - 1 if set(counts) <= {2, 3, 4} and sum(counts) % (full - 1) == 0 else None
+
+
+def is_fractint(text: str) -> bool:
+    return any(block.name and not block.is_remark for block in _blocks(text))
+
+
+def read(text: str, path: str) -> list[Entry]:
+    # A stray brace in a mail header or a signature opens nothing.
+    blocks = [block for block in _blocks(text) if block.closed or not block.is_remark]
+    if not blocks:
+        raise InputError(f"{path}: no entry found; one looks like: name {{ a b c d e f p ... }}")
+    return [
+        Entry(block.name, _map_count(block), partial(_scene, block, path), block.is_remark)
+        for block in blocks
+    ]
+
+
+def write(scene: Scene) -> str:
+    # Fractint ends a name at a space or a bracket.
+    name = re.sub(r"[\s;{}()\x00-\x1f\x7f]+", "_", scene.name).strip("_") or "untitled"
+    return "\n".join([f"{name} {{", *aligned(decimal_rows(scene), "  "), "}", ""])
+
+
+def _blocks(text: str) -> Iterator[_Block]:
+    block: _Block | None = None
+    last_words = ""  # A name may stand on the line above its brace.
+    for line, content in enumerate(text.split("\n"), 1):
+        parts = re.split("([{}])", content.partition(";")[0])
+        for words, brace in zip(parts[::2], [*parts[1::2], ""], strict=True):
+            if brace == "{":
+                if block:
+                    yield block
+                title = " ".join((words.strip() or last_words).split())
+                name = _MARK_3D.sub("", title).strip()
+                block, last_words = _Block(name, name != title, line), ""
+            elif block:
+                block.body.append((line, words))
+                if brace == "}":
+                    block.closed = not (block.line == line and parts[-1].strip())
+                    block.closed |= not block.is_remark
+                    yield block
+                    block = None
+            elif words.strip():
+                last_words = words
+    if block:
+        yield block
+
+
+def _map_count(block: _Block) -> int:
+    size = None if block.is_remark else block.numbers_per_map()
+    return sum(len(words) for _, words in block.words) // size if size else 0
+
+
+def _scene(block: _Block, path: str) -> Scene:
+    origin = f"{path}, line {block.line}: entry {quoted(block.name)}"
+    if block.is_3d:
+        raise InputError(f"{origin} is a 3D system, and only 2D systems are supported")
+    if not block.words:
+        raise InputError(f"{origin} has no maps")
+    if not block.closed:
+        raise InputError(f"{origin} has no closing brace; the file may be cut short")
+
+    numbers = []
+    for line, words in block.words:
+        with located(f"{path}, line {line}"):
+            numbers += [(line, exact(word)) for word in words]
+    size = block.numbers_per_map()
+    if size is None:
+        raise _miscounted(block, path)
+    rows = []
+    for start in range(0, len(numbers), size):
+        lines, values = zip(*numbers[start : start + size], strict=True)
+        rows.append(MapRow(lines[-1], AffineMap(*values[:6]), values[6] if size == 7 else None))
+    return Scene(system_from_rows(rows, path, origin), block.name or "untitled", origin=origin)
+
+
+def _miscounted(block: _Block, path: str) -> InputError:
+    counts = [len(words) for _, words in block.words]
+    usual = 6 if counts.count(6) > counts.count(7) else 7
+    line, words = next((line, words) for line, words in block.words if len(words) % usual)
+    hint = "; a 3D entry needs (3D) after its name" if len(words) in (12, 13) else ""
+    return InputError(
+        f"{path}, line {line}: {len(words)} numbers, but each map of entry {quoted(block.name)} "
+        f"needs {usual} ({' '.join('abcdefp'[:usual])}){hint}"
+    )

@@ -1,0 +1,91 @@
+"""Tone settings as people write them, in scene files and in options alike."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_ifs.errors import InputError, quoted, suggestion
+from gpu_ifs.model.numbers import bounded, whole
+from gpu_ifs.model.tone import PALETTE_SIZE, PALETTES, Color, Palette, Tone
+
+_HEX = re.compile(r"#?([0-9a-fA-F]{6})")
+_LIMITS = {"gamma": (0.1, 20), "brightness": (0, 1000), "vibrancy": (0, 1)}
+
+
+def adjusted_tone(tone: Tone, **settings: object) -> Tone:
+    """The tone with each setting that is not None read, checked and put in."""
+    for name, value in settings.items():
+        if value is not None:
+            tone = replace(tone, **{name: _setting(name, value)})  # type: ignore[arg-type]
+    return tone
+
+
+def _setting(name: str, value: object) -> object:
+    if name == "palette":
+        return read_palette(value)
+    if name == "background":
+        return read_color(value)
+    if name == "transparent":
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"transparent must be true or false, not {quoted(value)}")
+        return bool(value)
+    return bounded(value, name, *_LIMITS[name])
+
+
+def read_color(value: object) -> Color:
+    """From "#rrggbb", any CSS colour, or three levels from 0 to 255."""
+    if isinstance(value, str):
+        if match := _HEX.fullmatch(value.strip()):
+            red, green, blue = bytes.fromhex(match[1])
+            return red, green, blue
+        if re.fullmatch(r"[\d\s.]+(,[\d\s.]+){2}", value):
+            return read_color(value.split(","))
+        from PIL import ImageColor
+
+        try:
+            return read_color(ImageColor.getrgb(value.strip())[:3])
+        except ValueError:
+            hint = suggestion(value, ImageColor.colormap) or "; try a name or #rrggbb"
+            raise InputError(f"{quoted(value)} is not a colour{hint}") from None
+    levels = list(value) if isinstance(value, Iterable) else []
+    if len(levels) != 3:
+        raise InputError(f"{quoted(value)} is not a colour; try a name or #rrggbb")
+    red, green, blue = (whole(level, "a colour's level", 0, 255) for level in levels)
+    return red, green, blue
+
+
+def read_palette(value: object) -> Palette:
+    """From one of our names, a colour map's name, or colours in a list or between commas."""
+    if not isinstance(value, str):
+        stops = tuple(map(read_color, value)) if isinstance(value, Iterable) else ()
+        if not stops:
+            raise InputError("a palette must be a name or a list of colours")
+        return Palette(stops)
+    name = value.strip()
+    if name.lower() in PALETTES:
+        return PALETTES[name.lower()]
+    if "," in name or name.startswith("#"):
+        return read_palette(re.split(r",(?![^(]*\))", name))
+    return _color_map(name)
+
+
+def color_text(color: Color) -> str:
+    return "#" + bytes(color).hex()
+
+
+def _color_map(name: str) -> Palette:
+    import cmap
+
+    catalog = cmap.Catalog()
+    if name.lower().removesuffix("_r") not in catalog:
+        try:
+            return Palette((read_color(name),))
+        except InputError:
+            hint = suggestion(name, [*PALETTES, *catalog.unique_keys()])
+            hint = hint or f"; try {', '.join(PALETTES)}, or a colour map such as viridis"
+            raise InputError(f"no palette is named {quoted(name)}{hint}") from None
+    levels = cmap.Colormap(name.lower())(np.linspace(0, 1, PALETTE_SIZE))[:, :3]
+    stops = np.rint(255 * levels).astype(int).tolist()
+    return Palette(tuple((red, green, blue) for red, green, blue in stops), name)

@@ -1,0 +1,60 @@
+"""Rows of `a b c d e f [p]`: what Fractint files and tables have in common."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from gpu_ifs.errors import located, warn
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.numbers import decimal_text, is_decimal, short_text
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import System, check_magnitude, sums_to_one, weights_to_store
+
+
+@dataclass(frozen=True)
+class MapRow:
+    line: int
+    affine: AffineMap
+    weight: Fraction | None
+
+
+def system_from_rows(rows: Sequence[MapRow], path: str, origin: str) -> System:
+    """Mends the probabilities as files in circulation need, and says so."""
+    for row in rows:
+        with located(f"{path}, line {row.line}"):
+            check_magnitude(row.affine)
+    weights = [abs(row.weight) for row in rows if row.weight is not None]
+    with located(origin):
+        system = System([row.affine for row in rows], weights or "determinant")
+    negative = [row for row in rows if row.weight is not None and row.weight < 0]
+    if negative:
+        more = f", as are {len(negative) - 1} more" if len(negative) > 1 else ""
+        warn(
+            f"{path}, line {negative[0].line}: the probability is negative{more}; "
+            "using the absolute value"
+        )
+    if weights and not sums_to_one(weights):
+        total = short_text(sum(weights, Fraction(0)))
+        warn(f"{origin}: the probabilities sum to {total}; scaling them to sum to 1")
+    return system
+
+
+def decimal_rows(scene: Scene) -> list[list[str]]:
+    """Plain decimals, which every other program reads. Warns of what they cannot hold."""
+    system = scene.system
+    lost = []
+    if not all(is_decimal(value) for each in system.maps for value in each.coefficients):
+        lost.append("exact fractions")
+    if scene != Scene(System(system.maps, system.probabilities), scene.name):
+        lost.append("colours, camera and size")
+    if lost:
+        warn(f"only a .toml scene keeps {' and '.join(lost)}; this format holds decimal maps alone")
+    return [
+        [decimal_text(value) for value in (*each.coefficients, weight)]
+        for each, weight in zip(system.maps, weights_to_store(system), strict=True)
+    ]
+
+
+def aligned(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [indent + "  ".join(map(str.rjust, row, widths)) for row in rows]

@@ -1,0 +1,86 @@
+"""From a preset's name or a file to a scene, and from a scene to a file."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from gpu_ifs.errors import InputError, located, quoted, suggestion
+from gpu_ifs.files import StrPath, whole_file
+from gpu_ifs.formats import fractint, scene_reader, scene_writer, table
+from gpu_ifs.formats.entry import Entry, pick
+from gpu_ifs.formats.text import read_text
+from gpu_ifs.model.scene import Scene, as_scene
+from gpu_ifs.model.system import System
+
+_PRESETS = Path(__file__).parent.parent / "presets"
+
+
+def _read_pasted(text: str, path: str) -> list[Entry]:
+    return fractint.read(text, path) if fractint.is_fractint(text) else table.read(text, path)
+
+
+_READERS: dict[str, Callable[[str, str], list[Entry]]] = {
+    ".toml": scene_reader.read,
+    ".ifs": fractint.read,
+    ".csv": table.read,
+    ".tsv": table.read,
+    ".txt": _read_pasted,
+}
+_WRITERS: dict[str, Callable[[Scene], str]] = {
+    ".toml": scene_writer.write,
+    ".ifs": fractint.write,
+    ".csv": partial(table.write, separator=","),
+    ".tsv": partial(table.write, separator="\t"),
+    ".txt": partial(table.write, separator=None),
+}
+
+
+def load(source: StrPath, entry: str | int | None = None) -> Scene:
+    """The scene of a preset or a file. `entry` is a name, or a number from 1."""
+    found = entries(source)
+    with located(os.fspath(source)):
+        chosen = pick(found, entry)
+    return chosen.build()
+
+
+def save(scene: Scene | System, path: StrPath) -> None:
+    """Writes the format that the extension names: .toml, .ifs, .csv, .tsv or .txt."""
+    writer = _WRITERS.get(Path(path).suffix.lower())
+    if writer is None:
+        raise InputError(f"cannot write {path}: a scene's file ends in {', '.join(_WRITERS)}")
+    with whole_file(path) as stream:
+        stream.write(writer(as_scene(scene)).encode(errors="replace"))
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in _PRESETS.glob("*.toml"))
+
+
+def entries(source: StrPath) -> list[Entry]:
+    name, path = os.fspath(source), Path(source)
+    if name.lower() in preset_names():
+        return scene_reader.read(read_text(_PRESETS / f"{name.lower()}.toml"), name.lower())
+    if not os.path.exists(name):  # noqa: PTH110 - Path.exists raises for a name that is too long.
+        raise InputError(_not_found(path))
+    with located(name):
+        reader = _READERS.get(path.suffix.lower())
+        if path.is_dir():
+            raise InputError("this is a folder, not a file")
+        if reader is None:
+            raise InputError(f"unknown kind of file; gpu-ifs reads {', '.join(_READERS)}")
+        text = read_text(path)
+    return reader(text, name)
+
+
+def _not_found(path: Path) -> str:
+    if path.suffix or path.name != str(path):
+        try:
+            beside = [
+                each.name for each in path.parent.iterdir() if each.suffix.lower() in _READERS
+            ]
+        except OSError:
+            beside = []
+        return f"{path}: no such file{suggestion(path.name, beside)}"
+    hint = suggestion(path.name, preset_names()) or "; `gpu-ifs list` shows the presets"
+    return f"no preset or file is named {quoted(path)}{hint}"

@@ -1,0 +1,177 @@
+"""Tables of `a b c d e f [p]`: CSV, TSV or pasted text, with or without a header."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from gpu_ifs.errors import InputError, located, quoted, warn
+from gpu_ifs.formats.cells import Row, is_number, number, split_rows
+from gpu_ifs.formats.entry import Entry
+from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.scene import Scene
+
+Columns = dict[str, int]
+
+_COEFFICIENTS = ("a", "b", "c", "d", "e", "f")
+_ROTATION_FORM = ("r", "s", "theta", "phi", "e", "f")
+_SPELLINGS = {
+    "a": "a11 m11",
+    "b": "a12 m12",
+    "c": "a21 m21",
+    "d": "a22 m22",
+    "e": "b1 tx",
+    "f": "b2 ty",
+    "p": "pr prob probs probability probabilities weight weights",
+    "r": "",
+    "s": "",
+    "theta": "\u03b8",
+    "phi": "psi \u03c6 \u03d5 \u03c8",
+}
+_NAMES = {word: name for name, words in _SPELLINGS.items() for word in (name, *words.split())}
+
+
+def read(text: str, path: str) -> list[Entry]:
+    rows = split_rows(text)
+    return [Entry(Path(path).stem, len(_sections(rows)[1]), partial(_scene, rows, path))]
+
+
+def write(scene: Scene, separator: str | None) -> str:
+    rows = [[*_COEFFICIENTS, "p"], *decimal_rows(scene)]
+    lines = [separator.join(row) for row in rows] if separator else aligned(rows)
+    return "\n".join([*lines, ""])
+
+
+def _scene(rows: Sequence[Row], path: str) -> Scene:
+    above, body = _sections(rows)
+    if not body:
+        raise InputError(f"{path}: no maps found; each needs a row of numbers a b c d e f [p]")
+    header = max(reversed(above), key=lambda row: len(set(_names(row)) - {""}), default=None)
+    if header and len(set(_names(header)) - {""}) >= 4:
+        body = [row for row in body if row.cells != header.cells]  # Repeated on each page.
+        columns = _named_columns(header, body, path)
+    else:
+        columns = _unnamed_columns(body, path)
+        if above and sum(map(bool, above[-1].cells)) == sum(map(bool, body[0].cells)):
+            warn(
+                f"{path}, line {above[-1].line}: these column names are unknown; "
+                f"reading the columns as {' '.join(columns)}"
+            )
+    if "p" in columns and not any(row.cell(columns["p"]) for row in body):
+        del columns["p"]
+    maps = [_map_row(row, columns, path) for row in body]
+    return Scene(system_from_rows(maps, path, path), Path(path).stem, origin=path)
+
+
+def _sections(rows: Sequence[Row]) -> tuple[Sequence[Row], Sequence[Row]]:
+    """The titles and headers above the maps, and the maps. Notes below them are dropped."""
+    places = [place for place, row in enumerate(rows) if _is_data(row)]
+    if len(places) > 1 and _counts_up([cell for cell in rows[places[0]].cells if cell]):
+        del places[0]  # pandas heads unnamed columns 0, 1, 2, ...
+        return [], rows[places[0] : places[-1] + 1]
+    return (rows[: places[0]], rows[places[0] : places[-1] + 1]) if places else (rows, [])
+
+
+def _is_data(row: Row) -> bool:
+    """Errs towards yes: a damaged row must be reported, not passed over as a title."""
+    filled = [cell for cell in row.cells if cell]
+    if filled[0].casefold() in ("total", "sum"):
+        return False
+    return row.number_count >= 4 or row.number_count > len(filled) / 2
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    words = [re.sub(r"[.,]0*$|[.,]0+e\+0+$", "", cell) for cell in cells]
+    return len(words) > 1 and any(
+        words == [str(start + step) for step in range(len(words))] for start in (0, 1)
+    )
+
+
+def _names(header: Row) -> list[str]:
+    """Each cell's standard name, or "". Units and subscripts are dropped: "p (%)", "a_i"."""
+    words = (re.sub(r"\s*[(\[].*|_?[i\u1d62]$|\$", "", cell.casefold()) for cell in header.cells)
+    return [
+        _NAMES.get(cell.casefold()) or _NAMES.get(word, "")
+        for cell, word in zip(header.cells, words, strict=True)
+    ]
+
+
+def _named_columns(header: Row, body: Sequence[Row], path: str) -> Columns:
+    names = _names(header)
+    # R and pandas print row labels with no name above them.
+    labels = [row.cell(0) for row in body]
+    if all(row.cell(len(names)) for row in body) and (
+        _counts_up(labels) or not any(map(is_number, labels))
+    ):
+        names.insert(0, "")
+
+    where = f"{path}, line {header.line}"
+    form = _ROTATION_FORM if "theta" in names else _COEFFICIENTS
+    if missing := [name for name in form if name not in names]:
+        raise InputError(f"{where}: the header has no column {', '.join(missing)}")
+    wanted = [name for name in (*form, "p") if name in names]
+    if doubled := [name for name in wanted if names.count(name) > 1]:
+        raise InputError(f"{where}: the header has two columns for {doubled[0]}")
+    if {"g", "h", "k"} <= {cell.casefold() for cell in header.cells}:
+        raise InputError(f"{where}: this is a 3D system, and only 2D systems are supported")
+    for row in body:
+        if any(map(is_number, row.cells[len(names) :])):
+            raise InputError(
+                f"{path}, line {row.line}: more numbers than the header has columns; "
+                "decimal commas need semicolons or tabs between the columns"
+            )
+    return {name: names.index(name) for name in wanted}
+
+
+def _unnamed_columns(body: Sequence[Row], path: str) -> Columns:
+    width = max(len(row.cells) for row in body)
+    numeric = [at for at in range(width) if any(is_number(row.cell(at)) for row in body)]
+    # Text in the middle is a damaged number, not a label.
+    used = [
+        at
+        for at in range(numeric[0], numeric[-1] + 1)
+        if at in numeric or any(row.cell(at) for row in body)
+    ]
+    if _has_index(body, used):
+        del used[0]
+    if len(used) in (6, 7):
+        return dict(zip((*_COEFFICIENTS, "p"), used, strict=False))
+
+    row = next((row for row in body if row.number_count not in (6, 7)), body[0])
+    where = f"{path}, line {row.line}"
+    if {row.number_count for row in body} in ({12}, {13}):
+        raise InputError(
+            f"{where}: {row.number_count} numbers make a 3D map, and only 2D systems are "
+            "supported; decimal commas need semicolons or tabs between the columns"
+        )
+    raise InputError(f"{where}: {row.number_count} numbers, but a map needs a b c d e f [p]")
+
+
+def _has_index(body: Sequence[Row], used: Sequence[int]) -> bool:
+    first = [row.cell(used[0]) for row in body]
+    if len(used) == 8:
+        return _counts_up(first) or first in (["0"], ["1"])
+    if len(used) != 7 or not _counts_up(first):
+        return False
+    # Two maps may really have a = 0 and a = 1; their last column then gives them away.
+    last = [row.cell(used[-1]) for row in body]
+    if len(body) > 2 or not all(map(is_number, last)):
+        return True
+    shares = [number(cell) for cell in last]
+    return not (min(shares) > 0 and sum(shares) == 1)
+
+
+def _map_row(row: Row, columns: Columns, path: str) -> MapRow:
+    values = {}
+    for name, column in columns.items():
+        with located(f"{path}, line {row.line}, column {name}"):
+            if not row.cell(column):
+                raise InputError(f"the value is missing from {quoted(' '.join(row.cells).strip())}")
+            values[name] = number(row.cell(column))
+    if "theta" in values:
+        r, s, theta, phi, e, f = (values[name] for name in _ROTATION_FORM)
+        affine = AffineMap.from_scale_rotation((r, s), (theta, phi), (e, f))
+    else:
+        affine = AffineMap(*(values[name] for name in _COEFFICIENTS))
+    return MapRow(row.line, affine, values.get("p"))

@@ -1,0 +1,58 @@
+"""The one place where a file's bytes become text, however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from gpu_ifs.errors import InputError
+
+MAX_FILE_BYTES = 64 * 2**20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Ctrl-Z ends a DOS file, and marks stay behind in the middle where files were joined.
+_INVISIBLE = re.compile("[\x1a\ufeff\u200b\u200e\u200f\u2060]")
+_CODE_FENCE = re.compile(r"^ *(?:```|~~~)[\w-]* *$", re.MULTILINE)
+
+
+def read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror or error}") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return decode(data)
+
+
+def decode(data: bytes) -> str:
+    """Text with "\\n" line ends. Lines keep their numbers."""
+    text = _decoded(data).rstrip("\0")
+    if "\0" in text.partition("\x1a")[0]:
+        raise InputError("this is not a text file; save a workbook or document as CSV or text")
+    text = _INVISIBLE.sub("", re.sub("\r*\n|\r", "\n", text))
+    text = _CODE_FENCE.sub("", text)
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def _decoded(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    # Unmarked UTF-16 shows by the zero half of its digits and spaces.
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if data[start::2].count(0) > len(data) / 4 > 8 * data[1 - start :: 2].count(0):
+            return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Numbers are ASCII in every legacy code page, so a wrong guess can only touch names.
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

@@ -1,0 +1,1 @@
+"""From a histogram to an image: the tone curve, the filter and the file writers."""

@@ -1,0 +1,1 @@
+"""Maps, systems, cameras, tones and scenes: immutable data."""

@@ -1,0 +1,64 @@
+"""What part of the plane a picture shows, and at what size."""
+
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from gpu_ifs.errors import InputError, located, quoted
+from gpu_ifs.model.numbers import Point, exact, exact_pair, short_text, whole
+
+Size = tuple[int, int]
+
+DEFAULT_SIZE = (1920, 1080)
+MAX_SIDE = 500_000
+MAX_PIXELS = 2**32
+
+
+@dataclass(frozen=True)
+class Camera:
+    """A centre or span of None is fitted to the attractor. `rotate` turns it anticlockwise."""
+
+    center: Point | None = None
+    span: Fraction | None = None
+    zoom: Fraction = Fraction(1)
+    rotate: Fraction = Fraction(0)
+
+    def adjusted(
+        self, center: object = None, span: object = None, zoom: object = None, rotate: object = None
+    ) -> "Camera":
+        """A centre and a span replace this camera's; a zoom and a turn add to it."""
+        camera = self
+        if center is not None:
+            with located("center"):
+                camera = replace(camera, center=exact_pair(center, "it"))
+        if span is not None:
+            camera = replace(camera, span=_positive(span, "span"), zoom=Fraction(1))
+        if zoom is not None:
+            camera = replace(camera, zoom=camera.zoom * _positive(zoom, "zoom"))
+        if rotate is not None:
+            with located("rotate"):
+                camera = replace(camera, rotate=camera.rotate + exact(rotate))
+        return camera
+
+
+def picture_size(value: object) -> Size:
+    """Width and height, from a pair or from the text "WxH"."""
+    parts = re.split("[xX\u00d7,]", value) if isinstance(value, str) else value
+    try:
+        sides = exact_pair(parts, "size")
+    except InputError:
+        raise InputError(
+            f"size must be a width and a height, such as 1920x1080, not {quoted(value)}"
+        ) from None
+    width, height = (whole(side, "each side of the size", 1, MAX_SIDE) for side in sides)
+    if width * height > MAX_PIXELS:
+        raise InputError(f"size {width}x{height} is past the limit of {MAX_PIXELS:,} pixels")
+    return width, height
+
+
+def _positive(value: object, what: str) -> Fraction:
+    with located(what):
+        number = exact(value)
+    if number <= 0:
+        raise InputError(f"{what} must be more than 0, not {short_text(number)}")
+    return number

@@ -1,0 +1,31 @@
+"""Everything that a stored picture is made from."""
+
+from dataclasses import KW_ONLY, dataclass, field
+
+from gpu_ifs.errors import InputError
+from gpu_ifs.model.camera import Camera, Size
+from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import Tone
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A named system, with the camera, tone and size that its file gave it."""
+
+    system: System
+    name: str = "untitled"
+    _: KW_ONLY
+    camera: Camera = field(default_factory=Camera)
+    tone: Tone = field(default_factory=Tone)
+    size: Size | None = None
+    origin: str = field(default="", compare=False)  # The file and line, for messages.
+
+
+def as_scene(value: object) -> Scene:
+    if isinstance(value, System):
+        return Scene(value)
+    if isinstance(value, Scene) and isinstance(value.system, System):
+        return value
+    raise InputError(
+        f"expected a Scene or a System, not {type(value).__name__}; gpu_ifs.load gives a Scene"
+    )

@@ -1,0 +1,163 @@
+"""An iterated function system: maps, their probabilities and their colours."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from gpu_ifs.errors import InputError, located, quoted
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.numbers import Number, bounded, exact, short_text
+
+MAX_MAPS = 16_384
+MAX_COEFFICIENT = 10**100
+
+# Published coefficients are rounded to three decimals or more, so a similarity's singular values
+# may differ by this much.
+_SIMILARITY_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True, init=False)
+class System:
+    """Affine maps, each with a probability, a colour coordinate and a colour speed.
+
+    `probabilities` is "determinant", "equal", or a weight for each map. A walker that takes a map
+    moves its own colour coordinate towards the map's, by the share `color_speeds` of the way.
+    """
+
+    maps: tuple[AffineMap, ...]
+    probabilities: tuple[Fraction, ...]
+    colors: tuple[float, ...]
+    color_speeds: tuple[float, ...]
+    # As given, before normalising, so that a saved file holds the numbers that its author typed.
+    _weights: tuple[Fraction, ...] = field(compare=False, repr=False)
+
+    def __init__(
+        self,
+        maps: Iterable[AffineMap],
+        probabilities: str | Iterable[Number] = "determinant",
+        *,
+        colors: Iterable[Number] | None = None,
+        color_speeds: Iterable[Number] | None = None,
+    ) -> None:
+        maps = _checked_maps(maps)
+        weights = _weights(maps, probabilities)
+        total = sum(weights)
+        if colors is None:
+            colors = default_colors(len(maps))
+        if color_speeds is None:
+            color_speeds = [default_color_speed(each) for each in maps]
+        fields = {
+            "maps": maps,
+            "probabilities": tuple(weight / total for weight in weights),
+            "colors": _shares(colors, "color", len(maps)),
+            "color_speeds": _shares(color_speeds, "color_speed", len(maps)),
+            "_weights": weights,
+        }
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def from_table(cls, table: Iterable[Iterable[Number]]) -> "System":
+        """From rows `a b c d e f` or `a b c d e f p`, in a NumPy array or in lists."""
+        try:
+            rows = [list(row) for row in table]
+        except TypeError:
+            raise InputError("a table must have one row of numbers for each map") from None
+        if {len(row) for row in rows} not in (set(), {6}, {7}):
+            raise InputError("a table's rows must all be a b c d e f, or all a b c d e f p")
+        maps = []
+        for number, row in enumerate(rows, 1):
+            with located(f"row {number}"):
+                maps.append(AffineMap(*row[:6]))
+        return cls(maps, [row[6] for row in rows if len(row) == 7] or "determinant")
+
+    @property
+    def contractivity(self) -> float:
+        """That of the least contractive map."""
+        return max(each.contractivity for each in self.maps)
+
+    @property
+    def similarity_dimension(self) -> float | None:
+        """The root of Moran's equation, or None unless every map is a contracting similarity."""
+        stretches = [each.singular_values for each in self.maps]
+        if any(most >= 1 or most - least > _SIMILARITY_TOLERANCE for most, least in stretches):
+            return None
+        ratios = [(most + least) / 2 for most, least in stretches if most > 0]
+        if len(ratios) < 2:
+            return 0.0
+        low, high = 0.0, math.log(len(ratios)) / -math.log(max(ratios))
+        for _ in range(100):
+            middle = (low + high) / 2
+            low, high = (middle, high) if sum(r**middle for r in ratios) > 1 else (low, middle)
+        return high
+
+
+def weights_to_store(system: System) -> tuple[Fraction, ...]:
+    """The weights as given where they pass for probabilities, else the probabilities."""
+    return system._weights if sums_to_one(system._weights) else system.probabilities
+
+
+def sums_to_one(weights: Iterable[Fraction]) -> bool:
+    return abs(sum(weights, Fraction(-1))) <= Fraction(1, 100)
+
+
+def default_colors(count: int) -> list[float]:
+    return [round(index / (count - 1), 6) for index in range(count)] if count > 1 else [0.5]
+
+
+def default_color_speed(affine: AffineMap) -> float:
+    """A map that hardly shrinks hardly recolours: spirals get gradients, symmetries keep theirs."""
+    return round(min(0.5, 1 - math.sqrt(min(abs(affine.determinant), Fraction(1)))), 3)
+
+
+def check_magnitude(affine: AffineMap) -> None:
+    largest = max(affine.coefficients, key=abs)
+    if abs(largest) > MAX_COEFFICIENT:
+        raise InputError(f"the coefficient {short_text(largest)} is past the limit of 1e100")
+
+
+def _checked_maps(given: Iterable[AffineMap]) -> tuple[AffineMap, ...]:
+    maps = tuple(given)
+    if not 1 <= len(maps) <= MAX_MAPS:
+        raise InputError(f"a system needs from 1 to {MAX_MAPS:,} maps, not {len(maps):,}")
+    for each in maps:
+        if not isinstance(each, AffineMap):
+            raise InputError("maps must be AffineMaps; System.from_table takes rows of numbers")
+        check_magnitude(each)
+    return maps
+
+
+def _weights(maps: Sequence[AffineMap], given: str | Iterable[Number]) -> tuple[Fraction, ...]:
+    if isinstance(given, str):
+        if given not in ("determinant", "equal"):
+            raise InputError(
+                f"probabilities must be 'determinant', 'equal' or numbers, not {quoted(given)}"
+            )
+        sizes = _floored_sizes(maps) if given == "determinant" else [Fraction(1)] * len(maps)
+        total = sum(sizes)
+        return tuple(size / total for size in sizes)
+    weights = tuple(exact(weight) for weight in given)
+    if len(weights) != len(maps):
+        raise InputError(f"there are {len(maps)} maps, but {len(weights)} probabilities")
+    if min(weights) < 0:
+        raise InputError(f"the probability {short_text(min(weights))} is negative")
+    if max(weights) == 0:
+        raise InputError("every probability is 0; leave them out to have them chosen")
+    return weights
+
+
+def _floored_sizes(maps: Sequence[AffineMap]) -> list[Fraction]:
+    """Areas, or lengths for a system on a line, with a floor so that a flat map is still drawn."""
+    sizes = [abs(each.determinant) for each in maps]
+    if not any(sizes):
+        sizes = [exact(each.contractivity) for each in maps]
+    floor = sum(sizes, Fraction(0)) / (25 * len(maps)) or Fraction(1)
+    return [max(size, floor) for size in sizes]
+
+
+def _shares(values: Iterable[Number], what: str, count: int) -> tuple[float, ...]:
+    shares = tuple(bounded(value, what, 0, 1) for value in values)
+    if len(shares) != count:
+        raise InputError(f"there are {count} maps, but {len(shares)} {what}s")
+    return shares

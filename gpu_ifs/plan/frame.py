@@ -1,0 +1,36 @@
+"""The camera, settled: which rectangle of the plane the picture shows."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.camera import Camera, Size
+from gpu_ifs.model.numbers import Point
+from gpu_ifs.plan.survey import Survey
+
+_ROOM = Fraction(11, 10)  # The fitted frame, over the attractor's box.
+
+
+@dataclass(frozen=True)
+class Frame:
+    center: Point
+    span: Fraction  # The height, zoom included.
+    aspect: Fraction
+    rotate: Fraction
+
+    def to_grid(self, columns: int, rows: int) -> AffineMap:
+        """From the world to a grid over the frame, whose origin is its top left corner."""
+        across, down = columns / (self.span * self.aspect), -rows / self.span
+        grid = AffineMap(across, 0, 0, down, Fraction(columns, 2), Fraction(rows, 2))
+        centered = AffineMap(1, 0, 0, 1, -self.center[0], -self.center[1])
+        return grid @ AffineMap.from_scale_rotation(rotate=self.rotate) @ centered
+
+
+def frame(camera: Camera, size: Size, surveyed: Survey) -> Frame:
+    aspect = Fraction(*size)
+    turn = AffineMap.from_scale_rotation(rotate=camera.rotate)
+    left, bottom, right, top = surveyed.box(turn)
+    center = camera.center or turn.inverse()(((left + right) / 2, (bottom + top) / 2))
+    # A single point has no size to fit.
+    span = camera.span or _ROOM * max(top - bottom, (right - left) / aspect) or Fraction(1)
+    return Frame(center, span / camera.zoom, aspect, camera.rotate)

@@ -1,0 +1,91 @@
+"""The attractor's convex hull, as its farthest point in each of many directions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.plan.words import Floats, compose, norms
+
+# Room left around the hull, as a share of its size. It covers corners that fall between two
+# directions, float32 rounding, and the creep of a symmetry whose rounded norm is just over 1.
+_PADDING = 0.02
+_MOST_ROUNDS = 300
+
+
+@dataclass(frozen=True)
+class Hull:
+    corners: Floats  # Rows x and y. Column j lies farthest in the direction j / columns of a turn.
+
+    def reach(self, x: Floats, y: Floats) -> Floats:
+        """The most that x * px + y * py comes to, over the points p of the hull."""
+        before, after = _corners_beside(x, y, self.corners.shape[1])
+        px, py = self.corners
+        either = x * px[before] + y * py[before], x * px[after] + y * py[after]
+        return np.asarray(np.maximum(*either))
+
+    def boxes(self, words: Floats, padded: bool = True) -> Floats:
+        """The box around each word's image of the hull, in rows xmin, ymin, xmax, ymax."""
+        x, y, offset = words[[0, 2]], words[[1, 3]], words[4:6]
+        padding = np.hypot(x, y) * (_PADDING * _radius(self.corners) if padded else 0.0)
+        low, high = offset - self.reach(-x, -y) - padding, offset + self.reach(x, y) + padding
+        return np.concatenate([low, high])
+
+
+def find_hull(maps: Floats, probabilities: Floats, points: Floats, horizon: int) -> Hull | None:
+    """Grows a hull from points of the attractor until no map pushes it further.
+
+    None if it still grows enough to pass its padding within `horizon` steps, which is as far back
+    as a walker remembers.
+    """
+    maps = _with_powers(maps, probabilities)
+    count = 1024 if maps.shape[1] <= 256 else 256
+    angles = 2 * np.pi * np.arange(count) / count
+    directions = np.stack([np.cos(angles), np.sin(angles)])
+    corners = points[:2, np.argmax(directions.T @ points[:2, :256], axis=1)]
+    limit = 1e6 * max(_radius(points[:2]), 1.0)
+
+    # A map's farthest image in direction u comes from the farthest point in direction A'u.
+    a, b, c, d, e, f = maps[:6, None, :]
+    ux, uy = directions[:, :, None]
+    pulled_x, pulled_y, shift = a * ux + c * uy, b * ux + d * uy, e * ux + f * uy
+    sources = np.concatenate(_corners_beside(pulled_x, pulled_y, count), axis=1)
+    pulled_x, pulled_y, shift = (np.tile(each, 2) for each in (pulled_x, pulled_y, shift))
+
+    each_direction, growth = np.arange(count), 0.0
+    for _ in range(_MOST_ROUNDS):
+        reach = pulled_x * corners[0][sources] + pulled_y * corners[1][sources] + shift
+        best = reach.argmax(axis=1)
+        gain = reach[each_direction, best] - (directions * corners).sum(axis=0)
+        word, (x, y) = maps[:, best % maps.shape[1]], corners[:, sources[each_direction, best]]
+        images = word[[0, 2]] * x + word[[1, 3]] * y + word[4:6]
+        corners, growth = np.where(gain > 0, images, corners), gain.max()
+        if _radius(corners) > limit:
+            return None
+        if growth <= 1e-10 * _radius(corners):
+            return Hull(corners)
+    contracts = norms(maps).max() < 1
+    creep = growth * (min(horizon, 1 / (1 - norms(maps).max())) if contracts else horizon)
+    return Hull(corners) if creep <= _PADDING / 2 * _radius(corners) else None
+
+
+def _with_powers(maps: Floats, probabilities: Floats) -> Floats:
+    """Adds the 2nd, 4th, 8th... powers of slow maps, which would otherwise take many rounds."""
+    found, chance = [maps], probabilities
+    for _ in range(24):
+        size = norms(maps)
+        slow = (size > 0.5) & (size < 1 + 1e-9) & (chance > 1e-9)
+        if not slow.any() or sum(each.shape[1] for each in found) > 256:
+            break
+        maps, chance = compose(maps[:, slow], maps[:, slow]), chance[slow] ** 2
+        found.append(maps)
+    return np.concatenate(found, axis=1)
+
+
+def _corners_beside(x: Floats, y: Floats, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    before = np.floor(np.arctan2(y, x) * (count / (2 * np.pi))).astype(np.intp)
+    return before % count, (before + 1) % count
+
+
+def _radius(points: Floats) -> float:
+    return float(np.ptp(points, axis=1).max() / 2)

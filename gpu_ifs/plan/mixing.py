@@ -1,0 +1,60 @@
+"""How long a walker takes to forget where it started, or that it never does.
+
+Random products of the maps are followed until they have all shrunk. The maps' own norms would not
+do: a shear or a symmetry has norm 1 or more, and yet the system may contract on average.
+"""
+
+import numpy as np
+
+from gpu_ifs.errors import InputError
+from gpu_ifs.plan.words import Floats, apply, choose, compose, norms
+
+_CHAINS = 2048
+_FORGOTTEN = 2.0**-24  # Float32's resolution, so finer than any pixel that a kernel can address.
+_COLOR_FORGOTTEN = 2.0**-10
+_LONGEST_FRESH = 256
+_LONGEST_FOR_COLOR = 2**12
+_LONGEST = 2**26
+_ESCAPED = 1e40
+
+
+def mix(maps: Floats, probabilities: Floats, rng: np.random.Generator) -> tuple[int, Floats]:
+    """The steps that it takes, and independent points of the invariant measure."""
+    words, length = _fresh_words(maps, probabilities, 1, rng), 1
+    with np.errstate(over="ignore", invalid="ignore"):
+        while not _has_forgotten(words, length):
+            reach = np.median(np.abs(words[:6]).max(axis=0))
+            if length >= _LONGEST or (length >= _LONGEST_FRESH and not reach < _ESCAPED):
+                raise _no_attractor(reach)
+            # Long words are paired off among themselves, which keeps slow systems quick to judge.
+            if length < _LONGEST_FRESH:
+                inner = _fresh_words(maps, probabilities, length, rng)
+            else:
+                inner = words[:, rng.permutation(_CHAINS)]
+            words, length = compose(words, inner), 2 * length
+    return length, apply(words, np.array([[0.0], [0.0], [0.5]]))
+
+
+def _fresh_words(
+    maps: Floats, probabilities: Floats, length: int, rng: np.random.Generator
+) -> Floats:
+    words = maps.take(choose(probabilities, _CHAINS * length, rng), axis=1)
+    while (half := words.shape[1] // 2) >= _CHAINS:
+        words = compose(words[:, :half], words[:, half:])
+    return words
+
+
+def _has_forgotten(words: Floats, length: int) -> bool:
+    color_has = words[6].max() < _COLOR_FORGOTTEN or length >= _LONGEST_FOR_COLOR
+    return bool(norms(words).max() < _FORGOTTEN and np.isfinite(words).all() and color_has)
+
+
+def _no_attractor(reach: float) -> InputError:
+    if reach < 100:
+        return InputError(
+            "the system has no attractor: its maps do not contract on average, "
+            "so a walker never forgets where it started"
+        )
+    return InputError(
+        "the system diverges: its maps do not contract on average, so walkers run off to infinity"
+    )

@@ -1,0 +1,108 @@
+"""What must be known of a system before walking it: where it lies and how fast it mixes.
+
+Walkers move in local coordinates, in which the attractor spans about -1 to 1. The change of
+coordinates is exact, so float32 serves an attractor of any size, anywhere in the plane.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.system import System
+from gpu_ifs.plan.hull import Hull, find_hull
+from gpu_ifs.plan.mixing import mix
+from gpu_ifs.plan.words import Floats, apply, choose, word_of
+
+# Walkers start from points of the invariant measure, so a cut-short warm-up leaves no ghost.
+_LONGEST_WARM_UP = 2**14
+_CLOUD_STEPS = 32
+# The share of an unbounded attractor's mass that may lie past each side of its box.
+_TAIL = 0.002
+
+
+@dataclass(frozen=True)
+class Survey:
+    to_world: AffineMap
+    exact_maps: tuple[AffineMap, ...]  # In local coordinates, without those of probability 0.
+    maps: Floats  # The same, as words.
+    probabilities: Floats
+    warm_up: int
+    starts: Floats  # Independent points of the measure, in rows x, y and colour.
+    cloud: Floats  # More of them, from short walks.
+    hull: Hull | None  # None where the attractor has no bound.
+
+    def box(self, view: AffineMap) -> tuple[Fraction, Fraction, Fraction, Fraction]:
+        """Around the attractor as `view` shows the world; if unbounded, around nearly all of it."""
+        seen = view @ self.to_world
+        scale = max(map(abs, seen.coefficients[:4]))
+        linear = word_of(AffineMap(*(each / scale for each in seen.coefficients[:4])))
+        if self.hull:
+            sides = self.hull.boxes(linear, padded=False)[:, 0]
+        else:
+            sides = np.quantile(apply(linear, self.cloud)[:2], [_TAIL, 1 - _TAIL], axis=1).ravel()
+        left, bottom, right, top = (scale * Fraction(side) for side in sides)
+        return seen.e + left, seen.f + bottom, seen.e + right, seen.f + top
+
+
+@lru_cache(maxsize=8)
+def survey(system: System) -> Survey:
+    """Raises InputError if the system has no attractor. The result depends on no seed."""
+    live = [index for index, chance in enumerate(system.probabilities) if chance > 0]
+    probabilities = np.array([float(system.probabilities[index]) for index in live])
+    rng = np.random.default_rng(0)
+
+    def in_coordinates(to_world: AffineMap) -> tuple[tuple[AffineMap, ...], Floats]:
+        to_local = to_world.inverse()
+        maps = tuple(to_local @ system.maps[index] @ to_world for index in live)
+        words = [
+            word_of(each, system.colors[index], system.color_speeds[index])
+            for each, index in zip(maps, live, strict=True)
+        ]
+        return maps, np.concatenate(words, axis=1)
+
+    rough = _rough_coordinates([system.maps[index] for index in live])
+    steps, points = mix(in_coordinates(rough)[1], probabilities, rng)
+    fitted = _fitted_coordinates(points)
+    to_world, starts = rough @ fitted, apply(word_of(fitted.inverse()), points)
+    exact_maps, maps = in_coordinates(to_world)
+
+    walks = [starts]
+    for _ in range(_CLOUD_STEPS - 1):
+        walks.append(apply(maps[:, choose(probabilities, starts.shape[1], rng)], walks[-1]))
+    cloud = np.concatenate(walks, axis=1)
+    hull = find_hull(maps, probabilities, starts, steps)
+    warm_up = min(steps, _LONGEST_WARM_UP)
+    return Survey(to_world, exact_maps, maps, probabilities, warm_up, starts, cloud, hull)
+
+
+def _rough_coordinates(maps: list[AffineMap]) -> AffineMap:
+    """Centred on a fixed point, in units of the longest jump that a map makes from there."""
+    by_contraction = sorted(maps, key=lambda each: each.contractivity)
+    x, y = next(filter(None, (each.fixed_point for each in by_contraction)), (0, 0))
+    jumps = (each((x, y)) for each in maps)
+    unit = _power_of_two(max(max(abs(px - x), abs(py - y)) for px, py in jumps))
+    return AffineMap(unit, 0, 0, unit, x, y)
+
+
+def _fitted_coordinates(points: Floats) -> AffineMap:
+    low, high = np.quantile(points[:2], [0.01, 0.99], axis=1)
+    radii = (high - low) / 2
+    # An attractor on a line has no size of its own across it.
+    radii = np.where(radii > 1e-12 * radii.max(), radii, radii.max())
+    units = [_power_of_two(Fraction(radius if radius > 1e-30 else 1)) for radius in radii]
+    middles = zip((low + high) / 2, units, strict=True)
+    x, y = (unit * round(4 * Fraction(middle) / unit) / 4 for middle, unit in middles)
+    return AffineMap(units[0], 0, 0, units[1], x, y)
+
+
+def _power_of_two(size: Fraction) -> Fraction:
+    return Fraction(2) ** round(log2(size)) if size else Fraction(1)
+
+
+def log2(value: Fraction) -> float:
+    """Also past the range of a float."""
+    return math.log2(value.numerator) - math.log2(value.denominator)

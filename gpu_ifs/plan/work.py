@@ -1,0 +1,90 @@
+"""Work items: a pass's samples, shared out among the pieces of the cover.
+
+An item's samples depend only on the seed, the pass and the item. So items may run in any order, on
+any thread, and again for each region that they touch, and still make the very same picture.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.model.tone import PALETTE_SIZE
+from gpu_ifs.plan.cover import Cover
+from gpu_ifs.plan.regions import Region
+
+# shaders/records.h explains the fields. The reals are narrowed only on their way to a device.
+ITEM = np.dtype(
+    [
+        ("word", np.float64, 8),
+        ("clip", np.float64, 4),
+        ("stride", np.uint32),
+        ("origin", np.uint32),
+        ("tiled", np.uint32),
+        ("samples", np.uint32),
+        ("first_walker", np.uint32),
+        ("key", np.uint32, 2),
+    ]
+)
+Items = NDArray[np.void]
+
+MOST_SAMPLES_IN_A_PASS = 2**32
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The shape of work that suits a back end."""
+
+    lanes: int  # Walkers in an item.
+    steps: tuple[int, int]  # The fewest and the most steps that a lane should take.
+    walkers: int  # In the pool, for a job large enough to use them.
+    tile_cells: int  # What fits in fast memory; 0 to walk without a cover.
+    region_cells: int  # What fits in one histogram.
+
+    def pool_size(self, samples: int) -> int:
+        groups = -(-samples // (self.lanes * 64))
+        return min(self.walkers, self.lanes * groups)
+
+
+def work_items(
+    cover: Cover, region: Region, samples: int, pool_size: int, shape: Shape, seed: list[int]
+) -> Items:
+    """Those of one pass's items that touch the region."""
+    rng = np.random.default_rng(seed)
+    # One random offset for all pieces rounds each without bias, and keeps the total exact.
+    ends = np.minimum(np.floor(np.cumsum(cover.shares) * samples + rng.random()), samples)
+    ends[-1] = samples
+    counts: NDArray[np.int64] = np.diff(ends.astype(np.int64), prepend=0)
+
+    steps = int(np.clip(samples // pool_size, *shape.steps))
+    parts = -(-counts // (steps * shape.lanes))
+    piece = np.repeat(np.arange(len(counts)), parts)
+    part = np.arange(len(piece)) - (np.cumsum(parts) - parts)[piece]
+
+    items = np.zeros(len(piece), ITEM)
+    items["samples"] = (counts[piece] + part) // parts[piece]
+    items["first_walker"] = np.arange(len(piece)) % (pool_size // shape.lanes) * shape.lanes
+    items["key"] = rng.integers(2**32, size=(len(piece), 2), dtype=np.uint32)
+
+    touching = region.touches(cover.windows)[piece]
+    items, piece = items[touching], piece[touching]
+    _aim(items, cover, piece, region)
+    sides = cover.windows[2:, piece] - cover.windows[:2, piece]
+    area = sides.prod(axis=0)
+    # A tile must be cleared and read back, which a thin scatter of samples does not repay.
+    items["tiled"] = (area <= shape.tile_cells) & (items["samples"] >= area // 32)
+    return items[np.argsort(items["tiled"], kind="stable")]
+
+
+def _aim(items: Items, cover: Cover, piece: NDArray[np.intp], region: Region) -> None:
+    """Coordinates are relative to the piece's window, so their rounding ignores the region."""
+    windows, words = cover.windows[:, piece], cover.words[:, piece]
+    corner = windows[:2]
+    words[4:6] -= corner
+    words[6:8] *= PALETTE_SIZE
+    low = np.maximum(corner, [[region.left], [region.top]]) - corner
+    high = np.minimum(windows[2:], [[region.right], [region.bottom]]) - corner
+    items["word"] = words.T
+    items["clip"] = np.concatenate([low, high]).T
+    items["stride"] = windows[2] - windows[0]
+    items["origin"] = ((corner[1] - region.top) * region.width + corner[0] - region.left) % 2**32

@@ -1,0 +1,1 @@
+"""The drivers that join a plan, a back end and a picture."""

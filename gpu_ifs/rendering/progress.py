@@ -1,0 +1,37 @@
+"""A progress bar on standard error, which appears only once the work has proved long."""
+
+import sys
+import time
+from typing import Any
+
+
+class Progress:
+    def __init__(self, shown: bool) -> None:
+        self._on_terminal = shown and sys.stderr.isatty()
+        # A log file gets a later start and fewer updates than a terminal.
+        self._due = time.monotonic() + (0.5 if self._on_terminal else 2.0) if shown else None
+        self._bar: Any = None
+
+    def show(self, share_done: float) -> None:
+        if self._due is None or time.monotonic() < self._due:
+            return
+        share_done = min(share_done, 1.0)
+        if self._bar is None:
+            if share_done > 0.9:
+                return
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                total=1.0,
+                initial=share_done,
+                bar_format="rendering {percentage:3.0f}%|{bar}| {remaining} left",
+                mininterval=0.1 if self._on_terminal else 5.0,
+                miniters=0,
+                leave=not self._on_terminal,
+            )
+        self._bar.n = share_done
+        self._bar.update(0)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

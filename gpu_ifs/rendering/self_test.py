@@ -1,0 +1,39 @@
+"""A tiny render with a known answer, which a device must get right before it is trusted."""
+
+from fractions import Fraction
+from functools import reduce
+
+import numpy as np
+
+from gpu_ifs.backends.base import Backend
+from gpu_ifs.model.camera import Camera
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import Palette, Tone
+from gpu_ifs.rendering.budget import Budget
+from gpu_ifs.rendering.still import render_still
+
+_LEVELS = 3
+_SAMPLES = 2**17
+_INK = (255, 128, 0)
+
+
+def find_fault(backend: Backend) -> str | None:
+    """Renders a weighted Sierpinski triangle, whose every cell has a closed form."""
+    rows = [(0.5, 0, 0, 0.5, *each) for each in [(0, 0, 0.2), (0.5, 0, 0.5), (0, 0.5, 0.3)]]
+    # Much of the mass lies within rounding of a grid line, so the frame is shifted a hair.
+    middle, side = Fraction(1, 2) - Fraction(1, 2**16), 2**_LEVELS
+    camera, tone = Camera((middle, middle), Fraction(1)), Tone(Palette((_INK,)), transparent=True)
+    scene = Scene(System.from_table(rows), camera=camera, tone=tone)
+    picture = render_still(scene, (side, side), Budget(_SAMPLES), backend, supersample=1)
+
+    expected = reduce(np.kron, [np.array([[0.3, 0], [0.2, 0.5]])] * _LEVELS)
+    noise = np.sqrt(expected / _SAMPLES)
+    if abs(picture.density.sum() - 1) > 1e-3:
+        return f"{picture.plotted:,} of {picture.samples:,} samples were counted"
+    if (abs(picture.density - expected) > 10 * noise + 2e-4).any():
+        return "the samples landed in the wrong pixels"
+    lit = picture.pixels[expected > 0].astype(int)
+    if (abs(lit[:, :3] - _INK) > 1).any() or lit[:, 3].min() < 32:
+        return "the colours are wrong"
+    return None

@@ -1,0 +1,120 @@
+// Tone mapping on a CPU, a block of pixels at a time: each cell is exposed once, then the filter
+// runs down the columns and along the rows.
+
+#include "../tone.h"
+
+constexpr uint BLOCK_CELLS = 64; // across a block, filter margin included
+constexpr uint MAX_TAPS = 16;
+
+struct LightRow {
+    alignas(64) float planes[CHANNELS][BLOCK_CELLS + WIDTH];
+
+    Light at(uint x) const {
+        return {load<Real>(planes[0] + x), load<Real>(planes[1] + x), load<Real>(planes[2] + x),
+                load<Real>(planes[HITS] + x)};
+    }
+};
+
+FUNCTION uint clamp_cell(int cell, uint cells) {
+    return cell < 0 ? 0 : smaller(uint(cell), cells - 1);
+}
+
+// Exposes `count` cells of a row. Past the histogram's edge, the last cell is repeated.
+// Returns whether any of them was hit; if none was, `row` is left as it is.
+static bool expose_row(const Curve& curve, const uint64* sums, int first, uint count,
+                       LightRow& row) {
+    uint cells = curve.width * curve.supersample;
+    uint64 any = 0;
+    for (uint x = clamp_cell(first, cells); x <= clamp_cell(first + count - 1, cells); ++x)
+        any |= sums[x * CHANNELS + HITS];
+    if (any == 0) return false;
+
+    for (uint x = 0; x < count; ++x) {
+        const uint64* cell = sums + clamp_cell(first + x, cells) * CHANNELS;
+        for (uint channel = 0; channel < CHANNELS; ++channel)
+            row.planes[channel][x] = float(int64_t(cell[channel]));
+    }
+    for (uint x = 0; x < count; x += WIDTH) {
+        Light raw = row.at(x);
+        Light light = expose(curve, raw.red, raw.green, raw.blue, raw.coverage);
+        store(row.planes[0] + x, light.red);
+        store(row.planes[1] + x, light.green);
+        store(row.planes[2] + x, light.blue);
+        store(row.planes[HITS] + x, light.coverage);
+    }
+    return true;
+}
+
+static void add_weighted(LightRow& total, const LightRow& row, float weight) {
+    for (uint channel = 0; channel < CHANNELS; ++channel)
+        for (uint x = 0; x < BLOCK_CELLS; ++x)
+            total.planes[channel][x] += weight * row.planes[channel][x];
+}
+
+// Filters `column_sums` along the row, and writes `count` finished pixels.
+static void finish_row(const Curve& curve, const float* taps, const LightRow& column_sums,
+                       uint count, uint* pixels) {
+    uint tap_count = curve.supersample + 2 * curve.margin;
+    LightRow filtered = {};
+    for (uint tap = 0; tap < tap_count; ++tap)
+        for (uint channel = 0; channel < CHANNELS; ++channel)
+            for (uint x = 0; x < count; ++x)
+                filtered.planes[channel][x] +=
+                    taps[tap] * column_sums.planes[channel][x * curve.supersample + tap];
+    uint finished[BLOCK_CELLS];
+    for (uint x = 0; x < count; x += WIDTH) store(finished + x, finish(curve, filtered.at(x)));
+    __builtin_memcpy(pixels, finished, count * sizeof(uint));
+}
+
+static void count_row(const Curve& curve, const uint64* sums, uint left, uint count, uint y,
+                      uint64* hits) {
+    uint side = curve.supersample;
+    for (uint x = left; x < left + count; ++x) {
+        uint64 total = 0;
+        for (uint down = 0; down < side; ++down) {
+            uint64 first = (uint64{y * side + down} * curve.width + x) * side;
+            for (uint across = 0; across < side; ++across)
+                total += sums[(first + across) * CHANNELS + HITS];
+        }
+        hits[uint64{y} * curve.width + x] = total;
+    }
+}
+
+// Develops pixel rows [top, bottom). `hits` must be zeroed.
+EXPORT void develop(const uint64* sums, const Curve* settings, const float* taps, uint* pixels,
+                    uint64* hits, uint top, uint bottom) {
+    const Curve curve = *settings;
+    const uint side = curve.supersample, tap_count = side + 2 * curve.margin;
+    const uint block_pixels = (BLOCK_CELLS - 2 * curve.margin) / side;
+    const uint empty = finish(curve, Light{})[0];
+    LightRow ring[MAX_TAPS] = {}; // the exposed rows under the filter
+    bool lit[MAX_TAPS];
+
+    for (uint left = 0; left < curve.width; left += block_pixels) {
+        uint count = smaller(block_pixels, curve.width - left);
+        uint next = top * side; // Rows are numbered from `margin` above the histogram.
+        for (uint y = top; y < bottom; ++y) {
+            for (; next < y * side + tap_count; ++next) {
+                uint64 row = clamp_cell(int(next - curve.margin), curve.height * side);
+                lit[next % MAX_TAPS] = expose_row(
+                    curve, sums + row * curve.width * side * CHANNELS,
+                    int(left * side - curve.margin), count * side + 2 * curve.margin,
+                    ring[next % MAX_TAPS]);
+            }
+            uint* out = pixels + uint64{y} * curve.width + left;
+            bool any = false;
+            for (uint tap = 0; tap < tap_count; ++tap) any |= lit[(y * side + tap) % MAX_TAPS];
+            if (!any) {
+                for (uint x = 0; x < count; ++x) out[x] = empty;
+                continue;
+            }
+            LightRow column_sums = {};
+            for (uint tap = 0; tap < tap_count; ++tap) {
+                uint slot = (y * side + tap) % MAX_TAPS;
+                if (lit[slot]) add_weighted(column_sums, ring[slot], taps[tap]);
+            }
+            finish_row(curve, taps, column_sums, count, out);
+            count_row(curve, sums, left, count, y, hits);
+        }
+    }
+}

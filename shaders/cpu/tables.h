@@ -1,0 +1,81 @@
+// Map look-ups for SIMD lanes. Each coefficient has its own row, so that a small system's row fits
+// a register or a few, and a look-up is a permute rather than a gather.
+
+enum Row : uint { A, B, C, D, E, F, COLOR_SCALE, COLOR_OFFSET, THRESHOLD, ALIAS };
+
+struct TableRows {
+    const uint* words;
+    uint length; // of a row: at least 64, so that whole vectors can be read
+    uint shift;
+};
+
+struct Map {
+    Real a, b, c, d, e, f;
+    Real color_scale, color_offset;
+};
+
+constexpr uint ANY_SIZE = 0;
+
+// SIZE bounds the indices, and so picks the instruction.
+template <uint SIZE> struct SizedTables : TableRows {};
+
+FUNCTION Uint gather(const uint* row, Uint index) {
+#if defined(__AVX512F__)
+    return (Uint)_mm512_mask_i32gather_epi32(__m512i{}, 0xFFFF, (__m512i)index, row, 4);
+#elif defined(__AVX2__)
+    return (Uint)_mm256_i32gather_epi32((const int*)row, (__m256i)index, 4);
+#else
+    return Uint{row[index[0]], row[index[1]], row[index[2]], row[index[3]]};
+#endif
+}
+
+template <uint SIZE> FUNCTION Uint look_up(const uint* row, Uint index) {
+    if constexpr (SIZE == ANY_SIZE) return gather(row, index);
+#if defined(__AVX512F__)
+    else if constexpr (SIZE == 16)
+        return (Uint)_mm512_maskz_permutexvar_epi32(0xFFFF, (__m512i)index, load<__m512i>(row));
+    else if constexpr (SIZE == 32)
+        return (Uint)_mm512_permutex2var_epi32(load<__m512i>(row), (__m512i)index,
+                                               load<__m512i>(row + 16));
+#elif defined(__AVX2__)
+    else if constexpr (SIZE == 8)
+        return (Uint)_mm256_permutevar8x32_epi32(load<__m256i>(row), (__m256i)index);
+#endif
+    else if constexpr (SIZE == 1) return Uint{} + row[0];
+    else {
+        Uint low = look_up<SIZE / 2>(row, index), high = look_up<SIZE / 2>(row + SIZE / 2, index);
+        return (index & (SIZE / 2)) == 0 ? low : high;
+    }
+}
+
+template <uint SIZE> FUNCTION Uint look_up(SizedTables<SIZE> tables, Row row, Uint index) {
+    return look_up<SIZE>(tables.words + row * tables.length, index);
+}
+
+FUNCTION uint alias_shift(TableRows tables) { return tables.shift; }
+
+TABLE_FUNCTION Uint load_threshold(Tables tables, Uint column) {
+    return look_up(tables, THRESHOLD, column);
+}
+
+TABLE_FUNCTION Uint load_alias(Tables tables, Uint column) {
+    return look_up(tables, ALIAS, column);
+}
+
+TABLE_FUNCTION Map load_map(Tables tables, Uint index) {
+    return {(Real)look_up(tables, A, index),           (Real)look_up(tables, B, index),
+            (Real)look_up(tables, C, index),           (Real)look_up(tables, D, index),
+            (Real)look_up(tables, E, index),           (Real)look_up(tables, F, index),
+            (Real)look_up(tables, COLOR_SCALE, index), (Real)look_up(tables, COLOR_OFFSET, index)};
+}
+
+// Calls `work` with the tables in the smallest size that holds them.
+template <class Work> FUNCTION void with_sized(TableRows rows, Work work) {
+    uint columns = 1u << (32 - rows.shift);
+    if (columns <= WIDTH) return work(SizedTables<WIDTH>{rows});
+#if defined(__AVX2__)
+    if (columns <= 2 * WIDTH) return work(SizedTables<2 * WIDTH>{rows});
+    if (columns <= 4 * WIDTH) return work(SizedTables<4 * WIDTH>{rows});
+#endif
+    work(SizedTables<ANY_SIZE>{rows});
+}

@@ -1,0 +1,25 @@
+// CUDA's tone-mapping kernel: it binds device memory to the shared tone curve.
+
+#include "prelude.h"
+
+struct Film {
+    const uint* __restrict__ histogram;
+    const float* __restrict__ taps;
+    uint* pixels;
+    uint* hits;
+};
+
+#define histogram_word(film, index) film.histogram[index]
+#define filter_tap(film, index) film.taps[index]
+#define pixel_out(film, index) film.pixels[index]
+#define hits_out(film, index) film.hits[index]
+
+#include "../gpu/develop.h"
+
+extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE)
+develop(const uint64* __restrict__ histogram, const Curve* __restrict__ curve,
+        const float* __restrict__ taps, uint* pixels, uint64* hits) {
+    Film film = {(const uint*)histogram, taps, pixels, (uint*)hits};
+    uint x = blockIdx.x * DEVELOP_SIDE + threadIdx.x, y = blockIdx.y * DEVELOP_SIDE + threadIdx.y;
+    develop_pixel(film, *curve, x, y);
+}

@@ -1,0 +1,53 @@
+// CUDA's walking kernels: they bind device memory to the shared walker. Blocks hold GROUP_SIZE
+// threads.
+
+#include "prelude.h"
+
+struct Tables {
+    const Map* __restrict__ maps;
+    const uint* __restrict__ choices; // a threshold and an alias for each column
+    uint shift;
+};
+
+struct Memory {
+    float* pool;
+    const uint* __restrict__ palette;
+    uint64* histogram;
+};
+
+__shared__ uint tile[2u * TILE_CELLS];
+
+#define alias_shift(tables) tables.shift
+#define load_threshold(tables, column) tables.choices[2u * (column)]
+#define load_alias(tables, column) tables.choices[2u * (column) + 1u]
+#define load_map(tables, index) tables.maps[index]
+#define pool_value(memory, index) memory.pool[index]
+#define palette_color(memory, index) memory.palette[index]
+#define shared_address(word) &word
+#define group_barrier __syncthreads
+
+FUNCTION void histogram_add(Memory memory, uint sum, int amount) {
+    atomicAdd(memory.histogram + sum, (uint64)(long long)amount);
+}
+
+#include "../gpu/walk.h"
+
+// Moves every walker of the pool on, without plotting.
+extern "C" __global__ void __launch_bounds__(GROUP_SIZE)
+advance(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift, float* pool,
+        uint pool_size, uint key0, uint key1, uint steps) {
+    Tables tables = {maps, choices, shift};
+    Memory memory = {pool, nullptr, nullptr};
+    uint index = blockIdx.x * GROUP_SIZE + threadIdx.x;
+    advance_walker(memory, tables, pool_size, index, key0, key1, steps);
+}
+
+// Runs one work item in each block.
+extern "C" __global__ void __launch_bounds__(GROUP_SIZE)
+plot(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift, float* pool,
+     uint pool_size, const uint* __restrict__ palette, const Item* __restrict__ items,
+     uint first_item, uint64* histogram, uint width) {
+    Tables tables = {maps, choices, shift};
+    Memory memory = {pool, palette, histogram};
+    plot_item(memory, tables, pool_size, width, items[first_item + blockIdx.x], threadIdx.x);
+}

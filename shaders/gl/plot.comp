@@ -1,0 +1,13 @@
+// Runs one work item in each work group.
+
+#include "prelude.glsl"
+#include "walk.glsl"
+
+layout(std430, binding = 5) readonly buffer ItemBuffer { Item items[]; };
+
+uniform uint first_item, width;
+
+void main() {
+    Item item = items[first_item + gl_WorkGroupID.x];
+    plot_item(GLOBALS, GLOBALS, pool_size, width, item, gl_LocalInvocationID.x);
+}

@@ -1,0 +1,36 @@
+// Binds OpenGL's buffers to the shared walker, for advance.comp and plot.comp.
+
+layout(local_size_x = GROUP_SIZE) in;
+
+layout(std430, binding = 0) buffer HistogramBuffer { uint histogram[]; };
+layout(std430, binding = 1) readonly buffer MapBuffer { Map maps[]; };
+layout(std430, binding = 2) readonly buffer ChoiceBuffer { uvec2 choices[]; };
+layout(std430, binding = 3) buffer PoolBuffer { float pool[]; };
+layout(std430, binding = 4) readonly buffer PaletteBuffer { uint palette[]; };
+
+uniform uint shift;
+uniform uint pool_size;
+
+shared uint tile[2u * TILE_CELLS];
+
+#define alias_shift(tables) shift
+#define load_threshold(tables, column) choices[column].x
+#define load_alias(tables, column) choices[column].y
+#define load_map(tables, index) maps[index]
+#define pool_value(memory, index) pool[index]
+#define palette_color(memory, index) palette[index]
+#define shared_address(word) word
+
+void group_barrier() {
+    memoryBarrierShared();
+    barrier();
+}
+
+// A 64-bit add from 32-bit atomics: whichever thread wraps the low word carries into the high one.
+void histogram_add(Memory memory, uint sum, int amount) {
+    uint old = atomicAdd(histogram[2u * sum], uint(amount));
+    int carry = int(old + uint(amount) < old) - int(amount < 0);
+    if (carry != 0) atomicAdd(histogram[2u * sum + 1u], uint(carry));
+}
+
+#include "../gpu/walk.h"
