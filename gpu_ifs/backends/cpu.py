@@ -6,12 +6,15 @@ import numpy as np
 
 from gpu_ifs.backends import cpu_library, records
 from gpu_ifs.backends.base import Developed, Key, Report, Setup
-from gpu_ifs.backends.cpu_library import Histogram, Job, TableRows, Walkers
+from gpu_ifs.backends.cpu_library import Histogram, Job, Scratch, TableRows, Walkers
 from gpu_ifs.imaging.curve import Curve
 from gpu_ifs.plan.work import Items, Shape
 
-_LANES = 64  # As in shaders/cpu/walk.h.
-_SHAPE = Shape(_LANES, (2**11, 2**14), 2**14, tile_cells=2**15, region_cells=2**25)
+_LANES = 64  # As in shaders/cpu/histogram.h.
+_TALLY_CELLS = 2**19
+_SHAPE = Shape(
+    _LANES, (2**11, 2**14), 2**14, piece_cells=2**12, tile_cells=2**17, region_cells=2**25
+)
 
 # Untiled items are gathered in a private sheet as large as the histogram, if they have samples
 # enough to repay reading it back. Threads past the allowance deposit under the row locks instead.
@@ -69,10 +72,12 @@ class CpuCanvas:
         # A thread holds what the job points into, so that a second Ctrl-C cannot free it too soon.
         def work(thread: int, _held: object = (words, self.histogram, self)) -> None:
             tile_cells = backend.shape.tile_cells
+            counts = np.zeros(_TALLY_CELLS + _LANES, np.uint32)
             tile = np.zeros(tile_cells + _LANES, np.uint64)
             sheet = np.zeros(cells + _LANES, np.uint64) if thread < sheets else None
             sheet_address = None if sheet is None else sheet.ctypes.data
-            backend.library.plot(job, tile.ctypes.data, tile_cells, sheet_address)
+            buffers = counts.ctypes.data, tile.ctypes.data, sheet_address
+            backend.library.plot(job, Scratch(*buffers, _TALLY_CELLS, tile_cells))
 
         running, reported = [], 0
         try:

@@ -15,7 +15,7 @@ INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
 _NATIVE = Path(__file__).parent / "native"
 
 
-# These mirror shaders/cpu/tables.h, deposit.h and walk.h.
+# These mirror shaders/cpu/tables.h, histogram.h and walk.h.
 class TableRows(ctypes.Structure):
     _fields_ = (("words", c_void_p), ("length", c_uint32), ("shift", c_uint32))
 
@@ -46,6 +46,16 @@ class Job(ctypes.Structure):
     )
 
 
+class Scratch(ctypes.Structure):
+    _fields_ = (
+        ("counts", c_void_p),
+        ("tile", c_void_p),
+        ("sheet", c_void_p),
+        ("count_cells", c_uint32),
+        ("tile_cells", c_uint32),
+    )
+
+
 def usable_instruction_sets() -> tuple[str, ...]:
     return INSTRUCTION_SETS[: library("baseline").instruction_level() + 1]
 
@@ -72,7 +82,7 @@ def library(instruction_set: str) -> ctypes.CDLL:
         remedy = "in the gpu-ifs folder, run: pip install ."
         raise UnavailableError("cpu", reason, remedy, device_present=True) from error
     loaded.advance.argtypes = [POINTER(Walkers), c_uint32, c_uint32, c_uint32]
-    loaded.plot.argtypes = [POINTER(Job), c_void_p, c_uint32, c_void_p]
+    loaded.plot.argtypes = [POINTER(Job), POINTER(Scratch)]
     loaded.develop.argtypes = [*[c_void_p] * 5, c_uint32, c_uint32]
     loaded.advance.restype = loaded.plot.restype = loaded.develop.restype = None
     return loaded

@@ -17,7 +17,7 @@ _LANES = 4096
 class NumpyBackend:
     name = "numpy"
     device = f"NumPy {np.__version__} (float64, 1 thread)"
-    shape = Shape(_LANES, (256, 256), 4 * _LANES, tile_cells=0, region_cells=2**24)
+    shape = Shape(_LANES, (256, 256), 4 * _LANES, piece_cells=0, tile_cells=0, region_cells=2**24)
 
     def canvas(self, setup: Setup) -> "NumpyCanvas":
         return NumpyCanvas(setup)

@@ -9,9 +9,9 @@ import click
 from gpu_ifs.cli import common
 from gpu_ifs.errors import located
 from gpu_ifs.formats.sources import load
-from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene
+from gpu_ifs.plan.bounds import bounds
 from gpu_ifs.plan.survey import survey
 
 
@@ -50,7 +50,7 @@ def _facts(scene: Scene) -> dict[str, Any]:
         "name": scene.name,
         "maps": maps,
         "contractivity": system.contractivity,
-        "bounds": _floats(surveyed.box(AffineMap(1, 0, 0, 1))),
+        "bounds": _floats(bounds(surveyed)),
         "bounded": surveyed.hull is not None,
         "similarity_dimension": system.similarity_dimension,
         "warm_up": surveyed.warm_up,
@@ -78,13 +78,13 @@ def _print_facts(scene: Scene, facts: dict[str, Any]) -> None:
     click.echo(f"{common.printable(scene.name)}: x' = ax + by + e, y' = cx + dy + f\n")
     common.print_table(rows, ">" * 9 + "<")
 
-    bounds, dimension = facts["bounds"] or [], facts["similarity_dimension"]
-    extent = f"x {point(bounds[::2], ' to ')}, y {point(bounds[1::2], ' to ')}"
+    box, dimension = facts["bounds"] or [], facts["similarity_dimension"]
+    extent = f"x {point(box[::2], ' to ')}, y {point(box[1::2], ' to ')}"
     on_average = " (it contracts on average)" if facts["contractivity"] >= 1 else ""
     undefined = "none: not every map is a contracting similarity"
     summary = [
         ("contractivity", f"{facts['contractivity']:.6g}{on_average}"),
-        ("bounds", extent if facts["bounded"] else f"none found; 99% of the mass is in {extent}"),
+        ("bounds", extent if facts["bounded"] else f"none found; most of the mass is in {extent}"),
         ("similarity dimension", undefined if dimension is None else f"{dimension:.6f}"),
         ("warm-up", f"{facts['warm_up']} steps"),
     ]

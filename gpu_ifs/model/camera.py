@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from gpu_ifs.errors import InputError, located, quoted
-from gpu_ifs.model.numbers import Point, exact, exact_pair, short_text, whole
+from gpu_ifs.errors import InputError, quoted
+from gpu_ifs.model.numbers import Point, exact_pair, named, short_text, whole
 
 Size = tuple[int, int]
 
@@ -29,15 +29,13 @@ class Camera:
         """A centre and a span replace this camera's; a zoom and a turn add to it."""
         camera = self
         if center is not None:
-            with located("center"):
-                camera = replace(camera, center=exact_pair(center, "it"))
+            camera = replace(camera, center=exact_pair(center, "center"))
         if span is not None:
             camera = replace(camera, span=_positive(span, "span"), zoom=Fraction(1))
         if zoom is not None:
             camera = replace(camera, zoom=camera.zoom * _positive(zoom, "zoom"))
         if rotate is not None:
-            with located("rotate"):
-                camera = replace(camera, rotate=camera.rotate + exact(rotate))
+            camera = replace(camera, rotate=camera.rotate + named(rotate, "rotate"))
         return camera
 
 
@@ -57,8 +55,7 @@ def picture_size(value: object) -> Size:
 
 
 def _positive(value: object, what: str) -> Fraction:
-    with located(what):
-        number = exact(value)
+    number = named(value, what)
     if number <= 0:
         raise InputError(f"{what} must be more than 0, not {short_text(number)}")
     return number

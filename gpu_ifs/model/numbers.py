@@ -7,7 +7,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import SupportsFloat
 
-from gpu_ifs.errors import InputError, quoted
+from gpu_ifs.errors import InputError, located, quoted
 
 Number = SupportsFloat | str
 Point = tuple[Fraction, Fraction]
@@ -43,18 +43,23 @@ def exact_pair(value: object, what: str) -> Point:
         first, second = parts  # type: ignore[misc]
     except (TypeError, ValueError):
         raise InputError(f"{what} must be two numbers, not {quoted(value)}") from None
-    return exact(first), exact(second)  # type: ignore[has-type]
+    return named(first, what), named(second, what)  # type: ignore[has-type]
+
+
+def named(value: object, what: str) -> Fraction:
+    with located(what):
+        return exact(value)
 
 
 def bounded(value: object, what: str, low: float, high: float) -> float:
-    number = exact(value)
+    number = named(value, what)
     if not exact(low) <= number <= exact(high):
         raise InputError(f"{what} must be from {low:g} to {high:g}, not {short_text(number)}")
     return float(number)
 
 
 def whole(value: object, what: str, low: int, high: int) -> int:
-    number = exact(value)
+    number = named(value, what)
     if number.denominator != 1 or not low <= number <= high:
         raise InputError(
             f"{what} must be a whole number from {low:,} to {high:,}, not {short_text(number)}"

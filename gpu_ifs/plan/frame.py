@@ -6,6 +6,7 @@ from fractions import Fraction
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Camera, Size
 from gpu_ifs.model.numbers import Point
+from gpu_ifs.plan.bounds import visible_box
 from gpu_ifs.plan.survey import Survey
 
 _ROOM = Fraction(11, 10)  # The fitted frame, over the attractor's box.
@@ -29,7 +30,7 @@ class Frame:
 def frame(camera: Camera, size: Size, surveyed: Survey) -> Frame:
     aspect = Fraction(*size)
     turn = AffineMap.from_scale_rotation(rotate=camera.rotate)
-    left, bottom, right, top = surveyed.box(turn)
+    left, bottom, right, top = visible_box(surveyed, turn)
     center = camera.center or turn.inverse()(((left + right) / 2, (bottom + top) / 2))
     # A single point has no size to fit.
     span = camera.span or _ROOM * max(top - bottom, (right - left) / aspect) or Fraction(1)

@@ -42,7 +42,7 @@ def find_hull(maps: Floats, probabilities: Floats, points: Floats, horizon: int)
     count = 1024 if maps.shape[1] <= 256 else 256
     angles = 2 * np.pi * np.arange(count) / count
     directions = np.stack([np.cos(angles), np.sin(angles)])
-    corners = points[:2, np.argmax(directions.T @ points[:2, :256], axis=1)]
+    corners = points[:2, np.einsum("ad,ap->dp", directions, points[:2, :64]).argmax(axis=1)]
     limit = 1e6 * max(_radius(points[:2]), 1.0)
 
     # A map's farthest image in direction u comes from the farthest point in direction A'u.

@@ -20,8 +20,6 @@ from gpu_ifs.plan.words import Floats, apply, choose, word_of
 # Walkers start from points of the invariant measure, so a cut-short warm-up leaves no ghost.
 _LONGEST_WARM_UP = 2**14
 _CLOUD_STEPS = 32
-# The share of an unbounded attractor's mass that may lie past each side of its box.
-_TAIL = 0.002
 
 
 @dataclass(frozen=True)
@@ -34,18 +32,6 @@ class Survey:
     starts: Floats  # Independent points of the measure, in rows x, y and colour.
     cloud: Floats  # More of them, from short walks.
     hull: Hull | None  # None where the attractor has no bound.
-
-    def box(self, view: AffineMap) -> tuple[Fraction, Fraction, Fraction, Fraction]:
-        """Around the attractor as `view` shows the world; if unbounded, around nearly all of it."""
-        seen = view @ self.to_world
-        scale = max(map(abs, seen.coefficients[:4]))
-        linear = word_of(AffineMap(*(each / scale for each in seen.coefficients[:4])))
-        if self.hull:
-            sides = self.hull.boxes(linear, padded=False)[:, 0]
-        else:
-            sides = np.quantile(apply(linear, self.cloud)[:2], [_TAIL, 1 - _TAIL], axis=1).ravel()
-        left, bottom, right, top = (scale * Fraction(side) for side in sides)
-        return seen.e + left, seen.f + bottom, seen.e + right, seen.f + top
 
 
 @lru_cache(maxsize=8)

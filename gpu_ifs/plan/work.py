@@ -38,7 +38,8 @@ class Shape:
     lanes: int  # Walkers in an item.
     steps: tuple[int, int]  # The fewest and the most steps that a lane should take.
     walkers: int  # In the pool, for a job large enough to use them.
-    tile_cells: int  # What fits in fast memory; 0 to walk without a cover.
+    piece_cells: int  # The area to cut pieces down to; 0 to walk without a cover.
+    tile_cells: int  # The largest window that is still gathered in fast memory.
     region_cells: int  # What fits in one histogram.
 
     def pool_size(self, samples: int) -> int:
@@ -54,7 +55,7 @@ def work_items(
     # One random offset for all pieces rounds each without bias, and keeps the total exact.
     ends = np.minimum(np.floor(np.cumsum(cover.shares) * samples + rng.random()), samples)
     ends[-1] = samples
-    counts: NDArray[np.int64] = np.diff(ends.astype(np.int64), prepend=0)
+    counts = np.diff(ends, prepend=0).astype(np.int64)
 
     steps = int(np.clip(samples // pool_size, *shape.steps))
     parts = -(-counts // (steps * shape.lanes))

@@ -4,9 +4,9 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gpu_ifs.errors import InputError, located
+from gpu_ifs.errors import InputError
 from gpu_ifs.model.camera import Size
-from gpu_ifs.model.numbers import bounded, exact, whole
+from gpu_ifs.model.numbers import bounded, named, whole
 from gpu_ifs.plan.work import MOST_SAMPLES_IN_A_PASS
 
 DEFAULT_SPP = 200
@@ -28,16 +28,13 @@ def budget(
     if sum(each is not None for each in (spp, samples, seconds)) > 1:
         raise InputError("give only one of spp, samples and time")
     if seconds is not None:
-        with located("time"):
-            limit = bounded(seconds, "the seconds", 0.001, 10**7)
+        limit = bounded(seconds, "time", 0.001, 10**7)
         return Budget(round(limit * _SAMPLES_TO_PLAN_A_SECOND_FOR), limit)
     if samples is not None:
-        with located("samples"):
-            return Budget(whole(samples, "the count", 1, MOST_SAMPLES))
-    with located("spp"):
-        per_pixel = exact(DEFAULT_SPP if spp is None else spp)
-        if not 0 < per_pixel * size[0] * size[1] <= MOST_SAMPLES:
-            raise InputError(f"must be more than 0, and make at most {MOST_SAMPLES:.0e} samples")
+        return Budget(whole(samples, "samples", 1, MOST_SAMPLES))
+    per_pixel = named(DEFAULT_SPP if spp is None else spp, "spp")
+    if not 0 < per_pixel * size[0] * size[1] <= MOST_SAMPLES:
+        raise InputError(f"spp must be more than 0, and make at most {MOST_SAMPLES:.0e} samples")
     return Budget(max(1, round(per_pixel * size[0] * size[1])))
 
 

@@ -64,9 +64,9 @@ def plan_job(
     framed = frame(scene.camera, size, surveyed)
     cells = size[0] * supersample, size[1] * supersample
     to_cells = framed.to_grid(*cells)
-    if shape.tile_cells:
+    if shape.piece_cells:
         least_share = _FEWEST_STEPS_IN_A_PIECE * shape.lanes / max(samples, 2**22)
-        pieces = cover(surveyed, to_cells, cells, shape.tile_cells, least_share)
+        pieces = cover(surveyed, to_cells, cells, shape.piece_cells, least_share)
     else:
         pieces = trivial_cover(surveyed, to_cells, cells)
     typical = log_typical_density(surveyed, framed)

@@ -9,7 +9,8 @@ class Progress:
     def __init__(self, shown: bool) -> None:
         self._on_terminal = shown and sys.stderr.isatty()
         # A log file gets a later start and fewer updates than a terminal.
-        self._due = time.monotonic() + (0.5 if self._on_terminal else 2.0) if shown else None
+        self._started = time.monotonic()
+        self._due = self._started + (0.5 if self._on_terminal else 2.0) if shown else None
         self._bar: Any = None
 
     def show(self, share_done: float) -> None:
@@ -23,14 +24,16 @@ class Progress:
 
             self._bar = tqdm(
                 total=1.0,
-                initial=share_done,
                 bar_format="rendering {percentage:3.0f}%|{bar}| {remaining} left",
                 mininterval=0.1 if self._on_terminal else 5.0,
                 miniters=0,
                 leave=not self._on_terminal,
+                smoothing=0,
+                delay=1e-9,  # The first line waits for the estimate below.
             )
-        self._bar.n = share_done
-        self._bar.update(0)
+            self._bar.start_t -= time.monotonic() - self._started
+            self._bar.last_print_t = 0
+        self._bar.update(share_done - self._bar.n)
 
     def close(self) -> None:
         if self._bar is not None:

@@ -1,0 +1,32 @@
+// The histogram that all threads share, and the list in which samples wait to be deposited.
+//
+// A thread gathers hits in a private buffer, packed.h's or tally.h's, and adds it to the histogram
+// a row at a time.
+
+constexpr uint LANES = 64; // walkers in a work item, whatever the vector width
+constexpr uint LIST_LENGTH = 512;
+constexpr uint UNROLL = 2 * WIDTH < 16 ? 2 * WIDTH : 16; // A list's length is a multiple of this.
+
+struct SampleList {
+    alignas(64) uint cells[LIST_LENGTH];
+    alignas(64) uint shades[LIST_LENGTH];
+};
+
+struct Histogram {
+    uint64* sums;
+    uint* row_locks;
+    uint width, height;
+
+    uint64* sums_of(uint cell) const { return sums + uint64{cell} * CHANNELS; }
+};
+
+struct RowLock {
+    uint* lock;
+
+    RowLock(const Histogram& histogram, uint cell)
+        : lock(histogram.row_locks + cell / histogram.width) {
+        while (__atomic_exchange_n(lock, 1u, __ATOMIC_ACQUIRE))
+            while (__atomic_load_n(lock, __ATOMIC_RELAXED)) {}
+    }
+    ~RowLock() { __atomic_store_n(lock, 0u, __ATOMIC_RELEASE); }
+};

@@ -1,0 +1,96 @@
+// The general way to gather hits: a 64-bit cell with 18 bits for each colour sum, and the count in
+// the top 10. One add deposits a sample. The count overflows before any colour can, and the carry
+// flag then sends the cell on to the histogram.
+
+constexpr uint COLOR_BITS = 18;
+constexpr uint64 COLOR_MASK = (1u << COLOR_BITS) - 1;
+constexpr uint64 HITS_AT_CARRY = 1u << (64 - 3 * COLOR_BITS);
+
+FUNCTION uint64 packed_hit(uint color) {
+    uint64 red = color & 255, green = color >> 8 & 255, blue = color >> 16;
+    return red | green << COLOR_BITS | blue << 2 * COLOR_BITS | uint64{1} << 3 * COLOR_BITS;
+}
+
+FUNCTION void add_unpacked(uint64* sums, uint64 packed) {
+#if defined(__AVX2__)
+    typedef uint64 Sums __attribute__((vector_size(32)));
+    Sums shifts = {0, COLOR_BITS, 2 * COLOR_BITS, 3 * COLOR_BITS};
+    store(sums, load<Sums>(sums) + ((Sums{} + packed) >> shifts & COLOR_MASK));
+#else
+    for (uint channel = 0; channel < CHANNELS; ++channel)
+        sums[channel] += packed >> channel * COLOR_BITS & COLOR_MASK;
+#endif
+}
+
+// Private cells that stand for a rectangle of the histogram: an item's window, or all of it.
+struct PackedCells {
+    const Histogram& histogram;
+    const uint64* hits; // the palette, packed
+    uint64* cells;      // Null where hits go straight to the histogram.
+    uint stride;
+    uint origin;        // histogram index of cell 0, modulo 2^32
+    uint spare;         // LANES cells from here take the samples that miss, and are never read.
+    uint item_corner;   // index of the current item's own corner
+    bool fits_cache;
+
+    void write(SampleList& list, uint at, Sample landed, Uint missed) const {
+        Uint cell = landed.row * stride + landed.column + item_corner;
+        store(list.cells + at, landed.inside ? cell : missed);
+        store(list.shades + at, landed.palette_index);
+    }
+
+    __attribute__((noinline)) void deposit(const SampleList& list, uint count) const {
+        uint64* to = cells;
+        const uint64* colors = hits;
+        if (!to) {
+            for (uint i = 0; i < count; ++i) add_now(list.cells + i, colors[list.shades[i]], 0);
+            return;
+        }
+        if (!fits_cache)
+            for (uint i = 0; i < count; ++i) __builtin_prefetch(to + list.cells[i], 1, 2);
+        for (const uint* index = list.cells; index < list.cells + count; index += UNROLL) {
+#pragma GCC unroll 16
+            for (uint i = 0; i < UNROLL; ++i) {
+                uint64 *cell = to + index[i], sum;
+                bool full = __builtin_add_overflow(*cell, colors[index[LIST_LENGTH + i]], &sum);
+                if (__builtin_expect(full, 0)) spill(index + i, sum);
+                else *cell = sum;
+            }
+        }
+    }
+
+    // Empties columns [left, right) of rows [top, bottom) into the histogram.
+    void flush(uint left, uint top, uint right, uint bottom) const {
+        constexpr uint RUN = 8; // Empty cells are skipped a run at a time, which predicts well.
+        uint count = right - left;
+        for (uint row = top; row < bottom; ++row) {
+            uint first = origin + row * histogram.width + left;
+            uint64 *from = cells + row * stride + left, *sums = histogram.sums_of(first);
+            RowLock lock(histogram, first);
+            for (uint start = 0; start < count; start += RUN) {
+                uint64 any = 0; // The spare cells make it safe to read a little past the last row.
+                for (uint i = 0; i < RUN; ++i) any |= from[start + i];
+                if (any == 0) continue;
+                for (uint i = start; i < smaller(start + RUN, count); ++i) {
+                    add_unpacked(sums + i * CHANNELS, from[i]);
+                    from[i] = 0;
+                }
+            }
+        }
+    }
+
+private:
+    // These take the index by address, so that the hot loop keeps nothing in registers for them.
+    __attribute__((noinline)) void add_now(const uint* index, uint64 packed, uint64 carried) const {
+        if (*index >= spare) return;
+        uint cell = origin + *index / stride * histogram.width + *index % stride;
+        RowLock lock(histogram, cell);
+        add_unpacked(histogram.sums_of(cell), packed);
+        histogram.sums_of(cell)[HITS] += carried;
+    }
+
+    __attribute__((noinline, cold)) void spill(const uint* index, uint64 sum) const {
+        add_now(index, sum, HITS_AT_CARRY);
+        cells[*index] = 0;
+    }
+};

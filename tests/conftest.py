@@ -1,0 +1,97 @@
+import os
+import sys
+from contextlib import closing
+from functools import cache
+
+import pytest
+from cuda_host import stand_in
+from hypothesis import settings
+
+from gpu_ifs.backends import cpu_library
+from gpu_ifs.backends.base import UnavailableError
+from gpu_ifs.backends.cuda_driver import has_nvidia_gpu
+from gpu_ifs.backends.gl_context import open_context
+from gpu_ifs.cli.main import run
+from gpu_ifs.rendering import devices
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+# Other people's files are not part of the project; GPU_IFS_SAMPLES names a folder of them.
+collect_ignore = [] if os.environ.get("GPU_IFS_SAMPLES") else ["test_sample_files.py"]
+
+BACKENDS = [
+    "numpy",
+    *(f"cpu-{name}" for name in cpu_library.usable_instruction_sets()),
+    "gl",
+    "cuda-host",
+    pytest.param("cuda-device", marks=pytest.mark.device),
+]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """In CI, a missing tool must fail the run rather than quietly shrink it."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and not item.get_closest_marker("device"):
+        report.outcome = "failed"
+        report.longrepr = f"only tests on a GPU may be skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture
+def host_cuda(monkeypatch):
+    """Puts the stand-in in CuPy's place, and gives its device."""
+    if os.name == "nt":
+        pytest.skip("the CUDA stand-in needs POSIX")
+    monkeypatch.setitem(sys.modules, "cupy", stand_in)
+    monkeypatch.setattr(stand_in, "device", stand_in.Device())
+    return stand_in.device
+
+
+@cache
+def why_no_gl():
+    try:
+        open_context().release()
+    except UnavailableError as error:
+        return str(error)
+    return None
+
+
+@pytest.fixture
+def needs_gl():
+    if why_no_gl():
+        pytest.skip(why_no_gl())
+
+
+@pytest.fixture(params=BACKENDS)
+def backend(request, monkeypatch):
+    """The name to give to `render`, once for each way in which a back end can run here."""
+    name, _, variant = request.param.partition("-")
+    if name == "cpu":
+        monkeypatch.setenv("GPU_IFS_SIMD", variant)
+    if name == "gl":
+        request.getfixturevalue("needs_gl")
+    if variant == "host":
+        request.getfixturevalue("host_cuda")
+    if variant == "device" and not has_nvidia_gpu():
+        pytest.skip("there is no NVIDIA GPU")
+    return name
+
+
+@pytest.fixture
+def opened(backend):
+    with closing(devices.open_backend(backend)) as device:
+        yield device
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder, and gives its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return call

@@ -1,0 +1,1 @@
+"""Runs the real CUDA sources and the real CUDA back end on a machine with no GPU."""

@@ -1,0 +1,179 @@
+"""The few CuPy calls that the CUDA back end makes, as strict as a real device or stricter.
+
+CuPy passes a kernel's arguments as raw bytes, so a wrong count or type there is silent corruption.
+Here it is an error.
+"""
+
+import ctypes
+import re
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+
+import hatch_build
+
+GUARD_BYTES = 4096
+POISON = 0xA5
+MOST_GRID, MOST_BLOCK = (2**31 - 1, 65535, 65535), (1024, 1024, 64)
+
+
+class OutOfMemoryError(MemoryError):
+    pass
+
+
+class CUDADriverError(RuntimeError):
+    pass
+
+
+class Device:
+    """A stream of launches, which run only when something waits for them."""
+
+    def __init__(self):
+        self.free_bytes = 2**31
+        self.pending = []
+        self.launches = []
+
+    def synchronize(self):
+        while self.pending:
+            self.pending.pop(0)()
+
+
+device = Device()
+
+
+class DeviceArray:
+    """Its contents are reached through `get` and `set` alone, as on a device."""
+
+    def __init__(self, shape, dtype, contiguous=True):
+        self.dtype, self.contiguous = np.dtype(dtype), contiguous
+        if self.dtype.kind not in "biuf":
+            raise ValueError(f"Unsupported dtype {self.dtype}")
+        self.nbytes = int(np.prod(shape)) * self.dtype.itemsize
+        if self.nbytes > device.free_bytes:
+            raise OutOfMemoryError(f"Out of memory allocating {self.nbytes:,} bytes")
+        block = np.full(self.nbytes + 2 * GUARD_BYTES + 256, POISON, np.uint8)
+        self._block = block[-block.ctypes.data % 256 :]
+        self._values = self._block[GUARD_BYTES:][: self.nbytes].view(dtype).reshape(shape)
+        self.shape = self._values.shape
+
+    def __array__(self, dtype=None, copy=None):
+        raise TypeError("Implicit conversion to a NumPy array is not allowed")
+
+    def get(self):
+        device.synchronize()
+        return self._values.copy()
+
+    def set(self, arr):
+        if (arr.shape, arr.dtype) != (self.shape, self.dtype):
+            raise TypeError("set needs an array of the same shape and dtype")
+        device.synchronize()
+        self._values[...] = arr
+
+    def check_guards(self):
+        guards = self._block[:GUARD_BYTES], self._block[GUARD_BYTES + self.nbytes :]
+        if any((guard != POISON).any() for guard in guards):
+            raise CUDADriverError("CUDA_ERROR_ILLEGAL_ADDRESS")
+
+
+def empty(shape, dtype=float):
+    return DeviceArray(shape, dtype)
+
+
+def zeros(shape, dtype=float):
+    array = DeviceArray(shape, dtype)
+    array._values[...] = 0
+    return array
+
+
+def asarray(a):
+    # CuPy keeps Fortran order, and a kernel would then read the array transposed.
+    array = DeviceArray(a.shape, a.dtype, a.flags.c_contiguous or not a.flags.f_contiguous)
+    array.set(a)
+    return array
+
+
+class RawKernel:
+    def __init__(self, library, name):
+        self.name, self._launch = name, getattr(library, f"{name}_launch")
+        self._most_threads = getattr(library, f"{name}_most_threads")()
+        facts = (ctypes.c_int * 192)()
+        count = getattr(library, f"{name}_parameters")(facts)
+        self._parameters = np.reshape(facts, (-1, 3))[:count].tolist()
+
+    def __call__(self, grid, block, args):
+        if not all(isinstance(each, tuple) for each in (grid, block, args)):
+            raise TypeError("grid, block and args must be tuples")
+        shape = [(*grid, 1, 1)[:3], (*block, 1, 1)[:3]]
+        within = np.all(np.greater(shape, 0) & np.less_equal(shape, [MOST_GRID, MOST_BLOCK]))
+        if not within or np.prod(block) > self._most_threads:
+            raise CUDADriverError(f"CUDA_ERROR_INVALID_VALUE: grid {grid}, block {block}")
+        values = [self._checked(*pair) for pair in zip(args, self._parameters, strict=True)]
+
+        def run():
+            pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
+            if not self._launch((ctypes.c_uint * 6)(*shape[0], *shape[1]), pointers):
+                raise CUDADriverError("only some threads of a block reached a barrier")
+            for each in args:
+                if isinstance(each, DeviceArray):
+                    each.check_guards()
+
+        device.launches.append((self.name, grid, block))
+        device.pending.append(run)
+
+    def _checked(self, argument, parameter):
+        is_pointer, kind, size = parameter
+        is_record = chr(kind) == "S"  # Records travel as 32-bit words, one record to a row.
+        dtype = np.dtype("u4" if is_record else f"{chr(kind)}{size}")
+        wanted = DeviceArray if is_pointer else np.generic
+        if not isinstance(argument, wanted) or argument.dtype != dtype:
+            raise TypeError(f"{self.name} needs a {wanted.__name__} of {dtype}, not {argument!r}")
+        if not is_pointer:
+            return np.array(argument)
+        if not argument.contiguous or (is_record and 4 * argument.shape[-1] != size):
+            raise TypeError(f"{self.name} reads this array with another layout")
+        return np.array(argument._values.ctypes.data, np.uintp)
+
+
+class RawModule:
+    def __init__(self, code=None, *, options=()):
+        if not isinstance(code, str) or not isinstance(options, tuple):
+            raise TypeError("code must be a str, and options a tuple")
+        self._library = compiled(code)
+
+    def get_function(self, name):
+        if not hasattr(self._library, f"{name}_launch"):
+            raise CUDADriverError("CUDA_ERROR_NOT_FOUND")
+        return RawKernel(self._library, name)
+
+
+@cache
+def compiled(code):
+    kernel = r'extern "C" __global__ void __launch_bounds__\((.*)\)\s*(\w+)\('
+    exposed = [f"EXPOSE({name}, {threads})" for threads, name in re.findall(kernel, code)]
+    runtime = Path(__file__).with_name("runtime.h").read_text()
+    compiler = hatch_build.system_compiler() or hatch_build.ZIG
+    with tempfile.TemporaryDirectory() as folder:
+        source, library = Path(folder, "kernels.cpp"), Path(folder, "kernels.so")
+        source.write_text("\n".join([runtime, code, *exposed]))
+        flags = hatch_build.flags_for(compiler)
+        subprocess.run([*compiler, *flags, source, "-o", library, "-lm"], check=True)
+        return ctypes.CDLL(str(library))
+
+
+def get_default_memory_pool():
+    return SimpleNamespace(free_all_blocks=lambda: None)
+
+
+cuda = SimpleNamespace(
+    runtime=SimpleNamespace(
+        getDeviceCount=lambda: 1,
+        getDevice=lambda: 0,
+        getDeviceProperties=lambda device: {"name": b"CUDA stand-in on the host"},
+        memGetInfo=lambda: (device.free_bytes, 2**31),
+        deviceSynchronize=lambda: device.synchronize(),
+    )
+)

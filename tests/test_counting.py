@@ -1,0 +1,148 @@
+"""No sample is lost or counted twice, however the work is cut up."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from closed_forms import assert_poisson, sierpinski, sierpinski_density, square_frame
+
+from gpu_ifs import AffineMap, Scene, System, load, render
+from gpu_ifs.backends import cpu
+from gpu_ifs.backends.cpu_library import usable_instruction_sets
+from gpu_ifs.model.camera import Camera
+from gpu_ifs.model.tone import Palette, Tone
+from gpu_ifs.rendering import budget
+from gpu_ifs.rendering.budget import Budget
+from gpu_ifs.rendering.job import Exposure, plan_job
+from gpu_ifs.rendering.still import render_still
+
+POINT = System([AffineMap(0.5, 0, 0, 0.5, 1, 2)])
+
+
+def read_histogram(canvas):
+    held = canvas.histogram
+    if hasattr(held, "read"):
+        with held.ctx:
+            return np.frombuffer(held.read(), np.uint64).reshape(-1, 4)
+    return (held.get() if hasattr(held, "get") else held).reshape(-1, 4)
+
+
+def fill_histogram(canvas, value):
+    held, sums = canvas.histogram, np.full_like(read_histogram(canvas), value)
+    if hasattr(held, "write"):
+        with held.ctx:
+            held.write(sums)
+    elif hasattr(held, "set"):
+        held.set(sums.reshape(held.shape))
+    else:
+        held[...] = value
+
+
+def sierpinski_scene(pixels):
+    frame = square_frame(pixels)
+    return Scene(sierpinski(), camera=Camera().adjusted(frame["center"], frame["span"]))
+
+
+@pytest.mark.parametrize("samples", [1, 63, 513, 100_003])
+def test_exactly_the_samples_asked_for(backend, samples):
+    picture = render(load("fern"), size=(200, 200), samples=samples, backend=backend)
+    assert picture.samples == picture.plotted == samples
+
+
+@pytest.mark.parametrize("tile_cells", [0, 4096])
+def test_sums_carry_past_32_bits(opened, tile_cells):
+    """A million hits in one cell wrap every narrow counter on the way, in all four channels."""
+    ink, hits, start = (255, 254, 3), 1_000_003, 2**32 - 1000
+    scene = Scene(POINT, tone=Tone(Palette((ink,))))
+    job = plan_job(scene, (1, 1), 1, 0, replace(opened.shape, tile_cells=tile_cells), hits)
+    with closing(Exposure(job, job.regions()[0], opened)) as exposure:
+        fill_histogram(exposure.canvas, start)
+        exposure.add_pass(hits, lambda samples: None)
+        assert read_histogram(exposure.canvas).tolist() == [[start + hits * x for x in (*ink, 1)]]
+        assert exposure.develop().hits.tolist() == [[start + hits]]
+
+
+@pytest.mark.parametrize(
+    "backend",
+    [f"cpu-{usable_instruction_sets()[-1]}", pytest.param("cuda-device", marks=pytest.mark.device)],
+    indirect=True,
+)
+def test_five_billion_samples_in_one_pixel(backend):
+    picture = render(POINT, size=(3, 3), samples=5e9, palette="#ff8001", backend=backend)
+    assert picture.plotted == 5_000_000_000
+    assert picture.density[1, 1] == 1
+    red, green, _, _ = picture.pixels[1, 1] / 255
+    assert green / red == pytest.approx(0x80 / 0xFF, abs=0.02)
+
+
+def test_without_a_cover(opened):
+    opened.shape = replace(opened.shape, piece_cells=0, tile_cells=0)
+    picture = render_still(sierpinski_scene(128), (128, 128), Budget(10**6), opened)
+    assert_poisson(picture, sierpinski_density(7))
+
+
+def test_regions_make_the_very_same_picture(opened):
+    job = (load("fern"), (150, 200), Budget(200_000), opened)
+    whole = render_still(*job)
+    opened.shape = replace(opened.shape, region_cells=120**2)
+    assert len(plan_job(*job[:2], 2, 0, opened.shape, 200_000).regions()) >= 6
+    in_parts = render_still(*job)
+    assert np.array_equal(whole.density, in_parts.density)
+    assert np.array_equal(whole.pixels, in_parts.pixels)
+
+
+def test_passes_add_fresh_samples(backend, monkeypatch):
+    monkeypatch.setattr(budget, "MOST_SAMPLES_IN_A_PASS", 100_000)
+    picture = render(sierpinski(), samples=1_234_567, backend=backend, **square_frame(32))
+    assert picture.samples == 1_234_567
+    assert_poisson(picture, sierpinski_density(5))
+
+
+def test_a_time_budget_is_shared_evenly_by_regions(opened):
+    opened.shape = replace(opened.shape, region_cells=40**2)
+    picture = render_still(sierpinski_scene(32), (32, 32), Budget(10**6, 0.2), opened)
+    assert picture.samples >= 2**16
+    assert picture.density.sum() == pytest.approx(sierpinski_density(5).sum(), abs=3e-4)
+    assert abs(picture.density - sierpinski_density(5)).sum() < 0.1
+
+
+def test_one_seed_gives_one_picture(backend):
+    first, again, other = (
+        render(load("fern"), size=(90, 120), spp=20, seed=seed, backend=backend)
+        for seed in (5, 5, 6)
+    )
+    assert np.array_equal(first.density, again.density)
+    assert np.array_equal(first.pixels, again.pixels)
+    assert not np.array_equal(first.density, other.density)
+
+
+@pytest.mark.parametrize("preset", ["fern", "tree"])
+def test_threads_do_not_change_the_picture(preset):
+    one, *more = (
+        render(load(preset), size=(300, 300), spp=100, backend="cpu", threads=threads)
+        for threads in (1, 2, 7)
+    )
+    for other in more:
+        assert np.array_equal(one.density, other.density)
+        assert np.array_equal(one.pixels, other.pixels)
+
+
+def test_every_cpu_deposit_gives_the_same_sums(monkeypatch):
+    """Tallies, packed tiles, private sheets and locked adds, on the same items."""
+
+    def sums(tally_cells, tile_cells, sheet_samples):
+        monkeypatch.setattr(cpu, "_TALLY_CELLS", tally_cells)
+        monkeypatch.setattr(cpu, "_CELLS_FOR_EACH_SHEET_SAMPLE", sheet_samples)
+        with closing(cpu.CpuBackend(3)) as device:
+            shape = replace(device.shape, tile_cells=tile_cells)
+            job = plan_job(load("spiral"), (120, 90), 2, 0, shape, 10**7)
+            with closing(Exposure(job, job.regions()[0], device)) as exposure:
+                exposure.add_pass(10**7, lambda samples: None)
+                return read_histogram(exposure.canvas)
+
+    tallied, *others = (
+        sums(*way) for way in [(2**19, 4096, 1), (0, 4096, 1), (0, 0, 1), (0, 0, 0)]
+    )
+    assert tallied[:, 3].sum() == 10**7
+    assert all(np.array_equal(tallied, other) for other in others)

@@ -1,0 +1,164 @@
+"""CUDA without a device: NVRTC compiles the real source, and the stand-in is true to CuPy."""
+
+import inspect
+import re
+
+import numpy as np
+import pytest
+from cuda_host import stand_in
+
+from gpu_ifs import MachineError, load, render
+from gpu_ifs.backends import cuda
+from gpu_ifs.backends.source import device_source
+
+ARCHITECTURES = [61, 70, 75, 80, 86, 89, 90, 100, 120]
+
+
+@pytest.fixture
+def cupy():
+    return pytest.importorskip("cupy", reason='needs pip install ".[cuda12]"')
+
+
+@pytest.fixture
+def nvrtc(cupy):
+    return pytest.importorskip("cuda.bindings.nvrtc")
+
+
+def compile_as_cupy_does(nvrtc, path, architecture):
+    """Gives the log and the PTX. No include path is set, so a toolkit header would not be found."""
+    status, program = nvrtc.nvrtcCreateProgram(device_source(path).encode(), b"kern.cu", 0, [], [])
+    added_by_cupy = ("-ftz=true", f"-arch=sm_{architecture}", "--device-as-default-execution-space")
+    options = [each.encode() for each in (*cuda.OPTIONS, *added_by_cupy, "--ptxas-options=-v")]
+    (status,) = nvrtc.nvrtcCompileProgram(program, len(options), options)
+    log = b" " * nvrtc.nvrtcGetProgramLogSize(program)[1]
+    nvrtc.nvrtcGetProgramLog(program, log)
+    assert status == 0, log.decode()
+    assert nvrtc.nvrtcGetCUBINSize(program)[1] > 0
+    ptx = b" " * nvrtc.nvrtcGetPTXSize(program)[1]
+    nvrtc.nvrtcGetPTX(program, ptx)
+    nvrtc.nvrtcDestroyProgram(program)
+    return log.decode(), ptx.decode()
+
+
+@pytest.mark.parametrize("path", cuda.KERNELS)
+def test_compiles_without_spills_for_every_architecture(nvrtc, path):
+    oldest = 61 if nvrtc.nvrtcVersion()[1] == 12 else 75
+    for architecture in (each for each in ARCHITECTURES if each >= oldest):
+        log, _ = compile_as_cupy_does(nvrtc, path, architecture)
+        assert "warning" not in re.sub(".*Architectures prior to.*", "", log).lower()
+        assert sorted(re.findall(r"Compiling entry function '(\w+)'", log)) == sorted(
+            cuda.KERNELS[path]
+        )
+        clean = "0 bytes stack frame, 0 bytes spill stores, 0 bytes spill loads"
+        assert len(re.findall(rf"\b{clean}", log)) == len(cuda.KERNELS[path])
+        # Two blocks of 512 threads fit a multiprocessor's 65,536 registers.
+        assert max(map(int, re.findall(r"Used (\d+) registers", log))) <= 64
+        assert max(map(int, re.findall(r"(\d+) bytes smem", log)), default=0) <= 48 * 1024
+
+
+def test_deposits_are_atomic(nvrtc):
+    """The stand-in runs one thread at a time, so it could not see a plain add."""
+    _, ptx = compile_as_cupy_does(nvrtc, "cuda/walk.cu", 86)
+    plot = ptx[ptx.index(".entry plot") :]
+    assert re.search(r"atom\.shared\.add\.u32", plot)
+    assert re.search(r"(atom|red)\.global\.add\.u64", plot)
+    assert "st.global" not in plot
+    assert plot.count("bar.sync") == 2
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "asarray",
+        "empty",
+        "zeros",
+        "get_default_memory_pool",
+        "RawModule",
+        "RawModule.get_function",
+        "RawKernel.__call__",
+        "ndarray.get",
+        "ndarray.set",
+        *(f"cuda.runtime.{name}" for name in vars(stand_in.cuda.runtime)),
+    ],
+)
+def test_stand_in_takes_only_what_cupy_takes(cupy, name):
+    real, ours = cupy, stand_in
+    for part in name.split("."):
+        real, ours = getattr(real, part), getattr(ours, part.replace("ndarray", "DeviceArray"))
+    listed = re.match(r"[\w.]+\((.*)\)", real.__doc__ or "")
+    theirs = (
+        re.findall(r"(\w+)(?:=[^,]*)?(?:, |$)", listed[1])
+        if listed
+        else list(inspect.signature(real).parameters)
+    )
+    mine = inspect.signature(ours).parameters.values()
+    positional = [each.name for each in mine if each.kind != each.KEYWORD_ONLY]
+    assert theirs[: len(positional)] == positional
+    assert {each.name for each in mine} <= set(theirs)
+
+
+def test_stand_in_fails_as_cupy_does(cupy):
+    assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
+    assert issubclass(cupy.cuda.driver.CUDADriverError, RuntimeError)
+    assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)
+    assert callable(cupy.cuda.MemoryPool.free_all_blocks)
+
+
+@pytest.mark.parametrize(
+    ("grid", "block", "change"),
+    [
+        ((1,), (512,), lambda args: args[:-1]),
+        ((1,), (512,), lambda args: (*args[:-1], 1)),
+        ((1,), (512,), lambda args: (*args[:-1], np.float32(1))),
+        ((1,), (512,), lambda args: (args[0].get(), *args[1:])),
+        ((1,), (1024,), tuple),
+        ((0,), (512,), tuple),
+        ((2,), (512,), tuple),  # One block too many writes past the pool.
+    ],
+)
+def test_stand_in_refuses_a_wrong_launch(host_cuda, grid, block, change):
+    advance = stand_in.RawModule(device_source("cuda/walk.cu")).get_function("advance")
+    tables = stand_in.zeros((2, 8), np.uint32), stand_in.zeros((2, 2), np.uint32), np.uint32(31)
+    arguments = (*tables, stand_in.zeros((3, 512), np.float32), *np.uint32([512, 1, 2, 3]))
+    advance((1,), (512,), arguments)
+    host_cuda.synchronize()
+    with pytest.raises((TypeError, ValueError, RuntimeError)):
+        advance(grid, block, change(arguments))
+        host_cuda.synchronize()
+
+
+def test_a_large_job_warms_up_a_million_walkers_once(host_cuda):
+    picture = render(load("sierpinski"), size=(64, 64), samples=2**26, backend="cuda")
+    launches = [(name, grid[0] * block[0]) for name, grid, block in host_cuda.launches]
+    ours = launches[launches.index(("advance", 2**20)) :]
+    assert [name for name, _ in ours].count("advance") == 1
+    assert sum(threads for name, threads in ours if name == "plot") >= 2**20
+    assert picture.plotted == 2**26
+
+
+def test_every_launch_is_waited_for(host_cuda, monkeypatch):
+    """Or the pacer would time the queueing of a launch, and grow it without limit."""
+    launch = stand_in.RawKernel.__call__
+
+    def checked(*arguments):
+        assert not host_cuda.pending
+        launch(*arguments)
+
+    monkeypatch.setattr(stand_in.RawKernel, "__call__", checked)
+    render(load("fern"), size=(64, 64), samples=10**6, backend="cuda")
+    assert len(host_cuda.launches) >= 3
+
+
+def test_a_small_card_renders_in_regions(host_cuda):
+    options = {"size": (400, 400), "spp": 1, "backend": "cuda"}
+    roomy = render(load("carpet"), **options)
+    host_cuda.free_bytes = 2**22
+    assert np.array_equal(render(load("carpet"), **options).pixels, roomy.pixels)
+
+
+def test_running_out_of_device_memory_is_a_machine_error(host_cuda, monkeypatch):
+    render(load("fern"), size=(8, 8), spp=1, backend="cuda")
+    host_cuda.free_bytes = 2**20
+    monkeypatch.setattr(stand_in.cuda.runtime, "memGetInfo", lambda: (2**31, 2**31))
+    with pytest.raises(MachineError, match="GPU is out of memory"):
+        render(load("fern"), size=(800, 800), spp=1, backend="cuda")

@@ -1,0 +1,50 @@
+"""Files that people made with other programs, from the folder that GPU_IFS_SAMPLES names."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gpu_ifs import InputError, render
+from gpu_ifs.formats.sources import entries
+
+FOLDER = Path(os.environ["GPU_IFS_SAMPLES"])
+FILES = sorted(path for path in FOLDER.rglob("*") if path.suffix.lower() in (".ifs", ".csv"))
+# Every entry is read. Rendering them all takes minutes, so by default every fifth one is.
+STRIDE = int(os.environ.get("GPU_IFS_SAMPLE_STRIDE", "5"))
+
+
+def walks_off(system):
+    """The plainest chaos game, as a second opinion on a refusal."""
+    rows, rng = (
+        np.array([each.coefficients for each in system.maps], float),
+        np.random.default_rng(0),
+    )
+    x = y = 1.0
+    for a, b, c, d, e, f in rng.choice(
+        rows, 5000, p=np.array(system.probabilities, float)
+    ).tolist():
+        x, y = a * x + b * y + e, c * x + d * y + f
+    return not abs(x) + abs(y) < 1e30
+
+
+@pytest.mark.filterwarnings("ignore:.*probabilit")
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
+def test_entries_render_or_are_refused_for_a_true_cause(path):
+    for number, entry in enumerate(entries(path)):
+        try:
+            scene = entry.build()
+        except InputError as error:
+            assert "is a 3D system" in str(error) or entry.is_remark
+            continue
+        if number % STRIDE:
+            continue
+        try:
+            picture = render(scene, size=(64, 48), spp=10)
+        except InputError as error:
+            assert "diverges" in str(error)
+            assert walks_off(scene.system)
+        else:
+            assert picture.density.sum() > 0.9, entry.name
+            assert np.count_nonzero(picture.density) > 20, entry.name
