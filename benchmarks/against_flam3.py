@@ -1,8 +1,8 @@
 """Barnsley's fern in colour, through flam3 and through gpu-ifs, in one run on all cores.
 
 Both get the same maps, colours, frame and size. A rate is the extra samples of a long render over
-the extra time that it takes than a short one, so start-up and image writing count for neither. Whole
-commands are timed from outside, the two programs take turns, and medians are reported.
+the extra time that it takes than a short one, so start-up and image writing count for neither.
+Whole commands are timed from outside, the two programs take turns, and medians are reported.
 """
 
 import argparse

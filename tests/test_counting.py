@@ -76,6 +76,20 @@ def test_five_billion_samples_in_one_pixel(backend):
     assert green / red == pytest.approx(0x80 / 0xFF, abs=0.02)
 
 
+@pytest.mark.filterwarnings("ignore:invalid value")
+@pytest.mark.parametrize("lost", [np.nan, np.inf, -np.inf, 1e30])
+@pytest.mark.parametrize("tile_cells", [0, 4096])
+def test_lost_walkers_land_nowhere(opened, lost, tile_cells):
+    job = plan_job(
+        sierpinski_scene(8), (8, 8), 1, 0, replace(opened.shape, tile_cells=tile_cells), 999
+    )
+    starts = np.full_like(job.survey.starts, lost)
+    job = replace(job, survey=replace(job.survey, starts=starts, warm_up=1))
+    with closing(Exposure(job, job.regions()[0], opened)) as exposure:
+        exposure.add_pass(999, lambda samples: None)
+        assert not read_histogram(exposure.canvas).any()
+
+
 def test_without_a_cover(opened):
     opened.shape = replace(opened.shape, piece_cells=0, tile_cells=0)
     picture = render_still(sierpinski_scene(128), (128, 128), Budget(10**6), opened)

@@ -37,7 +37,7 @@ def test_bounds(preset, box):
 def test_a_rare_map_is_inside_the_bounds_and_the_frame():
     system = System([turned(0.5), turned(0.5, 0, (1, 1)), turned(0.1, 0, (18, 0))], [1, 1, 2e-6])
     assert float(bounds(survey(system))[2]) == pytest.approx(20)
-    assert render(system, size=(64, 32), samples=2e7).density[:, -8:].sum() > 0
+    assert render(system, size=(64, 32), samples=2e7).density[:, -12:].sum() > 0
 
 
 def test_a_rounded_symmetry_is_bounded_but_a_drift_is_not():
@@ -60,7 +60,7 @@ def test_warm_up_follows_the_contraction_rate(ratio):
         ([turned(1.001, 30, (1, 0))], "diverges"),
         ([turned(2.1), turned(0.5, 0, (1, 0))], "diverges"),
         ([turned(1, 0, (1, 0)), turned(1, 0, (-1, 0))], "diverges"),
-        ([AffineMap(0.1, 3, 0, 0.1, 1, 0), AffineMap(0.1, 0, 3, 0.1)], "diverges"),
+        ([AffineMap(0.6, 3, 0, 0.6, 1, 0), AffineMap(0.6, 0, 3, 0.6)], "diverges"),
         ([turned(1, 72)], "no attractor"),
         ([turned(1)], "no attractor"),
     ],

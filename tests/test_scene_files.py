@@ -91,6 +91,12 @@ def test_other_formats_keep_decimals_and_say_what_they_lose(suffix, tmp_path):
     assert float(load(path).system.maps[0].a) == 1 / 3
 
 
+def test_a_scene_pasted_from_a_web_page(tmp_path):
+    text = MAP + "offset\u00a0= [\u22121, \u201c1/3\u201d]\r\n"
+    (tmp_path / "a.toml").write_bytes(text.encode("utf-16"))
+    assert load(tmp_path / "a.toml").system.maps == (AffineMap(0.5, 0, 0, 0.5, -1, "1/3"),)
+
+
 def test_csv_is_plain_enough_for_any_reader(tmp_path):
     save(System.from_table([[0.5, 0, 0, 0.5, 1, 2]] * 3), tmp_path / "a.csv")
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))

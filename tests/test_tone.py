@@ -54,31 +54,25 @@ def test_every_device_develops_as_the_float64_reference_does(opened, supersample
 
 
 def test_tone_follows_the_logarithm_of_density():
-    """The documented curve: log(1 - coverage) falls in a straight line with log(1 + gain * hits)."""
+    """The documented curve: -log(1 - coverage) = 0.42 log(1 + k density), for one k."""
     look = {"palette": "white", "gamma": 1, "supersample": 1}
     picture = render(sierpinski(), spp=2000, **look, **square_frame(32))
-    dense = picture.density > 4e-3
-    slope, _ = np.polyfit(
-        np.log(picture.density[dense]), np.log(1 - picture.pixels[dense, 0] / 255), 1
-    )
-    assert slope == pytest.approx(-0.42, abs=0.04)
+    coverage = picture.pixels[..., 0] / 255
+    lit = coverage > 0.15
+    assert picture.density[lit].max() > 20 * picture.density[lit].min()
+    k = ((1 - coverage[lit]) ** (-1 / 0.42) - 1) / picture.density[lit]
+    assert k.max() < 1.05 * k.min()
 
 
-def test_exposure_ignores_size_and_sample_count():
-    levels = [
-        render(load("twindragon"), size=(side, side), spp=spp).pixels[..., :3].mean()
-        for side, spp in [(200, 20), (200, 2000), (400, 100), (1000, 20)]
-    ]
+@pytest.mark.parametrize("preset", ["twindragon", "fern", "tree"])
+def test_exposure_ignores_size_and_sample_count(preset):
+    def level_where_the_mass_is(side, spp):
+        picture = render(load(preset), size=(side, side), spp=spp)
+        return np.average(picture.pixels[..., :3].max(axis=2), weights=picture.density)
+
+    cases = [(300, 10), (300, 1000), (1500, 10)]
+    levels = [level_where_the_mass_is(*each) for each in cases]
     assert max(levels) < 1.05 * min(levels)
-
-
-def test_exposure_of_a_fractal_ignores_size_and_sample_count():
-    def lit_level(side, spp):
-        picture = render(load("fern"), size=(side, side), spp=spp)
-        return np.average(picture.pixels[..., 1], weights=picture.density)
-
-    levels = [lit_level(*each) for each in [(300, 10), (300, 1000), (1200, 10)]]
-    assert max(levels) < 1.08 * min(levels)
 
 
 def test_transparent_picture_laid_on_a_background_is_the_opaque_one(backend):

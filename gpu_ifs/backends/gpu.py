@@ -18,7 +18,7 @@ WALKERS = 2**20
 
 _MOST_CELLS = 2**27  # Kernels index the histogram's words with 32 bits.
 _MOST_GROUPS = 65_535  # All that OpenGL promises.
-_FIRST_LAUNCH = 2**21  # Samples.
+_FIRST_LAUNCH = 2**18  # Samples.
 _LAUNCH_SECONDS = 0.05  # Windows resets a GPU after 2 s in one launch.
 
 

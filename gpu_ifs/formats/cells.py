@@ -12,6 +12,8 @@ _SEPARATORS = ("\t", ";", ",", "|", "&", None)
 _LINES_TO_JUDGE_BY = 200
 
 _COMMENT = re.compile(r"(?:^|\s)(?:#|//)(?:\s.*|$)|^\s*(?:#|//|%).*")
+# "#" also heads an index column, and begins a spreadsheet's errors, such as #DIV/0! and #N/A.
+_NOT_A_COMMENT = re.compile(r"\s*#(?: *[,;\t]|[A-Z/0]+[!?]|N/?[AVD]\b|#+[,;\t])")
 _COMMENTED_HEADER = re.compile(r"^\s*#+ *(?=[\s,;]*(?:[a-fp](?:[\s,;]+|$)){6,7}$)", re.IGNORECASE)
 # What surrounds the rows of a Python, MATLAB or LaTeX table, and the rules drawn between them.
 _BRACKETS = re.compile(r"^\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?[\[({\s]+|[\])}][\])},;\s]*$|\\\\\s*$")
@@ -46,7 +48,7 @@ def split_rows(text: str) -> list[Row]:
     lines = []
     for line, content in enumerate(text.split("\n"), 1):
         content = _COMMENTED_HEADER.sub("", content)
-        if not re.match(r"\s*#\s*[,;\t]", content):  # "#" also heads an index column.
+        if not _NOT_A_COMMENT.match(content):
             content = _COMMENT.sub("", content)
         if re.match(r"\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?[\[({]|.*\\\\\s*$", content) or (
             re.search(r"[\])}]", content) and not re.search(r"[\[({]", content)

@@ -1,7 +1,9 @@
 """Tone settings as people write them, in scene files and in options alike."""
 
 import re
+import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -78,14 +80,15 @@ def color_text(color: Color) -> str:
 def _color_map(name: str) -> Palette:
     import cmap
 
-    catalog = cmap.Catalog()
-    if name.lower().removesuffix("_r") not in catalog:
-        try:
+    try:
+        # It warns of names that several collections share, and takes Matplotlib's.
+        with warnings.catch_warnings(action="ignore"):
+            levels = cmap.Colormap(name.lower())(np.linspace(0, 1, PALETTE_SIZE))[:, :3]
+    except (ValueError, KeyError):
+        with suppress(InputError):
             return Palette((read_color(name),))
-        except InputError:
-            hint = suggestion(name, [*PALETTES, *catalog.unique_keys()])
-            hint = hint or f"; try {', '.join(PALETTES)}, or a colour map such as viridis"
-            raise InputError(f"no palette is named {quoted(name)}{hint}") from None
-    levels = cmap.Colormap(name.lower())(np.linspace(0, 1, PALETTE_SIZE))[:, :3]
+        hint = suggestion(name, [*PALETTES, *cmap.Catalog().unique_keys()])
+        hint = hint or f"; try {', '.join(PALETTES)}, or a colour map such as viridis"
+        raise InputError(f"no palette is named {quoted(name)}{hint}") from None
     stops = np.rint(255 * levels).astype(int).tolist()
     return Palette(tuple((red, green, blue) for red, green, blue in stops), name)

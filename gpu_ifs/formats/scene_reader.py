@@ -19,6 +19,8 @@ from gpu_ifs.model.tone import Tone
 
 VERSION = 1
 
+# What a word processor or a web page makes of spaces, minus signs and quotes.
+_PASTED = str.maketrans("\u00a0\u202f\u2212\u201c\u201d", '  -""')
 _TOP_KEYS = ("version", "name", "size", "probabilities", "camera", "tone", "map")
 _CAMERA_KEYS = ("center", "span", "zoom", "rotate")
 _TONE_KEYS = ("palette", "gamma", "brightness", "vibrancy", "background", "transparent")
@@ -78,12 +80,14 @@ def _parse(text: str, path: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path}: the brackets nest too deeply") from None
     except ValueError as error:
+        if (plain := text.translate(_PASTED)) != text:
+            return _parse(plain, path)
         cause, _, place = str(error).partition(" (at ")
         lines = text.rstrip("\n").split("\n")
         line = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
         content = lines[min(line, len(lines)) - 1]
         hint = ""
-        if re.search(r"[=\[,]\s*(-?[\d.]+\s*/|-?\.\d|\u2212)", content):
+        if re.search(r"[=\[,]\s*(-?[\d.]+\s*/|-?\.\d)", content):
             hint = '; put a number such as "1/3" or ".5" in quotes'
         raise InputError(f"{path}, line {line}: not valid TOML: {cause}{hint}") from None
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.plan.survey import Survey
+from gpu_ifs.plan.survey import Survey, log2
 from gpu_ifs.plan.words import Floats, apply, word_of
 
 Box = tuple[Fraction, Fraction, Fraction, Fraction]  # xmin, ymin, xmax, ymax
@@ -22,7 +22,13 @@ def bounds(surveyed: Survey) -> Box:
     hull = surveyed.hull
     if hull is None:
         return visible_box(surveyed, AffineMap(1, 0, 0, 1))
-    return _exactly(surveyed.to_world, lambda word: hull.boxes(word, padded=False)[:, 0])
+    box = _exactly(surveyed.to_world, lambda word: hull.boxes(word, padded=False)[:, 0])
+    size = max(box[2] - box[0], box[3] - box[1])
+    if size == 0:
+        return box
+    # Digits past the tenth are rounding, which would show a bound of 0 as 1e-17.
+    left, bottom, right, top = (round(side, 10 - round(log2(size) / 3.32)) for side in box)
+    return left, bottom, right, top
 
 
 def visible_box(surveyed: Survey, view: AffineMap) -> Box:

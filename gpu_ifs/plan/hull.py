@@ -42,7 +42,8 @@ def find_hull(maps: Floats, probabilities: Floats, points: Floats, horizon: int)
     count = 1024 if maps.shape[1] <= 256 else 256
     angles = 2 * np.pi * np.arange(count) / count
     directions = np.stack([np.cos(angles), np.sin(angles)])
-    corners = points[:2, np.einsum("ad,ap->dp", directions, points[:2, :64]).argmax(axis=1)]
+    known = np.concatenate([points[:2, :32], _attracting_fixed_points(maps[:, :64])], axis=1)
+    corners = known[:, np.einsum("ad,ap->dp", directions, known).argmax(axis=1)]
     limit = 1e6 * max(_radius(points[:2]), 1.0)
 
     # A map's farthest image in direction u comes from the farthest point in direction A'u.
@@ -80,6 +81,11 @@ def _with_powers(maps: Floats, probabilities: Floats) -> Floats:
         maps, chance = compose(maps[:, slow], maps[:, slow]), chance[slow] ** 2
         found.append(maps)
     return np.concatenate(found, axis=1)
+
+
+def _attracting_fixed_points(maps: Floats) -> Floats:
+    a, b, c, d, e, f = maps[:6, norms(maps) < 1 - 1e-6]
+    return np.asarray([(1 - d) * e + b * f, c * e + (1 - a) * f] / ((1 - a) * (1 - d) - b * c))
 
 
 def _corners_beside(x: Floats, y: Floats, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -1,6 +1,6 @@
 """What must be known of a system before walking it: where it lies and how fast it mixes.
 
-Walkers move in local coordinates, in which the attractor spans about -1 to 1. The change of
+Walkers move in local coordinates, in which the attractor has a radius of about 1. The change of
 coordinates is exact, so float32 serves an attractor of any size, anywhere in the plane.
 """
 
@@ -75,12 +75,12 @@ def _rough_coordinates(maps: list[AffineMap]) -> AffineMap:
 
 
 def _fitted_coordinates(points: Floats) -> AffineMap:
-    low, high = np.quantile(points[:2], [0.01, 0.99], axis=1)
+    low, median, high = np.quantile(points[:2], [0.02, 0.5, 0.98], axis=1)
     radii = (high - low) / 2
     # An attractor on a line has no size of its own across it.
     radii = np.where(radii > 1e-12 * radii.max(), radii, radii.max())
     units = [_power_of_two(Fraction(radius if radius > 1e-30 else 1)) for radius in radii]
-    middles = zip((low + high) / 2, units, strict=True)
+    middles = zip(median, units, strict=True)
     x, y = (unit * round(4 * Fraction(middle) / unit) / 4 for middle, unit in middles)
     return AffineMap(units[0], 0, 0, units[1], x, y)
 

@@ -16,7 +16,8 @@ struct Film {
 
 #include "../gpu/develop.h"
 
-extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE)
+// Asking for only four blocks at once leaves the compiler registers enough not to spill.
+extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE, 4)
 develop(const uint64* __restrict__ histogram, const Curve* __restrict__ curve,
         const float* __restrict__ taps, uint* pixels, uint64* hits) {
     Film film = {(const uint*)histogram, taps, pixels, (uint*)hits};

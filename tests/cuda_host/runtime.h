@@ -16,7 +16,7 @@ extern "C" float log2f(float), exp2f(float);
 #define __forceinline__ inline
 #define __shared__ static
 #define __align__(bytes) alignas(bytes)
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 #define HOST_EXPORT extern "C" __attribute__((visibility("default")))
 
 struct Dim3 {
@@ -130,7 +130,7 @@ template <class... P> void invoke(void (*kernel)(P...), void** arguments) {
 
 inline void __syncthreads() { host::yield(true); }
 
-#define EXPOSE(kernel, most_threads)                                                             \
+#define EXPOSE(kernel, most_threads, ...)                                                        \
     HOST_EXPORT int kernel##_most_threads() { return most_threads; }                             \
     HOST_EXPORT int kernel##_parameters(int* out) { return host::parameters(kernel, out); }      \
     HOST_EXPORT int kernel##_launch(const Dim3* shape, void** arguments) {                       \

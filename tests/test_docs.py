@@ -1,0 +1,45 @@
+"""The manual's examples run, and it lists all that is public."""
+
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import gpu_ifs
+from gpu_ifs.cli.main import gpu_ifs as commands
+from gpu_ifs.formats.sources import preset_names
+
+ROOT = Path(__file__).parent.parent
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    found = re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/api.md"])
+def test_python_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for code in blocks(name, "python"):
+        exec(code, {})
+    assert list(tmp_path.glob("*.png"))
+
+
+def test_the_example_scene_loads(tmp_path):
+    (tmp_path / "a.toml").write_text(blocks("docs/formats.md", "toml")[0])
+    assert gpu_ifs.load(tmp_path / "a.toml").system.similarity_dimension == pytest.approx(1.584963)
+
+
+def test_everything_public_is_listed():
+    api, manual = page("docs/api.md"), page("docs/commands.md")
+    for name in [*gpu_ifs.__all__, *list(inspect.signature(gpu_ifs.render).parameters)[1:]]:
+        assert f"`{name}" in api
+    for option in commands.commands["render"].params[1:]:
+        assert any(spelling in manual for spelling in option.opts)
+    assert all(f"`{name}`" in manual for name in preset_names())
