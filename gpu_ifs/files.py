@@ -40,15 +40,42 @@ def whole_file(path: StrPath) -> Iterator[BinaryIO]:
         destination = _destination(path)
         scratch = _scratch_beside(destination)
         try:
-            with scratch.open("xb") as stream:
+            nameless = _nameless_file(destination.parent)
+            with nameless or scratch.open("xb") as stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
+                if nameless:
+                    _give_name(nameless, scratch)
             with suppress(OSError):
                 shutil.copymode(destination, scratch)
             scratch.replace(destination)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def _nameless_file(folder: Path) -> BinaryIO | None:
+    """On Linux, a file that vanishes with the process, so that `kill -9` leaves no litter."""
+
+    def opener(path: str, flags: int) -> int:
+        return os.open(path, os.O_TMPFILE | os.O_RDWR, 0o666)
+
+    try:
+        return open(str(folder), "w+b", opener=opener)
+    except (AttributeError, OSError):
+        return None
+
+
+def _give_name(stream: BinaryIO, path: Path) -> None:
+    try:
+        # Only with a descriptor does Python make the call that follows the link.
+        os.link(f"/proc/self/fd/{stream.fileno()}", path, src_dir_fd=stream.fileno())
+    except OSError:
+        stream.seek(0)
+        with path.open("xb") as copy:
+            shutil.copyfileobj(stream, copy)
+            copy.flush()
+            os.fsync(copy.fileno())
 
 
 def _destination(path: StrPath) -> Path:

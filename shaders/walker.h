@@ -1,7 +1,7 @@
 // The chaos game: one step of a walker, and where that step lands in a work item's window.
 //
-// The target supplies Real, Uint and Mask (one lane or many), to_uint, the struct Map, and the
-// table look-ups alias_shift, load_threshold, load_alias and load_map.
+// The target supplies Real, Uint and Mask (one lane or many), to_uint, smaller, larger, the
+// struct Map, and the look-ups alias_shift, load_threshold, load_alias and load_map.
 
 struct Walker {
     Real x, y, color;
@@ -30,6 +30,14 @@ TABLE_FUNCTION Walker take_step(Tables tables, Walker walker) {
     moved.color = map.color_scale * walker.color + map.color_offset;
     moved.random = random_next(walker.random);
     return moved;
+}
+
+// An attractor with no bound can throw a walker past float32's range, and as NaN it would never
+// come back. Tiles are only for bounded ones, so their loop does without this.
+FUNCTION Walker kept_finite(Walker walker) {
+    walker.x = larger(smaller(walker.x, 1e30f), -1e30f);
+    walker.y = larger(smaller(walker.y, 1e30f), -1e30f);
+    return walker;
 }
 
 FUNCTION Sample project(Item item, Walker walker) {

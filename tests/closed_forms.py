@@ -102,7 +102,11 @@ def assert_poisson(picture, expected):
     counted = wanted >= 20
     z = (hits[counted] - wanted[counted]) / np.sqrt(wanted[counted])
     assert len(z) >= 50
-    assert abs(z).max() < 7, f"a pixel is off by {abs(z).max():.1f} standard deviations"
+    # A walker lingers in the pixel of a fixed point, whose variance is (1 + p) / (1 - p) times more.
+    lingering = (1 + max(WEIGHTS)) / (1 - max(WEIGHTS))
+    assert abs(z).max() < 5 * np.sqrt(lingering), (
+        f"a pixel is off by {abs(z).max():.1f} standard deviations"
+    )
     assert np.mean(z**2) < 1 + 6 * np.sqrt(2 / len(z)), f"the variance is {np.mean(z**2):.3f}"
     faint = wanted[~counted].sum()
     assert abs(hits[~counted].sum() - faint) <= 10 * np.sqrt(faint) + 1e-5 * picture.plotted

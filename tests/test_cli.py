@@ -13,8 +13,8 @@ import pytest
 from PIL import Image
 
 import gpu_ifs
-from gpu_ifs.cli import render as render_module
-from gpu_ifs.rendering import picture as picture_module
+from gpu_ifs.imaging import writers
+from gpu_ifs.rendering import api
 
 SMALL = ("--size", "64x48", "--spp", "20")
 TWO = (
@@ -141,6 +141,17 @@ def test_devices_and_bench_cover_the_same_back_ends(cli):
         ("render fern --background whte", "did you mean 'white'"),
         ("render fern --backend cudaa", "did you mean 'cuda'"),
         ("render fern -o a.gif", "ends in .png"),
+        ("render fern -o a.jpg --transparent", "a JPEG cannot have transparency"),
+        ("render fern -o a.jpg --bits 16", "a JPEG cannot have 16 bits"),
+        ("render fern --bits 12", "bits must be 8 or 16"),
+        ("render fern --print-size 24x36", "such as 24x36in"),
+        ("render fern --print-size A4 --size 100x100", "leave out the size or the print size"),
+        ("render fern --dpi 0", "dpi must be"),
+        ("render fern --memory 512", "such as 512M"),
+        ("render fern --zoom 1e5000", "past the limit"),
+        ("render fern --time 1 --checkpoint c", "not of time"),
+        ("render fern --checkpoint fern.png", "different files"),
+        ("render fern --checkpoint no/c", "cannot write no/c"),
         ("render fern --sise 5x5", "--size"),
         ("convert fern -o a.png", "ends in .toml"),
         ("rendr", "No such command"),
@@ -159,7 +170,7 @@ def test_bad_input_gets_one_message_and_status_2(cli, arguments, cause):
 @pytest.mark.parametrize("output", ["missing/a.png", "folder.png", "x" * 300 + ".png"])
 def test_an_unwritable_path_is_reported_before_the_work(cli, monkeypatch, output):
     Path("folder.png").mkdir()
-    monkeypatch.setattr(render_module, "render", lambda *_, **__: pytest.fail("the work began"))
+    monkeypatch.setattr(api, "render_still", lambda *_, **__: pytest.fail("the work began"))
     status, _, err = cli("render", "fern", "-o", output)
     assert status == 2
     assert f"cannot write {output}" in err
@@ -171,7 +182,7 @@ def test_a_full_disk_leaves_the_old_file_whole(cli, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     Path("fern.png").write_text("old")
-    monkeypatch.setattr(picture_module, "write_png", write_half)
+    monkeypatch.setattr(writers, "write_png", write_half)
     status, _, err = cli("render", "fern", *SMALL)
     assert (status, err) == (1, "gpu-ifs: error: cannot write fern.png: No space left on device\n")
     assert [path.read_text() for path in Path().iterdir()] == ["old"]
@@ -180,7 +191,7 @@ def test_a_full_disk_leaves_the_old_file_whole(cli, monkeypatch):
 def test_a_frame_that_misses_the_attractor_says_so(cli):
     status, _, err = cli("render", "fern", "--center", "100,100", *SMALL)
     assert status == 0
-    assert "warning: the picture is empty" in err
+    assert "warning: the frame misses the attractor" in err
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")

@@ -2,41 +2,30 @@
 
 from contextlib import closing
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from closed_forms import assert_poisson, sierpinski, sierpinski_density, square_frame
+from driving import exposed, planned
 
 from gpu_ifs import AffineMap, Scene, System, load, render
 from gpu_ifs.backends import cpu
 from gpu_ifs.backends.cpu_library import usable_instruction_sets
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.tone import Palette, Tone
-from gpu_ifs.rendering import budget
-from gpu_ifs.rendering.budget import Budget
-from gpu_ifs.rendering.job import Exposure, plan_job
-from gpu_ifs.rendering.still import render_still
+from gpu_ifs.rendering import api, budget
+from gpu_ifs.rendering.exposure import Exposure, Wanted
 
 POINT = System([AffineMap(0.5, 0, 0, 0.5, 1, 2)])
 
 
-def read_histogram(canvas):
-    held = canvas.histogram
-    if hasattr(held, "read"):
-        with held.ctx:
-            return np.frombuffer(held.read(), np.uint64).reshape(-1, 4)
-    return (held.get() if hasattr(held, "get") else held).reshape(-1, 4)
-
-
-def fill_histogram(canvas, value):
-    held, sums = canvas.histogram, np.full_like(read_histogram(canvas), value)
-    if hasattr(held, "write"):
-        with held.ctx:
-            held.write(sums)
-    elif hasattr(held, "set"):
-        held.set(sums.reshape(held.shape))
-    else:
-        held[...] = value
+@pytest.fixture
+def reshape(opened, monkeypatch):
+    """Changes the shape of work that `render` gives the back end."""
+    monkeypatch.setattr(api, "open_backend", lambda *_: opened)
+    monkeypatch.setattr(api.ThisMachine, "close", lambda _: None)
+    return lambda **changes: setattr(opened, "shape", replace(opened.shape, **changes))
 
 
 def sierpinski_scene(pixels):
@@ -55,12 +44,10 @@ def test_sums_carry_past_32_bits(opened, tile_cells):
     """A million hits in one cell wrap every narrow counter on the way, in all four channels."""
     ink, hits, start = (255, 254, 3), 1_000_003, 2**32 - 1000
     scene = Scene(POINT, tone=Tone(Palette((ink,))))
-    job = plan_job(scene, (1, 1), 1, 0, replace(opened.shape, tile_cells=tile_cells), hits)
-    with closing(Exposure(job, job.regions()[0], opened)) as exposure:
-        fill_histogram(exposure.canvas, start)
-        exposure.add_pass(hits, lambda samples: None)
-        assert read_histogram(exposure.canvas).tolist() == [[start + hits * x for x in (*ink, 1)]]
-        assert exposure.develop().hits.tolist() == [[start + hits]]
+    job = planned(scene, (1, 1), hits, replace(opened.shape, tile_cells=tile_cells))
+    with exposed(job, opened, np.full((1, 1, 4), start, np.uint64)) as exposure:
+        assert exposure.canvas.read().tolist() == [[[start + hits * x for x in (*ink, 1)]]]
+        assert exposure.develop(Wanted(False, False)).plotted == start + hits
 
 
 @pytest.mark.parametrize(
@@ -80,28 +67,38 @@ def test_five_billion_samples_in_one_pixel(backend):
 @pytest.mark.parametrize("lost", [np.nan, np.inf, -np.inf, 1e30])
 @pytest.mark.parametrize("tile_cells", [0, 4096])
 def test_lost_walkers_land_nowhere(opened, lost, tile_cells):
-    job = plan_job(
-        sierpinski_scene(8), (8, 8), 1, 0, replace(opened.shape, tile_cells=tile_cells), 999
-    )
+    job = planned(sierpinski_scene(8), (8, 8), 999, replace(opened.shape, tile_cells=tile_cells))
     starts = np.full_like(job.survey.starts, lost)
-    job = replace(job, survey=replace(job.survey, starts=starts, warm_up=1))
-    with closing(Exposure(job, job.regions()[0], opened)) as exposure:
-        exposure.add_pass(999, lambda samples: None)
-        assert not read_histogram(exposure.canvas).any()
+    with exposed(replace(job, survey=replace(job.survey, starts=starts, warm_up=1)), opened) as run:
+        assert not run.canvas.read().any()
 
 
-def test_without_a_cover(opened):
-    opened.shape = replace(opened.shape, piece_cells=0, tile_cells=0)
-    picture = render_still(sierpinski_scene(128), (128, 128), Budget(10**6), opened)
-    assert_poisson(picture, sierpinski_density(7))
+def test_warm_up_brings_every_walker_onto_the_attractor(opened):
+    job = planned(sierpinski_scene(32), (32, 32), 300_000, opened.shape)
+    astray = replace(job.survey, starts=np.full_like(job.survey.starts, 1000))
+    with exposed(replace(job, survey=astray), opened) as exposure:
+        _, density, plotted = exposure.develop(Wanted(False, True))
+    picture = SimpleNamespace(density=density, plotted=plotted, samples=300_000)
+    assert_poisson(picture, sierpinski_density(5))
 
 
-def test_regions_make_the_very_same_picture(opened):
-    job = (load("fern"), (150, 200), Budget(200_000), opened)
-    whole = render_still(*job)
-    opened.shape = replace(opened.shape, region_cells=120**2)
-    assert len(plan_job(*job[:2], 2, 0, opened.shape, 200_000).regions()) >= 6
-    in_parts = render_still(*job)
+def test_without_a_cover(reshape):
+    reshape(piece_cells=0, tile_cells=0)
+    assert_poisson(render(sierpinski(), samples=1e6, **square_frame(128)), sierpinski_density(7))
+
+
+@pytest.mark.parametrize("zoom", [1, 1e6])
+def test_regions_make_the_very_same_picture(backend, reshape, monkeypatch, zoom):
+    """To the last bit, so at their edges too."""
+    options = {"size": (150, 200), "samples": 200_000, "bits": 16, "supersample": 3}
+    if backend != "numpy":
+        options |= {"zoom": zoom, "center": load("tree").system.maps[2].fixed_point}
+    whole = render(load("tree"), **options)
+    reshape(region_cells=150**2)
+    made, develop = [], Exposure.develop
+    monkeypatch.setattr(Exposure, "develop", lambda *given: made.append(1) or develop(*given))
+    in_parts = render(load("tree"), **options)
+    assert len(made) >= 4
     assert np.array_equal(whole.density, in_parts.density)
     assert np.array_equal(whole.pixels, in_parts.pixels)
 
@@ -113,9 +110,9 @@ def test_passes_add_fresh_samples(backend, monkeypatch):
     assert_poisson(picture, sierpinski_density(5))
 
 
-def test_a_time_budget_is_shared_evenly_by_regions(opened):
-    opened.shape = replace(opened.shape, region_cells=40**2)
-    picture = render_still(sierpinski_scene(32), (32, 32), Budget(10**6, 0.2), opened)
+def test_a_time_budget_is_shared_evenly_by_regions(reshape):
+    reshape(region_cells=40**2)
+    picture = render(sierpinski(), time=0.2, **square_frame(32))
     assert picture.samples >= 2**16
     assert picture.density.sum() == pytest.approx(sierpinski_density(5).sum(), abs=3e-4)
     assert abs(picture.density - sierpinski_density(5)).sum() < 0.1
@@ -150,13 +147,11 @@ def test_every_cpu_deposit_gives_the_same_sums(monkeypatch):
         monkeypatch.setattr(cpu, "_CELLS_FOR_EACH_SHEET_SAMPLE", sheet_samples)
         with closing(cpu.CpuBackend(3)) as device:
             shape = replace(device.shape, tile_cells=tile_cells)
-            job = plan_job(load("spiral"), (120, 90), 2, 0, shape, 10**7)
-            with closing(Exposure(job, job.regions()[0], device)) as exposure:
-                exposure.add_pass(10**7, lambda samples: None)
-                return read_histogram(exposure.canvas)
+            with exposed(planned(load("spiral"), (120, 90), 10**7, shape, 2), device) as exposure:
+                return exposure.canvas.read()
 
     tallied, *others = (
         sums(*way) for way in [(2**19, 4096, 1), (0, 4096, 1), (0, 0, 1), (0, 0, 0)]
     )
-    assert tallied[:, 3].sum() == 10**7
+    assert tallied[..., 3].sum() == 10**7
     assert all(np.array_equal(tallied, other) for other in others)

@@ -95,6 +95,14 @@ def test_expanding_map_that_contracts_on_average(backend):
     assert (abs(density - expected) <= 5 * np.sqrt(expected / SAMPLES)).all()
 
 
+def test_a_walker_thrown_past_float32_comes_back(backend):
+    """Runs of 38 steps overflow. Only the first two points of a run are in the frame."""
+    system = System([AffineMap(10, 0, 0, 10, 1, 0), AffineMap(0, 0, 0, 0, 0, 1)], [0.9, 0.1])
+    frame = {"size": (1, 1), "center": (0, 0), "span": 100}
+    picture = render(system, samples=SAMPLES, backend=backend, **frame)
+    assert picture.density[0, 0] == pytest.approx(0.19, abs=5 * np.sqrt(0.4 / SAMPLES))
+
+
 def test_slow_spiral_leaves_no_ghost(backend):
     """Restarts at 1 and a slow turn put the mass 0.02 * 0.98^k at the k-th point of a spiral."""
     turn = AffineMap.from_scale_rotation(0.99, 23)

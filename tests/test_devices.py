@@ -37,7 +37,7 @@ def test_auto_takes_gl_only_on_hardware(needs_gl, monkeypatch, software, expecte
     ("right", "wrong", "fault"),
     [
         ("first_item + blockIdx.x], threadIdx.x", "first_item + blockIdx.x], 0", "counted"),
-        ("map.b * walker.y + map.e", "map.b * walker.y + map.f", "wrong pixels"),
+        ("? column : other", "? other : column", "wrong pixels"),
         ("(color >> 8u) & 255u", "color >> 16u", "colours are wrong"),
     ],
 )

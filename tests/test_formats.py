@@ -3,6 +3,7 @@
 import warnings
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from closed_forms import FERN
 from hypothesis import given
@@ -85,6 +86,20 @@ TABLES = {
     "python": "maps = [\n" + rows(", ", "  [", "],") + "]\n",
     "matlab": "M = [" + rows(after=";").rstrip(";\n") + "];\n",
     "latex": "a & b & c & d & e & f & p \\\\\n\\hline\n" + rows(" & ", after=" \\\\"),
+    "latex with rules": rows(" & ", after=r" \\ \hline", number="${}$".format).replace(
+        "$0.2$", r"\frac{1}{5}"
+    ),
+    "matlab with commas": "A=[" + rows(",", after="; % a map") + "];",
+    "matlab on one line": "A = ["
+    + rows(after=";").replace("\n", " ...\n", 1).replace(";\n", "; ")
+    + "]",
+    "python on one line": str(FERN),
+    "numpy": repr(np.array(FERN, np.float32)),
+    "c": "double m[4][7] = {\n" + rows(", ", "  {{", "},") + "};\n",
+    "commented header": "% p b2 b1 a22 a21 a12 a11\n"
+    + "".join(" ".join(map(str, r[::-1])) + "\n" for r in FERN),
+    "wordy probability": CSV.replace(",p", ",Prob. factor"),
+    "bracketed index": rows(" ", "({}) "),
     "fractint": IFS,
 }
 
@@ -103,13 +118,23 @@ def test_six_columns_with_an_index_or_an_empty_p(saved):
 
 
 def test_a_first_column_of_0_and_1_can_be_coefficients(saved):
-    system = load(saved("a.csv", "0,0,0,.5,0,0,.5\n1,0,0,.5,0,1,.5\n")).system
+    system = load(saved("a.csv", "0,0,0,.5,0,0,.333\n1,0,0,.5,0,1,.666\n")).system
     assert system.maps[1] == AffineMap(1, 0, 0, 0.5, 0, 1)
 
 
 def test_a_table_in_rotation_form(saved):
     system = load(saved("a.csv", "r,s,\u03b8,\u03c6,e,f\n.5,.25,90,90,1,2\n")).system
     assert system.maps == (AffineMap(0, -0.25, 0.5, 0, 1, 2),)
+
+
+def test_angles_in_radians(saved):
+    text = "r,s,theta (rad),phi (rad),e,f\n1,1,0.5,0.5,0,0\n"
+    assert float(load(saved("a.csv", text)).system.maps[0].c) == pytest.approx(np.sin(0.5))
+
+
+def test_a_column_that_may_hold_probabilities_is_not_dropped_silently(saved):
+    with pytest.warns(GpuIfsWarning, match="ignoring 'w'; name it p"):
+        load(saved("a.csv", CSV.replace(",p", ",w")))
 
 
 def test_unknown_column_names_are_pointed_out(saved):
@@ -142,8 +167,9 @@ def test_a_fractint_file_reads_like_a_clean_one(saved, text):
     assert (scene.name, scene.system) == ("fern", CLEAN)
 
 
-def test_seven_maps_without_probabilities_are_not_six_with_them(saved):
-    system = load(saved("a.ifs", "x {\n" + ".3 0 0 .3 1 2\n" * 7 + "}")).system
+@pytest.mark.parametrize("row", [".3 0 0 .3 1 2\n", ".3 0 0 .3\n1 2\n"])
+def test_seven_maps_without_probabilities_are_not_six_with_them(saved, row):
+    system = load(saved("a.ifs", "x {\n" + row * 7 + "}")).system
     assert system.probabilities == (Fraction(1, 7),) * 7
 
 
@@ -222,6 +248,10 @@ def test_bad_entries_spare_the_good_ones(saved):
         ("a.csv", rows(",").replace("0,0,0,", "x,0,0,", 1), "line 1, column a: 'x' is not"),
         ("a.csv", CSV.replace(",f,", ",g,"), "line 1: the header has no column f"),
         ("a.csv", "a,b,c,d,e,f,p\n" + rows(",", number=comma), "line 2: more numbers than"),
+        ("a.txt", rows() + ".5,0,0,.5,0,.5,.1", "line 5, column a"),
+        ("a.csv", CSV + "02-Jan,0,0,02-Jan,04-Jan,02-Jan,1", "line 6, column a: '02-Jan'"),
+        ("a.csv", CSV.replace("1.6", '"1,600"'), "line 3: '1,600' is ambiguous"),
+        ("a.csv", rows(",", after="x"), "line 1, column p: '0.01x'"),
         ("a.csv", "1,2,3,4,5\n", "line 1: 5 numbers"),
         ("a.csv", "1," * 12, "3D"),
         ("a.xlsx", "x", "unknown kind of file"),

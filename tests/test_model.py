@@ -152,3 +152,4 @@ def test_similarity_dimension(preset, dimension):
 
 def test_equal_eigenvalues_do_not_make_a_similarity():
     assert System([AffineMap(0.5, 0.3, 0, 0.5)] * 2).similarity_dimension is None
+    assert System([AffineMap(0.001, 0, 0, 0)] * 2).similarity_dimension is None

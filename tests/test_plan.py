@@ -40,6 +40,30 @@ def test_a_rare_map_is_inside_the_bounds_and_the_frame():
     assert render(system, size=(64, 32), samples=2e7).density[:, -12:].sum() > 0
 
 
+@pytest.mark.parametrize(("ratio", "angle"), [(0.99, 5), (0.995, 1), (0.999, 17)])
+def test_a_slow_contraction_is_bounded(ratio, angle):
+    """No random run of maps, however it favours one of them, leaves the bounds."""
+    system = System([turned(ratio, angle), turned(ratio, -angle, (1, 0))])
+    surveyed, rng = survey(system), np.random.default_rng(0)
+    assert surveyed.hull is not None
+    left, bottom, right, top = map(float, bounds(surveyed))
+    z, turn = np.zeros(500, complex), ratio * np.exp(1j * np.radians(angle))
+    for _ in range(60):
+        second = rng.random(500) < 0.5
+        for _ in range(rng.integers(1, 360 // angle)):
+            z = np.where(second, turn.conjugate() * z + 1, turn * z)
+        slack = 1e-3 * (right - left)
+        assert left - slack <= z.real.min() <= z.real.max() <= right + slack
+        assert bottom - slack <= z.imag.min() <= z.imag.max() <= top + slack
+
+
+def test_bounds_of_very_unequal_sides():
+    far = System([turned(0.5), turned(0.5, 0, (0, 1)), turned(0.5, 0, (1e6, 0))], [1, 1, 1e-6])
+    assert list(map(float, bounds(survey(far)))) == pytest.approx([0, 0, 2e6, 2])
+    sheared = System([AffineMap(0.5, 1e12, 0, 0.5), AffineMap(0.5, 1e12, 0, 0.5, 1, 1)])
+    assert list(map(float, bounds(survey(sheared))[1::2])) == pytest.approx([0, 2], abs=1e-6)
+
+
 def test_a_rounded_symmetry_is_bounded_but_a_drift_is_not():
     fifth = AffineMap(0.309017, -0.951057, 0.951057, 0.309017)
     assert fifth.contractivity > 1
@@ -63,6 +87,7 @@ def test_warm_up_follows_the_contraction_rate(ratio):
         ([AffineMap(0.6, 3, 0, 0.6, 1, 0), AffineMap(0.6, 0, 3, 0.6)], "diverges"),
         ([turned(1, 72)], "no attractor"),
         ([turned(1)], "no attractor"),
+        ([turned(0.9999999, 0, (1, 0))], "contracts too slowly"),
     ],
 )
 def test_systems_without_an_attractor_are_refused(maps, cause):
@@ -104,7 +129,8 @@ def test_the_cover_loses_no_sample_of_a_random_system(seed, count):
 def test_regions_tile_the_picture_within_their_limit(width, height, supersample, cells):
     cells = max(cells, width * height * supersample**2 // 500)
     windows = np.array([[0], [0], [width * supersample], [height * supersample]])
-    found = regions(windows, (width, height), supersample, cells)
+    found = regions(windows, (width, height), supersample, cells, 700)
+    assert max(each.height for each in found) <= 700
     assert sum(each.width * each.height for each in found) == width * height
     assert all((each.width + 2) * (each.height + 2) * supersample**2 <= cells for each in found)
 

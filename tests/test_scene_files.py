@@ -114,7 +114,7 @@ def test_csv_is_plain_enough_for_any_reader(tmp_path):
         (MAP + MAP.replace("0.5", "nan"), "line 4: .*'nan' is not a finite number"),
         (MAP + "probability = 1\n" + MAP, "line 4: this map has no probability"),
         (MAP + "probability = -1\n", "line 3: the probability is negative"),
-        (MAP + "scale = 2\n", "line 1: a map needs one of"),
+        (MAP + "scale = 2\n", "line 1: a map needs exactly one of"),
         (MAP + "color = 2\n", "line 3: color must be from 0 to 1"),
         ("[[map]]\nmatrix = [1, 2, 3, 4]\n", "line 2: the matrix must be"),
         ("[[map]]\nfrom = 3\nto = 4\n", "line 2: a map needs three"),

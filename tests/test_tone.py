@@ -1,16 +1,13 @@
 """Colour, exposure, alpha and anti-aliasing."""
 
-from contextlib import closing
-
 import numpy as np
 import pytest
 from closed_forms import sierpinski, sierpinski_density, square_frame
-from test_counting import read_histogram
+from driving import exposed, planned
 
 from gpu_ifs import Scene, System, load, render
 from gpu_ifs.imaging.develop import develop
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.rendering.job import Exposure, plan_job
 
 SQUARE = System.from_table([[0.5, 0, 0, 0.5, x, y] for x in (0, 0.5) for y in (0, 0.5)])
 
@@ -43,19 +40,19 @@ def test_colour_coordinate_is_the_blend_of_the_address(backend):
 )
 def test_every_device_develops_as_the_float64_reference_does(opened, supersample, tone):
     scene = Scene(load("fern").system, tone=tone, camera=load("fern").camera.adjusted(zoom=3))
-    job = plan_job(scene, (83, 37), supersample, 0, opened.shape, 200_000)
-    cells = job.cells_of(job.regions()[0])
-    with closing(Exposure(job, job.regions()[0], opened)) as exposure:
-        exposure.add_pass(200_000, lambda samples: None)
-        sums = read_histogram(exposure.canvas).reshape(cells.height, cells.width, 4)
-        pixels, hits = exposure.canvas.develop(job.curve(200_000))
-    assert abs(pixels.astype(int) - develop(sums, job.curve(200_000))).max() <= 1
+    job = planned(scene, (83, 37), 200_000, opened.shape, supersample)
+    with exposed(job, opened) as exposure:
+        sums = exposure.canvas.read().copy()
+        pixels, hits = exposure.canvas.develop(job.curve())
+    assert (
+        abs(pixels.astype(int) - develop(sums, job.curve())).max() <= 32
+    )  # An 8-bit level is 257.
     assert hits.sum() == sums[..., 3].sum() > 0
 
 
 def test_tone_follows_the_logarithm_of_density():
     """The documented curve: -log(1 - coverage) = 0.42 log(1 + k density), for one k."""
-    look = {"palette": "white", "gamma": 1, "supersample": 1}
+    look = {"palette": "mono", "gamma": 1, "supersample": 1}
     picture = render(sierpinski(), spp=2000, **look, **square_frame(32))
     coverage = picture.pixels[..., 0] / 255
     lit = coverage > 0.15
@@ -76,9 +73,9 @@ def test_exposure_ignores_size_and_sample_count(preset):
 
 
 def test_transparent_picture_laid_on_a_background_is_the_opaque_one(backend):
-    options = {"size": (60, 80), "spp": 30, "backend": backend}
+    options = {"size": (60, 80), "spp": 30, "background": "#f0e0ff", "backend": backend}
     clear = render(load("fern"), transparent=True, **options).pixels / 255
-    opaque = render(load("fern"), background="#f0e0ff", **options).pixels
+    opaque = render(load("fern"), **options).pixels
     laid = clear[..., :3] * clear[..., 3:] * 255 + (1 - clear[..., 3:]) * [0xF0, 0xE0, 0xFF]
     assert abs(laid - opaque[..., :3]).max() <= 1.5
     assert (opaque[..., 3] == 255).all()
@@ -95,7 +92,7 @@ def test_faint_edges_keep_their_full_colour(backend):
 
 def test_a_slanted_edge_is_anti_aliased():
     """Light summed across the edge follows the edge's true position, to a part of a pixel."""
-    look = {"palette": "white", "gamma": 1, "center": (0.5, 1), "span": 0.2, "rotate": 3}
+    look = {"palette": "mono", "gamma": 1, "center": (0.5, 1), "span": 0.2, "rotate": 3}
     light = render(SQUARE, size=(80, 40), spp=5000, **look).pixels[..., 0].astype(float)
     depth = light.sum(axis=0) / light[-10:].mean()
     steps = depth - np.tan(np.radians(3)) * np.arange(80)

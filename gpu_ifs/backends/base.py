@@ -14,6 +14,7 @@ from gpu_ifs.plan.survey import Survey
 from gpu_ifs.plan.work import Items, Shape
 
 Key = tuple[int, int]
+Sums = NDArray[np.uint64]  # A histogram: (rows, columns, 4) of red, green, blue and hits.
 Report = Callable[[int], None]  # Told of each further batch of samples that is done.
 
 
@@ -34,10 +35,11 @@ class Setup:
     pool_size: int
     width: int  # Of the histogram, in cells.
     height: int
+    spare_bytes: int  # What the host can spare for speed, beside `Shape.host_bytes` for each cell.
 
 
 class Developed(NamedTuple):
-    pixels: NDArray[np.uint8]  # (rows, columns, 4)
+    pixels: NDArray[np.uint16]  # (rows, columns, 4)
     hits: NDArray[np.uint64]  # (rows, columns), before any filter
 
 
@@ -51,6 +53,11 @@ class Canvas(Protocol):
         """Adds the items' samples. Their lanes branch off from the pool, and leave it as it is."""
 
     def develop(self, curve: Curve) -> Developed: ...
+
+    def read(self) -> Sums:
+        """Valid until the next call on this canvas."""
+
+    def write(self, sums: Sums) -> None: ...
 
     def close(self) -> None: ...
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 
 from gpu_ifs.backends import cpu_library, records
-from gpu_ifs.backends.base import Developed, Key, Report, Setup
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, Sums
 from gpu_ifs.backends.cpu_library import Histogram, Job, Scratch, TableRows, Walkers
 from gpu_ifs.imaging.curve import Curve
 from gpu_ifs.plan.work import Items, Shape
@@ -13,13 +13,19 @@ from gpu_ifs.plan.work import Items, Shape
 _LANES = 64  # As in shaders/cpu/histogram.h.
 _TALLY_CELLS = 2**19
 _SHAPE = Shape(
-    _LANES, (2**11, 2**14), 2**14, piece_cells=2**12, tile_cells=2**17, region_cells=2**25
+    _LANES,
+    (2**11, 2**14),
+    2**14,
+    piece_cells=2**12,
+    tile_cells=2**17,
+    region_cells=2**27,
+    host_bytes=40,
 )
 
 # Untiled items are gathered in a private sheet as large as the histogram, if they have samples
-# enough to repay reading it back. Threads past the allowance deposit under the row locks instead.
+# enough to repay reading it back. Threads that memory has no sheet for deposit
+# under the row locks instead.
 _CELLS_FOR_EACH_SHEET_SAMPLE = 16
-_SHEET_ALLOWANCE_BYTES = 2**31
 _DEVELOP_ROWS = 32
 
 
@@ -52,7 +58,7 @@ class CpuCanvas:
         self._pool = records.pool_words(setup.survey, setup.pool_size)
         self._palette = records.palette_words(setup.palette)
         self._row_locks = np.zeros(setup.height, np.uint32)
-        self.histogram = np.zeros((setup.height, setup.width, 4), np.uint64)
+        self._histogram = np.zeros((setup.height, setup.width, 4), np.uint64)
 
         rows = TableRows(self._tables.ctypes.data, self._tables.shape[1], shift)
         self._walkers = Walkers(rows, self._pool.ctypes.data, setup.pool_size)
@@ -62,7 +68,7 @@ class CpuCanvas:
 
     def plot(self, items: Items, report: Report) -> None:
         setup, backend, words = self._setup, self._backend, records.item_words(items)
-        sums, locks = self.histogram.ctypes.data, self._row_locks.ctypes.data
+        sums, locks = self._histogram.ctypes.data, self._row_locks.ctypes.data
         histogram = Histogram(sums, locks, setup.width, setup.height)
         job = Job(
             self._walkers, histogram, self._palette.ctypes.data, words.ctypes.data, len(words)
@@ -70,7 +76,7 @@ class CpuCanvas:
         cells, sheets = setup.width * setup.height, self._sheets_for(items)
 
         # A thread holds what the job points into, so that a second Ctrl-C cannot free it too soon.
-        def work(thread: int, _held: object = (words, self.histogram, self)) -> None:
+        def work(thread: int, _held: object = (words, self._histogram, self)) -> None:
             tile_cells = backend.shape.tile_cells
             counts = np.zeros(_TALLY_CELLS + _LANES, np.uint32)
             tile = np.zeros(tile_cells + _LANES, np.uint64)
@@ -99,15 +105,15 @@ class CpuCanvas:
     def _sheets_for(self, items: Items) -> int:
         cells = self._setup.width * self._setup.height
         untiled = int(items["samples"][items["tiled"] == 0].sum(dtype=np.int64))
-        affordable = max(1, _SHEET_ALLOWANCE_BYTES // (8 * cells))
+        affordable = 1 + self._setup.spare_bytes // (8 * cells)
         return min(untiled * _CELLS_FOR_EACH_SHEET_SAMPLE // cells, affordable)
 
     def develop(self, curve: Curve) -> Developed:
         setup = self._setup
         width, height = setup.width // curve.supersample, setup.height // curve.supersample
-        pixels, hits = np.empty((height, width, 4), np.uint8), np.zeros((height, width), np.uint64)
+        pixels, hits = np.empty((height, width, 4), np.uint16), np.zeros((height, width), np.uint64)
         settings, taps = records.curve_words(curve, width, height), records.real_words(curve.taps())
-        arrays = (self.histogram, settings, taps, pixels, hits)
+        arrays = (self._histogram, settings, taps, pixels, hits)
 
         def work(top: int) -> None:
             addresses = (array.ctypes.data for array in arrays)
@@ -116,5 +122,11 @@ class CpuCanvas:
         list(self._backend.workers.map(work, range(0, height, _DEVELOP_ROWS)))
         return Developed(pixels, hits)
 
+    def read(self) -> Sums:
+        return self._histogram
+
+    def write(self, sums: Sums) -> None:
+        self._histogram[...] = sums
+
     def close(self) -> None:
-        del self.histogram
+        del self._histogram

@@ -11,9 +11,16 @@ from typing import Any
 import numpy as np
 
 from gpu_ifs.backends import records
-from gpu_ifs.backends.base import Developed, Key, Report, Setup, UnavailableError
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, Sums, UnavailableError
 from gpu_ifs.backends.cuda_driver import has_nvidia_gpu
-from gpu_ifs.backends.gpu import DEVELOP_SIDE, GROUP_SIZE, Pacer, develop_grid, gpu_shape
+from gpu_ifs.backends.gpu import (
+    CELL_BYTES,
+    DEVELOP_SIDE,
+    GROUP_SIZE,
+    Pacer,
+    develop_grid,
+    gpu_shape,
+)
 from gpu_ifs.backends.source import device_source
 from gpu_ifs.errors import MachineError, first_line
 from gpu_ifs.imaging.curve import Curve
@@ -48,7 +55,7 @@ class CudaBackend:
         except Exception as error:  # A missing NVRTC shows as any of several types.
             reason = f"the GPU could not be set up ({first_line(error)})"
             raise UnavailableError("cuda", reason, _INSTALL, True) from error
-        self.shape = gpu_shape(free // 2)
+        self.shape = gpu_shape(free // 2, host_bytes=CELL_BYTES)
 
     def canvas(self, setup: Setup) -> "CudaCanvas":
         return CudaCanvas(self, setup)
@@ -73,7 +80,7 @@ class CudaCanvas:
                 np.uint32(setup.pool_size),
             )
             self._palette = upload(records.palette_words(setup.palette))
-            self.histogram = self._cupy.zeros((setup.height, setup.width, 4), np.uint64)
+            self._histogram = self._cupy.zeros((setup.height, setup.width, 4), np.uint64)
 
     def advance(self, key: Key, steps: int) -> None:
         arguments = (*self._walkers, np.uint32(key[0]), np.uint32(key[1]), np.uint32(steps))
@@ -84,7 +91,7 @@ class CudaCanvas:
 
     def plot(self, items: Items, report: Report) -> None:
         def launch(first: int, count: int) -> None:
-            target = (np.uint32(first), self.histogram, np.uint32(self._setup.width))
+            target = (np.uint32(first), self._histogram, np.uint32(self._setup.width))
             arguments = (*self._walkers, self._palette, on_device, *target)
             self._launch("plot", (count,), (GROUP_SIZE,), arguments)
 
@@ -98,15 +105,23 @@ class CudaCanvas:
         with _device_errors():
             settings = cupy.asarray(records.curve_words(curve, width, height))
             taps = cupy.asarray(curve.taps().astype(np.float32))
-            pixels = cupy.empty((height, width), np.uint32)
+            pixels = cupy.empty((height, width, 2), np.uint32)
             hits = cupy.empty((height, width), np.uint64)
-            arguments = (self.histogram, settings, taps, pixels, hits)
+            arguments = (self._histogram, settings, taps, pixels, hits)
             block = (DEVELOP_SIDE, DEVELOP_SIDE)
             self._launch("develop", develop_grid(width, height), block, arguments)
-            return Developed(pixels.get().view(np.uint8).reshape(height, width, 4), hits.get())
+            return Developed(pixels.get().view(np.uint16), hits.get())
+
+    def read(self) -> Sums:
+        with _device_errors():
+            return np.asarray(self._histogram.get())
+
+    def write(self, sums: Sums) -> None:
+        with _device_errors():
+            self._histogram.set(sums)
 
     def close(self) -> None:
-        del self._walkers, self._palette, self.histogram
+        del self._walkers, self._palette, self._histogram
 
     def _launch(
         self, name: str, grid: tuple[int, ...], block: tuple[int, ...], arguments: tuple[Any, ...]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.backends import records
-from gpu_ifs.backends.base import Developed, Key, Report, Setup, UnavailableError
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, Sums, UnavailableError
 from gpu_ifs.backends.gl_context import is_software, open_context
 from gpu_ifs.backends.gpu import CELL_BYTES, GROUP_SIZE, WALKERS, Pacer, develop_grid, gpu_shape
 from gpu_ifs.backends.source import device_source
@@ -38,10 +38,14 @@ class GlBackend:
                 reason = f"{self.device} cannot compile the shaders ({first_line(error)})"
                 remedy = "update the graphics driver"
                 raise UnavailableError("gl", reason, remedy, not self.is_software) from error
+            for _ in range(8):  # Errors left by moderngl's own queries are not ours to report.
+                if self.context.error == "GL_NO_ERROR":
+                    break
         # Some drivers report 2 GiB or more, which a GLint shows as negative.
         largest = info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32
+        host_bytes = 2 * CELL_BYTES  # The driver may keep its buffers in main memory.
         walkers = _SOFTWARE_WALKERS if self.is_software else WALKERS
-        self.shape = gpu_shape(min(largest, _MOST_HISTOGRAM_BYTES), walkers)
+        self.shape = gpu_shape(min(largest, _MOST_HISTOGRAM_BYTES), host_bytes, walkers)
 
     def canvas(self, setup: Setup) -> "GlCanvas":
         return GlCanvas(self, setup)
@@ -65,7 +69,7 @@ class GlCanvas:
         ]
         with self._current():
             empty = np.zeros(setup.width * setup.height * CELL_BYTES, np.uint8)
-            self.histogram = self._context.buffer(empty)
+            self._histogram = self._context.buffer(empty)
             self._tables = [self._context.buffer(table) for table in tables]
 
     def advance(self, key: Key, steps: int) -> None:
@@ -84,7 +88,7 @@ class GlCanvas:
     def develop(self, curve: Curve) -> Developed:
         setup = self._setup
         width, height = setup.width // curve.supersample, setup.height // curve.supersample
-        pixels, hits = np.zeros((height, width, 4), np.uint8), np.zeros((height, width), np.uint64)
+        pixels, hits = np.zeros((height, width, 4), np.uint16), np.zeros((height, width), np.uint64)
         inputs = records.curve_words(curve, width, height), records.real_words(curve.taps())
         with self._current(), self._buffers(*inputs, pixels, hits) as buffers:
             self._run("develop", buffers, {}, *develop_grid(width, height))
@@ -92,15 +96,25 @@ class GlCanvas:
             buffers[3].read_into(hits)
         return Developed(pixels, hits)
 
+    def read(self) -> Sums:
+        sums = np.empty((self._setup.height, self._setup.width, 4), np.uint64)
+        with self._current():
+            self._histogram.read_into(sums)
+        return sums
+
+    def write(self, sums: Sums) -> None:
+        with self._current():
+            self._histogram.write(sums)
+
     def close(self) -> None:
         with self._context:
-            for buffer in (self.histogram, *self._tables):
+            for buffer in (self._histogram, *self._tables):
                 buffer.release()
 
     def _run(self, name: str, buffers: Sequence[Any], uniforms: dict[str, int], *grid: int) -> None:
         """Binding 0 is always the histogram, and `buffers` follow it."""
         program = self._programs[name]
-        for binding, buffer in enumerate([self.histogram, *buffers]):
+        for binding, buffer in enumerate([self._histogram, *buffers]):
             buffer.bind_to_storage_buffer(binding)
         for uniform, value in uniforms.items():
             program[uniform].value = value

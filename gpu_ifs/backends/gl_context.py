@@ -1,5 +1,6 @@
 """Finds an OpenGL 4.3 context that needs no window, on hardware if there is any."""
 
+import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -42,8 +43,8 @@ def open_context() -> Any:
         context.release()
     if fallback is not None:
         return moderngl.create_context(require=430, standalone=True, **fallback)
-    remedy = "update the graphics driver"
-    if sys.platform == "linux":
+    remedy = "update the graphics driver, or use --backend cpu"
+    if sys.platform == "linux" and not re.search("version|eglCreateContext", failures[0]):
         remedy = "on Debian or Ubuntu, run: sudo apt install libegl1 libgl1-mesa-dri"
     raise UnavailableError("gl", f"no OpenGL 4.3 context ({failures[0]})", remedy)
 

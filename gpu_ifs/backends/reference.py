@@ -6,7 +6,7 @@ It shares no walker, generator or tone curve with them, and takes no cover.
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.backends.base import Developed, Key, Report, Setup
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, Sums
 from gpu_ifs.imaging.curve import Curve
 from gpu_ifs.imaging.develop import develop
 from gpu_ifs.plan.work import Items, Shape
@@ -17,7 +17,15 @@ _LANES = 4096
 class NumpyBackend:
     name = "numpy"
     device = f"NumPy {np.__version__} (float64, 1 thread)"
-    shape = Shape(_LANES, (256, 256), 4 * _LANES, piece_cells=0, tile_cells=0, region_cells=2**24)
+    shape = Shape(
+        _LANES,
+        (256, 1024),
+        _LANES,
+        piece_cells=0,
+        tile_cells=0,
+        region_cells=2**27,
+        host_bytes=40,
+    )
 
     def canvas(self, setup: Setup) -> "NumpyCanvas":
         return NumpyCanvas(setup)
@@ -32,7 +40,7 @@ class NumpyCanvas:
         self._thresholds = np.cumsum(setup.survey.probabilities)[:-1]
         self._palette = np.pad(setup.palette.table(), [(0, 0), (0, 1)], constant_values=1)
         self._pool = setup.survey.starts.take(range(setup.pool_size), axis=1, mode="wrap")
-        self.histogram = np.zeros((setup.height, setup.width, 4), np.uint64)
+        self._histogram = np.zeros((setup.height, setup.width, 4), np.uint64)
 
     def _step(self, walkers: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np.float64]:
         x, y, color = walkers
@@ -46,7 +54,7 @@ class NumpyCanvas:
             self._pool = self._step(self._pool, rng)
 
     def plot(self, items: Items, report: Report) -> None:
-        sums, width = self.histogram.reshape(-1), self.histogram.shape[1]
+        sums, width = self._histogram.reshape(-1), self._histogram.shape[1]
         for item in items:
             rng = np.random.default_rng(item["key"])
             a, b, c, d, e, f, color_scale, color_offset = item["word"]
@@ -65,9 +73,15 @@ class NumpyCanvas:
 
     def develop(self, curve: Curve) -> Developed:
         side = curve.supersample
-        rows, columns = self.histogram.shape[0] // side, self.histogram.shape[1] // side
-        hits = self.histogram[..., 3].reshape(rows, side, columns, side).sum(axis=(1, 3))
-        return Developed(develop(self.histogram, curve), hits)
+        rows, columns = self._histogram.shape[0] // side, self._histogram.shape[1] // side
+        hits = self._histogram[..., 3].reshape(rows, side, columns, side).sum(axis=(1, 3))
+        return Developed(develop(self._histogram, curve), hits)
+
+    def read(self) -> Sums:
+        return self._histogram
+
+    def write(self, sums: Sums) -> None:
+        self._histogram[...] = sums
 
     def close(self) -> None:
-        del self.histogram
+        del self._histogram

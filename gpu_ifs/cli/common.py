@@ -40,8 +40,7 @@ def print_table(rows: Sequence[Sequence[object]], alignment: str) -> None:
 
 def render_facts(picture: Picture) -> dict[str, Any]:
     keys = ("backend", "device", "samples", "plotted", "seconds")
-    height, width = picture.pixels.shape[:2]
-    return {key: getattr(picture, key) for key in keys} | {"size": [width, height]}
+    return {key: getattr(picture, key) for key in keys} | {"size": list(picture.size)}
 
 
 def abbreviated(count: float) -> str:

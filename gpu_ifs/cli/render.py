@@ -7,19 +7,20 @@ from typing import Any
 import click
 
 from gpu_ifs.cli import common
-from gpu_ifs.files import check_writable
 from gpu_ifs.formats.sources import load
-from gpu_ifs.imaging.writers import picture_suffix
 from gpu_ifs.model.tone import PALETTES
 from gpu_ifs.rendering.api import render
 from gpu_ifs.rendering.budget import DEFAULT_SPP
 from gpu_ifs.rendering.devices import BACKENDS
+from gpu_ifs.rendering.memory import Allowance, memory_limit
 
 
 # Values stay text here. `render` reads and checks them, for this command and for Python alike.
 @click.command("render")
 @common.source_argument
-@click.option("-o", "--output", metavar="FILE", help="A .png, or a .npy for the raw density.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="A .png, .tif, .jpg or .exr; or a .npy for the density."
+)
 @common.entry_option
 @click.option("--size", metavar="WxH", help="Pixels.  [default: the file's, or 1920x1080]")
 @click.option("--spp", metavar="N", help=f"Samples for each pixel.  [default: {DEFAULT_SPP}]")
@@ -40,6 +41,12 @@ from gpu_ifs.rendering.devices import BACKENDS
 @click.option("--background", metavar="COLOUR", help="A name or #rrggbb.  [default: black]")
 @click.option("--transparent/--no-transparent", default=None, help="Leave the background clear.")
 @click.option("--supersample", metavar="N", default=2, help="Cells a pixel side.  [default: 2]")
+@click.option("--bits", metavar="8|16", default="8", help="Of a PNG or TIFF.  [default: 8]")
+@click.option("--print-size", metavar="SIZE", help="Such as 24x36in, 50x70cm, A2 or A2-landscape.")
+@click.option("--dpi", metavar="N", help="Pixels an inch.  [default with --print-size: 300]")
+@click.option("--memory", metavar="AMOUNT", help="For the whole process, such as 512M or 4G.")
+@click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
+@click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
 @click.option(
     "--backend", metavar="NAME", default="auto", help=f"auto (default), {', '.join(BACKENDS)}."
 )
@@ -52,18 +59,14 @@ def render_command(
 ) -> None:
     """Render a picture.
 
-    SOURCE is a preset (see `gpu-ifs list`) or a .ifs, .toml, .csv, .tsv or .txt file. Without -o,
-    the picture is a PNG named after it, in the current folder.
+    SOURCE is a preset (see `gpu-ifs list`) or a .ifs, .toml, .csv, .tsv or .txt file, or a PNG or
+    TIFF that gpu-ifs wrote. Without -o, the picture is a PNG named after it, in this folder.
     """
     scene = load(source, entry)
-    if output is None:
-        label = re.sub(r"[^\w.-]+", "_", entry or "").strip("_.")[:60]
-        output = Path(source).stem + (f"-{label}.png" if label else ".png")
-    picture_suffix(output)
-    check_writable(output)
-
-    picture = render(scene, progress=not quiet, **options)
-    picture.save(output)
+    output = output or _default_output(source, entry)
+    if options["memory"] is not None:
+        options["memory"] = Allowance(memory_limit(options["memory"]))
+    picture = render(scene, output=output, progress=not quiet, **options)
 
     facts = common.render_facts(picture)
     width, height = facts["size"]
@@ -74,3 +77,10 @@ def render_command(
             f"{common.printable(output)}: {width}x{height}, {common.abbreviated(picture.samples)} "
             f"samples in {picture.seconds:.2f} s on {picture.backend}"
         )
+
+
+def _default_output(source: str, entry: str | None) -> str:
+    label = re.sub(r"[^\w.-]+", "_", entry or "").strip("_.")[:60]
+    if Path(source).suffix.lower() == ".png":  # It must not take its source's place.
+        label = label or "render"
+    return Path(source).stem + (f"-{label}.png" if label else ".png")

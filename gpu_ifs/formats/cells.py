@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,14 +11,6 @@ from gpu_ifs.model.numbers import exact, looks_numeric
 # In order of preference. None stands for any run of spaces.
 _SEPARATORS = ("\t", ";", ",", "|", "&", None)
 _LINES_TO_JUDGE_BY = 200
-
-_COMMENT = re.compile(r"(?:^|\s)(?:#|//)(?:\s.*|$)|^\s*(?:#|//|%).*")
-# "#" also heads an index column, and begins a spreadsheet's errors, such as #DIV/0! and #N/A.
-_NOT_A_COMMENT = re.compile(r"\s*#(?: *[,;\t]|[A-Z/0]+[!?]|N/?[AVD]\b|#+[,;\t])")
-_COMMENTED_HEADER = re.compile(r"^\s*#+ *(?=[\s,;]*(?:[a-fp](?:[\s,;]+|$)){6,7}$)", re.IGNORECASE)
-# What surrounds the rows of a Python, MATLAB or LaTeX table, and the rules drawn between them.
-_BRACKETS = re.compile(r"^\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?[\[({\s]+|[\])}][\])},;\s]*$|\\\\\s*$")
-_RULE = re.compile(r"[-=+:|\s]*|\s*\\\w*(?:line|rule)\s*|\W*sep=.*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -43,19 +36,8 @@ def number(cell: str) -> Fraction:
     return exact(_with_point(cell) if is_number(cell) else cell)
 
 
-def split_rows(text: str) -> list[Row]:
+def split_rows(lines: Sequence[tuple[int, str]]) -> list[Row]:
     """The rows that hold anything."""
-    lines = []
-    for line, content in enumerate(text.split("\n"), 1):
-        content = _COMMENTED_HEADER.sub("", content)
-        if not _NOT_A_COMMENT.match(content):
-            content = _COMMENT.sub("", content)
-        if re.match(r"\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?[\[({]|.*\\\\\s*$", content) or (
-            re.search(r"[\])}]", content) and not re.search(r"[\[({]", content)
-        ):
-            content = _BRACKETS.sub("", content)
-        if not _RULE.fullmatch(content):
-            lines.append((line, content))
 
     def numbers_found(separator: str | None) -> tuple[int, int]:
         counts = [Row(0, _split(text, separator)).number_count for _, text in sample]

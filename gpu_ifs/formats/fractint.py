@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import accumulate
 
 from gpu_ifs.errors import InputError, located, quoted
 from gpu_ifs.formats.entry import Entry
@@ -51,13 +52,17 @@ class _Block:
         # Lines of about one map each are a typing slip. Anything else was wrapped, as by a mailer.
         if all(abs(count - full) <= 1 for count in counts):
             return None
-        if sum(counts) % full == 0:
-            return full
-        return full - 1 if set(counts) <= {2, 3, 4} and sum(counts) % (full - 1) == 0 else None
+        line_ends = set(accumulate(counts))
+        for size in (full, full - 1):
+            if line_ends >= set(range(size, sum(counts) + size, size)):
+                return size
+        return full if sum(counts) % full == 0 else None
 
 
 def is_fractint(text: str) -> bool:
-    return any(block.name and not block.is_remark for block in _blocks(text))
+    """Braces alone do not tell: C arrays and LaTeX have them too."""
+    names = (block.name for block in _blocks(text) if not block.is_remark)
+    return any(re.search(r"\w", name) and not re.search(r"[=\\&\[]", name) for name in names)
 
 
 def read(text: str, path: str) -> list[Entry]:

@@ -68,7 +68,7 @@ def read_palette(value: object) -> Palette:
     name = value.strip()
     if name.lower() in PALETTES:
         return PALETTES[name.lower()]
-    if "," in name or name.startswith("#"):
+    if "," in name or name.lower() in ("white", "black") or name.startswith("#"):
         return read_palette(re.split(r",(?![^(]*\))", name))
     return _color_map(name)
 

@@ -150,7 +150,7 @@ def _affine(table: _Table) -> AffineMap:
     given = set(values) - set(_MAP_EXTRAS)
     with table.at():
         if given <= {"offset"} or not any(given <= set(form) for form in _MAP_FORMS):
-            raise InputError("a map needs one of: matrix; scale and rotate; from and to")
+            raise InputError("a map needs exactly one of: matrix; scale and rotate; from and to")
     with table.at("offset") as value:
         offset = (0, 0) if value is None else exact_pair(value, "offset")
     with table.at(min(given - {"offset"}, key=list(values).index)):

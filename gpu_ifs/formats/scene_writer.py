@@ -9,11 +9,18 @@ from gpu_ifs.model.numbers import exact, exact_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import weights_to_store
 
+FIRST_LINE = "# A gpu-ifs scene"
+
+
+def write_ascii(scene: Scene) -> str:
+    """For an image's metadata. Only strings can hold other characters, and they take escapes."""
+    return re.sub("[^\0-\x7f]", lambda found: f"\\U{ord(found[0]):08x}", write(scene))
+
 
 def write(scene: Scene) -> str:
     camera, tone, system = scene.camera, scene.tone, scene.system
     blocks = [
-        _block("# A gpu-ifs scene", version=VERSION, name=scene.name, size=scene.size),
+        _block(FIRST_LINE, version=VERSION, name=scene.name, size=scene.size),
         _block(
             "[camera]",
             center=camera.center,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gpu_ifs.errors import InputError, located, quoted, suggestion
 from gpu_ifs.files import StrPath, whole_file
-from gpu_ifs.formats import fractint, scene_reader, scene_writer, table
+from gpu_ifs.formats import embedded, fractint, scene_reader, scene_writer, table
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.text import read_text
 from gpu_ifs.model.scene import Scene, as_scene
@@ -26,6 +26,7 @@ _READERS: dict[str, Callable[[str, str], list[Entry]]] = {
     ".csv": table.read,
     ".tsv": table.read,
     ".txt": _read_pasted,
+    **dict.fromkeys(embedded.SUFFIXES, scene_reader.read),
 }
 _WRITERS: dict[str, Callable[[Scene], str]] = {
     ".toml": scene_writer.write,
@@ -64,13 +65,13 @@ def entries(source: StrPath) -> list[Entry]:
     if not os.path.exists(name):  # noqa: PTH110 - Path.exists raises for a name that is too long.
         raise InputError(_not_found(path))
     with located(name):
-        reader = _READERS.get(path.suffix.lower())
+        suffix = path.suffix.lower()
         if path.is_dir():
             raise InputError("this is a folder, not a file")
-        if reader is None:
+        if suffix not in _READERS:
             raise InputError(f"unknown kind of file; gpu-ifs reads {', '.join(_READERS)}")
-        text = read_text(path)
-    return reader(text, name)
+        text = embedded.read_text(path) if suffix in embedded.SUFFIXES else read_text(path)
+    return _READERS[suffix](text, name)
 
 
 def _not_found(path: Path) -> str:

@@ -1,5 +1,6 @@
 """Tables of `a b c d e f [p]`: CSV, TSV or pasted text, with or without a header."""
 
+import math
 import re
 from collections.abc import Sequence
 from functools import partial
@@ -8,9 +9,12 @@ from pathlib import Path
 from gpu_ifs.errors import InputError, located, quoted, warn
 from gpu_ifs.formats.cells import Row, is_number, number, split_rows
 from gpu_ifs.formats.entry import Entry
+from gpu_ifs.formats.pasted import plain_lines
 from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.numbers import exact
 from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import sums_to_one
 
 Columns = dict[str, int]
 
@@ -23,7 +27,7 @@ _SPELLINGS = {
     "d": "a22 m22",
     "e": "b1 tx",
     "f": "b2 ty",
-    "p": "pr prob probs probability probabilities weight weights",
+    "p": "pr weight weights chance",
     "r": "",
     "s": "",
     "theta": "\u03b8",
@@ -33,7 +37,7 @@ _NAMES = {word: name for name, words in _SPELLINGS.items() for word in (name, *w
 
 
 def read(text: str, path: str) -> list[Entry]:
-    rows = split_rows(text)
+    rows = split_rows(list(plain_lines(text, _is_header)))
     return [Entry(Path(path).stem, len(_sections(rows)[1]), partial(_scene, rows, path))]
 
 
@@ -60,7 +64,9 @@ def _scene(rows: Sequence[Row], path: str) -> Scene:
             )
     if "p" in columns and not any(row.cell(columns["p"]) for row in body):
         del columns["p"]
-    maps = [_map_row(row, columns, path) for row in body]
+    _check_separators(body, columns, path)
+    in_radians = any(re.search(r"\brad(ians?)?\b", " ".join(row.cells), re.I) for row in above)
+    maps = [_map_row(row, columns, in_radians, path) for row in body]
     return Scene(system_from_rows(maps, path, path), Path(path).stem, origin=path)
 
 
@@ -78,7 +84,16 @@ def _is_data(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
     if filled[0].casefold() in ("total", "sum"):
         return False
-    return row.number_count >= 4 or row.number_count > len(filled) / 2
+    words = re.split(r"[\s,;|]+", " ".join(filled))
+    with_digits = sum(any(map(str.isdigit, word)) for word in words)
+    # Mixed separators, or fractions that a spreadsheet took for dates.
+    mangled = with_digits >= max(5, len(words) - 2) and any(map(is_number, words))
+    return mangled or row.number_count >= 4 or row.number_count > len(filled) / 2
+
+
+def _is_header(comment: str) -> bool:
+    words = re.split(r"[\s,;]+", re.sub(r"\(.*?\)", "", comment).strip())
+    return len(set(_names(Row(0, tuple(words)))) - {""}) >= max(6, len(words) - 1)
 
 
 def _counts_up(cells: Sequence[str]) -> bool:
@@ -90,10 +105,10 @@ def _counts_up(cells: Sequence[str]) -> bool:
 
 def _names(header: Row) -> list[str]:
     """Each cell's standard name, or "". Units and subscripts are dropped: "p (%)", "a_i"."""
-    words = (re.sub(r"\s*[(\[].*|_?[i\u1d62]$|\$", "", cell.casefold()) for cell in header.cells)
+    cells = (re.sub(r"^prob.*|^p\W*%", "p", cell.casefold()) for cell in header.cells)
     return [
-        _NAMES.get(cell.casefold()) or _NAMES.get(word, "")
-        for cell, word in zip(header.cells, words, strict=True)
+        _NAMES.get(cell) or _NAMES.get(re.sub(r"\s*[(\[].*|_?[i\u1d62]$|[$_{}]", "", cell), "")
+        for cell in cells
     ]
 
 
@@ -121,6 +136,13 @@ def _named_columns(header: Row, body: Sequence[Row], path: str) -> Columns:
                 f"{path}, line {row.line}: more numbers than the header has columns; "
                 "decimal commas need semicolons or tabs between the columns"
             )
+    if "p" not in names:
+        titles = ("", *header.cells)[-len(names) :]
+        for column in range(names.index(wanted[0]) + 1, len(names)):
+            if not names[column] and all(is_number(row.cell(column)) for row in body):
+                warn(
+                    f"{where}: ignoring {quoted(titles[column])}; name it p if it is a probability"
+                )
     return {name: names.index(name) for name in wanted}
 
 
@@ -135,6 +157,8 @@ def _unnamed_columns(body: Sequence[Row], path: str) -> Columns:
     ]
     if _has_index(body, used):
         del used[0]
+    if len(used) == 6 and re.match(r"[-+]?[.,]?\d", body[0].cell(used[-1] + 1)):
+        used.append(used[-1] + 1)  # Damaged probabilities, not notes.
     if len(used) in (6, 7):
         return dict(zip((*_COEFFICIENTS, "p"), used, strict=False))
 
@@ -159,10 +183,21 @@ def _has_index(body: Sequence[Row], used: Sequence[int]) -> bool:
     if len(body) > 2 or not all(map(is_number, last)):
         return True
     shares = [number(cell) for cell in last]
-    return not (min(shares) > 0 and sum(shares) == 1)
+    return not (min(shares) > 0 and sums_to_one(shares))
 
 
-def _map_row(row: Row, columns: Columns, path: str) -> MapRow:
+def _check_separators(body: Sequence[Row], columns: Columns, path: str) -> None:
+    """Beside decimal points, the comma of "1,000" is no decimal comma."""
+    cells = [(row.line, row.cell(column)) for row in body for column in columns.values()]
+    if any("." in cell for _, cell in cells):
+        for line, cell in cells:
+            if re.fullmatch(r"\D?[1-9]\d{0,2},\d{3}", cell):
+                raise InputError(
+                    f"{path}, line {line}: {quoted(cell)} is ambiguous; drop the comma"
+                )
+
+
+def _map_row(row: Row, columns: Columns, in_radians: bool, path: str) -> MapRow:
     values = {}
     for name, column in columns.items():
         with located(f"{path}, line {row.line}, column {name}"):
@@ -171,6 +206,8 @@ def _map_row(row: Row, columns: Columns, path: str) -> MapRow:
             values[name] = number(row.cell(column))
     if "theta" in values:
         r, s, theta, phi, e, f = (values[name] for name in _ROTATION_FORM)
+        if in_radians:
+            theta, phi = (angle * 180 / exact(math.pi) for angle in (theta, phi))
         affine = AffineMap.from_scale_rotation((r, s), (theta, phi), (e, f))
     else:
         affine = AffineMap(*(values[name] for name in _COEFFICIENTS))

@@ -5,12 +5,26 @@ from numpy.typing import NDArray
 
 from gpu_ifs.imaging.curve import Curve
 
+_DISPLAY_GAMMA = 2.2
+_CELLS_AT_ONCE = 2**16
 
-def develop(sums: NDArray[np.uint64], curve: Curve) -> NDArray[np.uint8]:
+
+def develop(sums: NDArray[np.uint64], curve: Curve) -> NDArray[np.uint16]:
     """From cells of red, green, blue and hits to pixels of red, green, blue and straight alpha."""
+    side = curve.supersample
+    rows, step = len(sums) // side, max(1, _CELLS_AT_ONCE // (sums.shape[1] * side))
+    strips = []
+    for top in range(0, rows, step):
+        rim = min(top, 1)  # A pixel above and below, for the filter to reach into.
+        strip = _developed(sums[(top - rim) * side : (top + step + 1) * side], curve)
+        strips.append(strip[rim : rim + step])
+    return np.concatenate(strips)
+
+
+def _developed(sums: NDArray[np.uint64], curve: Curve) -> NDArray[np.uint16]:
     hits = sums[..., 3:].astype(np.float64)
     coverage = 1 - (1 + curve.gain * hits) ** -curve.contrast
-    color = sums[..., :3] / (255 * np.maximum(hits, 1))
+    color = (sums[..., :3] / (255 * np.maximum(hits, 1))) ** _DISPLAY_GAMMA
     light = np.concatenate([color * coverage, coverage], axis=-1)
     for _ in range(2):
         light = _filtered_down(light, curve).swapaxes(0, 1)
@@ -25,11 +39,11 @@ def _filtered_down(light: NDArray[np.float64], curve: Curve) -> NDArray[np.float
     return total
 
 
-def _finished(light: NDArray[np.float64], curve: Curve) -> NDArray[np.uint8]:
+def _finished(light: NDArray[np.float64], curve: Curve) -> NDArray[np.uint16]:
     tone, coverage = curve.tone, light[..., 3:]
     opacity = coverage * np.maximum(coverage, curve.toe) ** (1 / tone.gamma - 1)
-    hue = light[..., :3] / np.maximum(coverage, 1e-30)
+    hue = (light[..., :3] / np.maximum(coverage, 1e-30)) ** (1 / _DISPLAY_GAMMA)
     ink = tone.vibrancy * hue + (1 - tone.vibrancy) * hue ** (1 / tone.gamma)
     weight, alpha = (coverage > 0, opacity) if tone.transparent else (opacity, coverage * 0 + 1)
     color = weight * ink + (1.0 - weight) * np.divide(tone.background, 255)
-    return np.asarray(np.concatenate([color, alpha], axis=-1).clip(0, 1) * 255 + 0.5, np.uint8)
+    return np.asarray(np.concatenate([color, alpha], axis=-1).clip(0, 1) * 65535 + 0.5, np.uint16)

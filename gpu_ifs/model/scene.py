@@ -20,11 +20,15 @@ class Scene:
     size: Size | None = None
     origin: str = field(default="", compare=False)  # The file and line, for messages.
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.system, System):
+            raise InputError("a Scene is made from a System; gpu_ifs.load opens a preset or a file")
+
 
 def as_scene(value: object) -> Scene:
     if isinstance(value, System):
         return Scene(value)
-    if isinstance(value, Scene) and isinstance(value.system, System):
+    if isinstance(value, Scene):
         return value
     raise InputError(
         f"expected a Scene or a System, not {type(value).__name__}; gpu_ifs.load gives a Scene"

@@ -13,7 +13,7 @@ MAX_MAPS = 16_384
 MAX_COEFFICIENT = 10**100
 
 # Published coefficients are rounded to three decimals or more, so a similarity's singular values
-# may differ by this much.
+# may differ by this much, if that is under a hundredth of them.
 _SIMILARITY_TOLERANCE = 1e-3
 
 
@@ -80,9 +80,11 @@ class System:
     @property
     def similarity_dimension(self) -> float | None:
         """The root of Moran's equation, or None unless every map is a contracting similarity."""
-        stretches = [each.singular_values for each in self.maps]
-        if any(most >= 1 or most - least > _SIMILARITY_TOLERANCE for most, least in stretches):
-            return None
+        taken = (each for each, p in zip(self.maps, self.probabilities, strict=True) if p > 0)
+        stretches = [each.singular_values for each in taken]
+        for most, least in stretches:
+            if most >= 1 or most - least > min(_SIMILARITY_TOLERANCE, most / 100):
+                return None
         ratios = [(most + least) / 2 for most, least in stretches if most > 0]
         if len(ratios) < 2:
             return 0.0

@@ -23,12 +23,16 @@ def bounds(surveyed: Survey) -> Box:
     if hull is None:
         return visible_box(surveyed, AffineMap(1, 0, 0, 1))
     box = _exactly(surveyed.to_world, lambda word: hull.boxes(word, padded=False)[:, 0])
-    size = max(box[2] - box[0], box[3] - box[1])
-    if size == 0:
-        return box
-    # Digits past the tenth are rounding, which would show a bound of 0 as 1e-17.
-    left, bottom, right, top = (round(side, 10 - round(log2(size) / 3.32)) for side in box)
+    (left, right), (bottom, top) = _tidied(*box[::2]), _tidied(*box[1::2])
     return left, bottom, right, top
+
+
+def _tidied(low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
+    """Digits past the tenth are rounding, which would show a bound of 0 as 1e-17."""
+    if low == high:
+        return low, high
+    digits = 10 - round(log2(high - low) / 3.32)
+    return round(low, digits), round(high, digits)
 
 
 def visible_box(surveyed: Survey, view: AffineMap) -> Box:

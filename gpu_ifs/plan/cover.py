@@ -3,6 +3,8 @@
 The invariant measure is the sum, over the words w of any prefix-free cut of the address tree, of
 p_w times its own image under f_w. So walkers run on the whole attractor, and each piece plots them
 through its own matrix, with a share p_w of the samples. Pieces that miss the frame are dropped.
+
+descent.py finds the pieces that are about as large as the frame, and this goes on from them.
 """
 
 import math
@@ -11,17 +13,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size
+from gpu_ifs.plan.pieces import Pieces
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import Floats, compose, word_of
+from gpu_ifs.plan.words import Floats, compose
 
-_MOST_PIECES = 2**16
+_MOST_PIECES = (2**16, 2**18)  # For a small picture, and for a huge one.
 _MOST_ROUNDS = 2**12
+_EDGE_SHARE = 1e-3
 _LONGEST_SIDE = 1024  # Of a tile, so that float32 resolves a small part of a cell.
 
 # A piece is a column: a word, and then these rows.
-_WEIGHT, _BOX = 8, slice(9, 13)
+_WEIGHT, _WORTH_SPLITTING, _BOX = 8, 9, slice(10, 14)
 
 
 @dataclass(frozen=True)
@@ -32,65 +35,64 @@ class Cover:
     log_mass: float  # The logarithm of the measure that the pieces hold together.
 
 
-def trivial_cover(surveyed: Survey, to_cells: AffineMap, cells: Size) -> Cover:
-    """One piece: the camera."""
-    window = np.array([[0], [0], [cells[0]], [cells[1]]])
-    return Cover(word_of(to_cells @ surveyed.to_world), window, np.ones(1), 0.0)
+def in_cells(words: Floats, cells: Size) -> Floats:
+    width, height = cells
+    return np.asarray(words * np.array([[width, width, height, height, width, height, 1, 1]]).T)
+
+
+def plain_cover(camera: Pieces, cells: Size) -> Cover:
+    """The plain chaos game: the whole attractor, which may hit any cell."""
+    windows = np.tile([[0], [0], [cells[0]], [cells[1]]], len(camera))
+    return Cover(in_cells(camera.words, cells), windows, *camera.shares())
 
 
 def cover(
-    surveyed: Survey, to_cells: AffineMap, cells: Size, tile_cells: float, least_share: float
+    surveyed: Survey, top: Pieces, cells: Size, piece_cells: float, least_share: float
 ) -> Cover:
-    """Splits pieces until they fit `tile_cells`, or their children would average `least_share`."""
-    hull = surveyed.hull
-    if hull is None:
-        return trivial_cover(surveyed, to_cells, cells)
-    maps, probabilities = surveyed.maps, surveyed.probabilities
+    """Splits pieces until they fit `piece_cells`, or their children would average `least_share`."""
+    hull, maps, probabilities = surveyed.hull, surveyed.maps, surveyed.probabilities
+    if hull is None or not len(top):
+        return plain_cover(top, cells)
     frame = np.array(cells)[:, None]
+    most = len(top) + int(np.clip(cells[0] * cells[1] / 2**12, *_MOST_PIECES))
 
-    words, weights = word_of(to_cells @ surveyed.to_world), np.ones(1)
+    words, (weights, log_mass) = in_cells(top.words, cells), top.shares()
     settled, settled_weight, settled_count = [], 0.0, 0
-    waiting, log_mass = np.empty((13, 0)), 0.0
-    for _ in range(_MOST_ROUNDS):
-        born = np.concatenate([words, weights[None], hull.boxes(words)])
-        low, high = born[_BOX][:2], born[_BOX][2:]
+    least_split = least_share * len(probabilities)
+    waiting = np.empty((14, 0))
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        boxes = hull.boxes(words)
+        low, high = boxes[:2], boxes[2:]
         seen = ((high >= 0) & (low < frame)).all(axis=0) & (weights > 0)
-        fits = seen & _fits(low, high, frame, tile_cells)
+        sides = high - low + 2  # Rounded out to whole cells.
+        small = (sides.prod(axis=0) <= piece_cells) & (sides.max(axis=0) <= _LONGEST_SIDE)
+        fits = seen & small & (((low >= 0) & (high < frame)) | (sides < 2.01)).all(axis=0)
+        # Samples that fall over the frame's edge are wasted, so a piece there is split if heavy.
+        worth = np.where(small, max(_EDGE_SHARE, least_split), least_split)
+        born = np.concatenate([words, weights[None], worth[None], boxes])
         settled.append(born[:, fits])
-        settled_weight, settled_count = (
-            settled_weight + weights[fits].sum(),
-            settled_count + fits.sum(),
-        )
+        settled_weight += weights[fits].sum()
+        settled_count += int(fits.sum())
         waiting = np.concatenate([waiting, born[:, seen & ~fits]], axis=1)
 
         total = settled_weight + waiting[_WEIGHT].sum()
         if total == 0:
             break
         log_mass -= math.log1p(weights[~seen].sum() / total)
-        room = (_MOST_PIECES - settled_count - waiting.shape[1]) // len(probabilities)
-        split = _heaviest(waiting[_WEIGHT], total * least_share * len(probabilities), room)
-        if not split.any():
+        room = (most - settled_count - waiting.shape[1]) // len(probabilities)
+        split = _heaviest(waiting[_WEIGHT], total * waiting[_WORTH_SPLITTING], room)
+        if not split.any() or not rounds_left:
             break
         parents, waiting = waiting[:, split], waiting[:, ~split]
         words = compose(parents[:, :, None], maps[:, None, :]).reshape(8, -1)
         weights = np.outer(parents[_WEIGHT], probabilities).ravel()
-    else:
-        settled.append(parents)
     return _finished(np.concatenate([*settled, waiting], axis=1), frame, log_mass)
 
 
-def _fits(low: Floats, high: Floats, frame: NDArray[np.int64], tile: float) -> NDArray[np.bool_]:
-    sides = high - low + 2  # Rounded out to whole cells.
-    in_tile = (sides.prod(axis=0) <= tile) & (sides.max(axis=0) <= _LONGEST_SIDE)
-    # Samples that fall over the frame's edge are wasted, so only a small piece may straddle it.
-    in_frame = ((low >= 0) & (high < frame)) | (sides <= np.maximum(frame / 8, 4))
-    return np.asarray(in_tile & in_frame.all(axis=0))
-
-
-def _heaviest(weights: Floats, least: float, most: int) -> NDArray[np.bool_]:
+def _heaviest(weights: Floats, least: Floats, most: int) -> NDArray[np.bool_]:
     chosen = weights >= least
     if chosen.sum() > most:
-        chosen[np.argsort(-weights, kind="stable")[max(most, 0) :]] = False
+        chosen[np.argsort(-weights * chosen, kind="stable")[max(most, 0) :]] = False
     return chosen
 
 

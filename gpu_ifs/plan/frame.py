@@ -19,12 +19,11 @@ class Frame:
     aspect: Fraction
     rotate: Fraction
 
-    def to_grid(self, columns: int, rows: int) -> AffineMap:
-        """From the world to a grid over the frame, whose origin is its top left corner."""
-        across, down = columns / (self.span * self.aspect), -rows / self.span
-        grid = AffineMap(across, 0, 0, down, Fraction(columns, 2), Fraction(rows, 2))
+    def to_frames(self) -> AffineMap:
+        """From the world to where the frame is the unit square, with y down."""
+        square = AffineMap(1 / (self.span * self.aspect), 0, 0, -1 / self.span, 0.5, 0.5)
         centered = AffineMap(1, 0, 0, 1, -self.center[0], -self.center[1])
-        return grid @ AffineMap.from_scale_rotation(rotate=self.rotate) @ centered
+        return square @ AffineMap.from_scale_rotation(rotate=self.rotate) @ centered
 
 
 def frame(camera: Camera, size: Size, surveyed: Survey) -> Frame:

@@ -16,27 +16,30 @@ _MOST_ROUNDS = 300
 @dataclass(frozen=True)
 class Hull:
     corners: Floats  # Rows x and y. Column j lies farthest in the direction j / columns of a turn.
+    padding: float
 
-    def reach(self, x: Floats, y: Floats) -> Floats:
+    def reach(self, x: Floats, y: Floats, padded: bool = True) -> Floats:
         """The most that x * px + y * py comes to, over the points p of the hull."""
         before, after = _corners_beside(x, y, self.corners.shape[1])
         px, py = self.corners
         either = x * px[before] + y * py[before], x * px[after] + y * py[after]
-        return np.asarray(np.maximum(*either))
+        padding = self.padding * (abs(x) + abs(y)) if padded else 0.0
+        return np.asarray(np.maximum(*either) + padding)
 
     def boxes(self, words: Floats, padded: bool = True) -> Floats:
         """The box around each word's image of the hull, in rows xmin, ymin, xmax, ymax."""
         x, y, offset = words[[0, 2]], words[[1, 3]], words[4:6]
-        padding = np.hypot(x, y) * (_PADDING * _radius(self.corners) if padded else 0.0)
-        low, high = offset - self.reach(-x, -y) - padding, offset + self.reach(x, y) + padding
+        low, high = offset - self.reach(-x, -y, padded), offset + self.reach(x, y, padded)
         return np.concatenate([low, high])
 
 
-def find_hull(maps: Floats, probabilities: Floats, points: Floats, horizon: int) -> Hull | None:
+def find_hull(
+    maps: Floats, probabilities: Floats, points: Floats, horizon: int, contractivity: float
+) -> Hull | None:
     """Grows a hull from points of the attractor until no map pushes it further.
 
-    None if it still grows enough to pass its padding within `horizon` steps, which is as far back
-    as a walker remembers.
+    Where some map does not contract, None if it still grows enough to pass its padding within
+    `horizon` steps, which is as far back as a walker remembers.
     """
     maps = _with_powers(maps, probabilities)
     count = 1024 if maps.shape[1] <= 256 else 256
@@ -44,7 +47,7 @@ def find_hull(maps: Floats, probabilities: Floats, points: Floats, horizon: int)
     directions = np.stack([np.cos(angles), np.sin(angles)])
     known = np.concatenate([points[:2, :32], _attracting_fixed_points(maps[:, :64])], axis=1)
     corners = known[:, np.einsum("ad,ap->dp", directions, known).argmax(axis=1)]
-    limit = 1e6 * max(_radius(points[:2]), 1.0)
+    limit = np.inf if contractivity < 1 else 1e6 * max(radius(points[:2]), 1.0)
 
     # A map's farthest image in direction u comes from the farthest point in direction A'u.
     a, b, c, d, e, f = maps[:6, None, :]
@@ -54,20 +57,34 @@ def find_hull(maps: Floats, probabilities: Floats, points: Floats, horizon: int)
     pulled_x, pulled_y, shift = (np.tile(each, 2) for each in (pulled_x, pulled_y, shift))
 
     each_direction, growth = np.arange(count), 0.0
-    for _ in range(_MOST_ROUNDS):
+    for round_number in range(1, _MOST_ROUNDS + 1):
         reach = pulled_x * corners[0][sources] + pulled_y * corners[1][sources] + shift
         best = reach.argmax(axis=1)
         gain = reach[each_direction, best] - (directions * corners).sum(axis=0)
-        word, (x, y) = maps[:, best % maps.shape[1]], corners[:, sources[each_direction, best]]
-        images = word[[0, 2]] * x + word[[1, 3]] * y + word[4:6]
-        corners, growth = np.where(gain > 0, images, corners), gain.max()
-        if _radius(corners) > limit:
+        words, source = maps[:, best % maps.shape[1]], sources[each_direction, best]
+        corners, growth = _farther(directions, corners, words, source), gain.max()
+        if radius(corners) > limit:
             return None
-        if growth <= 1e-10 * _radius(corners):
-            return Hull(corners)
-    contracts = norms(maps).max() < 1
-    creep = growth * (min(horizon, 1 / (1 - norms(maps).max())) if contracts else horizon)
-    return Hull(corners) if creep <= _PADDING / 2 * _radius(corners) else None
+        if growth <= 1e-10 * radius(corners):
+            return Hull(corners, _PADDING * radius(corners))
+        if contractivity < 1 and round_number % 16 == 0:
+            # Repeating this round's choices, doubled again and again, skips thousands of rounds.
+            for _ in range(16):
+                words, source = compose(words, words[:, source]), source[source]
+                corners = _farther(directions, corners, words, source)
+    if contractivity < 1:
+        return Hull(corners, _PADDING * radius(corners) + growth / (1 - contractivity))
+    if growth * horizon > _PADDING / 2 * radius(corners):
+        return None
+    return Hull(corners, _PADDING * radius(corners))
+
+
+def _farther(
+    directions: Floats, corners: Floats, words: Floats, source: NDArray[np.intp]
+) -> Floats:
+    """Each corner, or its word's image of its source corner if that lies farther out."""
+    images = words[[0, 2]] * corners[0, source] + words[[1, 3]] * corners[1, source] + words[4:6]
+    return np.where((directions * (images - corners)).sum(axis=0) > 0, images, corners)
 
 
 def _with_powers(maps: Floats, probabilities: Floats) -> Floats:
@@ -93,5 +110,5 @@ def _corners_beside(x: Floats, y: Floats, count: int) -> tuple[NDArray[np.intp],
     return before % count, (before + 1) % count
 
 
-def _radius(points: Floats) -> float:
+def radius(points: Floats) -> float:
     return float(np.ptp(points, axis=1).max() / 2)

@@ -25,7 +25,7 @@ def mix(maps: Floats, probabilities: Floats, rng: np.random.Generator) -> tuple[
         while not _has_forgotten(words, length):
             reach = np.median(np.abs(words[:6]).max(axis=0))
             if length >= _LONGEST or (length >= _LONGEST_FRESH and not reach < _ESCAPED):
-                raise _no_attractor(reach)
+                raise _no_attractor(reach, float(np.median(norms(words))))
             # Long words are paired off among themselves, which keeps slow systems quick to judge.
             if length < _LONGEST_FRESH:
                 inner = _fresh_words(maps, probabilities, length, rng)
@@ -49,7 +49,11 @@ def _has_forgotten(words: Floats, length: int) -> bool:
     return bool(norms(words).max() < _FORGOTTEN and np.isfinite(words).all() and color_has)
 
 
-def _no_attractor(reach: float) -> InputError:
+def _no_attractor(reach: float, shrunk_to: float) -> InputError:
+    if shrunk_to < 0.5:
+        return InputError(
+            f"the system contracts too slowly: walkers need over {_LONGEST:,} steps to settle"
+        )
     if reach < 100:
         return InputError(
             "the system has no attractor: its maps do not contract on average, "

@@ -43,18 +43,40 @@ class Region:
         return np.asarray(across & (top < self.bottom) & (bottom > self.top))
 
 
-def regions(windows: NDArray[np.int64], size: Size, supersample: int, cells: int) -> list[Region]:
-    """Pixel regions over all that the windows can light, of at most `cells` with a 1-pixel rim."""
-    left, top = (windows[:2].min(axis=1) // supersample).tolist()
-    right, bottom = (-(-windows[2:].max(axis=1) // supersample)).tolist()
-    lit = Region(left, top, right, bottom).grown(1, size)
+def regions(
+    windows: NDArray[np.int64], size: Size, supersample: int, cells: int, most_rows: int
+) -> list[Region]:
+    """Pixel regions over all that the windows can light, in bands from the top down.
+
+    Each has at most `cells`, with the rim of one pixel that the filter reaches into.
+    """
+    if not windows.size:
+        return []
+    # In pixels, and with the filter's reach.
+    low, high = windows[:2] // supersample - 1, -(-windows[2:] // supersample) + 1
+    boxes = np.concatenate([low, high])
+    lit = _around(boxes, Region(0, 0, *size))
 
     pixels = cells // supersample**2
-    # Whole rows where a band of them is high enough that few pieces straddle two bands.
-    widest = max(pixels // min(lit.height + 2, 256), math.isqrt(pixels)) - 2
-    xs = _cuts(lit.left, lit.right, widest)
-    ys = _cuts(lit.top, lit.bottom, pixels // (min(widest, lit.width) + 2) - 2)
-    return [Region(x0, y0, x1, y1) for y0, y1 in pairwise(ys) for x0, x1 in pairwise(xs)]
+    rows = max(math.isqrt(pixels), pixels // (lit.width + 2)) - 2
+    ys = _cuts(lit.top, lit.bottom, min(rows, most_rows))
+    found = []
+    for top, bottom in pairwise(ys):
+        band = Region(lit.left, top, lit.right, bottom)
+        if not (in_band := boxes[:, band.touches(boxes)]).size:
+            continue
+        band = _around(in_band, band)
+        for left, right in pairwise(_cuts(band.left, band.right, pixels // (band.height + 2) - 2)):
+            region = Region(left, band.top, right, band.bottom)
+            if (inside := in_band[:, region.touches(in_band)]).size:
+                found.append(_around(inside, region))
+    return found
+
+
+def _around(boxes: NDArray[np.int64], within: Region) -> Region:
+    left, top = np.maximum(boxes[:2].min(axis=1), (within.left, within.top)).tolist()
+    right, bottom = np.minimum(boxes[2:].max(axis=1), (within.right, within.bottom)).tolist()
+    return Region(left, top, right, bottom)
 
 
 def _cuts(start: int, stop: int, longest: int) -> list[int]:

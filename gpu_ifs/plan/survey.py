@@ -60,7 +60,8 @@ def survey(system: System) -> Survey:
     for _ in range(_CLOUD_STEPS - 1):
         walks.append(apply(maps[:, choose(probabilities, starts.shape[1], rng)], walks[-1]))
     cloud = np.concatenate(walks, axis=1)
-    hull = find_hull(maps, probabilities, starts, steps)
+    rate = max(system.maps[index].contractivity for index in live)
+    hull = find_hull(maps, probabilities, starts, steps, rate)
     warm_up = min(steps, _LONGEST_WARM_UP)
     return Survey(to_world, exact_maps, maps, probabilities, warm_up, starts, cloud, hull)
 
@@ -75,8 +76,10 @@ def _rough_coordinates(maps: list[AffineMap]) -> AffineMap:
 
 
 def _fitted_coordinates(points: Floats) -> AffineMap:
-    low, median, high = np.quantile(points[:2], [0.02, 0.5, 0.98], axis=1)
+    low, lower, median, upper, high = np.quantile(points[:2], [0.02, 0.25, 0.5, 0.75, 0.98], axis=1)
     radii = (high - low) / 2
+    if radii.max() > 1e6 * (upper - lower).max() > 0:  # Tails this heavy have no size to go by.
+        return AffineMap(1, 0, 0, 1)
     # An attractor on a line has no size of its own across it.
     radii = np.where(radii > 1e-12 * radii.max(), radii, radii.max())
     units = [_power_of_two(Fraction(radius if radius > 1e-30 else 1)) for radius in radii]

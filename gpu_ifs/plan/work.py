@@ -41,6 +41,7 @@ class Shape:
     piece_cells: int  # The area to cut pieces down to; 0 to walk without a cover.
     tile_cells: int  # The largest window that is still gathered in fast memory.
     region_cells: int  # What fits in one histogram.
+    host_bytes: int  # Of main memory, for each cell of a histogram.
 
     def pool_size(self, samples: int) -> int:
         groups = -(-samples // (self.lanes * 64))
@@ -59,22 +60,30 @@ def work_items(
 
     steps = int(np.clip(samples // pool_size, *shape.steps))
     parts = -(-counts // (steps * shape.lanes))
+    before = np.cumsum(parts) - parts
+    parts[~region.touches(cover.windows)] = 0
     piece = np.repeat(np.arange(len(counts)), parts)
     part = np.arange(len(piece)) - (np.cumsum(parts) - parts)[piece]
+    number = before[piece] + part  # Among the whole picture's items.
 
     items = np.zeros(len(piece), ITEM)
     items["samples"] = (counts[piece] + part) // parts[piece]
-    items["first_walker"] = np.arange(len(piece)) % (pool_size // shape.lanes) * shape.lanes
-    items["key"] = rng.integers(2**32, size=(len(piece), 2), dtype=np.uint32)
-
-    touching = region.touches(cover.windows)[piece]
-    items, piece = items[touching], piece[touching]
+    items["first_walker"] = number % (pool_size // shape.lanes) * shape.lanes
+    items["key"] = _keys(number, rng)
     _aim(items, cover, piece, region)
     sides = cover.windows[2:, piece] - cover.windows[:2, piece]
     area = sides.prod(axis=0)
     # A tile must be cleared and read back, which a thin scatter of samples does not repay.
     items["tiled"] = (area <= shape.tile_cells) & (items["samples"] >= area // 32)
     return items[np.argsort(items["tiled"], kind="stable")]
+
+
+def _keys(numbers: NDArray[np.int64], rng: np.random.Generator) -> NDArray[np.uint32]:
+    """SplitMix64, which reaches an item's key without drawing those of all the items before it."""
+    bits = numbers.astype(np.uint64) * 0x9E3779B97F4A7C15 + rng.integers(2**64, dtype=np.uint64)
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EB
+    return np.asarray(bits ^ bits >> 31).view(np.uint32).reshape(-1, 2)
 
 
 def _aim(items: Items, cover: Cover, piece: NDArray[np.intp], region: Region) -> None:

@@ -1,21 +1,32 @@
 """`render`: options in, a picture out."""
 
+import os
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 
-from gpu_ifs.errors import warn
+from gpu_ifs.errors import InputError, warn
+from gpu_ifs.files import StrPath
 from gpu_ifs.formats.looks import adjusted_tone
+from gpu_ifs.formats.print_size import size_and_dpi
+from gpu_ifs.formats.scene_writer import write_ascii
 from gpu_ifs.imaging.curve import MAX_SUPERSAMPLE
-from gpu_ifs.model.camera import DEFAULT_SIZE, picture_size
+from gpu_ifs.imaging.image import Details
+from gpu_ifs.imaging.writers import check_output
+from gpu_ifs.model.camera import DEFAULT_SIZE
 from gpu_ifs.model.numbers import Number, whole
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
+from gpu_ifs.plan.survey import survey
 from gpu_ifs.rendering.budget import budget
+from gpu_ifs.rendering.checkpoint import Checkpoint
 from gpu_ifs.rendering.devices import open_backend
+from gpu_ifs.rendering.job import Request
+from gpu_ifs.rendering.memory import Allowance, memory_limit, resident_bytes
 from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.progress import Progress
-from gpu_ifs.rendering.still import render_still
+from gpu_ifs.rendering.still import Delivery, render_still, wanted_for
+from gpu_ifs.rendering.workers import ThisMachine, Workers
 
 ColorLike = str | Sequence[int]
 
@@ -38,6 +49,13 @@ def render(
     background: ColorLike | None = None,
     transparent: bool | None = None,
     supersample: int = 2,
+    bits: int = 8,
+    dpi: Number | None = None,
+    print_size: str | None = None,
+    output: StrPath | None = None,
+    memory: int | str | None = None,
+    checkpoint: StrPath | None = None,
+    scheduler: str | None = None,
     backend: str = "auto",
     threads: int | None = None,
     seed: int | None = None,
@@ -46,9 +64,10 @@ def render(
     """Renders a scene. The arguments are the options of `gpu-ifs render`.
 
     One that is None takes the scene's own value, or else the default. `progress` shows a bar on
-    standard error during long work.
+    standard error during long work. With `output`, the picture streams to that file, and is not
+    kept in memory.
     """
-    scene = as_scene(scene)
+    scene, allowance = as_scene(scene), _allowance(memory)
     tone = adjusted_tone(
         scene.tone,
         palette=palette,
@@ -59,16 +78,67 @@ def render(
         transparent=transparent,
     )
     scene = replace(scene, camera=scene.camera.adjusted(center, span, zoom, rotate), tone=tone)
-    pixels = picture_size((scene.size or DEFAULT_SIZE) if size is None else size)
-    allowance = budget(pixels, spp, samples, time)
-    supersample = whole(supersample, "supersample", 1, MAX_SUPERSAMPLE)
-    seed = 0 if seed is None else whole(seed, "seed", 0, 2**64 - 1)
+    pixels, resolution = size_and_dpi(size, print_size, dpi)
+    pixels = pixels or scene.size or DEFAULT_SIZE
+    request = Request(
+        scene,
+        pixels,
+        budget(pixels, spp, samples, time),
+        whole(supersample, "supersample", 1, MAX_SUPERSAMPLE),
+        0 if seed is None else whole(seed, "seed", 0, 2**64 - 1),
+    )
     threads = None if threads is None else whole(threads, "threads", 1, 1024)
+    if time is not None and (checkpoint is not None or scheduler is not None):
+        raise InputError("a checkpoint or a cluster needs a budget of spp or samples, not of time")
+    if str(bits) not in ("8", "16"):
+        raise InputError(f"bits must be 8 or 16, not {bits}")
+    details = Details(
+        pixels, int(bits), resolution, tone.transparent, write_ascii(request.settled_scene())
+    )
+    if output is not None:
+        check_output(output, details)
+        if checkpoint is not None and os.path.realpath(checkpoint) == os.path.realpath(output):
+            raise InputError("the checkpoint and the output must be different files")
 
-    with closing(open_backend(backend, threads)) as device, closing(Progress(progress)) as bar:
+    with ExitStack() as stack:
+        workers = stack.enter_context(closing(_workers(backend, threads, scheduler)))
+        saved = None
+        if checkpoint is not None:
+            saved = Checkpoint(checkpoint, request, wanted_for(output), workers.name)
+            stack.callback(saved.close)
+        bar = stack.enter_context(closing(Progress(progress)))
         picture = render_still(
-            scene, pixels, allowance, device, supersample=supersample, seed=seed, show=bar.show
+            request, workers, Delivery(details, output, allowance, saved, bar.show)
         )
-    if picture.plotted == 0:
-        warn("the picture is empty: no sample landed in the frame, which may miss the attractor")
+        if saved:
+            saved.remove()
+    _warn_if_thin(picture, scene)
     return picture
+
+
+def _allowance(memory: object) -> Allowance:
+    """A caller's own memory is not counted, but the command line's is: it passes an Allowance."""
+    if memory is None or isinstance(memory, Allowance):
+        return memory or Allowance()
+    return Allowance(memory_limit(memory), resident_bytes())
+
+
+def _workers(backend: str, threads: int | None, scheduler: str | None) -> Workers:
+    if scheduler is None:
+        return ThisMachine(open_backend(backend, threads))
+    from gpu_ifs.rendering.cluster import Cluster
+
+    return Cluster(scheduler, backend, threads)
+
+
+def _warn_if_thin(picture: Picture, scene: Scene) -> None:
+    plain = picture.backend == "numpy" or survey(scene.system).hull is None
+    if picture.samples == 0 and not plain:
+        warn("the frame misses the attractor, so the picture is empty")
+    elif picture.plotted <= picture.samples // 1000:
+        landed = f"only {picture.plotted:,}" if picture.plotted else "the picture is empty: none"
+        cause = "the frame may miss the attractor"
+        if plain:
+            limit = "numpy" if picture.backend == "numpy" else "an attractor with no bound"
+            cause += f", or be zoomed further than the plain chaos game of {limit} can reach"
+        warn(f"{landed} of the samples landed; {cause}")

@@ -3,20 +3,21 @@
 import io
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.files import StrPath, whole_file
-from gpu_ifs.imaging.writers import picture_suffix, write_png
+from gpu_ifs.errors import InputError
+from gpu_ifs.files import StrPath
+from gpu_ifs.imaging.image import Details, Strips, at_depth
+from gpu_ifs.imaging.writers import check_output, holds_density, write_picture, write_png
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
     """What `render` returns. Row 0 of each array is the top of the picture."""
 
-    pixels: NDArray[np.uint8] = field(repr=False)
-    """Shape (H, W, 4): sRGB and straight alpha."""
     backend: str
     device: str
     samples: int
@@ -25,25 +26,42 @@ class Picture:
     """The steps that landed in the frame."""
     seconds: float
     """Planning, walking and tone mapping; not compiling kernels or saving."""
-    _hits: NDArray[np.uint64] = field(repr=False)
-    _mass_of_a_hit: float = field(repr=False)
-    _transparent: bool = field(repr=False)
+    _details: Details = field(repr=False)
+    _arrays: tuple[NDArray[np.uint16], NDArray[np.float64]] | None = field(repr=False)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self._details.size
 
     @cached_property
+    def pixels(self) -> NDArray[Any]:
+        """Shape (H, W, 4): sRGB and straight alpha, as uint8, or uint16 for `bits=16`."""
+        return at_depth(self._held()[0], self._details.bits)
+
+    @property
     def density(self) -> NDArray[np.float64]:
         """Shape (H, W): the share of the whole invariant measure in each pixel, unfiltered."""
-        return np.multiply(self._hits, self._mass_of_a_hit, dtype=np.float64)
+        return self._held()[1]
 
     def save(self, path: StrPath) -> None:
-        """Writes the pixels to a `.png`, or the density to a `.npy`."""
-        suffix = picture_suffix(path)
-        with whole_file(path) as stream:
-            if suffix == ".npy":
-                np.save(stream, self.density)
-            else:
-                write_png(stream, self.pixels, self._transparent)
+        """Writes a .png, .tif, .jpg or .exr, or the density to a .npy."""
+        check_output(path, self._details)
+        write_picture(path, self._strips(self._held()[holds_density(path)]), self._details)
 
-    def _repr_png_(self) -> bytes:
+    def _repr_png_(self) -> bytes | None:
+        if self._arrays is None:
+            return None
         stream = io.BytesIO()
-        write_png(stream, self.pixels, self._transparent)
+        write_png(stream, self._strips(self._arrays[0]), self._details)
         return stream.getvalue()
+
+    def _held(self) -> tuple[NDArray[np.uint16], NDArray[np.float64]]:
+        if self._arrays is None:
+            raise InputError(
+                "this picture went straight to a file; render without output= to keep it"
+            )
+        return self._arrays
+
+    def _strips(self, array: NDArray[Any]) -> Strips:
+        rows = self._details.strip_rows
+        return (array[top : top + rows] for top in range(0, len(array), rows))

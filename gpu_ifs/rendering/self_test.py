@@ -1,5 +1,6 @@
 """A tiny render with a known answer, which a device must get right before it is trusted."""
 
+from contextlib import closing
 from fractions import Fraction
 from functools import reduce
 
@@ -10,8 +11,10 @@ from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette, Tone
+from gpu_ifs.plan.regions import Region
 from gpu_ifs.rendering.budget import Budget
-from gpu_ifs.rendering.still import render_still
+from gpu_ifs.rendering.exposure import Exposure, Wanted
+from gpu_ifs.rendering.job import Request, plan_job
 
 _LEVELS = 3
 _SAMPLES = 2**17
@@ -25,15 +28,19 @@ def find_fault(backend: Backend) -> str | None:
     middle, side = Fraction(1, 2) - Fraction(1, 2**16), 2**_LEVELS
     camera, tone = Camera((middle, middle), Fraction(1)), Tone(Palette((_INK,)), transparent=True)
     scene = Scene(System.from_table(rows), camera=camera, tone=tone)
-    picture = render_still(scene, (side, side), Budget(_SAMPLES), backend, supersample=1)
+    job = plan_job(Request(scene, (side, side), Budget(_SAMPLES), supersample=1), backend.shape)
+    with closing(Exposure(job, Region(0, 0, side, side), backend)) as exposure:
+        exposure.walk(Fraction(0), Fraction(1), lambda samples: None)
+        levels, density, plotted = exposure.develop(Wanted(levels=True, density=True))
+    assert levels is not None and density is not None
 
     expected = reduce(np.kron, [np.array([[0.3, 0], [0.2, 0.5]])] * _LEVELS)
     noise = np.sqrt(expected / _SAMPLES)
-    if abs(picture.density.sum() - 1) > 1e-3:
-        return f"{picture.plotted:,} of {picture.samples:,} samples were counted"
-    if (abs(picture.density - expected) > 10 * noise + 2e-4).any():
+    if abs(density.sum() - 1) > 1e-3:
+        return f"{plotted:,} of {_SAMPLES:,} samples were counted"
+    if (abs(density - expected) > 10 * noise + 2e-4).any():
         return "the samples landed in the wrong pixels"
-    lit = picture.pixels[expected > 0].astype(int)
+    lit = levels[expected > 0] / 257
     if (abs(lit[:, :3] - _INK) > 1).any() or lit[:, 3].min() < 32:
         return "the colours are wrong"
     return None

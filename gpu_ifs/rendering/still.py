@@ -1,82 +1,124 @@
-"""Renders one picture on a back end, region by region."""
+"""Renders one picture, region by region, into memory or straight into a file."""
 
-import math
 import time
-from collections.abc import Callable, Iterable
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gpu_ifs.backends.base import Backend
-from gpu_ifs.errors import MachineError
-from gpu_ifs.model.camera import Size
-from gpu_ifs.model.scene import Scene
-from gpu_ifs.rendering.budget import Budget, counted_passes, timed_passes
-from gpu_ifs.rendering.job import Exposure, plan_job
+from gpu_ifs.files import StrPath
+from gpu_ifs.imaging.image import Details
+from gpu_ifs.imaging.writers import holds_density, write_picture
+from gpu_ifs.plan.regions import Region
+from gpu_ifs.rendering.assembly import blank_levels, strips
+from gpu_ifs.rendering.checkpoint import Checkpoint
+from gpu_ifs.rendering.exposure import Tile, Wanted
+from gpu_ifs.rendering.job import Request, plan_job
+from gpu_ifs.rendering.memory import Allowance, check_picture_fits, layout
 from gpu_ifs.rendering.picture import Picture
-
-_BYTES_A_PIXEL = 24  # Pixels and hits, and then the density or a writer's copies.
-
-
-def render_still(
-    scene: Scene,
-    size: Size,
-    budget: Budget,
-    backend: Backend,
-    *,
-    supersample: int = 2,
-    seed: int = 0,
-    show: Callable[[float], None] = lambda share_done: None,
-) -> Picture:
-    started = time.perf_counter()
-    _check_memory(size)
-    job = plan_job(scene, size, supersample, seed, backend.shape, budget.samples)
-    tone, (width, height) = scene.tone, size
-    blank = np.array([*tone.background, 0 if tone.transparent else 255], np.uint8)
-    pixels = np.full((height, width), blank.view(np.uint32)).view(np.uint8).reshape(height, -1, 4)
-    hits = np.zeros((height, width), np.uint64)
-
-    # The busiest region goes first: under a time limit, it sets the passes that all others repeat.
-    shares = {region: job.share_of(region) for region in job.regions()}
-    regions = sorted(shares, key=shares.__getitem__, reverse=True)
-    work, done, plotted = sum(shares.values()), 0, 0
-
-    def report(samples: int) -> None:
-        nonlocal done
-        done += samples
-        if budget.seconds:
-            show((time.perf_counter() - started) / budget.seconds)
-        else:
-            show(done / (budget.samples * work))
-
-    passes: Iterable[int] = counted_passes(budget.samples)
-    if budget.seconds and regions:
-        now = time.perf_counter()
-        passes = timed_passes(now + (started + budget.seconds - now) * shares[regions[0]] / work)
-    total = 0
-    for region in regions:
-        with closing(Exposure(job, region, backend)) as exposure:
-            for samples in passes:
-                exposure.add_pass(samples, report)
-            pixels[region.slices()], hits[region.slices()] = developed = exposure.develop()
-        passes, total = exposure.passes, sum(exposure.passes)
-        plotted += int(developed.hits.sum())
-
-    show(1.0)
-    mass_of_a_hit = math.exp(job.cover.log_mass) / max(total, 1)
-    seconds = time.perf_counter() - started
-    facts = (backend.name, backend.device, total, plotted, seconds)
-    return Picture(pixels, *facts, hits, mass_of_a_hit, tone.transparent)
+from gpu_ifs.rendering.workers import Order, ThisMachine, Workers
 
 
-def _check_memory(size: Size) -> None:
-    needed = size[0] * size[1] * _BYTES_A_PIXEL
-    if needed < 2**29:
-        return
-    import psutil
+@dataclass(frozen=True)
+class Delivery:
+    """Where the picture goes, and what its making may use. None of it changes the picture."""
 
-    if needed > (free := psutil.virtual_memory().available):
-        raise MachineError(
-            f"a {size[0]}x{size[1]} picture needs about {needed / 2**30:.1f} GiB of memory, "
-            f"and {free / 2**30:.1f} GiB is free"
+    details: Details
+    output: StrPath | None = None
+    memory: Allowance = field(default_factory=Allowance)
+    checkpoint: Checkpoint | None = None
+    show: Callable[[float], None] = lambda share_done: None
+
+
+def wanted_for(output: StrPath | None) -> Wanted:
+    if output is None:
+        return Wanted(levels=True, density=True)
+    return Wanted(levels=not holds_density(output), density=holds_density(output))
+
+
+def render_still(request: Request, workers: Workers, delivery: Delivery) -> Picture:
+    (width, height), tone, details = request.size, request.scene.tone, delivery.details
+    if delivery.output is None:
+        check_picture_fits(width, height)
+    run = _Run(request, workers, delivery)
+
+    arrays = None
+    if delivery.output is None:
+        levels, density = arrays = blank_levels(tone, width, height), np.zeros((height, width))
+        for region, tile in zip(run.regions, run.tiles(), strict=True):
+            assert tile.levels is not None
+            levels[region.slices()], density[region.slices()] = tile.levels, tile.density
+    else:
+        rows, is_density = details.strip_rows, holds_density(delivery.output)
+        blank = np.zeros((rows, width)) if is_density else blank_levels(tone, width, rows)
+        parts = (np.asarray(tile.density if is_density else tile.levels) for tile in run.tiles())
+        write_picture(delivery.output, strips(run.regions, parts, request.size, blank), details)
+    delivery.show(1.0)
+    samples = sum(run.order.job.passes) if run.regions else 0
+    return Picture(workers.name, workers.device, samples, run.plotted, run.seconds, details, arrays)
+
+
+class _Run:
+    """The tiles of one picture, in order, from wherever each is to be had."""
+
+    def __init__(self, request: Request, workers: Workers, delivery: Delivery) -> None:
+        self._started = time.perf_counter()
+        self._workers, self._delivery, checkpoint = workers, delivery, delivery.checkpoint
+        job = plan_job(request, workers.shape)
+        portable = bool(checkpoint) or not isinstance(workers, ThisMachine)
+        cut = layout(job, delivery.memory, delivery.output is not None, portable)
+        self.regions: Sequence[Region] = cut.regions
+        if checkpoint:
+            job, self.regions = checkpoint.begin(job, self.regions)
+        self.order = Order(
+            job, wanted_for(delivery.output), cut.spare_bytes, self._count, checkpoint
         )
+
+        self._shares = [job.share_of(region) for region in self.regions]
+        self._work = max(sum(self._shares), 1e-300)
+        self._share_done = self._share_under_way = 0.0
+        self._ready: dict[Region, Tile] = {}
+        if request.budget.seconds and self.regions:
+            self._find_passes(self._started + request.budget.seconds)
+        self.plotted, self.seconds = 0, time.perf_counter() - self._started
+
+    def tiles(self) -> Iterator[Tile]:
+        source = self._source()
+        for share in self._shares:
+            started = time.perf_counter()
+            fresh = [next(source)]  # Handed over from a list, so that this frame keeps no tile.
+            self.seconds += time.perf_counter() - started
+            self.plotted += fresh[0].plotted
+            self._share_done, self._share_under_way = self._share_done + share, 0.0
+            yield fresh.pop()
+
+    def _source(self) -> Iterator[Tile]:
+        checkpoint, left = self._delivery.checkpoint, self.regions
+        if checkpoint:
+            left = left[checkpoint.finished :]
+            yield from checkpoint.finished_tiles()
+        to_walk = [region for region in left if region not in self._ready]
+        take_partial = checkpoint.take_partial if checkpoint else lambda: None
+        walked = self._workers.tiles(self.order, to_walk, take_partial)
+        for region in left:
+            tile = self._ready.pop(region, None) or next(walked)
+            if checkpoint:
+                checkpoint.save_tile(tile)
+            yield tile
+
+    def _find_passes(self, deadline: float) -> None:
+        """The busiest region walks for its share of the time, and the others repeat its passes."""
+        assert isinstance(self._workers, ThisMachine)
+        share, now = max(self._shares), time.perf_counter()
+        region = self.regions[self._shares.index(share)]
+        until = now + (deadline - now) * share / self._work
+        job, self._ready[region] = self._workers.timed_tile(self.order, region, until)
+        self.order = replace(self.order, job=job)
+
+    def _count(self, samples: int) -> None:
+        budget = self.order.job.request.budget
+        if budget.seconds:
+            self._delivery.show((time.perf_counter() - self._started) / budget.seconds)
+        else:
+            self._share_under_way += samples / budget.samples
+            self._delivery.show((self._share_done + self._share_under_way) / self._work)

@@ -51,9 +51,13 @@ static void add_weighted(LightRow& total, const LightRow& row, float weight) {
             total.planes[channel][x] += weight * row.planes[channel][x];
 }
 
+FUNCTION uint64 lane_of(const Pixel& pixel, uint lane) {
+    return pixel.red_green[lane] | uint64{pixel.blue_alpha[lane]} << 32;
+}
+
 // Filters `column_sums` along the row, and writes `count` finished pixels.
 static void finish_row(const Curve& curve, const float* taps, const LightRow& column_sums,
-                       uint count, uint* pixels) {
+                       uint count, uint64* pixels) {
     uint tap_count = curve.supersample + 2 * curve.margin;
     LightRow filtered = {};
     for (uint tap = 0; tap < tap_count; ++tap)
@@ -61,9 +65,11 @@ static void finish_row(const Curve& curve, const float* taps, const LightRow& co
             for (uint x = 0; x < count; ++x)
                 filtered.planes[channel][x] +=
                     taps[tap] * column_sums.planes[channel][x * curve.supersample + tap];
-    uint finished[BLOCK_CELLS];
-    for (uint x = 0; x < count; x += WIDTH) store(finished + x, finish(curve, filtered.at(x)));
-    __builtin_memcpy(pixels, finished, count * sizeof(uint));
+    for (uint x = 0; x < count; x += WIDTH) {
+        Pixel finished = finish(curve, filtered.at(x));
+        for (uint lane = 0; lane < smaller(WIDTH, count - x); ++lane)
+            pixels[x + lane] = lane_of(finished, lane);
+    }
 }
 
 static void count_row(const Curve& curve, const uint64* sums, uint left, uint count, uint y,
@@ -81,12 +87,12 @@ static void count_row(const Curve& curve, const uint64* sums, uint left, uint co
 }
 
 // Develops pixel rows [top, bottom). `hits` must be zeroed.
-EXPORT void develop(const uint64* sums, const Curve* settings, const float* taps, uint* pixels,
+EXPORT void develop(const uint64* sums, const Curve* settings, const float* taps, uint64* pixels,
                     uint64* hits, uint top, uint bottom) {
     const Curve curve = *settings;
     const uint side = curve.supersample, tap_count = side + 2 * curve.margin;
     const uint block_pixels = (BLOCK_CELLS - 2 * curve.margin) / side;
-    const uint empty = finish(curve, Light{})[0];
+    const uint64 empty = lane_of(finish(curve, Light{}), 0);
     LightRow ring[MAX_TAPS] = {}; // the exposed rows under the filter
     bool lit[MAX_TAPS];
 
@@ -101,7 +107,7 @@ EXPORT void develop(const uint64* sums, const Curve* settings, const float* taps
                     int(left * side - curve.margin), count * side + 2 * curve.margin,
                     ring[next % MAX_TAPS]);
             }
-            uint* out = pixels + uint64{y} * curve.width + left;
+            uint64* out = pixels + uint64{y} * curve.width + left;
             bool any = false;
             for (uint tap = 0; tap < tap_count; ++tap) any |= lit[(y * side + tap) % MAX_TAPS];
             if (!any) {

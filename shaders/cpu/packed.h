@@ -31,7 +31,7 @@ struct PackedCells {
     uint origin;        // histogram index of cell 0, modulo 2^32
     uint spare;         // LANES cells from here take the samples that miss, and are never read.
     uint item_corner;   // index of the current item's own corner
-    bool fits_cache;
+    bool is_tile;
 
     void write(SampleList& list, uint at, Sample landed, Uint missed) const {
         Uint cell = landed.row * stride + landed.column + item_corner;
@@ -46,7 +46,7 @@ struct PackedCells {
             for (uint i = 0; i < count; ++i) add_now(list.cells + i, colors[list.shades[i]], 0);
             return;
         }
-        if (!fits_cache)
+        if (!is_tile)
             for (uint i = 0; i < count; ++i) __builtin_prefetch(to + list.cells[i], 1, 2);
         for (const uint* index = list.cells; index < list.cells + count; index += UNROLL) {
 #pragma GCC unroll 16

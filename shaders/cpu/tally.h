@@ -16,6 +16,7 @@ FUNCTION bool any_lane(Uint bits) {
 }
 
 struct Tally {
+    static constexpr bool is_tile = true;
     uint* counts;
     uint spare; // LANES counters from here take the samples that miss, and are never read.
     uint stride, rows;

@@ -65,6 +65,7 @@ static void plot_bunch(Tables tables, const Walkers& walkers, const Item item, u
 #pragma GCC unroll 4
             for (uint k = 0; k < IN_FLIGHT; ++k) {
                 bunch[k] = take_step(tables, bunch[k]);
+                if (!layout.is_tile) bunch[k] = kept_finite(bunch[k]);
                 layout.write(list, at + k * WIDTH, project(item, bunch[k]), missed);
             }
         }
@@ -90,7 +91,8 @@ EXPORT void advance(const Walkers* walkers, uint key0, uint key1, uint steps) {
         for (uint index = 0, size = walkers->pool_size; index < size; index += WIDTH) {
             Random random = random_stream(key0, key1, lane_numbers() + index);
             Walker walker = load_walker(*walkers, index, random);
-            for (uint taken = 0; taken < steps; ++taken) walker = take_step(tables, walker);
+            for (uint taken = 0; taken < steps; ++taken)
+                walker = kept_finite(take_step(tables, walker));
             store(walkers->pool + index, walker.x);
             store(walkers->pool + index + size, walker.y);
             store(walkers->pool + index + 2 * size, walker.color);

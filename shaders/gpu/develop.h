@@ -54,6 +54,8 @@ FUNCTION void count_pixel(Film film, Curve curve, uint x, uint y) {
 
 FUNCTION void develop_pixel(Film film, Curve curve, uint x, uint y) {
     if (x >= curve.width || y >= curve.height) return;
-    pixel_out(film, y * curve.width + x) = finish(curve, filter_pixel(film, curve, x, y));
+    Pixel pixel = finish(curve, filter_pixel(film, curve, x, y));
+    pixel_out(film, 2u * (y * curve.width + x)) = pixel.red_green;
+    pixel_out(film, 2u * (y * curve.width + x) + 1u) = pixel.blue_alpha;
     count_pixel(film, curve, x, y);
 }

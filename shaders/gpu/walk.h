@@ -19,7 +19,7 @@ FUNCTION Walker load_walker(Memory memory, uint pool_size, uint index, Random ra
 FUNCTION void advance_walker(Memory memory, Tables tables, uint pool_size, uint index,
                              uint key0, uint key1, uint steps) {
     Walker walker = load_walker(memory, pool_size, index, random_stream(key0, key1, index));
-    for (uint taken = 0u; taken < steps; ++taken) walker = take_step(tables, walker);
+    for (uint taken = 0u; taken < steps; ++taken) walker = kept_finite(take_step(tables, walker));
     pool_value(memory, index) = walker.x;
     pool_value(memory, index + pool_size) = walker.y;
     pool_value(memory, index + 2u * pool_size) = walker.color;
@@ -75,6 +75,7 @@ FUNCTION void plot_item(Memory memory, Tables tables, uint pool_size, uint width
     Walker walker = load_walker(memory, pool_size, item.first_walker + lane, random);
     for (uint turn = lane; turn < item.samples; turn += GROUP_SIZE) {
         walker = take_step(tables, walker);
+        if (item.tiled == 0u) walker = kept_finite(walker);
         Sample landed = project(item, walker);
         if (landed.inside) deposit(memory, item, width, landed);
     }

@@ -9,26 +9,23 @@ import math
 import numpy as np
 
 from gpu_ifs.plan.cover import cover
-from gpu_ifs.plan.frame import Frame
+from gpu_ifs.plan.pieces import Pieces, points_in_frame
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import apply, choose
 
 _GRID = 1024
 _METERING_CELLS = 96**2
 
 
-def log_typical_density(surveyed: Survey, frame: Frame) -> float:
+def log_typical_density(surveyed: Survey, top: Pieces, aspect: float) -> float:
     """The mean logarithm of the density that a sample lands in; the frame has area 1."""
     count = surveyed.cloud.shape[1]
-    pieces = cover(surveyed, frame.to_grid(_GRID, _GRID), (_GRID, _GRID), math.inf, 16 / count)
+    pieces = cover(surveyed, top, (_GRID, _GRID), math.inf, 16 / count)
     if not pieces.shares.size:
         return 0.0
-    chosen = choose(pieces.shares, count, np.random.default_rng(0))
-    points = apply(pieces.words.take(chosen, axis=1), surveyed.cloud)[:2] / _GRID
-    x, y = points[:, ((points >= 0) & (points < 1)).all(axis=0)]
+    x, y = points_in_frame(pieces.words / _GRID, pieces.shares, surveyed.cloud)
 
     cells = min(_METERING_CELLS, len(x) / 4)  # Coarser where few points are in the frame.
-    columns = max(1, round(min(math.sqrt(cells * frame.aspect), cells)))
+    columns = max(1, round(min(math.sqrt(cells * aspect), cells)))
     rows = max(1, round(cells / columns))
     cell = (y * rows).astype(np.intp) * columns + (x * columns).astype(np.intp)
     log_hits = float(np.log(np.bincount(cell)[cell]).mean()) if len(x) else 0.0

@@ -1,0 +1,205 @@
+"""The top of the cover: down the address tree to pieces about as large as the frame.
+
+Only pieces that may meet the frame are followed, so a zoom costs a few rounds for each digit. Where
+maps overlap, such pieces multiply without limit, and they are thinned by Russian roulette.
+"""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.errors import InputError
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.plan.hull import Hull, radius
+from gpu_ifs.plan.long_words import as_words, compose_long, long_words
+from gpu_ifs.plan.pieces import (
+    FRACTION_BITS,
+    Pieces,
+    joined,
+    may_meet_frame,
+    merged,
+    points_in_frame,
+    roulette,
+)
+from gpu_ifs.plan.strides import Stride, strides
+from gpu_ifs.plan.survey import Survey, log2
+from gpu_ifs.plan.words import Floats, compose, word_of
+
+# Sizes, in frames. The outermost maps decide most of a point's colour, and at depth they are the
+# same all over the picture. So a map's colour fades out as its piece grows from _NEAR to _FAR.
+_NEAR, _FAR = 1.5, 3.0
+_LARGEST_FLOAT_WORD = 2.0**20  # Float64 then places a piece to 2^-33 of the frame.
+_FLOAT_RANGE_BITS = 400
+
+_MOST_EXACT, _SURVIVORS = 2**15, 2**12
+# Shares of the samples that land in the frame: enough to do without thinning, and to end it.
+_TOLERABLE, _GOOD = 0.15, 0.4
+_MOST_ROUNDS = 20_000
+_MOST_DIGITS = 2000
+
+
+def whole_attractor(view: AffineMap) -> Pieces:
+    """One piece, the camera; or none at a zoom where no plain walker could ever land."""
+    if max(map(abs, view.coefficients)) > 1e30:
+        return Pieces(np.empty((8, 0)), np.empty(0))
+    return Pieces(word_of(view), np.zeros(1))
+
+
+def descend(surveyed: Survey, view: AffineMap, draws: int, seed: int) -> Pieces:
+    """`view` takes local coordinates to frames. Thinned pieces pool `draws` independent draws."""
+    if max(map(abs, view.coefficients)) > 10**_MOST_DIGITS:
+        raise InputError(f"the zoom is past the limit of 1e{_MOST_DIGITS}")
+    if surveyed.hull is None:
+        return whole_attractor(view)
+    descent = _Descent(surveyed, surveyed.hull, view)
+    pieces, unit_bits, finished = descent.run(*descent.root(), None)
+    if finished:
+        return pieces
+    rngs = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(draws))
+    pooled = joined(*(descent.run(pieces, unit_bits, rng)[0] for rng in rngs))
+    return replace(pooled, log_weights=pooled.log_weights - math.log(draws))
+
+
+class _Descent:
+    """Float words are in units of 2^unit_bits frames, which keeps them in range at any zoom."""
+
+    def __init__(self, surveyed: Survey, hull: Hull, view: AffineMap) -> None:
+        if radius(hull.corners) == 0:  # A single point is no larger for being magnified.
+            view = view @ AffineMap(0, 0, 0, 0, *hull.corners[:, 0])
+        self.survey, self.hull, self.view = surveyed, hull, view
+        self.magnitude = max(0, math.ceil(log2(max(map(abs, view.coefficients)) + 1)))
+        self.bits = self.magnitude + FRACTION_BITS
+        # Where faint tails make the hull large, sizes are judged by the part that shows.
+        shown = radius(surveyed.cloud[:2])
+        self.slack = min(max(radius(hull.corners) / shown, 1), 16) if shown else 1
+
+    @cached_property
+    def single_step(self) -> Stride:
+        longs = long_words(self.survey.exact_maps, self.bits)
+        return Stride(longs, self.survey.maps, np.log(self.survey.probabilities), 1.0)
+
+    @cached_property
+    def strides(self) -> list[Stride]:
+        return strides(self.survey, self.bits)
+
+    def root(self) -> tuple[Pieces, int]:
+        unit_bits = max(0, self.magnitude - _FLOAT_RANGE_BITS)
+        longs = long_words([self.view], FRACTION_BITS)
+        root = Pieces(as_words(longs, FRACTION_BITS + unit_bits), np.zeros(1), longs)
+        return root[may_meet_frame(self.hull, root.words, 2.0**-unit_bits)], unit_bits
+
+    def run(
+        self, pieces: Pieces, unit_bits: int, rng: np.random.Generator | None
+    ) -> tuple[Pieces, int, bool]:
+        """With no `rng` it never thins, and stops unfinished where it would have to."""
+        for _ in range(_MOST_ROUNDS):
+            pieces, unit_bits = _rescaled(pieces, unit_bits)
+            side = 2.0**-unit_bits
+            boxes = self.hull.boxes(pieces.words)
+            sizes = (boxes[2:] - boxes[:2]).max(axis=0) / self.slack
+            large = sizes > _NEAR * side
+            if not large.any():
+                break
+            # A map of norm 1 leaves large pieces behind for ever, but ever lighter ones. Those too
+            # large for floats would put under 1e-10 of the mass in the frame.
+            if pieces.shares()[0][large].sum() < 1e-4 and unit_bits == 0:
+                pieces = pieces[sizes <= _LARGEST_FLOAT_WORD]
+                break
+
+            # The larger ones catch up first, so that pieces are compared at a like size.
+            weights = np.exp(pieces.log_weights[large] - pieces.log_weights[large].max())
+            typical = np.quantile(sizes[large], 0.5, weights=weights, method="inverted_cdf")
+            split = large & (sizes >= typical / 2)
+            stride = self._stride_for(sizes[split], side)
+            if rng is None:
+                most = _MOST_EXACT if pieces.longs is None else _SURVIVORS
+                if max(len(pieces), split.sum() * len(stride.log_chances) / 8) > most:
+                    return pieces, unit_bits, self._landing(pieces) >= _TOLERABLE
+            elif self._landing(pieces) >= _GOOD:
+                break
+            pieces = self._split(pieces, split, sizes, stride, unit_bits, rng)
+        return _as_floats(pieces, unit_bits), 0, True
+
+    def _stride_for(self, sizes: Floats, side: float) -> Stride:
+        smallest = sizes.min()
+        if smallest <= _FAR * side:
+            return self.single_step
+        shortest, *longer = self.strides
+        for stride in reversed(longer):
+            few = len(sizes) * len(stride.log_chances) <= 2 * _SURVIVORS
+            if few and smallest * stride.depth > _FAR * side:
+                return stride
+        return shortest
+
+    def _split(
+        self,
+        pieces: Pieces,
+        split: NDArray[np.bool_],
+        sizes: Floats,
+        stride: Stride,
+        unit_bits: int,
+        rng: np.random.Generator | None,
+    ) -> Pieces:
+        side, count = 2.0**-unit_bits, len(stride.log_chances)
+        parents, sizes, resting = pieces[split], sizes[split], pieces[~split]
+        if rng is not None and len(parents) * count > 8 * _MOST_EXACT:
+            most = max(8 * _MOST_EXACT // count, 1)
+            kept, log_weights = roulette(parents.words, parents.log_weights, side, most, rng)
+            parents, sizes = replace(parents[kept], log_weights=log_weights), sizes[kept]
+
+        words = compose(parents.words[:, :, None], stride.words[:, None, :])
+        if stride is self.single_step:
+            words[6:] = _faded_colors(parents.words, stride.words, sizes / max(side, 1e-100))
+        words = words.reshape(8, -1)
+        log_weights = np.add.outer(parents.log_weights, stride.log_chances).ravel()
+        born = np.flatnonzero(may_meet_frame(self.hull, words, side))
+        words, log_weights = words[:, born], log_weights[born]
+
+        if rng is not None and len(born) + len(resting) > _SURVIVORS:
+            everyone = joined(replace(resting, longs=None), Pieces(words, log_weights))
+            kept, weights = roulette(everyone.words, everyone.log_weights, side, _SURVIVORS, rng)
+            old, young = kept < len(resting), kept[kept >= len(resting)] - len(resting)
+            resting = replace(resting[kept[old]], log_weights=weights[old])
+            born, words, log_weights = born[young], words[:, young], weights[~old]
+
+        longs = None
+        if parents.longs is not None:  # Floats have chosen the survivors; only they are redone.
+            outer, inner = parents.longs[:, born // count], stride.longs[:, born % count]
+            longs = compose_long(outer, inner, self.bits)
+            words[:6] = as_words(longs, FRACTION_BITS + unit_bits)[:6]
+        pieces = joined(resting, Pieces(words, log_weights, longs))
+        return merged(pieces) if 0 < len(pieces) < _SURVIVORS - 1 or longs is None else pieces
+
+    def _landing(self, pieces: Pieces) -> float:
+        if pieces.longs is not None:
+            return 0.0
+        starts = self.survey.starts
+        return len(points_in_frame(pieces.words, pieces.shares()[0], starts).T) / len(starts.T)
+
+
+def _faded_colors(parents: Floats, maps: Floats, sizes: Floats) -> Floats:
+    strength = np.clip(np.log(_FAR / sizes) / math.log(_FAR / _NEAR), 0, 1)[:, None]
+    scale, offset = parents[6:, :, None]
+    return np.stack([scale * (1 - strength * (1 - maps[6])), scale * strength * maps[7] + offset])
+
+
+def _rescaled(pieces: Pieces, unit_bits: int) -> tuple[Pieces, int]:
+    """Shrinks the unit as the pieces shrink, and lets go of long words once floats will do."""
+    if pieces.longs is None:
+        return pieces, 0
+    largest = abs(pieces.words[:6]).max(initial=0)
+    if unit_bits == 0:
+        return (pieces if largest > _LARGEST_FLOAT_WORD else replace(pieces, longs=None)), 0
+    if largest > 2.0 ** (_FLOAT_RANGE_BITS // 2):
+        return pieces, unit_bits
+    unit_bits = max(0, int(abs(pieces.longs).max(initial=0)).bit_length() - _FLOAT_RANGE_BITS)
+    return replace(pieces, words=as_words(pieces.longs, FRACTION_BITS + unit_bits)), unit_bits
+
+
+def _as_floats(pieces: Pieces, unit_bits: int) -> Pieces:
+    if unit_bits:
+        raise InputError("the zoom is too deep for a system that contracts this slowly")
+    return replace(pieces, longs=None)

@@ -1,0 +1,53 @@
+"""What a Dask worker runs. Results travel packed, as histograms are mostly zeros."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from fractions import Fraction
+
+from gpu_ifs.errors import MachineError
+from gpu_ifs.plan.regions import Region
+from gpu_ifs.plan.work import Shape
+from gpu_ifs.rendering.devices import open_backend
+from gpu_ifs.rendering.exposure import Exposure, Wanted
+from gpu_ifs.rendering.job import Job
+from gpu_ifs.rendering.packing import pack, unpack
+
+Where = tuple[str, int | None]  # A back end and its threads.
+
+
+def describe(name: str, threads: int | None) -> tuple[str, str, Shape]:
+    with closing(open_backend(name, threads or 1)) as backend:
+        return backend.name, backend.device, backend.shape
+
+
+def held(job: Job) -> Job:
+    return job
+
+
+def sums(where: Where, job: Job, region: Region, start: Fraction, stop: Fraction) -> bytes:
+    with _exposure(where, job, region) as exposure:
+        exposure.walk(start, stop, lambda samples: None)
+        return b"".join(pack({}, sums=exposure.canvas.read()))
+
+
+def tile(
+    where: Where, job: Job, region: Region, wanted: Wanted, gathered: bytes | None = None
+) -> bytes:
+    """Develops the sums that other tasks gathered, or else walks the whole region itself."""
+    with _exposure(where, job, region) as exposure:
+        if gathered:
+            exposure.canvas.write(unpack(gathered)[1]["sums"])
+        else:
+            exposure.walk(Fraction(0), Fraction(len(job.passes)), lambda samples: None)
+        levels, density, plotted = exposure.develop(wanted)
+        return b"".join(pack({"plotted": plotted}, levels=levels, density=density))
+
+
+@contextmanager
+def _exposure(where: Where, job: Job, region: Region) -> Iterator[Exposure]:
+    # Dask runs a task on each of a worker's threads, so by default a task takes just one.
+    with closing(open_backend(where[0], where[1] or 1)) as backend:
+        if backend.shape.lanes != job.shape.lanes:
+            raise MachineError("a worker runs another release of gpu-ifs")
+        with closing(Exposure(job, region, backend)) as exposure:
+            yield exposure

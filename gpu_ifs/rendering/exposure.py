@@ -1,0 +1,93 @@
+"""One region of a job, gathering samples on a back end."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.backends.base import Backend, Report, Setup, Sums
+from gpu_ifs.plan.regions import Region
+from gpu_ifs.plan.work import Items, work_items
+from gpu_ifs.rendering.job import Job
+
+_STEPS_IN_A_LAUNCH = 256  # Of warm-up; a few milliseconds for a GPU's whole pool.
+_STEPS_BETWEEN_PASSES = 32
+_WARM_UP, _STIR, _ITEMS = range(3)  # What a random stream is for.
+
+
+class Wanted(NamedTuple):
+    levels: bool
+    density: bool
+
+
+class Tile(NamedTuple):
+    """A finished region. What was not wanted is None."""
+
+    levels: NDArray[np.uint16] | None
+    density: NDArray[np.float64] | None
+    plotted: int
+
+
+class Partial(NamedTuple):
+    """A region under way."""
+
+    sums: Sums
+    position: Fraction
+
+
+class Exposure:
+    """A position counts passes: 2 1/4 is a quarter of the way through the third one's items."""
+
+    def __init__(self, job: Job, region: Region, backend: Backend, spare_bytes: int = 0) -> None:
+        self.job, self._region, self._cells = job, region, job.cells_of(region)
+        sides, palette = (self._cells.width, self._cells.height), job.request.scene.tone.colors()
+        self.canvas = backend.canvas(Setup(job.survey, palette, job.pool_size, *sides, spare_bytes))
+        self._pass = -1
+        self._items: Items
+
+    def walk(self, start: Fraction, stop: Fraction, report: Report) -> None:
+        """Calls must move forwards. They may skip, and however they cut it, the sum is the same."""
+        for number in range(math.floor(start), math.ceil(stop)):
+            items = self._items_of(number)
+            first, last = (max(int(len(items) * (at - number)), 0) for at in (start, stop))
+            if first < min(last, len(items)):
+                self.canvas.plot(items[first:last], report)
+
+    def add_pass(self, samples: int, report: Report) -> None:
+        """Lengthens the job by a pass, and walks it."""
+        self.job = replace(self.job, passes=(*self.job.passes, samples))
+        self.walk(Fraction(len(self.job.passes) - 1), Fraction(len(self.job.passes)), report)
+
+    def develop(self, wanted: Wanted) -> Tile:
+        job = self.job
+        inner = self._region.slices(within=self._region.grown(1, job.request.size))
+        developed = self.canvas.develop(job.curve())
+        levels, hits = developed.pixels[inner], developed.hits[inner]
+        mass_of_a_hit = math.exp(job.cover.log_mass) / sum(job.passes)
+        density = np.multiply(hits, mass_of_a_hit, dtype=np.float64) if wanted.density else None
+        return Tile(levels if wanted.levels else None, density, int(hits.sum()))
+
+    def close(self) -> None:
+        self.canvas.close()
+
+    def _items_of(self, number: int) -> Items:
+        job = self.job
+        if number == self._pass:
+            return self._items
+        if self._pass < 0:
+            for taken in range(0, job.survey.warm_up, _STEPS_IN_A_LAUNCH):
+                self._advance(_WARM_UP, taken, min(job.survey.warm_up - taken, _STEPS_IN_A_LAUNCH))
+        for stir in range(max(self._pass, 0), number):
+            self._advance(_STIR, stir, _STEPS_BETWEEN_PASSES)
+        samples, seed = job.passes[number], [_ITEMS, number, job.request.seed]
+        self._pass = number
+        self._items = work_items(job.cover, self._cells, samples, job.pool_size, job.shape, seed)
+        return self._items
+
+    def _advance(self, purpose: int, number: int, steps: int) -> None:
+        seed = np.random.SeedSequence([purpose, number, self.job.request.seed])
+        key0, key1 = seed.generate_state(2).tolist()
+        self.canvas.advance((key0, key1), steps)
