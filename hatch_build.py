@@ -22,10 +22,13 @@ NATIVE = ROOT / "gpu_ifs" / "backends" / "native"
 ZIG = [sys.executable, "-m", "ziglang", "c++", "-mcpu=baseline"]
 
 # The kernels use no C++ runtime, so the libraries depend on nothing but libc.
-FLAGS = ["-std=c++17", "-O3", "-g0", "-shared", "-fPIC", "-fvisibility=hidden", "-nostdlib++"]
+FLAGS = ["-std=c++17", "-O3", "-g0", "-shared", "-fPIC", "-fvisibility=hidden"]
 FLAGS += ["-fno-exceptions", "-fno-rtti", "-fno-strict-aliasing", "-ffp-contract=fast"]
+# These interleave the steps of independent walkers, which GCC otherwise emits one after another.
+GCC_TUNING = ["-fschedule-insns", "-fsched-pressure"]
 AVX2 = ["-mavx2", "-mfma", "-mbmi2"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"]
+AVX512 += ["-mprefer-vector-width=512"]
 
 
 def instruction_sets() -> dict[str, list[str]]:
@@ -35,26 +38,28 @@ def instruction_sets() -> dict[str, list[str]]:
 
 
 def flags_for(compiler: list[str]) -> list[str]:
-    # Only Zig needs telling, as it would build all of libc++ first. Older GCC lacks the flag.
-    return FLAGS if compiler == ZIG else [flag for flag in FLAGS if flag != "-nostdlib++"]
+    if compiler == ZIG:
+        return [*FLAGS, "-nostdlib++"]  # Or it would build all of libc++ first.
+    return [*FLAGS, *GCC_TUNING] if builds(*compiler, *GCC_TUNING, "-Werror") else FLAGS
 
 
-@cache
 def system_compiler() -> list[str] | None:
     """A GCC or Clang that really builds a library: a name on the PATH is often only a stub."""
     names = [os.environ["CXX"]] if os.environ.get("CXX") else ["c++", "g++", "clang++"]
+    compilers = (shlex.split(name, posix=os.name != "nt") for name in names)
+    return next((compiler for compiler in compilers if builds(*compiler)), None)
+
+
+@cache
+def builds(*command: str) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         probe = Path(folder, "probe.cpp")
         probe.write_text("#include <stdint.h>\nuint32_t probe __attribute__((vector_size(16)));\n")
-        for name in names:
-            compiler = shlex.split(name, posix=os.name != "nt")
-            command = [*compiler, *flags_for(compiler), str(probe), "-o", f"{probe}.so"]
-            try:
-                if subprocess.run(command, capture_output=True).returncode == 0:
-                    return compiler
-            except OSError:
-                continue
-    return None
+        try:
+            arguments = [*FLAGS, str(probe), "-o", f"{probe}.so"]
+            return subprocess.run([*command, *arguments], capture_output=True).returncode == 0
+        except OSError:
+            return False
 
 
 def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
@@ -70,9 +75,9 @@ def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
             subprocess.run(command, check=True)
             return built.replace(folder / built.name)
 
-    builds = instruction_sets()
+    wanted = instruction_sets()
     with ThreadPoolExecutor() as pool:
-        return list(pool.map(build, builds, builds.values()))
+        return list(pool.map(build, wanted, wanted.values()))
 
 
 class NativeBuildHook(BuildHookInterface):

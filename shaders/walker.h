@@ -11,7 +11,7 @@ struct Walker {
 struct Sample {
     Mask inside; // The other fields mean nothing where this is false.
     Uint column, row;
-    Uint palette_index;
+    Uint palette_index; // Rounding can take it just past the end, so it is yet to be clamped.
 };
 
 // Walker's alias method: the top bits pick a column, and the whole word picks one of the column's
@@ -43,12 +43,11 @@ FUNCTION Walker kept_finite(Walker walker) {
 FUNCTION Sample project(Item item, Walker walker) {
     Real u = item.a * walker.x + (item.b * walker.y + item.e);
     Real v = item.c * walker.x + (item.d * walker.y + item.f);
-    Uint shade = to_uint(item.color_scale * walker.color + item.color_offset);
     Sample landed;
     // Compared as reals, because a cast would pull -0.5 into cell 0 and make an index of NaN.
     landed.inside = u >= item.left && u < item.right && v >= item.top && v < item.bottom;
     landed.column = to_uint(u);
     landed.row = to_uint(v);
-    landed.palette_index = smaller(shade, 255u);
+    landed.palette_index = to_uint(item.color_scale * walker.color + item.color_offset);
     return landed;
 }

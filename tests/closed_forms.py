@@ -102,7 +102,7 @@ def assert_poisson(picture, expected):
     counted = wanted >= 20
     z = (hits[counted] - wanted[counted]) / np.sqrt(wanted[counted])
     assert len(z) >= 50
-    # A walker lingers in the pixel of a fixed point, whose variance is (1 + p) / (1 - p) times more.
+    # A walker lingers in a fixed point's pixel, which multiplies its variance by (1 + p) / (1 - p).
     lingering = (1 + max(WEIGHTS)) / (1 - max(WEIGHTS))
     assert abs(z).max() < 5 * np.sqrt(lingering), (
         f"a pixel is off by {abs(z).max():.1f} standard deviations"

@@ -17,7 +17,6 @@ import hatch_build
 @pytest.mark.parametrize("compiler", ["no-such-compiler", sys.executable])
 def test_zig_is_asked_for_where_no_compiler_works(monkeypatch, compiler):
     monkeypatch.setenv("CXX", compiler)
-    monkeypatch.setattr(hatch_build, "system_compiler", hatch_build.system_compiler.__wrapped__)
     assert hatch_build.NativeBuildHook.dependencies(None) == ["ziglang>=0.13"]
 
 

@@ -17,6 +17,7 @@ _SHAPE = Shape(
     (2**11, 2**14),
     2**14,
     piece_cells=2**12,
+    fine_cells=2**10,
     tile_cells=2**17,
     region_cells=2**27,
     host_bytes=40,
@@ -67,7 +68,12 @@ class CpuCanvas:
         self._backend.library.advance(self._walkers, *key, steps)
 
     def plot(self, items: Items, report: Report) -> None:
-        setup, backend, words = self._setup, self._backend, records.item_words(items)
+        setup, backend = self._setup, self._backend
+        # Dealt from as many stretches as there are threads, so that they seldom want the same row.
+        stretch = -(-len(items) // backend.threads)
+        words = records.item_words(
+            items[np.argsort(np.arange(len(items)) % stretch, kind="stable")]
+        )
         sums, locks = self._histogram.ctypes.data, self._row_locks.ctypes.data
         histogram = Histogram(sums, locks, setup.width, setup.height)
         job = Job(

@@ -25,7 +25,9 @@ _LAUNCH_SECONDS = 0.05  # Windows resets a GPU after 2 s in one launch.
 def gpu_shape(histogram_bytes: int, host_bytes: int, walkers: int = WALKERS) -> Shape:
     cells = min(histogram_bytes // CELL_BYTES, _MOST_CELLS)
     # At most 1,024 steps also keeps far below llvmpipe's silent limit of 65,535 iterations.
-    return Shape(GROUP_SIZE, (64, 1024), walkers, TILE_CELLS, TILE_CELLS, cells, host_bytes)
+    return Shape(
+        GROUP_SIZE, (64, 1024), walkers, TILE_CELLS, TILE_CELLS, TILE_CELLS, cells, host_bytes
+    )
 
 
 def develop_grid(width: int, height: int) -> tuple[int, int]:

@@ -22,6 +22,7 @@ class NumpyBackend:
         (256, 1024),
         _LANES,
         piece_cells=0,
+        fine_cells=0,
         tile_cells=0,
         region_cells=2**27,
         host_bytes=40,

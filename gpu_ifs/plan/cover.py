@@ -9,6 +9,7 @@ descent.py finds the pieces that are about as large as the frame, and this goes 
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +21,18 @@ from gpu_ifs.plan.words import Floats, compose
 
 _MOST_PIECES = (2**16, 2**18)  # For a small picture, and for a huge one.
 _MOST_ROUNDS = 2**12
-_EDGE_SHARE = 1e-3
+_EDGE_SHARE = 3e-4
 _LONGEST_SIDE = 1024  # Of a tile, so that float32 resolves a small part of a cell.
 
 # A piece is a column: a word, and then these rows.
 _WEIGHT, _WORTH_SPLITTING, _BOX = 8, 9, slice(10, 14)
+
+
+class Grain(NamedTuple):
+    """A piece of more than `cells` is split, if its children would average `least_share`."""
+
+    cells: float
+    least_share: float
 
 
 @dataclass(frozen=True)
@@ -46,10 +54,8 @@ def plain_cover(camera: Pieces, cells: Size) -> Cover:
     return Cover(in_cells(camera.words, cells), windows, *camera.shares())
 
 
-def cover(
-    surveyed: Survey, top: Pieces, cells: Size, piece_cells: float, least_share: float
-) -> Cover:
-    """Splits pieces until they fit `piece_cells`, or their children would average `least_share`."""
+def cover(surveyed: Survey, top: Pieces, cells: Size, coarse: Grain, fine: Grain) -> Cover:
+    """Splits a piece for as long as either grain asks for it."""
     hull, maps, probabilities = surveyed.hull, surveyed.maps, surveyed.probabilities
     if hull is None or not len(top):
         return plain_cover(top, cells)
@@ -58,17 +64,13 @@ def cover(
 
     words, (weights, log_mass) = in_cells(top.words, cells), top.shares()
     settled, settled_weight, settled_count = [], 0.0, 0
-    least_split = least_share * len(probabilities)
     waiting = np.empty((14, 0))
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         boxes = hull.boxes(words)
         low, high = boxes[:2], boxes[2:]
         seen = ((high >= 0) & (low < frame)).all(axis=0) & (weights > 0)
-        sides = high - low + 2  # Rounded out to whole cells.
-        small = (sides.prod(axis=0) <= piece_cells) & (sides.max(axis=0) <= _LONGEST_SIDE)
-        fits = seen & small & (((low >= 0) & (high < frame)) | (sides < 2.01)).all(axis=0)
-        # Samples that fall over the frame's edge are wasted, so a piece there is split if heavy.
-        worth = np.where(small, max(_EDGE_SHARE, least_split), least_split)
+        worth = _worth_splitting(low, high, frame, coarse, fine) * len(probabilities)
+        fits = seen & (worth == np.inf)
         born = np.concatenate([words, weights[None], worth[None], boxes])
         settled.append(born[:, fits])
         settled_weight += weights[fits].sum()
@@ -87,6 +89,19 @@ def cover(
         words = compose(parents[:, :, None], maps[:, None, :]).reshape(8, -1)
         weights = np.outer(parents[_WEIGHT], probabilities).ravel()
     return _finished(np.concatenate([*settled, waiting], axis=1), frame, log_mass)
+
+
+def _worth_splitting(
+    low: Floats, high: Floats, frame: NDArray[np.int64], coarse: Grain, fine: Grain
+) -> Floats:
+    """The share of the samples that a piece's children must average, for it to be split."""
+    sides = high - low + 2  # Rounded out to whole cells.
+    area = np.where(sides.max(axis=0) > _LONGEST_SIDE, np.inf, sides.prod(axis=0))
+    # Samples that fall over the frame's edge are wasted.
+    straddles = (((low < 0) | (high >= frame)) & (sides > 2.01)).any(axis=0)
+    edge_share = max(_EDGE_SHARE, coarse.least_share)
+    reasons = [area > coarse.cells, straddles, area > fine.cells]
+    return np.select(reasons, [coarse.least_share, edge_share, fine.least_share], np.inf)
 
 
 def _heaviest(weights: Floats, least: Floats, most: int) -> NDArray[np.bool_]:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from gpu_ifs.plan.cover import cover
+from gpu_ifs.plan.cover import Grain, cover
 from gpu_ifs.plan.pieces import Pieces, points_in_frame
 from gpu_ifs.plan.survey import Survey
 
@@ -19,7 +19,8 @@ _METERING_CELLS = 96**2
 def log_typical_density(surveyed: Survey, top: Pieces, aspect: float) -> float:
     """The mean logarithm of the density that a sample lands in; the frame has area 1."""
     count = surveyed.cloud.shape[1]
-    pieces = cover(surveyed, top, (_GRID, _GRID), math.inf, 16 / count)
+    any_size = Grain(math.inf, 16 / count)
+    pieces = cover(surveyed, top, (_GRID, _GRID), any_size, any_size)
     if not pieces.shares.size:
         return 0.0
     x, y = points_in_frame(pieces.words / _GRID, pieces.shares, surveyed.cloud)

@@ -38,6 +38,10 @@ def mix(maps: Floats, probabilities: Floats, rng: np.random.Generator) -> tuple[
 def _fresh_words(
     maps: Floats, probabilities: Floats, length: int, rng: np.random.Generator
 ) -> Floats:
+    # Where there are few maps, a table of all their pairs saves half the draws and products.
+    while length > 1 and len(probabilities) <= 16:
+        maps = compose(maps[:, :, None], maps[:, None, :]).reshape(8, -1)
+        probabilities, length = np.outer(probabilities, probabilities).ravel(), length // 2
     words = maps.take(choose(probabilities, _CHAINS * length, rng), axis=1)
     while (half := words.shape[1] // 2) >= _CHAINS:
         words = compose(words[:, :half], words[:, half:])

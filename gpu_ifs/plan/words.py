@@ -19,18 +19,14 @@ def word_of(affine: AffineMap, color: float = 0.0, color_speed: float = 0.0) -> 
 
 def compose(outer: Floats, inner: Floats) -> Floats:
     a, b, c, d, e, f, scale, offset = outer[:8]
-    return np.stack(
-        [
-            a * inner[0] + b * inner[2],
-            a * inner[1] + b * inner[3],
-            c * inner[0] + d * inner[2],
-            c * inner[1] + d * inner[3],
-            a * inner[4] + b * inner[5] + e,
-            c * inner[4] + d * inner[5] + f,
-            scale * inner[6],
-            scale * inner[7] + offset,
-        ]
-    )
+    words = np.empty((8, *np.broadcast_shapes(a.shape, inner.shape[1:])))
+    for x_row, y_row in ((0, 2), (1, 3), (4, 5)):
+        words[x_row] = a * inner[x_row] + b * inner[y_row]
+        words[y_row] = c * inner[x_row] + d * inner[y_row]
+    words[4] += e
+    words[5] += f
+    words[6], words[7] = scale * inner[6], scale * inner[7] + offset
+    return words
 
 
 def apply(words: Floats, points: Floats) -> Floats:

@@ -39,6 +39,7 @@ class Shape:
     steps: tuple[int, int]  # The fewest and the most steps that a lane should take.
     walkers: int  # In the pool, for a job large enough to use them.
     piece_cells: int  # The area to cut pieces down to; 0 to walk without a cover.
+    fine_cells: int  # The same, for pieces with samples enough to repay it.
     tile_cells: int  # The largest window that is still gathered in fast memory.
     region_cells: int  # What fits in one histogram.
     host_bytes: int  # Of main memory, for each cell of a histogram.

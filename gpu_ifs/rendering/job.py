@@ -8,7 +8,7 @@ from gpu_ifs.errors import located
 from gpu_ifs.imaging.curve import Curve
 from gpu_ifs.model.camera import Camera, Size
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.plan.cover import Cover, cover, plain_cover
+from gpu_ifs.plan.cover import Cover, Grain, cover, plain_cover
 from gpu_ifs.plan.descent import descend, whole_attractor
 from gpu_ifs.plan.frame import frame
 from gpu_ifs.plan.metering import log_typical_density
@@ -18,8 +18,9 @@ from gpu_ifs.plan.work import Shape
 from gpu_ifs.rendering.budget import Budget, counted_passes
 
 _FEWEST_STEPS_IN_A_PIECE = 8
+_FEWEST_SAMPLES_IN_A_FINE_PIECE = 2**15
 _SAMPLES_FOR_A_DRAW, _MOST_DRAWS = 2**28, 32
-_FRAME_OVER_PIECE = 2**14  # In area, at most: a large picture gets larger pieces, not only more.
+_FRAME_OVER_PIECE = 2**15  # In area, at most: a large picture gets larger pieces, not only more.
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,9 @@ def plan_job(request: Request, shape: Shape) -> Job:
     if shape.piece_cells:
         roomy = min(cells[0] * cells[1] / _FRAME_OVER_PIECE, shape.tile_cells)
         least_share = _FEWEST_STEPS_IN_A_PIECE * shape.lanes / max(samples, 2**22)
-        pieces = cover(surveyed, top, cells, max(shape.piece_cells, roomy), least_share)
+        coarse = Grain(max(shape.piece_cells, roomy), least_share)
+        fine = Grain(shape.fine_cells, _FEWEST_SAMPLES_IN_A_FINE_PIECE / samples)
+        pieces = cover(surveyed, top, cells, coarse, fine)
     else:
         pieces = plain_cover(whole_attractor(view), cells)
     typical = log_typical_density(surveyed, top, float(framed.aspect))

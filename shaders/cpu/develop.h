@@ -3,7 +3,7 @@
 
 #include "../tone.h"
 
-constexpr uint BLOCK_CELLS = 64; // across a block, filter margin included
+constexpr uint BLOCK_CELLS = 128; // across a block, filter margin included
 constexpr uint MAX_TAPS = 16;
 
 struct LightRow {
@@ -29,11 +29,14 @@ static bool expose_row(const Curve& curve, const uint64* sums, int first, uint c
         any |= sums[x * CHANNELS + HITS];
     if (any == 0) return false;
 
-    for (uint x = 0; x < count; ++x) {
-        const uint64* cell = sums + clamp_cell(first + x, cells) * CHANNELS;
+    auto convert = [&](uint x, const uint64* cell) {
         for (uint channel = 0; channel < CHANNELS; ++channel)
             row.planes[channel][x] = float(int64_t(cell[channel]));
-    }
+    };
+    if (first >= 0 && first + count <= cells) // Most blocks, in a loop that vectorises.
+        for (uint64 x = 0; x < count; ++x) convert(x, sums + (first + x) * CHANNELS);
+    else
+        for (uint x = 0; x < count; ++x) convert(x, sums + clamp_cell(first + x, cells) * CHANNELS);
     for (uint x = 0; x < count; x += WIDTH) {
         Light raw = row.at(x);
         Light light = expose(curve, raw.red, raw.green, raw.blue, raw.coverage);
@@ -56,13 +59,13 @@ FUNCTION uint64 lane_of(const Pixel& pixel, uint lane) {
 }
 
 // Filters `column_sums` along the row, and writes `count` finished pixels.
-static void finish_row(const Curve& curve, const float* taps, const LightRow& column_sums,
+FUNCTION void finish_row(const Curve& curve, const float* taps, const LightRow& column_sums,
                        uint count, uint64* pixels) {
     uint tap_count = curve.supersample + 2 * curve.margin;
     LightRow filtered = {};
     for (uint tap = 0; tap < tap_count; ++tap)
         for (uint channel = 0; channel < CHANNELS; ++channel)
-            for (uint x = 0; x < count; ++x)
+            for (uint64 x = 0; x < count; ++x)
                 filtered.planes[channel][x] +=
                     taps[tap] * column_sums.planes[channel][x * curve.supersample + tap];
     for (uint x = 0; x < count; x += WIDTH) {
@@ -72,7 +75,7 @@ static void finish_row(const Curve& curve, const float* taps, const LightRow& co
     }
 }
 
-static void count_row(const Curve& curve, const uint64* sums, uint left, uint count, uint y,
+FUNCTION void count_row(const Curve& curve, const uint64* sums, uint left, uint count, uint y,
                       uint64* hits) {
     uint side = curve.supersample;
     for (uint x = left; x < left + count; ++x) {
@@ -86,10 +89,8 @@ static void count_row(const Curve& curve, const uint64* sums, uint left, uint co
     }
 }
 
-// Develops pixel rows [top, bottom). `hits` must be zeroed.
-EXPORT void develop(const uint64* sums, const Curve* settings, const float* taps, uint64* pixels,
-                    uint64* hits, uint top, uint bottom) {
-    const Curve curve = *settings;
+FUNCTION void develop_rows(const uint64* sums, const Curve curve, const float* taps, uint64* pixels,
+                           uint64* hits, uint top, uint bottom) {
     const uint side = curve.supersample, tap_count = side + 2 * curve.margin;
     const uint block_pixels = (BLOCK_CELLS - 2 * curve.margin) / side;
     const uint64 empty = lane_of(finish(curve, Light{}), 0);
@@ -123,4 +124,14 @@ EXPORT void develop(const uint64* sums, const Curve* settings, const float* taps
             count_row(curve, sums, left, count, y, hits);
         }
     }
+}
+
+// Develops pixel rows [top, bottom). `hits` must be zeroed.
+EXPORT void develop(const uint64* sums, const Curve* settings, const float* taps, uint64* pixels,
+                    uint64* hits, uint top, uint bottom) {
+    Curve usual = *settings; // With the default's numbers as constants, its loops vectorise.
+    usual.supersample = 2, usual.margin = 1;
+    if (settings->supersample == usual.supersample && settings->margin == usual.margin)
+        return develop_rows(sums, usual, taps, pixels, hits, top, bottom);
+    develop_rows(sums, *settings, taps, pixels, hits, top, bottom);
 }

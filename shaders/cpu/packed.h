@@ -36,7 +36,7 @@ struct PackedCells {
     void write(SampleList& list, uint at, Sample landed, Uint missed) const {
         Uint cell = landed.row * stride + landed.column + item_corner;
         store(list.cells + at, landed.inside ? cell : missed);
-        store(list.shades + at, landed.palette_index);
+        store(list.shades + at, smaller(landed.palette_index, 255u));
     }
 
     __attribute__((noinline)) void deposit(const SampleList& list, uint count) const {

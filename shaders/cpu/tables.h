@@ -52,7 +52,16 @@ template <uint SIZE> FUNCTION Uint look_up(SizedTables<SIZE> tables, Row row, Ui
     return look_up<SIZE>(tables.words + row * tables.length, index);
 }
 
-FUNCTION uint alias_shift(TableRows tables) { return tables.shift; }
+// As a vector: shifting by one is a single operation, where shifting by a scalar is two.
+FUNCTION auto alias_shift(TableRows tables) {
+#if defined(__AVX2__)
+    Uint shifts = Uint{} + tables.shift;
+    __asm__("" : "+v"(shifts));
+    return shifts;
+#else
+    return tables.shift;
+#endif
+}
 
 TABLE_FUNCTION Uint load_threshold(Tables tables, Uint column) {
     return look_up(tables, THRESHOLD, column);

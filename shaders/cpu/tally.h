@@ -15,6 +15,19 @@ FUNCTION bool any_lane(Uint bits) {
 #endif
 }
 
+// For numbers below 2^15. On x86 this takes half the time of a full multiply.
+FUNCTION Uint times(Uint small, uint factor) {
+#if defined(__AVX512F__)
+    return (Uint)_mm512_madd_epi16((__m512i)small, _mm512_set1_epi32(factor));
+#elif defined(__AVX2__)
+    return (Uint)_mm256_madd_epi16((__m256i)small, _mm256_set1_epi32(factor));
+#elif defined(__SSE2__)
+    return (Uint)_mm_madd_epi16((__m128i)small, _mm_set1_epi32(factor));
+#else
+    return small * factor;
+#endif
+}
+
 struct Tally {
     static constexpr bool is_tile = true;
     uint* counts;
@@ -30,12 +43,13 @@ struct Tally {
     // Whether the planes fit, and the item has samples enough to repay reading them all back.
     bool suits(const Item& item) const {
         uint64 area = stride * rows;
-        return area * shades <= spare && item.samples >= area * (2 + shades / 4);
+        bool fits = area * shades <= spare && rows * shades < 1u << 15 && stride < 1u << 15;
+        return fits && item.samples >= area * (2 + shades / 4);
     }
 
     void write(SampleList& list, uint at, Sample landed, Uint missed) const {
         Uint plane = smaller(landed.palette_index - first_shade, shades - 1);
-        Uint index = (plane * rows + landed.row) * stride + landed.column;
+        Uint index = times(times(plane, rows) + landed.row, stride) + landed.column;
         store(list.cells + at, landed.inside ? index : missed);
     }
 

@@ -40,7 +40,7 @@ FUNCTION void tile_add(Memory memory, uint word, uint low, uint high, uint low_s
 }
 
 FUNCTION void deposit(Memory memory, Item item, uint width, Sample landed) {
-    uint color = palette_color(memory, landed.palette_index);
+    uint color = palette_color(memory, smaller(landed.palette_index, 255u));
     uint red = color & 255u, green = (color >> 8u) & 255u, blue = color >> 16u;
     uint sums = CHANNELS * (item.origin + landed.row * width + landed.column);
     if (item.tiled != 0u) {
