@@ -13,6 +13,7 @@ from gpu_ifs.backends.cuda_driver import has_nvidia_gpu
 from gpu_ifs.backends.gl_context import open_context
 from gpu_ifs.cli.main import run
 from gpu_ifs.rendering import devices
+from gpu_ifs.rendering.exposure import Exposure
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -83,6 +84,19 @@ def backend(request, monkeypatch):
 def opened(backend):
     with closing(devices.open_backend(backend)) as device:
         yield device
+
+
+@pytest.fixture
+def developed(monkeypatch):
+    """A list that gains a region whenever one is finished."""
+    regions, develop = [], Exposure.develop
+
+    def counted(exposure, wanted):
+        regions.append(exposure._region)
+        return develop(exposure, wanted)
+
+    monkeypatch.setattr(Exposure, "develop", counted)
+    return regions
 
 
 @pytest.fixture

@@ -26,24 +26,23 @@ def small_steps(monkeypatch, tmp_path):
     monkeypatch.setattr(memory, "_SMALL_CELLS", 90**2)
     monkeypatch.setattr(memory, "_TOLERABLE_REPEATS", 99)
     monkeypatch.setattr(budget, "MOST_SAMPLES_IN_A_PASS", 150_000)
-    monkeypatch.setattr(workers, "_FIRST_SLICE", 40_000)
+    monkeypatch.setattr(workers, "_FIRST_SLICE", 110_000)
+    monkeypatch.setattr(workers, "_SLICE_SECONDS", 1e9)
+    monkeypatch.setattr(workers, "_MOST_GROWTH", 1)
     monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
 
 
-def fail_on_call(monkeypatch, owner, name, number, error):
-    real, calls = getattr(owner, name), itertools.count(1)
+def interrupted(saves, **options):
+    """Ctrl-C comes just after a region under way has been saved for the `saves`-th time."""
+    save, calls = checkpoint.Checkpoint.save_partial, itertools.count(1)
 
-    def failing(*arguments):
-        if next(calls) == number:
-            raise error
-        return real(*arguments)
+    def save_and_stop(*arguments):
+        save(*arguments)
+        if next(calls) == saves:
+            raise KeyboardInterrupt
 
-    monkeypatch.setattr(owner, name, failing)
-
-
-def interrupted(slices, **options):
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        fail_on_call(patch, Exposure, "walk", slices, KeyboardInterrupt)
+        patch.setattr(checkpoint.Checkpoint, "save_partial", save_and_stop)
         render(load("fern"), checkpoint="c", **JOB | options)
 
 
@@ -56,8 +55,8 @@ def test_resuming_gives_the_unbroken_picture_and_repeats_no_work(backend, monkey
         walk(exposure, start, *rest)
 
     monkeypatch.setattr(Exposure, "walk", recorded)
-    for slices in (2, 4):
-        interrupted(slices, backend=backend)
+    for saves in (1, 2):
+        interrupted(saves, backend=backend)
     resumed = render(load("fern"), checkpoint="c", backend=backend, **JOB)
     assert len(set(starts)) == len(starts)
     assert np.array_equal(resumed.pixels, whole.pixels)
@@ -70,7 +69,7 @@ def test_a_crash_or_full_disk_at_any_write_is_survived(monkeypatch):
     """Each write in turn is torn in half, and the run ends there."""
     render(load("fern"), output="whole.tif", **JOB)
     write = journal.Journal._write
-    for number in range(1, 16):
+    for number in range(1, 13):
         calls = itertools.count(1)
 
         def torn(self, start, parts, calls=calls, number=number):
@@ -90,7 +89,7 @@ def test_a_crash_or_full_disk_at_any_write_is_survived(monkeypatch):
 
 
 def test_damage_anywhere_is_refused_and_left_untouched():
-    interrupted(5)
+    interrupted(3)
     good = Path("c").read_bytes()
     places = [*range(0, 80, 3), *range(80, len(good), len(good) // 30), len(good) - 1]
     flipped = [good[:at] + bytes([good[at] ^ 4]) + good[at + 1 :] for at in places]
@@ -130,14 +129,14 @@ def test_a_newer_version_is_refused(monkeypatch):
 
 
 def test_threads_and_memory_may_change_between_runs(monkeypatch):
-    interrupted(5, threads=1)
+    interrupted(3, threads=1)
     monkeypatch.setattr(memory, "_SMALL_CELLS", 2**20)
     resumed = render(load("fern"), checkpoint="c", threads=3, **JOB)
     assert np.array_equal(resumed.pixels, render(load("fern"), **JOB).pixels)
 
 
 def test_another_plan_keeps_the_finished_regions(monkeypatch):
-    interrupted(4)
+    interrupted(3)
     monkeypatch.setattr(checkpoint, "_fingerprint", lambda job: "another")
     with pytest.warns(GpuIfsWarning, match="redoing one region"):
         resumed = render(load("fern"), checkpoint="c", **JOB)

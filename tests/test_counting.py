@@ -15,7 +15,7 @@ from gpu_ifs.backends.cpu_library import usable_instruction_sets
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.tone import Palette, Tone
 from gpu_ifs.rendering import api, budget
-from gpu_ifs.rendering.exposure import Exposure, Wanted
+from gpu_ifs.rendering.exposure import Wanted
 
 POINT = System([AffineMap(0.5, 0, 0, 0.5, 1, 2)])
 
@@ -88,17 +88,16 @@ def test_without_a_cover(reshape):
 
 
 @pytest.mark.parametrize("zoom", [1, 1e6])
-def test_regions_make_the_very_same_picture(backend, reshape, monkeypatch, zoom):
+def test_regions_make_the_very_same_picture(backend, reshape, developed, zoom):
     """To the last bit, so at their edges too."""
     options = {"size": (150, 200), "samples": 200_000, "bits": 16, "supersample": 3}
     if backend != "numpy":
         options |= {"zoom": zoom, "center": load("tree").system.maps[2].fixed_point}
     whole = render(load("tree"), **options)
     reshape(region_cells=150**2)
-    made, develop = [], Exposure.develop
-    monkeypatch.setattr(Exposure, "develop", lambda *given: made.append(1) or develop(*given))
+    developed.clear()
     in_parts = render(load("tree"), **options)
-    assert len(made) >= 4
+    assert len(developed) >= 4
     assert np.array_equal(whole.density, in_parts.density)
     assert np.array_equal(whole.pixels, in_parts.pixels)
 

@@ -31,6 +31,14 @@ def test_python_examples_run(name, tmp_path, monkeypatch):
     assert list(tmp_path.glob("*.png"))
 
 
+def test_the_readmes_commands_run(cli):
+    commands = re.findall(r"^gpu-ifs (?!bench)([^#\n]*)", page("README.md"), re.MULTILINE)
+    assert len(commands) > 5
+    for command in map(str.split, commands):
+        quickly = ["--samples", "1e6", "--quiet"] if command[0] == "render" else []
+        assert cli(*command, *quickly)[::2] == (0, "")
+
+
 def test_the_example_scene_loads(tmp_path):
     (tmp_path / "a.toml").write_text(blocks("docs/formats.md", "toml")[0])
     assert gpu_ifs.load(tmp_path / "a.toml").system.similarity_dimension == pytest.approx(1.584963)

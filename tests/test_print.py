@@ -14,7 +14,6 @@ from gpu_ifs import GpuIfsWarning, InputError, Scene, System, load, render
 from gpu_ifs.formats.print_size import size_and_dpi
 from gpu_ifs.imaging import image, writers
 from gpu_ifs.model.tone import PALETTES
-from gpu_ifs.rendering.exposure import Exposure
 
 SMALL = {"size": (90, 70), "spp": 30}
 SQUARE = System.from_table([[0.5, 0, 0, 0.5, x, y] for x in (0, 0.5) for y in (0, 0.5)])
@@ -104,14 +103,13 @@ def test_exr_is_linear_and_premultiplied(transparent):
 
 @pytest.mark.parametrize("suffix", [".png", ".tif", ".jpg", ".exr", ".npy"])
 @pytest.mark.parametrize("preset", ["koch", "carpet"])
-def test_streaming_in_little_memory_gives_the_same_file(suffix, preset, monkeypatch):
+def test_streaming_in_little_memory_gives_the_same_file(suffix, preset, developed):
     options = {"size": (900, 700), "spp": 2, "background": "#102030"}
     render(load(preset), **options).save("whole" + suffix)
-    made, develop = [], Exposure.develop
-    monkeypatch.setattr(Exposure, "develop", lambda *given: made.append(1) or develop(*given))
+    developed.clear()
     with pytest.warns(GpuIfsWarning, match="using as little as it can"):
         streamed = render(load(preset), output="tiled" + suffix, memory="1M", **options)
-    assert len(made) > 3
+    assert len(developed) > 3
     assert Path("tiled" + suffix).read_bytes() == Path("whole" + suffix).read_bytes()
     with pytest.raises(InputError, match="went straight to a file"):
         _ = streamed.density

@@ -70,6 +70,11 @@ def test_past_the_range_of_a_float():
     assert abs(picture.density / 0.8**1200 - sierpinski_density(4, weights)).sum() < 0.01
 
 
+def test_a_density_too_small_for_a_float_is_pointed_out(tmp_path):
+    with pytest.warns(GpuIfsWarning, match="float64 rounds to 0"):
+        render(sierpinski(), size=(4, 4), center=(0, 0), zoom="1e400", output=tmp_path / "a.npy")
+
+
 def test_thirds_stay_exact_at_depth():
     carpet = load("carpet").system
     _, word = piece(carpet.maps, 210)  # 3^210 is over 1e100.

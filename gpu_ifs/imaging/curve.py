@@ -12,6 +12,7 @@ MAX_SUPERSAMPLE = 8
 # Coverage is 1 - (1 + _GAIN * density) ** -(_CONTRAST * brightness), with typical density 1.
 _GAIN = 5.0
 _CONTRAST = 0.42
+_CONTRAST_ON_PAPER = 0.75  # Thin light looks rich, but thin ink looks washed out.
 _TOE = 0.002
 _FILTER_SIGMA = 0.36  # Pixels. A Gaussian, as gamma turns any negative lobe into a dark halo.
 
@@ -28,7 +29,7 @@ class Curve:
 
     @property
     def contrast(self) -> float:
-        return _CONTRAST * self.tone.brightness
+        return (_CONTRAST_ON_PAPER if self.tone.on_paper else _CONTRAST) * self.tone.brightness
 
     @property
     def toe(self) -> float:

@@ -37,7 +37,7 @@ _GRADIENTS = {
         "00665c 003f94 35129c 96065e c02c0c c07400",
     ),
     "ember": ("e0243c ff5a24 ff9a2a ffd45c fff6c8", "3c0414 80081c b8240c d85c00 e09400"),
-    "forest": ("c8862c 1fae58 4fd84a b6f050 fff08a", "40220a 02381e 085414 3c7800 8c9000"),
+    "forest": ("c8862c 1fae58 4fd84a b6f050 fff08a", "603000 00501c 06680e 3c8000 8c9400"),
     "glacier": ("3a5cff 2aa4ff 4fe4f0 c4fff4 ffffff", "060a40 06247c 004c9c 007498 109890"),
     "orchid": ("5a54ff a84cff ff4fb4 ff9a90 ffe6c0", "160a64 4c087c 940858 c02c3c d87028"),
     "autumn": ("b8282c f0601c ffae28 e8dc48 78c040", "30100a 8c1c08 c85000 b88400 3c6408"),
@@ -58,8 +58,11 @@ class Tone:
     background: Color = (0, 0, 0)
     transparent: bool = False
 
+    @property
+    def on_paper(self) -> bool:
+        red, green, blue = self.background
+        return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 140
+
     def colors(self) -> Palette:
         """What walkers carry: on a light background, the palette's inks if it has any."""
-        red, green, blue = self.background
-        on_paper = 0.2126 * red + 0.7152 * green + 0.0722 * blue > 140
-        return Palette(self.palette.inks) if on_paper and self.palette.inks else self.palette
+        return Palette(self.palette.inks) if self.on_paper and self.palette.inks else self.palette

@@ -1,11 +1,13 @@
 """Renders one picture, region by region, into memory or straight into a file."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gpu_ifs.errors import warn
 from gpu_ifs.files import StrPath
 from gpu_ifs.imaging.image import Details
 from gpu_ifs.imaging.writers import holds_density, write_picture
@@ -17,6 +19,8 @@ from gpu_ifs.rendering.job import Request, plan_job
 from gpu_ifs.rendering.memory import Allowance, check_picture_fits, layout
 from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.workers import Order, ThisMachine, Workers
+
+_SMALLEST_LOG_MASS = math.log(1e-300)
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,10 @@ class _Run:
         self.order = Order(
             job, wanted_for(delivery.output), cut.spare_bytes, self._count, checkpoint
         )
+
+        if not self.order.wanted.levels and job.cover.log_mass < _SMALLEST_LOG_MASS:
+            digits = round(job.cover.log_mass / math.log(10))
+            warn(f"the frame holds about 1e{digits} of the measure, which float64 rounds to 0")
 
         self._shares = [job.share_of(region) for region in self.regions]
         self._work = max(sum(self._shares), 1e-300)

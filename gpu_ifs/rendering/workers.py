@@ -16,6 +16,7 @@ from gpu_ifs.rendering.job import Job
 
 _FIRST_SLICE = 2**20  # Samples.
 _SLICE_SECONDS = 0.5
+_MOST_GROWTH = 8
 
 
 class Saver(Protocol):
@@ -91,7 +92,7 @@ def _walk_and_save(
         start, position = position, min(position + Fraction(step), end)
         started = time.perf_counter()
         exposure.walk(start, position, report)
-        step *= min(_SLICE_SECONDS / max(time.perf_counter() - started, 1e-6), 8)
+        step *= min(_SLICE_SECONDS / max(time.perf_counter() - started, 1e-6), _MOST_GROWTH)
         step = max(step, 2**-14)  # A slice of no items would take no time to learn from.
         if position < end and saver.is_due():
             saver.save_partial(Partial(exposure.canvas.read(), position))
