@@ -45,7 +45,7 @@ def assert_alike(picture, reference, noise_allowed=1.0):
     assert len(z) > 50
     assert np.mean(z**2) < noise_allowed + 6 * np.sqrt(2 / len(z))
     assert picture.density.sum() == pytest.approx(
-        reference.density.sum(), rel=6 / np.sqrt(reference.plotted)
+        reference.density.sum(), rel=6 / np.sqrt(reference.plotted), abs=0
     )
 
 
@@ -66,7 +66,7 @@ def test_past_the_range_of_a_float():
     """At 2^-1200, with weights chosen so that the density is still a float."""
     weights, side = (0.8, 0.1, 0.1), Fraction(1, 2**1200)
     picture = render(sierpinski(weights), samples=4e6, **square_frame(16, side=side))
-    assert picture.density.sum() == pytest.approx(0.8**1200, rel=1e-6)
+    assert picture.density.sum() == pytest.approx(0.8**1200, rel=1e-3, abs=0)
     assert abs(picture.density / 0.8**1200 - sierpinski_density(4, weights)).sum() < 0.01
 
 
@@ -81,7 +81,7 @@ def test_thirds_stay_exact_at_depth():
     picture = render(carpet, size=(27, 27), samples=2e6, center=word((0.5, 0.5)), span=word.a)
     holed = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]]) / 8
     expected = np.kron(holed, np.kron(holed, holed)) / 8.0**210
-    assert picture.density.sum() == pytest.approx(expected.sum(), rel=2e-3)
+    assert picture.density.sum() == pytest.approx(expected.sum(), rel=2e-3, abs=0)
     assert abs(picture.density - expected).sum() < 0.02 * expected.sum()
 
 
@@ -109,11 +109,12 @@ def test_a_symmetry_at_depth_needs_no_thinning(monkeypatch):
     assert_poisson(picture, masses[0] * whole + masses[1] * whole[::-1, ::-1])
 
 
-def test_a_singular_map_at_depth():
+@pytest.mark.parametrize("depth", [70, 450])
+def test_a_singular_map_at_depth(depth):
     """A map that flattens the uniform square onto a line leaves a uniform line, at any zoom."""
     halves = [[0.5, 0, 0, 0.5, x, y, 0.2] for x in (0, 0.5) for y in (0, 0.5)]
     system = System.from_table([*halves, [0, 0, 0, 1, Fraction(1, 3), 0, 0.2]])
-    span = Fraction(1, 2**70)
+    span = Fraction(1, 2**depth)
     frame = {"size": (9, 64), "center": (Fraction(1, 3), Fraction(2, 7)), "span": span}
     density = render(system, samples=1e6, **frame).density / float(span)
     # x = 1/3 and x = 2/3 feed each other: a third holds m = 0.2 + 0.4 * 0.4 * m of the mass.
@@ -154,8 +155,24 @@ def test_a_thinned_deep_zoom_has_the_closed_form():
     system = System([turned(ratio, 0, (x, y)) for x in (-1, 1) for y in (-1, 1)])
     picture = render(system, size=(16, 16), samples=4e6, center=(0.1234, -0.321), span=1e-9)
     assert picture.plotted > 0.1 * picture.samples
-    assert picture.density.sum() == pytest.approx((1e-9 / 4) ** 2, rel=0.15)
+    assert picture.density.sum() == pytest.approx((1e-9 / 4) ** 2, rel=0.15, abs=0)
     assert picture.density.std() < 0.1 * picture.density.mean()
+
+
+def test_needles_past_the_precision_of_a_float():
+    """Pieces here are 2^70 times as long as they are thin, and the frame has a closed form."""
+    rows = [[0.5, 0, 0, 0.25, *each] for each in [(0, 0, 0.3), (0.5, 0, 0.3), (0, 0.75, 0.4)]]
+    frame = {"size": (16, 16), "center": (0, 1), "span": Fraction(1, 2**140)}
+    density = render(System.from_table(rows), samples=1e6, **frame).density
+    assert density.sum() == pytest.approx(0.4**71 * 0.7**70, rel=0.05, abs=0)
+
+
+@pytest.mark.parametrize("preset", ["tree", "leaf", "kmm"])
+def test_a_sheared_system_is_found_at_any_depth(preset):
+    system = load(preset).system
+    center = piece(system.maps, 40)[1](system.maps[0].fixed_point)
+    picture = render(system, size=(16, 16), center=center, zoom=1e60)
+    assert picture.plotted > 0.1 * picture.samples
 
 
 @pytest.mark.parametrize("center", [(0.5, 0), (Fraction(2, 7), Fraction(1, 7))])

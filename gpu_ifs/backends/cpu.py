@@ -1,6 +1,7 @@
 """The CPU back end: the shared walker on SIMD lanes, on every core."""
 
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,12 +33,13 @@ _DEVELOP_ROWS = 32
 
 class CpuBackend:
     name = "cpu"
-    shape = _SHAPE
 
     def __init__(self, threads: int | None = None) -> None:
         instruction_set = cpu_library.chosen_instruction_set()
         self.library = cpu_library.library(instruction_set)
         self.threads = threads or cpu_library.usable_cores()
+        scratch_bytes = 4 * _TALLY_CELLS + 8 * _SHAPE.tile_cells
+        self.shape = replace(_SHAPE, fixed_bytes=self.threads * scratch_bytes)
         self.workers = ThreadPoolExecutor(self.threads, "gpu-ifs")
         count = "1 thread" if self.threads == 1 else f"{self.threads} threads"
         self.device = f"{cpu_library.processor_name()} ({instruction_set}, {count})"

@@ -28,9 +28,9 @@ def size_and_dpi(size: object, print_size: object, dpi: object) -> tuple[Size | 
         resolution = DEFAULT_DPI if pixels is None else float(max(pixels) / max(width, height))
     across, down = (max(1, round(side * exact(resolution))) for side in (width, height))
     if pixels is not None and max(abs(pixels[0] - across), abs(pixels[1] - down)) > 1:
+        fault = "has another shape than" if dpi is None else f"at {dpi} dpi is {across}x{down}, not"
         raise InputError(
-            f"{print_size} at {resolution:g} dpi is {across}x{down} pixels, "
-            f"not {pixels[0]}x{pixels[1]}; leave out the size or the print size"
+            f"{print_size} {fault} {pixels[0]}x{pixels[1]}; leave out the size or the print size"
         )
     return pixels or picture_size((across, down)), bounded(resolution, "dpi", 1, 65_535)
 

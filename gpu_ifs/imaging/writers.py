@@ -153,7 +153,9 @@ def _write_exr(stream: BinaryIO, strips: Strips, details: Details, folder: Path)
         values *= encoded[strip[..., 3:]]
         return np.ascontiguousarray(values[..., : details.channels], np.float16)
 
-    header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
+    # ZIP holds sixteen rows several times over, which is too much of a very wide picture.
+    method = OpenEXR.ZIP_COMPRESSION if details.size[0] <= 2**15 else OpenEXR.ZIPS_COMPRESSION
+    header = {"compression": method, "type": OpenEXR.scanlineimage}
     if details.dpi:
         header["xDensity"] = float(details.dpi)
     with spooled(map(light, strips), stream, folder) as (pixels, output):

@@ -11,10 +11,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.errors import InputError
+from gpu_ifs.errors import InputError, warn
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.plan.hull import Hull, radius
 from gpu_ifs.plan.long_words import as_words, compose_long, long_words
+from gpu_ifs.plan.needles import bearings, child_bearings, may_hold_frame
 from gpu_ifs.plan.pieces import (
     FRACTION_BITS,
     Pieces,
@@ -34,7 +35,9 @@ _NEAR, _FAR = 1.5, 3.0
 _LARGEST_FLOAT_WORD = 2.0**20  # Float64 then places a piece to 2^-33 of the frame.
 _FLOAT_RANGE_BITS = 400
 
-_MOST_EXACT, _SURVIVORS = 2**15, 2**12
+_MOST_EXACT, _SURVIVORS, _MOST_CHILDREN = 2**15, 2**12, 2**18
+# Far above the frame, fewer survivors in longer strides do: the levels below restore the variety.
+_HIGH, _HIGH_SURVIVORS, _HIGH_CHILDREN = 2.0**48, 2**10, 2**15
 # Shares of the samples that land in the frame: enough to do without thinning, and to end it.
 _TOLERABLE, _GOOD = 0.15, 0.4
 _MOST_ROUNDS = 20_000
@@ -60,6 +63,8 @@ def descend(surveyed: Survey, view: AffineMap, draws: int, seed: int) -> Pieces:
         return pieces
     rngs = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(draws))
     pooled = joined(*(descent.run(pieces, unit_bits, rng)[0] for rng in rngs))
+    if not len(pooled):
+        warn("no piece survived thinning; if the frame does meet the attractor, try another seed")
     return replace(pooled, log_weights=pooled.log_weights - math.log(draws))
 
 
@@ -105,32 +110,36 @@ class _Descent:
                 break
             # A map of norm 1 leaves large pieces behind for ever, but ever lighter ones. Those too
             # large for floats would put under 1e-10 of the mass in the frame.
-            if pieces.shares()[0][large].sum() < 1e-4 and unit_bits == 0:
-                pieces = pieces[sizes <= _LARGEST_FLOAT_WORD]
+            if pieces.shares()[0][large].sum() < 1e-4:
+                pieces = pieces[sizes <= _LARGEST_FLOAT_WORD * side]
+                pieces, unit_bits = _rescaled(pieces, unit_bits)
                 break
 
             # The larger ones catch up first, so that pieces are compared at a like size.
             weights = np.exp(pieces.log_weights[large] - pieces.log_weights[large].max())
             typical = np.quantile(sizes[large], 0.5, weights=weights, method="inverted_cdf")
             split = large & (sizes >= typical / 2)
-            stride = self._stride_for(sizes[split], side)
+            stride = self._stride_for(sizes[split], side, thinning=rng is not None)
             if rng is None:
                 most = _MOST_EXACT if pieces.longs is None else _SURVIVORS
-                if max(len(pieces), split.sum() * len(stride.log_chances) / 8) > most:
+                if len(pieces) > most or split.sum() * len(stride.log_chances) > _MOST_CHILDREN:
                     return pieces, unit_bits, self._landing(pieces) >= _TOLERABLE
             elif self._landing(pieces) >= _GOOD:
                 break
             pieces = self._split(pieces, split, sizes, stride, unit_bits, rng)
         return _as_floats(pieces, unit_bits), 0, True
 
-    def _stride_for(self, sizes: Floats, side: float) -> Stride:
+    def _stride_for(self, sizes: Floats, side: float, thinning: bool) -> Stride:
         smallest = sizes.min()
         if smallest <= _FAR * side:
             return self.single_step
         shortest, *longer = self.strides
+        most = _HIGH_CHILDREN if smallest > _HIGH * side else 2 * _SURVIVORS
         for stride in reversed(longer):
-            few = len(sizes) * len(stride.log_chances) <= 2 * _SURVIVORS
-            if few and smallest * stride.depth > _FAR * side:
+            # A slow system needs a long stride to get anywhere, however many pieces it has.
+            needed = thinning and 0.8 < stride.depth < 1
+            affordable = needed or len(sizes) * len(stride.log_chances) <= most
+            if affordable and smallest * stride.depth > _FAR * side:
                 return stride
         return shortest
 
@@ -144,40 +153,57 @@ class _Descent:
         rng: np.random.Generator | None,
     ) -> Pieces:
         side, count = 2.0**-unit_bits, len(stride.log_chances)
-        parents, sizes, resting = pieces[split], sizes[split], pieces[~split]
-        if rng is not None and len(parents) * count > 8 * _MOST_EXACT:
-            most = max(8 * _MOST_EXACT // count, 1)
-            kept, log_weights = roulette(parents.words, parents.log_weights, side, most, rng)
-            parents, sizes = replace(parents[kept], log_weights=log_weights), sizes[kept]
+        placed = None if pieces.longs is None else bearings(pieces.longs, unit_bits)
+        areas = _determinants(pieces.words) if placed is None else placed[2]
+        chosen, resting = np.flatnonzero(split), pieces[~split]
+        parents = pieces[chosen]
+        if rng is not None and len(parents) * count > _MOST_CHILDREN:
+            most = max(_MOST_CHILDREN // count, 1)
+            kept, log_weights = roulette(parents, areas[chosen], side, most, rng)
+            parents, chosen = replace(parents[kept], log_weights=log_weights), chosen[kept]
 
         words = compose(parents.words[:, :, None], stride.words[:, None, :])
         if stride is self.single_step:
-            words[6:] = _faded_colors(parents.words, stride.words, sizes / max(side, 1e-100))
-        words = words.reshape(8, -1)
-        log_weights = np.add.outer(parents.log_weights, stride.log_chances).ravel()
-        born = np.flatnonzero(may_meet_frame(self.hull, words, side))
-        words, log_weights = words[:, born], log_weights[born]
+            words[6:] = _faded_colors(
+                parents.words, stride.words, sizes[chosen] / max(side, 1e-100)
+            )
+        log_weights = np.add.outer(parents.log_weights, stride.log_chances)
+        children = Pieces(words.reshape(8, -1), log_weights.ravel())
+        born = np.flatnonzero(may_meet_frame(self.hull, children.words, side))
+        if placed is not None:
+            near = child_bearings(placed[:, chosen[born // count]], stride.words[:, born % count])
+            born = born[may_hold_frame(self.hull, children.words[:, born], near, side)]
+        children = children[born]
 
-        if rng is not None and len(born) + len(resting) > _SURVIVORS:
-            everyone = joined(replace(resting, longs=None), Pieces(words, log_weights))
-            kept, weights = roulette(everyone.words, everyone.log_weights, side, _SURVIVORS, rng)
+        survivors = _HIGH_SURVIVORS if sizes[chosen].min() > _HIGH * side else _SURVIVORS
+        thinned = rng is not None and len(children) + len(resting) > survivors
+        if rng is not None and thinned:
+            everyone = joined(replace(resting, longs=None), children)
+            young_areas = np.outer(areas[chosen], _determinants(stride.words)).ravel()[born]
+            all_areas = np.concatenate([areas[~split], young_areas])
+            kept, weights = roulette(everyone, all_areas, side, survivors, rng)
             old, young = kept < len(resting), kept[kept >= len(resting)] - len(resting)
             resting = replace(resting[kept[old]], log_weights=weights[old])
-            born, words, log_weights = born[young], words[:, young], weights[~old]
+            born, children = born[young], replace(children[young], log_weights=weights[~old])
 
-        longs = None
-        if parents.longs is not None:  # Floats have chosen the survivors; only they are redone.
-            outer, inner = parents.longs[:, born // count], stride.longs[:, born % count]
-            longs = compose_long(outer, inner, self.bits)
-            words[:6] = as_words(longs, FRACTION_BITS + unit_bits)[:6]
-        pieces = joined(resting, Pieces(words, log_weights, longs))
-        return merged(pieces) if 0 < len(pieces) < _SURVIVORS - 1 or longs is None else pieces
+        if parents.longs is None:
+            return merged(joined(resting, children))
+        # Floats have chosen the survivors, and only they are composed at length.
+        outer, inner = parents.longs[:, born // count], stride.longs[:, born % count]
+        longs = compose_long(outer, inner, self.bits)
+        children.words[:6] = as_words(longs, FRACTION_BITS + unit_bits)[:6]
+        pieces = joined(resting, replace(children, longs=longs))
+        return pieces if thinned or not len(pieces) else merged(pieces)
 
     def _landing(self, pieces: Pieces) -> float:
         if pieces.longs is not None:
             return 0.0
         starts = self.survey.starts
         return len(points_in_frame(pieces.words, pieces.shares()[0], starts).T) / len(starts.T)
+
+
+def _determinants(words: Floats) -> Floats:
+    return np.asarray(words[0] * words[3] - words[1] * words[2])
 
 
 def _faded_colors(parents: Floats, maps: Floats, sizes: Floats) -> Floats:

@@ -82,23 +82,26 @@ def merged(pieces: Pieces) -> Pieces:
 
 
 def roulette(
-    words: Floats, log_weights: Floats, side: float, count: int, rng: np.random.Generator
+    pieces: Pieces, areas: Floats, side: float, count: int, rng: np.random.Generator
 ) -> tuple[NDArray[np.intp], Floats]:
     """About `count` survivors, and weights for them that leave the expected measure as it was.
 
     A piece's chance follows the mass that it would put in the frame if it were spread evenly.
     """
-    length = np.maximum(norms(words), max(side, 1e-300))
-    a, b, c, d = words[:4] / length
-    breadth = np.maximum(abs(a * d - b * c), np.maximum(side / length, 1e-15))
-    log_worth = log_weights - 2 * np.log(length) - np.log(breadth)
+    log_weights, least = pieces.log_weights, max(side, 1e-300)
+    length = np.maximum(norms(pieces.words), least)
+    log_worth = log_weights - np.log(length) - np.log(np.maximum(abs(areas) / length, least))
     worth = np.exp(np.maximum(log_worth - log_worth.max(), -600))
 
     # The heaviest survive for certain, and the others share out the places that are left.
     ranked = np.sort(worth)[::-1]
     scales = (count - np.arange(count)) / np.cumsum(ranked[::-1])[::-1][:count]
     chances = np.minimum(worth * scales[np.argmax(ranked[:count] * scales <= 1)], 1)
-    kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chances) + rng.random()), prepend=0))
+    # A comb over the pieces by size gives each size its share. Within a size they are shuffled, or
+    # the comb would pick the same children of every parent.
+    order = np.argsort(np.floor(2 * np.log2(length)) + rng.random(len(length)))
+    teeth = np.diff(np.floor(np.cumsum(chances[order]) + rng.random()), prepend=0)
+    kept = np.sort(order[teeth > 0])
     return kept, log_weights[kept] - np.log(chances[kept])
 
 

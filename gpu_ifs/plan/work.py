@@ -43,6 +43,7 @@ class Shape:
     tile_cells: int  # The largest window that is still gathered in fast memory.
     region_cells: int  # What fits in one histogram.
     host_bytes: int  # Of main memory, for each cell of a histogram.
+    fixed_bytes: int = 0  # Of main memory, whatever the histogram.
 
     def pool_size(self, samples: int) -> int:
         groups = -(-samples // (self.lanes * 64))

@@ -76,7 +76,10 @@ class Checkpoint:
                     warn(f"{self._path} is from another release or machine; redoing one region")
         self._due = time.monotonic() + _SECONDS_BETWEEN_SAVES
         job = replace(job, log_typical_density=self._stored["log_typical_density"])
-        return job, [Region(*sides) for sides in self._stored["regions"]]
+        stored = [Region(*sides) for sides in self._stored["regions"]]
+        if len(regions) > 2 * len(stored):
+            warn(f"{self._path} was begun with more memory, and needs as much to go on")
+        return job, stored
 
     def finished_tiles(self) -> Iterator[Tile]:
         with self._reported():
@@ -157,8 +160,8 @@ class Checkpoint:
 
 def _fingerprint(job: Job) -> str:
     """Half a region's samples can be added to only under the very same work items."""
-    shape = replace(job.shape, region_cells=0, host_bytes=0)
-    digest = hashlib.sha256(repr((astuple(shape), job.pool_size, job.passes)).encode())
+    shape = job.shape.lanes, job.shape.steps, job.shape.tile_cells
+    digest = hashlib.sha256(repr((shape, job.pool_size, job.passes)).encode())
     for array in (job.cover.words, job.cover.windows, job.cover.shares, job.survey.maps):
         digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()

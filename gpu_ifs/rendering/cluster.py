@@ -8,7 +8,7 @@ import math
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
@@ -117,6 +117,11 @@ class Cluster:
 
     def _result(self, future: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         with self._reported():
+            while not future.done():
+                with suppress(TimeoutError):
+                    future.exception(_SECONDS_BEFORE_ASKING_FOR_WORKERS)
+                if not future.done():
+                    self._await_workers()
             return unpack(future.result())
 
     def _await_workers(self) -> None:
@@ -133,6 +138,7 @@ class Cluster:
         except InputError:
             raise
         except Exception as error:  # Whatever a worker raised comes back as it is.
-            raise MachineError(
-                f"the cluster at {self._address} failed: {first_line(error)}"
-            ) from error
+            cause = first_line(error)
+            if "scheduler-connection-lost" in cause or self._client.status != "running":
+                cause = "the scheduler went away"
+            raise MachineError(f"the cluster at {self._address} failed: {cause}") from error

@@ -14,11 +14,11 @@ from gpu_ifs.rendering.job import Job
 MIB = 2**20
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
-# Writers with their libraries and strips, a thread's buffers, and one region's work items.
-_SUNDRIES = 56 * MIB
+# Writers with their libraries and strips, and one region's work items.
+_SUNDRIES = 52 * MIB
 _LEAST = 8 * MIB
 _DEVELOPED_BYTES = 24  # A pixel's levels, hits and density.
-_MOST_BAND_BYTES = 256 * MIB
+_MOST_BAND_BYTES = 252 * MIB
 # Regions grow past these only where that saves walking the same piece for several of them.
 _USUAL_CELLS, _SMALL_CELLS = 2**23, 2**21
 _TOLERABLE_REPEATS = 1.15
@@ -74,7 +74,7 @@ def check_picture_fits(width: int, height: int) -> None:
 def layout(job: Job, allowance: Allowance, streamed: bool, portable: bool) -> Layout:
     """`portable` regions are to be saved or sent while unfinished, so they should be small."""
     size, supersample = job.request.size, job.request.supersample
-    room = _room(allowance)
+    room = _room(allowance, job.shape.fixed_bytes)
     # A stream holds a whole band of finished regions before it can write their first row.
     band_bytes = min(room // 4, _MOST_BAND_BYTES) if streamed else 0
     most_rows = max(band_bytes // (8 * size[0]), 2) if streamed else size[1]
@@ -91,10 +91,10 @@ def layout(job: Job, allowance: Allowance, streamed: bool, portable: bool) -> La
     return Layout(tuple(found), int(room - band_bytes - cells * cell_bytes))
 
 
-def _room(allowance: Allowance) -> int:
+def _room(allowance: Allowance, fixed_bytes: int) -> int:
     if allowance.limit is None:
         return max(available_bytes() // 2, _LEAST)
-    used = resident_bytes() - allowance.held + _SUNDRIES
+    used = resident_bytes() - allowance.held + _SUNDRIES + fixed_bytes
     if allowance.limit < used + _LEAST:
         warn(f"this render needs about {(used + _LEAST) // MIB + 1}M; using as little as it can")
     return max(min(allowance.limit - used, available_bytes()), _LEAST)
