@@ -94,7 +94,7 @@ def test_a_cluster_checkpoint_resumes_anywhere(dask, cut, monkeypatch, tmp_path)
         with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
             patch.setattr(Progress, "show", stop_midway)
             render(load("fern"), scheduler=dask[0], **options)
-        assert (tmp_path / "c").stat().st_size > 20_000
+        assert (tmp_path / "c").stat().st_size > 5000  # The job alone is under 2,000 bytes.
         assert_same(
             render(load("fern"), scheduler=scheduler, **options), render(load("fern"), **JOB)
         )

@@ -139,14 +139,15 @@ def test_thinning_is_unbiased(monkeypatch):
     """Thinned far harder than it ever is, and averaged over seeds."""
     options = {"size": (12, 12), "center": (0.9, 0.4), "zoom": 50}
     reference = render(OVERLAPPING, samples=8e6, backend="numpy", **options).density
-    monkeypatch.setattr(descent, "_MOST_EXACT", 32)
-    monkeypatch.setattr(descent, "_SURVIVORS", 32)
+    monkeypatch.setattr(descent, "_MOST_EXACT", 200)
+    monkeypatch.setattr(descent, "_SURVIVORS", 200)
     monkeypatch.setattr(descent, "_TOLERABLE", 1)
     draws = [render(OVERLAPPING, samples=1e5, seed=seed, **options).density for seed in range(60)]
     mean, error = np.mean(draws, axis=0), np.std(draws, axis=0) / np.sqrt(len(draws))
-    assert np.std(np.sum(draws, axis=(1, 2))) > 0.02 * reference.sum()  # It really did thin.
+    total_error = np.std(np.sum(draws, axis=(1, 2))) / np.sqrt(len(draws))
+    assert 0.003 < total_error / reference.sum() < 0.025  # It did thin, and a bias would show.
     assert np.mean((mean - reference) ** 2 / (error**2 + reference / 8e6)) < 2
-    assert mean.sum() == pytest.approx(reference.sum(), rel=0.06)
+    assert mean.sum() == pytest.approx(reference.sum(), abs=4 * total_error)
 
 
 def test_a_thinned_deep_zoom_has_the_closed_form():

@@ -81,7 +81,7 @@ def _fitted_coordinates(points: Floats) -> AffineMap:
     if radii.max() > 1e6 * (upper - lower).max() > 0:  # Tails this heavy have no size to go by.
         return AffineMap(1, 0, 0, 1)
     # An attractor on a line has no size of its own across it.
-    radii = np.where(radii > 1e-12 * radii.max(), radii, radii.max())
+    radii = np.where(radii > 1e-15 * radii.max(), radii, radii.max())
     units = [_power_of_two(Fraction(radius if radius > 1e-30 else 1)) for radius in radii]
     middles = zip(median, units, strict=True)
     x, y = (unit * round(4 * Fraction(middle) / unit) / 4 for middle, unit in middles)
