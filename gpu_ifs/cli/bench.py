@@ -31,7 +31,7 @@ def bench_command(
     """Measure the throughput of every back end that works here.
 
     Each renders SOURCE (the fern by default) in colour. The clock covers planning, walking and tone
-    mapping, waits for the device, and leaves out compiling and saving.
+    mapping, waits for the device, and leaves out the survey of the system and compiling.
     """
     scene = load(source, entry)
     if all(options[budget] is None for budget in ("spp", "samples", "time")):

@@ -25,7 +25,7 @@ class Picture:
     plotted: int
     """The steps that landed in the frame."""
     seconds: float
-    """Planning, walking and tone mapping; not compiling kernels or saving."""
+    """Planning, walking and tone mapping; not surveying the system, compiling or saving."""
     _details: Details = field(repr=False)
     _arrays: tuple[NDArray[np.uint16], NDArray[np.float64]] | None = field(repr=False)
 
