@@ -27,6 +27,7 @@ struct Curve {
     float vibrancy;
     float background_red, background_green, background_blue;
     float transparent;    // 1 keeps coverage in alpha; 0 lays the picture on the background
+    float strength;       // scales the opacity
     uint supersample;     // cells along a pixel's side
     uint margin;          // cells that the filter reaches past a pixel's edge
     uint width, height;   // of the histogram, in pixels

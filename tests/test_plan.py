@@ -161,7 +161,9 @@ def test_launches_stay_far_below_the_watchdog(samples_a_second):
         launches.append((first, count, cost / samples_a_second))
         now[0] += launches[-1][2]
 
-    Pacer(lambda: now[0]).run(items[: 200_000 if samples_a_second > 1e9 else 2000], launch, int)
+    Pacer(0.05, lambda: now[0]).run(
+        items[: 200_000 if samples_a_second > 1e9 else 2000], launch, int
+    )
     firsts, counts, seconds = np.transpose(launches)
     assert (firsts == np.cumsum(counts) - counts).all()
     assert counts.max() <= 65_535

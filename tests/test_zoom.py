@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -17,6 +18,8 @@ from closed_forms import (
 
 from gpu_ifs import AffineMap, GpuIfsWarning, System, load, render
 from gpu_ifs.plan import descent
+from gpu_ifs.plan.effort import FULL
+from gpu_ifs.rendering import job
 
 turned = AffineMap.from_scale_rotation
 OVERLAPPING = System([turned(0.72, 25), turned(0.7, -40, (1, 0)), turned(0.66, 100, (0.3, 1))])
@@ -139,8 +142,10 @@ def test_thinning_is_unbiased(monkeypatch):
     """Thinned far harder than it ever is, and averaged over seeds."""
     options = {"size": (12, 12), "center": (0.9, 0.4), "zoom": 50}
     reference = render(OVERLAPPING, samples=8e6, backend="numpy", **options).density
-    monkeypatch.setattr(descent, "_MOST_EXACT", 200)
-    monkeypatch.setattr(descent, "_SURVIVORS", 200)
+    monkeypatch.setattr(descent, "_MOST_EXACT", 1)
+    monkeypatch.setattr(descent, "_MOST_CHILDREN", 2**10)
+    few = replace(FULL, survivors=200)
+    monkeypatch.setattr(job, "descend", lambda *given: descent.descend(*given[:-1], few))
     monkeypatch.setattr(descent, "_TOLERABLE", 1)
     draws = [render(OVERLAPPING, samples=1e5, seed=seed, **options).density for seed in range(60)]
     mean, error = np.mean(draws, axis=0), np.std(draws, axis=0) / np.sqrt(len(draws))

@@ -15,7 +15,8 @@ from gpu_ifs.plan.work import Items, Shape
 
 Key = tuple[int, int]
 Sums = NDArray[np.uint64]  # A histogram: (rows, columns, 4) of red, green, blue and hits.
-Report = Callable[[int], None]  # Told of each further batch of samples that is done.
+Bytes = NDArray[np.uint8]  # A picture for a screen: (rows, columns, 4), C-contiguous.
+Report = Callable[[int], None]  # Told of each further batch of samples; may raise to end the work.
 
 
 class UnavailableError(MachineError):
@@ -36,6 +37,7 @@ class Setup:
     width: int  # Of the histogram, in cells.
     height: int
     spare_bytes: int  # What the host can spare for speed, beside `Shape.host_bytes` for each cell.
+    launch_seconds: float = 0.05  # Windows resets a GPU after 2 s in one launch.
 
 
 class Developed(NamedTuple):
@@ -53,6 +55,12 @@ class Canvas(Protocol):
         """Adds the items' samples. Their lanes branch off from the pool, and leave it as it is."""
 
     def develop(self, curve: Curve) -> Developed: ...
+
+    def display(self, curve: Curve, out: Bytes) -> None:
+        """Develops to 8 bits. Nothing but those crosses from a device."""
+
+    def restart(self, setup: Setup) -> None:
+        """Becomes a new canvas, in the memory that it has if that is enough."""
 
     def read(self) -> Sums:
         """Valid until the next call on this canvas."""

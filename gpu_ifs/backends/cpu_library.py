@@ -84,7 +84,9 @@ def library(instruction_set: str) -> ctypes.CDLL:
     loaded.advance.argtypes = [POINTER(Walkers), c_uint32, c_uint32, c_uint32]
     loaded.plot.argtypes = [POINTER(Job), POINTER(Scratch)]
     loaded.develop.argtypes = [*[c_void_p] * 5, c_uint32, c_uint32]
-    loaded.advance.restype = loaded.plot.restype = loaded.develop.restype = None
+    loaded.display.argtypes = [*[c_void_p] * 4, c_uint32, c_uint32]
+    for function in (loaded.advance, loaded.plot, loaded.develop, loaded.display):
+        function.restype = None
     return loaded
 
 

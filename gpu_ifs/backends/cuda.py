@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpu_ifs.backends import records
-from gpu_ifs.backends.base import Developed, Key, Report, Setup, Sums, UnavailableError
+from gpu_ifs.backends.base import Bytes, Developed, Key, Report, Setup, Sums, UnavailableError
 from gpu_ifs.backends.cuda_driver import has_nvidia_gpu
 from gpu_ifs.backends.gpu import (
     CELL_BYTES,
@@ -27,7 +27,7 @@ from gpu_ifs.imaging.curve import Curve
 from gpu_ifs.plan.work import Items
 
 OPTIONS = ("--std=c++17",)
-KERNELS = {"cuda/walk.cu": ("advance", "plot"), "cuda/develop.cu": ("develop",)}
+KERNELS = {"cuda/walk.cu": ("advance", "plot"), "cuda/develop.cu": ("develop", "display")}
 
 # CUDA 12 runs on newer drivers too, and on the older cards that CUDA 13 dropped.
 _INSTALL = 'in the gpu-ifs folder, run: pip install ".[cuda12]"'
@@ -67,10 +67,21 @@ class CudaBackend:
 class CudaCanvas:
     def __init__(self, backend: CudaBackend, setup: Setup) -> None:
         self._cupy, self._kernels = backend.cupy, backend.kernels
-        self._setup, self._pacer = setup, Pacer()
+        self._pacer = Pacer(setup.launch_seconds)
+        self._most_cells = 0
+        self.restart(setup)
+
+    def restart(self, setup: Setup) -> None:
+        self._setup = setup
+        self._histogram: Any = None  # Its block goes back to CuPy's pool, to be handed out again.
+        if setup.width * setup.height > self._most_cells:
+            # The pool would keep every block that has become too small.
+            self._cupy.get_default_memory_pool().free_all_blocks()
+            self._most_cells = setup.width * setup.height
         upload, survey = self._cupy.asarray, setup.survey
         choices, shift = records.alias_table(survey.probabilities)
         with _device_errors():
+            self._histogram = self._cupy.zeros((setup.height, setup.width, 4), np.uint64)
             pool = records.pool_words(survey, setup.pool_size).view(np.float32)
             self._walkers: tuple[Any, ...] = (
                 upload(records.real_words(survey.maps.T)),
@@ -80,7 +91,6 @@ class CudaCanvas:
                 np.uint32(setup.pool_size),
             )
             self._palette = upload(records.palette_words(setup.palette))
-            self._histogram = self._cupy.zeros((setup.height, setup.width, 4), np.uint64)
 
     def advance(self, key: Key, steps: int) -> None:
         arguments = (*self._walkers, np.uint32(key[0]), np.uint32(key[1]), np.uint32(steps))
@@ -103,14 +113,16 @@ class CudaCanvas:
         cupy, setup = self._cupy, self._setup
         width, height = setup.width // curve.supersample, setup.height // curve.supersample
         with _device_errors():
-            settings = cupy.asarray(records.curve_words(curve, width, height))
-            taps = cupy.asarray(curve.taps().astype(np.float32))
             pixels = cupy.empty((height, width, 2), np.uint32)
             hits = cupy.empty((height, width), np.uint64)
-            arguments = (self._histogram, settings, taps, pixels, hits)
-            block = (DEVELOP_SIDE, DEVELOP_SIDE)
-            self._launch("develop", develop_grid(width, height), block, arguments)
+            self._tone_map("develop", curve, pixels, hits)
             return Developed(pixels.get().view(np.uint16), hits.get())
+
+    def display(self, curve: Curve, out: Bytes) -> None:
+        with _device_errors():
+            pixels = self._cupy.empty(out.shape[:2], np.uint32)
+            self._tone_map("display", curve, pixels)
+            pixels.get(out=out.view(np.uint32)[..., 0])
 
     def read(self) -> Sums:
         with _device_errors():
@@ -122,6 +134,13 @@ class CudaCanvas:
 
     def close(self) -> None:
         del self._walkers, self._palette, self._histogram
+
+    def _tone_map(self, name: str, curve: Curve, *outputs: Any) -> None:
+        height, width = outputs[0].shape[:2]
+        settings = self._cupy.asarray(records.curve_words(curve, width, height))
+        taps = self._cupy.asarray(curve.taps().astype(np.float32))
+        arguments = (self._histogram, settings, taps, *outputs)
+        self._launch(name, develop_grid(width, height), (DEVELOP_SIDE, DEVELOP_SIDE), arguments)
 
     def _launch(
         self, name: str, grid: tuple[int, ...], block: tuple[int, ...], arguments: tuple[Any, ...]

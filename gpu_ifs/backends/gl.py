@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.backends import records
-from gpu_ifs.backends.base import Developed, Key, Report, Setup, Sums, UnavailableError
+from gpu_ifs.backends.base import Bytes, Developed, Key, Report, Setup, Sums, UnavailableError
 from gpu_ifs.backends.gl_context import is_software, open_context
 from gpu_ifs.backends.gpu import CELL_BYTES, GROUP_SIZE, WALKERS, Pacer, develop_grid, gpu_shape
 from gpu_ifs.backends.source import device_source
@@ -17,6 +17,7 @@ from gpu_ifs.imaging.curve import Curve
 from gpu_ifs.plan.work import Items
 
 _MOST_HISTOGRAM_BYTES = 2**29  # OpenGL cannot tell how much memory is free.
+_CLEARING_GROUPS = 1024
 _SOFTWARE_WALKERS = 2**14  # Enough for a few cores, and quicker to warm up.
 
 
@@ -32,7 +33,7 @@ class GlBackend:
             try:
                 self.programs = {
                     name: self.context.compute_shader(device_source(f"gl/{name}.comp"))
-                    for name in ("advance", "plot", "develop")
+                    for name in ("advance", "plot", "clear", "develop", "display")
                 }
             except Exception as error:
                 reason = f"{self.device} cannot compile the shaders ({first_line(error)})"
@@ -57,8 +58,14 @@ class GlBackend:
 class GlCanvas:
     def __init__(self, backend: GlBackend, setup: Setup) -> None:
         self._context, self._programs = backend.context, backend.programs
-        self._setup, self._pacer = setup, Pacer()
-        survey = setup.survey
+        self._pacer = Pacer(setup.launch_seconds)
+        self._tables: list[Any] = []
+        with self._current():
+            self._histogram = self._context.buffer(reserve=CELL_BYTES)
+        self.restart(setup)
+
+    def restart(self, setup: Setup) -> None:
+        self._setup, survey = setup, setup.survey
         choices, shift = records.alias_table(survey.probabilities)
         self._uniforms = {"shift": shift, "pool_size": setup.pool_size}
         tables = [
@@ -68,9 +75,14 @@ class GlCanvas:
             records.palette_words(setup.palette),
         ]
         with self._current():
-            empty = np.zeros(setup.width * setup.height * CELL_BYTES, np.uint8)
-            self._histogram = self._context.buffer(empty)
+            for buffer in self._tables:
+                buffer.release()
             self._tables = [self._context.buffer(table) for table in tables]
+            cells = setup.width * setup.height
+            if self._histogram.size < cells * CELL_BYTES:
+                self._histogram.orphan(cells * CELL_BYTES)
+            # moderngl's own `clear` would write the zeros from the host.
+            self._run("clear", [], {"cells": cells}, min(-(-cells // GROUP_SIZE), _CLEARING_GROUPS))
 
     def advance(self, key: Key, steps: int) -> None:
         uniforms = self._uniforms | {"key0": key[0], "key1": key[1], "steps": steps}
@@ -89,17 +101,16 @@ class GlCanvas:
         setup = self._setup
         width, height = setup.width // curve.supersample, setup.height // curve.supersample
         pixels, hits = np.zeros((height, width, 4), np.uint16), np.zeros((height, width), np.uint64)
-        inputs = records.curve_words(curve, width, height), records.real_words(curve.taps())
-        with self._current(), self._buffers(*inputs, pixels, hits) as buffers:
-            self._run("develop", buffers, {}, *develop_grid(width, height))
-            buffers[2].read_into(pixels)
-            buffers[3].read_into(hits)
+        self._tone_map("develop", curve, pixels, hits)
         return Developed(pixels, hits)
+
+    def display(self, curve: Curve, out: Bytes) -> None:
+        self._tone_map("display", curve, out)
 
     def read(self) -> Sums:
         sums = np.empty((self._setup.height, self._setup.width, 4), np.uint64)
         with self._current():
-            self._histogram.read_into(sums)
+            self._histogram.read_into(sums, sums.nbytes)
         return sums
 
     def write(self, sums: Sums) -> None:
@@ -110,6 +121,15 @@ class GlCanvas:
         with self._context:
             for buffer in (self._histogram, *self._tables):
                 buffer.release()
+
+    def _tone_map(self, name: str, curve: Curve, *outputs: NDArray[Any]) -> None:
+        height, width = outputs[0].shape[:2]
+        inputs = records.curve_words(curve, width, height), records.real_words(curve.taps())
+        sizes = (output.nbytes for output in outputs)
+        with self._current(), self._buffers(*inputs, *sizes) as buffers:
+            self._run(name, buffers, {}, *develop_grid(width, height))
+            for buffer, output in zip(buffers[len(inputs) :], outputs, strict=True):
+                buffer.read_into(output)
 
     def _run(self, name: str, buffers: Sequence[Any], uniforms: dict[str, int], *grid: int) -> None:
         """Binding 0 is always the histogram, and `buffers` follow it."""
@@ -123,8 +143,10 @@ class GlCanvas:
         self._context.finish()
 
     @contextmanager
-    def _buffers(self, *arrays: NDArray[Any]) -> Iterator[list[Any]]:
-        buffers = [self._context.buffer(array) for array in arrays]
+    def _buffers(self, *contents: NDArray[Any] | int) -> Iterator[list[Any]]:
+        """A number reserves that many bytes."""
+        make = self._context.buffer
+        buffers = [make(reserve=each) if isinstance(each, int) else make(each) for each in contents]
         try:
             yield buffers
         finally:

@@ -19,7 +19,6 @@ WALKERS = 2**20
 _MOST_CELLS = 2**27  # Kernels index the histogram's words with 32 bits.
 _MOST_GROUPS = 65_535  # All that OpenGL promises.
 _FIRST_LAUNCH = 2**18  # Samples.
-_LAUNCH_SECONDS = 0.05  # Windows resets a GPU after 2 s in one launch.
 
 
 def gpu_shape(histogram_bytes: int, host_bytes: int, walkers: int = WALKERS) -> Shape:
@@ -37,8 +36,10 @@ def develop_grid(width: int, height: int) -> tuple[int, int]:
 class Pacer:
     """Cuts a list of items into launches that each take a small, measured time."""
 
-    def __init__(self, clock: Callable[[], float] = time.perf_counter) -> None:
-        self._clock = clock
+    def __init__(
+        self, launch_seconds: float, clock: Callable[[], float] = time.perf_counter
+    ) -> None:
+        self._launch_seconds, self._clock = launch_seconds, clock
         # Tiled and untiled items differ severalfold in cost, so each kind keeps its own pace.
         self._samples = [_FIRST_LAUNCH, _FIRST_LAUNCH]
 
@@ -56,6 +57,7 @@ class Pacer:
                 launch(first, stop - first)
                 seconds = max(self._clock() - started, 1e-6)
                 done = int(before[stop] - before[first])
-                self._samples[kind] = min(4 * allowed, int(done * _LAUNCH_SECONDS / seconds) + 1)
+                affordable = int(done * self._launch_seconds / seconds) + 1
+                self._samples[kind] = min(4 * allowed, affordable)
                 report(done)
                 first = stop

@@ -26,7 +26,7 @@ def item_words(items: Items) -> Words:
 def curve_words(curve: Curve, width: int, height: int) -> Words:
     tone = curve.tone
     reals = [curve.gain, curve.contrast, 1 / tone.gamma, curve.toe, tone.vibrancy]
-    reals += [*(level / 255 for level in tone.background), float(tone.transparent)]
+    reals += [*(level / 255 for level in tone.background), float(tone.transparent), curve.strength]
     counts = np.array([curve.supersample, curve.margin, width, height], np.uint32)
     return np.concatenate([real_words(reals), counts])
 

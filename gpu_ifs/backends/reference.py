@@ -6,9 +6,10 @@ It shares no walker, generator or tone curve with them, and takes no cover.
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.backends.base import Developed, Key, Report, Setup, Sums
+from gpu_ifs.backends.base import Bytes, Developed, Key, Report, Setup, Sums
 from gpu_ifs.imaging.curve import Curve
 from gpu_ifs.imaging.develop import develop
+from gpu_ifs.imaging.image import at_depth
 from gpu_ifs.plan.work import Items, Shape
 
 _LANES = 4096
@@ -37,6 +38,9 @@ class NumpyBackend:
 
 class NumpyCanvas:
     def __init__(self, setup: Setup) -> None:
+        self.restart(setup)
+
+    def restart(self, setup: Setup) -> None:
         self._maps = setup.survey.maps
         self._thresholds = np.cumsum(setup.survey.probabilities)[:-1]
         self._palette = np.pad(setup.palette.table(), [(0, 0), (0, 1)], constant_values=1)
@@ -77,6 +81,9 @@ class NumpyCanvas:
         rows, columns = self._histogram.shape[0] // side, self._histogram.shape[1] // side
         hits = self._histogram[..., 3].reshape(rows, side, columns, side).sum(axis=(1, 3))
         return Developed(develop(self._histogram, curve), hits)
+
+    def display(self, curve: Curve, out: Bytes) -> None:
+        out[...] = at_depth(develop(self._histogram, curve), 8)
 
     def read(self) -> Sums:
         return self._histogram

@@ -22,6 +22,7 @@ class Curve:
     tone: Tone
     supersample: int
     density_of_a_hit: float  # In one cell, over the typical density.
+    strength: float = 1.0  # Scales the opacity.
 
     @property
     def gain(self) -> float:

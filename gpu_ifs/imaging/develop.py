@@ -41,7 +41,7 @@ def _filtered_down(light: NDArray[np.float64], curve: Curve) -> NDArray[np.float
 
 def _finished(light: NDArray[np.float64], curve: Curve) -> NDArray[np.uint16]:
     tone, coverage = curve.tone, light[..., 3:]
-    opacity = coverage * np.maximum(coverage, curve.toe) ** (1 / tone.gamma - 1)
+    opacity = curve.strength * coverage * np.maximum(coverage, curve.toe) ** (1 / tone.gamma - 1)
     hue = (light[..., :3] / np.maximum(coverage, 1e-30)) ** (1 / _DISPLAY_GAMMA)
     ink = tone.vibrancy * hue + (1 - tone.vibrancy) * hue ** (1 / tone.gamma)
     weight, alpha = (coverage > 0, opacity) if tone.transparent else (opacity, coverage * 0 + 1)

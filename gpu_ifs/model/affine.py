@@ -61,17 +61,19 @@ class AffineMap:
         return _from_unit_triangle(targets) @ onto_sources.inverse()
 
     def __call__(self, point: Sequence[Number]) -> Point:
-        x, y = exact_pair(point, "a point")
-        return self.a * x + self.b * y + self.e, self.c * x + self.d * y + self.f
+        return self._moved(*exact_pair(point, "a point"))
 
     def __matmul__(self, inner: "AffineMap") -> "AffineMap":
         return AffineMap(
-            self.a * inner.a + self.b * inner.c,
-            self.a * inner.b + self.b * inner.d,
-            self.c * inner.a + self.d * inner.c,
-            self.c * inner.b + self.d * inner.d,
-            *self((inner.e, inner.f)),
+            _dot(self.a, inner.a, self.b, inner.c),
+            _dot(self.a, inner.b, self.b, inner.d),
+            _dot(self.c, inner.a, self.d, inner.c),
+            _dot(self.c, inner.b, self.d, inner.d),
+            *self._moved(inner.e, inner.f),
         )
+
+    def _moved(self, x: Fraction, y: Fraction) -> Point:
+        return _dot(self.a, x, self.b, y) + self.e, _dot(self.c, x, self.d, y) + self.f
 
     @property
     def coefficients(self) -> tuple[Fraction, ...]:
@@ -105,6 +107,13 @@ class AffineMap:
             raise InputError("a map of determinant 0 has no inverse")
         linear = AffineMap(self.d / det, -self.b / det, -self.c / det, self.a / det)
         return linear @ AffineMap(1, 0, 0, 1, -self.e, -self.f)
+
+
+def _dot(a: Fraction, x: Fraction, b: Fraction, y: Fraction) -> Fraction:
+    """a x + b y, reduced once instead of three times."""
+    first, second = a.denominator * x.denominator, b.denominator * y.denominator
+    total = a.numerator * x.numerator * second + b.numerator * y.numerator * first
+    return Fraction(total, first * second)
 
 
 def _for_both_axes(value: Number | Sequence[Number], what: str) -> Point:

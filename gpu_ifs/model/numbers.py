@@ -29,6 +29,8 @@ def exact(value: object) -> Fraction:
     """The value as a fraction. A float stands for the shortest decimal that prints as it."""
     if isinstance(value, Fraction):
         return value
+    if type(value) is int:
+        return Fraction(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal | numbers.Real):
@@ -47,6 +49,8 @@ def exact_pair(value: object, what: str) -> Point:
 
 
 def named(value: object, what: str) -> Fraction:
+    if isinstance(value, Fraction):
+        return value
     with located(what):
         return exact(value)
 
@@ -125,3 +129,12 @@ def _rounded(value: Fraction, digits: int) -> str:
     context = Context(prec=digits)
     decimal = context.normalize(context.divide(value.numerator, value.denominator))
     return f"{decimal:f}" if -10 < decimal.adjusted() < 16 else f"{decimal:e}"
+
+
+def abbreviated(count: float) -> str:
+    """Three digits and an SI prefix: 207M."""
+    for prefix in ("", "k", "M", "G", "T"):
+        if count < 999.5:
+            return f"{count:.3g}{prefix}"
+        count /= 1000
+    return f"{count:.3g}P"

@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.model.camera import Size
+from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.pieces import Pieces
 from gpu_ifs.plan.survey import Survey
 from gpu_ifs.plan.words import Floats, compose
 
 _MOST_PIECES = (2**16, 2**18)  # For a small picture, and for a huge one.
-_MOST_ROUNDS = 2**12
 _EDGE_SHARE = 3e-4
 _LONGEST_SIDE = 1024  # Of a tile, so that float32 resolves a small part of a cell.
 
@@ -54,7 +54,9 @@ def plain_cover(camera: Pieces, cells: Size) -> Cover:
     return Cover(in_cells(camera.words, cells), windows, *camera.shares())
 
 
-def cover(surveyed: Survey, top: Pieces, cells: Size, coarse: Grain, fine: Grain) -> Cover:
+def cover(
+    surveyed: Survey, top: Pieces, cells: Size, coarse: Grain, fine: Grain, effort: Effort = FULL
+) -> Cover:
     """Splits a piece for as long as either grain asks for it."""
     hull, maps, probabilities = surveyed.hull, surveyed.maps, surveyed.probabilities
     if hull is None or not len(top):
@@ -65,7 +67,8 @@ def cover(surveyed: Survey, top: Pieces, cells: Size, coarse: Grain, fine: Grain
     words, (weights, log_mass) = in_cells(top.words, cells), top.shares()
     settled, settled_weight, settled_count = [], 0.0, 0
     waiting = np.empty((14, 0))
-    for rounds_left in reversed(range(_MOST_ROUNDS)):
+    for rounds_left in reversed(range(effort.cover_rounds)):
+        effort.heartbeat()
         boxes = hull.boxes(words)
         low, high = boxes[:2], boxes[2:]
         seen = ((high >= 0) & (low < frame)).all(axis=0) & (weights > 0)

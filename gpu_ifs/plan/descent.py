@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.hull import Hull, radius
 from gpu_ifs.plan.long_words import as_words, compose_long, long_words
 from gpu_ifs.plan.needles import bearings, child_bearings, may_hold_frame
@@ -25,23 +26,25 @@ from gpu_ifs.plan.pieces import (
     points_in_frame,
     roulette,
 )
-from gpu_ifs.plan.strides import Stride, strides
+from gpu_ifs.plan.strides import Stride, longer_strides, shortest_stride
 from gpu_ifs.plan.survey import Survey, log2
-from gpu_ifs.plan.words import Floats, compose, word_of
+from gpu_ifs.plan.words import Floats, compose, norms, word_of
 
 # Sizes, in frames. The outermost maps decide most of a point's colour, and at depth they are the
 # same all over the picture. So a map's colour fades out as its piece grows from _NEAR to _FAR.
 _NEAR, _FAR = 1.5, 3.0
+COLORLESS = 2 * _FAR  # A descent that stops at this size leaves all the colouring to a later one.
 _LARGEST_FLOAT_WORD = 2.0**20  # Float64 then places a piece to 2^-33 of the frame.
 _FLOAT_RANGE_BITS = 400
 
-_MOST_EXACT, _SURVIVORS, _MOST_CHILDREN = 2**15, 2**12, 2**18
+# These counts are multiples of the effort's survivors.
+_MOST_EXACT, _MOST_CHILDREN = 8, 64
 # Far above the frame, fewer survivors in longer strides do: the levels below restore the variety.
-_HIGH, _HIGH_SURVIVORS, _HIGH_CHILDREN = 2.0**48, 2**10, 2**15
+_HIGH, _HIGH_SURVIVORS, _HIGH_CHILDREN = 2.0**48, 1 / 4, 8
 # Shares of the samples that land in the frame: enough to do without thinning, and to end it.
 _TOLERABLE, _GOOD = 0.15, 0.4
 _MOST_ROUNDS = 20_000
-_MOST_DIGITS = 2000
+MOST_DIGITS = 2000
 
 
 def whole_attractor(view: AffineMap) -> Pieces:
@@ -51,13 +54,14 @@ def whole_attractor(view: AffineMap) -> Pieces:
     return Pieces(word_of(view), np.zeros(1))
 
 
-def descend(surveyed: Survey, view: AffineMap, draws: int, seed: int) -> Pieces:
+def descend(
+    surveyed: Survey, view: AffineMap, draws: int, seed: int, effort: Effort = FULL
+) -> Pieces:
     """`view` takes local coordinates to frames. Thinned pieces pool `draws` independent draws."""
-    if max(map(abs, view.coefficients)) > 10**_MOST_DIGITS:
-        raise InputError(f"the zoom is past the limit of 1e{_MOST_DIGITS}")
+    _check_zoom(view)
     if surveyed.hull is None:
         return whole_attractor(view)
-    descent = _Descent(surveyed, surveyed.hull, view)
+    descent = _Descent(surveyed, surveyed.hull, view, effort, good=_GOOD)
     pieces, unit_bits, finished = descent.run(*descent.root(), None)
     if finished:
         return pieces
@@ -68,15 +72,48 @@ def descend(surveyed: Survey, view: AffineMap, draws: int, seed: int) -> Pieces:
     return replace(pooled, log_weights=pooled.log_weights - math.log(draws))
 
 
+def rough_descent(
+    surveyed: Survey,
+    view: AffineMap,
+    effort: Effort,
+    start: Pieces | None = None,
+    until: float = _NEAR,
+) -> tuple[Pieces, bool]:
+    """One draw, from `start` or the root down to a size in frames; and whether it was thinned."""
+    _check_zoom(view)
+    if surveyed.hull is None:
+        return whole_attractor(view), False
+    descent = _Descent(surveyed, surveyed.hull, view, effort, until)
+    if start is not None:
+        start = start[may_meet_frame(surveyed.hull, start.words, 1.0)]
+    pieces, unit_bits = descent.root() if start is None else (start, 0)
+    return descent.run(pieces, unit_bits, np.random.default_rng(0))[0], descent.thinned
+
+
+def _check_zoom(view: AffineMap) -> None:
+    if max(map(abs, view.coefficients)) > 10**MOST_DIGITS:
+        raise InputError(f"the zoom is past the limit of 1e{MOST_DIGITS}")
+
+
 class _Descent:
     """Float words are in units of 2^unit_bits frames, which keeps them in range at any zoom."""
 
-    def __init__(self, surveyed: Survey, hull: Hull, view: AffineMap) -> None:
+    def __init__(
+        self,
+        surveyed: Survey,
+        hull: Hull,
+        view: AffineMap,
+        effort: Effort,
+        until: float = _NEAR,
+        good: float | None = None,
+    ) -> None:
         if radius(hull.corners) == 0:  # A single point is no larger for being magnified.
             view = view @ AffineMap(0, 0, 0, 0, *hull.corners[:, 0])
         self.survey, self.hull, self.view = surveyed, hull, view
+        self.effort, self.until, self.good, self.thinned = effort, until, good, False
         self.magnitude = max(0, math.ceil(log2(max(map(abs, view.coefficients)) + 1)))
-        self.bits = self.magnitude + FRACTION_BITS
+        # Rounded up, so that nearby zooms share their strides.
+        self.bits = 64 * -(-(self.magnitude + FRACTION_BITS) // 64)
         # Where faint tails make the hull large, sizes are judged by the part that shows.
         shown = radius(surveyed.cloud[:2])
         self.slack = min(max(radius(hull.corners) / shown, 1), 16) if shown else 1
@@ -85,10 +122,6 @@ class _Descent:
     def single_step(self) -> Stride:
         longs = long_words(self.survey.exact_maps, self.bits)
         return Stride(longs, self.survey.maps, np.log(self.survey.probabilities), 1.0)
-
-    @cached_property
-    def strides(self) -> list[Stride]:
-        return strides(self.survey, self.bits)
 
     def root(self) -> tuple[Pieces, int]:
         unit_bits = max(0, self.magnitude - _FLOAT_RANGE_BITS)
@@ -100,12 +133,14 @@ class _Descent:
         self, pieces: Pieces, unit_bits: int, rng: np.random.Generator | None
     ) -> tuple[Pieces, int, bool]:
         """With no `rng` it never thins, and stops unfinished where it would have to."""
+        survivors = self.effort.survivors
         for _ in range(_MOST_ROUNDS):
+            self.effort.heartbeat()
             pieces, unit_bits = _rescaled(pieces, unit_bits)
             side = 2.0**-unit_bits
             boxes = self.hull.boxes(pieces.words)
             sizes = (boxes[2:] - boxes[:2]).max(axis=0) / self.slack
-            large = sizes > _NEAR * side
+            large = sizes > self.until * side
             if not large.any():
                 break
             # A map of norm 1 leaves large pieces behind for ever, but ever lighter ones. Those too
@@ -121,10 +156,11 @@ class _Descent:
             split = large & (sizes >= typical / 2)
             stride = self._stride_for(sizes[split], side, thinning=rng is not None)
             if rng is None:
-                most = _MOST_EXACT if pieces.longs is None else _SURVIVORS
-                if len(pieces) > most or split.sum() * len(stride.log_chances) > _MOST_CHILDREN:
+                most = survivors * (_MOST_EXACT if pieces.longs is None else 1)
+                children = split.sum() * len(stride.log_chances)
+                if len(pieces) > most or children > _MOST_CHILDREN * survivors:
                     return pieces, unit_bits, self._landing(pieces) >= _TOLERABLE
-            elif self._landing(pieces) >= _GOOD:
+            elif self.good and self._landing(pieces) >= self.good:
                 break
             pieces = self._split(pieces, split, sizes, stride, unit_bits, rng)
         return _as_floats(pieces, unit_bits), 0, True
@@ -133,9 +169,12 @@ class _Descent:
         smallest = sizes.min()
         if smallest <= _FAR * side:
             return self.single_step
-        shortest, *longer = self.strides
-        most = _HIGH_CHILDREN if smallest > _HIGH * side else 2 * _SURVIVORS
-        for stride in reversed(longer):
+        shortest = shortest_stride(self.survey, self.bits)
+        is_slow = norms(shortest.words).max() > 0.97
+        if smallest <= self.effort.long_strides_from * side and not is_slow:
+            return shortest
+        most = self.effort.survivors * (_HIGH_CHILDREN if smallest > _HIGH * side else 2)
+        for stride in reversed(longer_strides(self.survey, self.bits)):
             # A slow system needs a long stride to get anywhere, however many pieces it has.
             needed = thinning and 0.8 < stride.depth < 1
             affordable = needed or len(sizes) * len(stride.log_chances) <= most
@@ -157,8 +196,9 @@ class _Descent:
         areas = _determinants(pieces.words) if placed is None else placed[2]
         chosen, resting = np.flatnonzero(split), pieces[~split]
         parents = pieces[chosen]
-        if rng is not None and len(parents) * count > _MOST_CHILDREN:
-            most = max(_MOST_CHILDREN // count, 1)
+        most = max(_MOST_CHILDREN * self.effort.survivors // count, 1)
+        if rng is not None and len(parents) > most:
+            self.thinned = True
             kept, log_weights = roulette(parents, areas[chosen], side, most, rng)
             parents, chosen = replace(parents[kept], log_weights=log_weights), chosen[kept]
 
@@ -175,9 +215,11 @@ class _Descent:
             born = born[may_hold_frame(self.hull, children.words[:, born], near, side)]
         children = children[born]
 
-        survivors = _HIGH_SURVIVORS if sizes[chosen].min() > _HIGH * side else _SURVIVORS
+        is_high = sizes[chosen].min() > _HIGH * side
+        survivors = int(self.effort.survivors * (_HIGH_SURVIVORS if is_high else 1))
         thinned = rng is not None and len(children) + len(resting) > survivors
         if rng is not None and thinned:
+            self.thinned = True
             everyone = joined(replace(resting, longs=None), children)
             young_areas = np.outer(areas[chosen], _determinants(stride.words)).ravel()[born]
             all_areas = np.concatenate([areas[~split], young_areas])
@@ -199,7 +241,8 @@ class _Descent:
         if pieces.longs is not None:
             return 0.0
         starts = self.survey.starts
-        return len(points_in_frame(pieces.words, pieces.shares()[0], starts).T) / len(starts.T)
+        landed, _ = points_in_frame(pieces.words, pieces.shares()[0], starts)
+        return len(landed) / len(starts.T)
 
 
 def _determinants(words: Floats) -> Floats:

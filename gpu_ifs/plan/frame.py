@@ -6,9 +6,10 @@ from fractions import Fraction
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Camera, Size
 from gpu_ifs.model.numbers import Point
-from gpu_ifs.plan.bounds import visible_box
+from gpu_ifs.plan.bounds import Box, visible_box
 from gpu_ifs.plan.survey import Survey
 
+_HALF = Fraction(1, 2)
 _ROOM = Fraction(11, 10)  # The fitted frame, over the attractor's box.
 
 
@@ -21,15 +22,28 @@ class Frame:
 
     def to_frames(self) -> AffineMap:
         """From the world to where the frame is the unit square, with y down."""
-        square = AffineMap(1 / (self.span * self.aspect), 0, 0, -1 / self.span, 0.5, 0.5)
+        square = AffineMap(1 / (self.span * self.aspect), 0, 0, -1 / self.span, _HALF, _HALF)
         centered = AffineMap(1, 0, 0, 1, -self.center[0], -self.center[1])
         return square @ AffineMap.from_scale_rotation(rotate=self.rotate) @ centered
 
+    def camera(self) -> Camera:
+        return Camera(self.center, self.span, Fraction(1), self.rotate)
+
 
 def frame(camera: Camera, size: Size, surveyed: Survey) -> Frame:
+    if camera.center is not None and camera.span is not None:
+        return Frame(camera.center, camera.span / camera.zoom, Fraction(*size), camera.rotate)
+    return fitted_frame(camera, size, box_to_fit(camera, surveyed))
+
+
+def box_to_fit(camera: Camera, surveyed: Survey) -> Box:
+    return visible_box(surveyed, AffineMap.from_scale_rotation(rotate=camera.rotate))
+
+
+def fitted_frame(camera: Camera, size: Size, box: Box) -> Frame:
     aspect = Fraction(*size)
     turn = AffineMap.from_scale_rotation(rotate=camera.rotate)
-    left, bottom, right, top = visible_box(surveyed, turn)
+    left, bottom, right, top = box
     center = camera.center or turn.inverse()(((left + right) / 2, (bottom + top) / 2))
     # A single point has no size to fit.
     span = camera.span or _ROOM * max(top - bottom, (right - left) / aspect) or Fraction(1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.words import Floats, compose, norms
 
 # Room left around the hull, as a share of its size. It covers corners that fall between two
@@ -34,7 +35,12 @@ class Hull:
 
 
 def find_hull(
-    maps: Floats, probabilities: Floats, points: Floats, horizon: int, contractivity: float
+    maps: Floats,
+    probabilities: Floats,
+    points: Floats,
+    horizon: int,
+    contractivity: float,
+    effort: Effort,
 ) -> Hull | None:
     """Grows a hull from points of the attractor until no map pushes it further.
 
@@ -42,7 +48,7 @@ def find_hull(
     `horizon` steps, which is as far back as a walker remembers.
     """
     maps = _with_powers(maps, probabilities)
-    count = 1024 if maps.shape[1] <= 256 else 256
+    count = effort.directions if maps.shape[1] <= 256 else effort.directions // 4
     angles = 2 * np.pi * np.arange(count) / count
     directions = np.stack([np.cos(angles), np.sin(angles)])
     known = np.concatenate([points[:2, :32], _attracting_fixed_points(maps[:, :64])], axis=1)
@@ -56,8 +62,11 @@ def find_hull(
     sources = np.concatenate(_corners_beside(pulled_x, pulled_y, count), axis=1)
     pulled_x, pulled_y, shift = (np.tile(each, 2) for each in (pulled_x, pulled_y, shift))
 
+    # What is still to come is a geometric series, of which a round's growth is one term.
+    tolerance = max(effort.hull_tolerance * (1 - contractivity), FULL.hull_tolerance)
     each_direction, growth = np.arange(count), 0.0
     for round_number in range(1, _MOST_ROUNDS + 1):
+        effort.heartbeat()
         reach = pulled_x * corners[0][sources] + pulled_y * corners[1][sources] + shift
         best = reach.argmax(axis=1)
         gain = reach[each_direction, best] - (directions * corners).sum(axis=0)
@@ -65,7 +74,7 @@ def find_hull(
         corners, growth = _farther(directions, corners, words, source), gain.max()
         if radius(corners) > limit:
             return None
-        if growth <= 1e-10 * radius(corners):
+        if growth <= tolerance * radius(corners):
             return Hull(corners, _PADDING * radius(corners))
         if contractivity < 1 and round_number % 16 == 0:
             # Repeating this round's choices, doubled again and again, skips thousands of rounds.

@@ -8,26 +8,47 @@ import math
 
 import numpy as np
 
-from gpu_ifs.plan.cover import Grain, cover
+from gpu_ifs.model.camera import Size
+from gpu_ifs.plan.cover import Cover, Grain, cover, in_cells
+from gpu_ifs.plan.effort import Effort
 from gpu_ifs.plan.pieces import Pieces, points_in_frame
 from gpu_ifs.plan.survey import Survey
+from gpu_ifs.plan.words import Floats
 
 _GRID = 1024
 _METERING_CELLS = 96**2
 
 
-def log_typical_density(surveyed: Survey, top: Pieces, aspect: float) -> float:
+def log_typical_density(surveyed: Survey, top: Pieces, aspect: float, effort: Effort) -> float:
     """The mean logarithm of the density that a sample lands in; the frame has area 1."""
     count = surveyed.cloud.shape[1]
     any_size = Grain(math.inf, 16 / count)
-    pieces = cover(surveyed, top, (_GRID, _GRID), any_size, any_size)
+    pieces = cover(surveyed, top, (_GRID, _GRID), any_size, any_size, effort)
     if not pieces.shares.size:
         return 0.0
     x, y = points_in_frame(pieces.words / _GRID, pieces.shares, surveyed.cloud)
-
     cells = min(_METERING_CELLS, len(x) / 4)  # Coarser where few points are in the frame.
+    return pieces.log_mass + _mean_log_density(x, y, cells, aspect) - math.log(count)
+
+
+def rough_log_typical_density(surveyed: Survey, pieces: Cover, size: Size) -> float:
+    """The same from a draft's own cover, and from points too few for so fine a grid.
+
+    A fractal's density grows as a power of the grid's fineness, so two coarser grids foretell it.
+    """
+    if not pieces.shares.size:
+        return 0.0
+    words = pieces.words / in_cells(np.ones((8, 1)), size)
+    x, y = points_in_frame(words, pieces.shares, surveyed.cloud)
+    cells = min(_METERING_CELLS, max(len(x) / 8, 4))
+    fine, coarse = (_mean_log_density(x, y, n, size[0] / size[1]) for n in (cells, cells / 4))
+    foretold = fine + max(fine - coarse, 0) * math.log(_METERING_CELLS / cells, 4)
+    return pieces.log_mass + foretold - math.log(surveyed.cloud.shape[1])
+
+
+def _mean_log_density(x: Floats, y: Floats, cells: float, aspect: float) -> float:
     columns = max(1, round(min(math.sqrt(cells * aspect), cells)))
     rows = max(1, round(cells / columns))
     cell = (y * rows).astype(np.intp) * columns + (x * columns).astype(np.intp)
     log_hits = float(np.log(np.bincount(cell)[cell]).mean()) if len(x) else 0.0
-    return pieces.log_mass + log_hits + math.log(rows * columns / count)
+    return log_hits + math.log(rows * columns)

@@ -9,7 +9,6 @@ import numpy as np
 from gpu_ifs.errors import InputError
 from gpu_ifs.plan.words import Floats, apply, choose, compose, norms
 
-_CHAINS = 2048
 _FORGOTTEN = 2.0**-24  # Float32's resolution, so finer than any pixel that a kernel can address.
 _COLOR_FORGOTTEN = 2.0**-10
 _LONGEST_FRESH = 256
@@ -18,9 +17,11 @@ _LONGEST = 2**26
 _ESCAPED = 1e40
 
 
-def mix(maps: Floats, probabilities: Floats, rng: np.random.Generator) -> tuple[int, Floats]:
+def mix(
+    maps: Floats, probabilities: Floats, chains: int, rng: np.random.Generator
+) -> tuple[int, Floats]:
     """The steps that it takes, and independent points of the invariant measure."""
-    words, length = _fresh_words(maps, probabilities, 1, rng), 1
+    words, length = _fresh_words(maps, probabilities, chains, 1, rng), 1
     with np.errstate(over="ignore", invalid="ignore"):
         while not _has_forgotten(words, length):
             reach = np.median(np.abs(words[:6]).max(axis=0))
@@ -28,22 +29,22 @@ def mix(maps: Floats, probabilities: Floats, rng: np.random.Generator) -> tuple[
                 raise _no_attractor(reach, float(np.median(norms(words))))
             # Long words are paired off among themselves, which keeps slow systems quick to judge.
             if length < _LONGEST_FRESH:
-                inner = _fresh_words(maps, probabilities, length, rng)
+                inner = _fresh_words(maps, probabilities, chains, length, rng)
             else:
-                inner = words[:, rng.permutation(_CHAINS)]
+                inner = words[:, rng.permutation(chains)]
             words, length = compose(words, inner), 2 * length
     return length, apply(words, np.array([[0.0], [0.0], [0.5]]))
 
 
 def _fresh_words(
-    maps: Floats, probabilities: Floats, length: int, rng: np.random.Generator
+    maps: Floats, probabilities: Floats, chains: int, length: int, rng: np.random.Generator
 ) -> Floats:
     # Where there are few maps, a table of all their pairs saves half the draws and products.
     while length > 1 and len(probabilities) <= 16:
         maps = compose(maps[:, :, None], maps[:, None, :]).reshape(8, -1)
         probabilities, length = np.outer(probabilities, probabilities).ravel(), length // 2
-    words = maps.take(choose(probabilities, _CHAINS * length, rng), axis=1)
-    while (half := words.shape[1] // 2) >= _CHAINS:
+    words = maps.take(choose(probabilities, chains * length, rng), axis=1)
+    while (half := words.shape[1] // 2) >= chains:
         words = compose(words[:, :half], words[:, half:])
     return words
 

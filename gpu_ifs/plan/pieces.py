@@ -4,13 +4,14 @@ Coordinates are in frames: the frame is the unit square, with y down.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.plan.hull import Hull
 from gpu_ifs.plan.long_words import Longs, fingerprints
-from gpu_ifs.plan.words import Floats, apply, choose, norms
+from gpu_ifs.plan.words import Floats, norms
 
 FRACTION_BITS = 80  # Of a piece's long word.
 _SAME_BITS = 30  # Pieces that agree this far are one: a picture has at most 2^22 cells a side.
@@ -105,8 +106,20 @@ def roulette(
     return kept, log_weights[kept] - np.log(chances[kept])
 
 
-def points_in_frame(words: Floats, shares: Floats, cloud: Floats) -> Floats:
+def points_in_frame(words: Floats, shares: Floats, cloud: Floats) -> tuple[Floats, Floats]:
     """Of one sample for each point of the cloud, the x and y of those that land."""
-    chosen = choose(shares, cloud.shape[1], np.random.default_rng(0))
-    points = apply(words.take(chosen, axis=1), cloud)[:2]
-    return np.asarray(points[:, ((points >= 0) & (points < 1)).all(axis=0)])
+    count = cloud.shape[1]
+    draws, order = _sorted_draws(count)
+    each = np.diff(np.searchsorted(draws, np.cumsum(shares)[:-1]), prepend=0, append=count)
+    a, b, c, d, e, f = (row.repeat(each) for row in words[:6])
+    x, y = (row.take(order) for row in cloud[:2])
+    u, v = a * x + b * y + e, c * x + d * y + f
+    landed = (u >= 0) & (u < 1) & (v >= 0) & (v < 1)
+    return u[landed], v[landed]
+
+
+@cache
+def _sorted_draws(count: int) -> tuple[Floats, NDArray[np.intp]]:
+    """Sorted draws pick each word in one run, which is several times quicker to gather."""
+    draws = np.random.default_rng(0).random(count)
+    return np.sort(draws), np.argsort(draws)

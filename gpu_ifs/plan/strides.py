@@ -6,6 +6,7 @@ plays no part so far above the frame.
 
 import heapq
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,11 +29,17 @@ class Stride:
     depth: float  # The norm of the smallest word that the cut passes through.
 
 
-def strides(surveyed: Survey, bits: int) -> list[Stride]:
-    """From the shortest to the longest."""
+@lru_cache(maxsize=4)
+def shortest_stride(surveyed: Survey, bits: int) -> Stride:
     longs, chances = _without_symmetries(surveyed, bits)
-    found = [Stride(longs, as_words(longs, bits), np.log(chances), 1.0)]
-    return found + [_deeper(found[0], most, bits) for most in _LENGTHS if most >= 2 * len(chances)]
+    return Stride(longs, as_words(longs, bits), np.log(chances), 1.0)
+
+
+@lru_cache(maxsize=4)
+def longer_strides(surveyed: Survey, bits: int) -> list[Stride]:
+    """The longest comes last."""
+    first = shortest_stride(surveyed, bits)
+    return [_deeper(first, most, bits) for most in _LENGTHS if most >= 2 * len(first.log_chances)]
 
 
 def _without_symmetries(surveyed: Survey, bits: int) -> tuple[Longs, Floats]:

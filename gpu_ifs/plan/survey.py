@@ -13,16 +13,15 @@ import numpy as np
 
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.system import System
+from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.hull import Hull, find_hull
 from gpu_ifs.plan.mixing import mix
 from gpu_ifs.plan.words import Floats, apply, choose, word_of
 
-# Walkers start from points of the invariant measure, so a cut-short warm-up leaves no ghost.
-_LONGEST_WARM_UP = 2**14
 _CLOUD_STEPS = 32
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Survey:
     to_world: AffineMap
     exact_maps: tuple[AffineMap, ...]  # In local coordinates, without those of probability 0.
@@ -34,16 +33,19 @@ class Survey:
     hull: Hull | None  # None where the attractor has no bound.
 
 
-@lru_cache(maxsize=8)
-def survey(system: System) -> Survey:
+def survey(system: System, effort: Effort = FULL) -> Survey:
     """Raises InputError if the system has no attractor. The result depends on no seed."""
+    return _remembered(system, effort)  # A cache tells a default argument from the same one given.
+
+
+@lru_cache(maxsize=8)
+def _remembered(system: System, effort: Effort) -> Survey:
     live = [index for index, chance in enumerate(system.probabilities) if chance > 0]
     probabilities = np.array([float(system.probabilities[index]) for index in live])
     rng = np.random.default_rng(0)
 
     def in_coordinates(to_world: AffineMap) -> tuple[tuple[AffineMap, ...], Floats]:
-        to_local = to_world.inverse()
-        maps = tuple(to_local @ system.maps[index] @ to_world for index in live)
+        maps = tuple(_localised(system.maps[index], to_world) for index in live)
         words = [
             word_of(each, system.colors[index], system.color_speeds[index])
             for each, index in zip(maps, live, strict=True)
@@ -51,19 +53,29 @@ def survey(system: System) -> Survey:
         return maps, np.concatenate(words, axis=1)
 
     rough = _rough_coordinates([system.maps[index] for index in live])
-    steps, points = mix(in_coordinates(rough)[1], probabilities, rng)
+    steps, points = mix(in_coordinates(rough)[1], probabilities, effort.chains, rng)
+    effort.heartbeat()
     fitted = _fitted_coordinates(points)
     to_world, starts = rough @ fitted, apply(word_of(fitted.inverse()), points)
     exact_maps, maps = in_coordinates(to_world)
 
     walks = [starts]
-    for _ in range(_CLOUD_STEPS - 1):
-        walks.append(apply(maps[:, choose(probabilities, starts.shape[1], rng)], walks[-1]))
+    for chosen in choose(probabilities, (_CLOUD_STEPS - 1) * effort.chains, rng).reshape(
+        -1, effort.chains
+    ):
+        walks.append(apply(maps.take(chosen, axis=1), walks[-1]))
     cloud = np.concatenate(walks, axis=1)
     rate = max(system.maps[index].contractivity for index in live)
-    hull = find_hull(maps, probabilities, starts, steps, rate)
-    warm_up = min(steps, _LONGEST_WARM_UP)
+    hull = find_hull(maps, probabilities, starts, steps, rate, effort)
+    warm_up = min(steps, effort.longest_warm_up)
     return Survey(to_world, exact_maps, maps, probabilities, warm_up, starts, cloud, hull)
+
+
+def _localised(affine: AffineMap, to_world: AffineMap) -> AffineMap:
+    """The inverse of `to_world` after `affine` after `to_world`, which only scales and moves."""
+    (a, b, c, d, _, _), (across, _, _, up, x, y) = affine.coefficients, to_world.coefficients
+    px, py = affine((x, y))
+    return AffineMap(a, b * up / across, c * across / up, d, (px - x) / across, (py - y) / up)
 
 
 def _rough_coordinates(maps: list[AffineMap]) -> AffineMap:

@@ -33,7 +33,7 @@ def apply(words: Floats, points: Floats) -> Floats:
     """Moves points, whose rows are x, y and colour."""
     a, b, c, d, e, f, scale, offset = words[:8]
     x, y, color = points
-    return np.stack([a * x + b * y + e, c * x + d * y + f, scale * color + offset])
+    return np.array([a * x + b * y + e, c * x + d * y + f, scale * color + offset])
 
 
 def norms(words: Floats) -> Floats:

@@ -10,18 +10,17 @@ from gpu_ifs.files import StrPath
 from gpu_ifs.formats.looks import adjusted_tone
 from gpu_ifs.formats.print_size import size_and_dpi
 from gpu_ifs.formats.scene_writer import write_ascii
-from gpu_ifs.imaging.curve import MAX_SUPERSAMPLE
 from gpu_ifs.imaging.image import Details
 from gpu_ifs.imaging.writers import check_output
 from gpu_ifs.model.camera import DEFAULT_SIZE
-from gpu_ifs.model.numbers import Number, whole
+from gpu_ifs.model.numbers import Number
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
 from gpu_ifs.plan.survey import survey
 from gpu_ifs.rendering.budget import budget
 from gpu_ifs.rendering.checkpoint import Checkpoint
-from gpu_ifs.rendering.devices import open_backend
-from gpu_ifs.rendering.job import Request
+from gpu_ifs.rendering.devices import checked_threads, open_backend
+from gpu_ifs.rendering.job import Request, checked_seed, checked_supersample
 from gpu_ifs.rendering.memory import Allowance, memory_limit, resident_bytes
 from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.progress import Progress
@@ -84,10 +83,10 @@ def render(
         scene,
         pixels,
         budget(pixels, spp, samples, time),
-        whole(supersample, "supersample", 1, MAX_SUPERSAMPLE),
-        0 if seed is None else whole(seed, "seed", 0, 2**64 - 1),
+        checked_supersample(supersample),
+        checked_seed(seed),
     )
-    threads = None if threads is None else whole(threads, "threads", 1, 1024)
+    threads = checked_threads(threads)
     if time is not None and (checkpoint is not None or scheduler is not None):
         raise InputError("a checkpoint or a cluster needs a budget of spp or samples, not of time")
     if str(bits) not in ("8", "16"):

@@ -2,11 +2,16 @@
 
 from gpu_ifs.backends.base import Backend, UnavailableError
 from gpu_ifs.errors import InputError, MachineError, quoted, suggestion, warn
+from gpu_ifs.model.numbers import whole
 from gpu_ifs.rendering.self_test import find_fault
 
 BACKENDS = ("cuda", "gl", "cpu", "numpy")
 
 _proven: set[tuple[str, str]] = set()
+
+
+def checked_threads(value: object) -> int | None:
+    return None if value is None else whole(value, "threads", 1, 1024)
 
 
 def open_backend(name: str, threads: int | None = None) -> Backend:

@@ -41,17 +41,27 @@ class Partial(NamedTuple):
 class Exposure:
     """A position counts passes: 2 1/4 is a quarter of the way through the third one's items."""
 
-    def __init__(self, job: Job, region: Region, backend: Backend, spare_bytes: int = 0) -> None:
-        self.job, self._region, self._cells = job, region, job.cells_of(region)
-        sides, palette = (self._cells.width, self._cells.height), job.request.scene.tone.colors()
-        self.canvas = backend.canvas(Setup(job.survey, palette, job.pool_size, *sides, spare_bytes))
-        self._pass = -1
+    def __init__(
+        self,
+        job: Job,
+        region: Region,
+        backend: Backend,
+        spare_bytes: int = 0,
+        launch_seconds: float = Setup.launch_seconds,
+    ) -> None:
+        self.job = job
+        self._spare_bytes, self._launch_seconds = spare_bytes, launch_seconds
+        self.canvas = backend.canvas(self._begin(job, region))
         self._items: Items
+
+    def restart(self, job: Job, region: Region) -> None:
+        """Takes up other work, in the same memory."""
+        self.canvas.restart(self._begin(job, region))
 
     def walk(self, start: Fraction, stop: Fraction, report: Report) -> None:
         """Calls must move forwards. They may skip, and however they cut it, the sum is the same."""
         for number in range(math.floor(start), math.ceil(stop)):
-            items = self._items_of(number)
+            items = self._items_of(number, report)
             first, last = (max(int(len(items) * (at - number)), 0) for at in (start, stop))
             if first < min(last, len(items)):
                 self.canvas.plot(items[first:last], report)
@@ -73,13 +83,22 @@ class Exposure:
     def close(self) -> None:
         self.canvas.close()
 
-    def _items_of(self, number: int) -> Items:
+    def _begin(self, job: Job, region: Region) -> Setup:
+        self._region, self._cells = region, job.cells_of(region)
+        self.job, self._pass = job, -1
+        sides, palette = (self._cells.width, self._cells.height), job.request.scene.tone.colors()
+        return Setup(
+            job.survey, palette, job.pool_size, *sides, self._spare_bytes, self._launch_seconds
+        )
+
+    def _items_of(self, number: int, report: Report) -> Items:
         job = self.job
         if number == self._pass:
             return self._items
         if self._pass < 0:
             for taken in range(0, job.survey.warm_up, _STEPS_IN_A_LAUNCH):
                 self._advance(_WARM_UP, taken, min(job.survey.warm_up - taken, _STEPS_IN_A_LAUNCH))
+                report(0)
         for stir in range(max(self._pass, 0), number):
             self._advance(_STIR, stir, _STEPS_BETWEEN_PASSES)
         samples, seed = job.passes[number], [_ITEMS, number, job.request.seed]

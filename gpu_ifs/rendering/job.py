@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 from gpu_ifs.errors import located
-from gpu_ifs.imaging.curve import Curve
-from gpu_ifs.model.camera import Camera, Size
+from gpu_ifs.imaging.curve import MAX_SUPERSAMPLE, Curve
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.numbers import whole
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.plan.cover import Cover, Grain, cover, plain_cover
 from gpu_ifs.plan.descent import descend, whole_attractor
+from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.frame import frame
-from gpu_ifs.plan.metering import log_typical_density
+from gpu_ifs.plan.metering import log_typical_density, rough_log_typical_density
 from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.survey import Survey, survey
+from gpu_ifs.plan.trail import Trail
 from gpu_ifs.plan.work import Shape
 from gpu_ifs.rendering.budget import Budget, counted_passes
 
@@ -35,8 +37,15 @@ class Request:
         """With the frame and the size spelled out, so that it always gives this same picture."""
         with located(self.scene.origin):
             framed = frame(self.scene.camera, self.size, survey(self.scene.system))
-        camera = Camera(framed.center, framed.span, Fraction(1), framed.rotate)
-        return replace(self.scene, camera=camera, size=self.size)
+        return replace(self.scene, camera=framed.camera(), size=self.size)
+
+
+def checked_supersample(value: object) -> int:
+    return whole(value, "supersample", 1, MAX_SUPERSAMPLE)
+
+
+def checked_seed(value: object) -> int:
+    return 0 if value is None else whole(value, "seed", 0, 2**64 - 1)
 
 
 @dataclass(frozen=True)
@@ -64,15 +73,22 @@ class Job:
         return Curve(self.request.scene.tone, supersample, hit)
 
 
-def plan_job(request: Request, shape: Shape) -> Job:
+def plan_job(
+    request: Request, shape: Shape, effort: Effort = FULL, trail: Trail | None = None
+) -> Job:
+    """A draft passes its `trail`, which brings a survey and a quicker way down."""
     scene, samples = request.scene, request.budget.samples
     cells = request.size[0] * request.supersample, request.size[1] * request.supersample
     with located(scene.origin):
-        surveyed = survey(scene.system)
+        surveyed = trail.survey if trail else survey(scene.system, effort)
         framed = frame(scene.camera, request.size, surveyed)
         view = framed.to_frames() @ surveyed.to_world
         draws = min(max(samples // _SAMPLES_FOR_A_DRAW, 1), _MOST_DRAWS)
-        top = descend(surveyed, view, draws, request.seed)
+        top = (
+            trail.descend(view, effort)
+            if trail
+            else descend(surveyed, view, draws, request.seed, effort)
+        )
     if surveyed.hull is None:
         shape = replace(shape, tile_cells=0)  # Only untiled items keep their walkers finite.
     if shape.piece_cells:
@@ -80,9 +96,13 @@ def plan_job(request: Request, shape: Shape) -> Job:
         least_share = _FEWEST_STEPS_IN_A_PIECE * shape.lanes / max(samples, 2**22)
         coarse = Grain(max(shape.piece_cells, roomy), least_share)
         fine = Grain(shape.fine_cells, _FEWEST_SAMPLES_IN_A_FINE_PIECE / samples)
-        pieces = cover(surveyed, top, cells, coarse, fine)
+        pieces = cover(surveyed, top, cells, coarse, fine, effort)
     else:
         pieces = plain_cover(whole_attractor(view), cells)
-    typical = log_typical_density(surveyed, top, float(framed.aspect))
+    if trail:
+        framing = pieces if shape.piece_cells else plain_cover(top, cells)
+        typical = rough_log_typical_density(surveyed, framing, cells)
+    else:
+        typical = log_typical_density(surveyed, top, float(framed.aspect), effort)
     passes = () if request.budget.seconds else tuple(counted_passes(samples))
     return Job(request, shape, shape.pool_size(samples), surveyed, pieces, typical, passes)

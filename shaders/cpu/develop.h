@@ -19,9 +19,9 @@ FUNCTION uint clamp_cell(int cell, uint cells) {
     return cell < 0 ? 0 : smaller(uint(cell), cells - 1);
 }
 
-// Exposes `count` cells of a row. Past the histogram's edge, the last cell is repeated.
+// Reads the sums of `count` cells of a row. Past the histogram's edge, the last cell is repeated.
 // Returns whether any of them was hit; if none was, `row` is left as it is.
-static bool expose_row(const Curve& curve, const uint64* sums, int first, uint count,
+FUNCTION bool read_row(const Curve& curve, const uint64* sums, int first, uint count,
                        LightRow& row) {
     uint cells = curve.width * curve.supersample;
     uint64 any = 0;
@@ -37,6 +37,12 @@ static bool expose_row(const Curve& curve, const uint64* sums, int first, uint c
         for (uint64 x = 0; x < count; ++x) convert(x, sums + (first + x) * CHANNELS);
     else
         for (uint x = 0; x < count; ++x) convert(x, sums + clamp_cell(first + x, cells) * CHANNELS);
+    return true;
+}
+
+static bool expose_row(const Curve& curve, const uint64* sums, int first, uint count,
+                       LightRow& row) {
+    if (!read_row(curve, sums, first, count, row)) return false;
     for (uint x = 0; x < count; x += WIDTH) {
         Light raw = row.at(x);
         Light light = expose(curve, raw.red, raw.green, raw.blue, raw.coverage);
@@ -54,13 +60,28 @@ static void add_weighted(LightRow& total, const LightRow& row, float weight) {
             total.planes[channel][x] += weight * row.planes[channel][x];
 }
 
-FUNCTION uint64 lane_of(const Pixel& pixel, uint lane) {
-    return pixel.red_green[lane] | uint64{pixel.blue_alpha[lane]} << 32;
+// The type of a word sets the depth: 16 bits a channel, or 8.
+FUNCTION void write_pixels(uint64* to, const Pixel& pixels, uint count) {
+    for (uint lane = 0; lane < count; ++lane)
+        to[lane] = pixels.red_green[lane] | uint64{pixels.blue_alpha[lane]} << 32;
+}
+
+FUNCTION void write_pixels(uint* to, const Pixel& pixels, uint count) {
+    Uint bytes = to_bytes(pixels);
+    if (count == WIDTH) return store(to, bytes);
+    for (uint lane = 0; lane < count; ++lane) to[lane] = bytes[lane];
+}
+
+template <class Word> FUNCTION Word empty_pixel(const Curve& curve) {
+    Word word;
+    write_pixels(&word, finish(curve, Light{}), 1);
+    return word;
 }
 
 // Filters `column_sums` along the row, and writes `count` finished pixels.
+template <class Word>
 FUNCTION void finish_row(const Curve& curve, const float* taps, const LightRow& column_sums,
-                       uint count, uint64* pixels) {
+                         uint count, Word* pixels) {
     uint tap_count = curve.supersample + 2 * curve.margin;
     LightRow filtered = {};
     for (uint tap = 0; tap < tap_count; ++tap)
@@ -68,11 +89,8 @@ FUNCTION void finish_row(const Curve& curve, const float* taps, const LightRow& 
             for (uint64 x = 0; x < count; ++x)
                 filtered.planes[channel][x] +=
                     taps[tap] * column_sums.planes[channel][x * curve.supersample + tap];
-    for (uint x = 0; x < count; x += WIDTH) {
-        Pixel finished = finish(curve, filtered.at(x));
-        for (uint lane = 0; lane < smaller(WIDTH, count - x); ++lane)
-            pixels[x + lane] = lane_of(finished, lane);
-    }
+    for (uint x = 0; x < count; x += WIDTH)
+        write_pixels(pixels + x, finish(curve, filtered.at(x)), smaller(WIDTH, count - x));
 }
 
 FUNCTION void count_row(const Curve& curve, const uint64* sums, uint left, uint count, uint y,
@@ -89,11 +107,12 @@ FUNCTION void count_row(const Curve& curve, const uint64* sums, uint left, uint 
     }
 }
 
-FUNCTION void develop_rows(const uint64* sums, const Curve curve, const float* taps, uint64* pixels,
+template <class Word>
+FUNCTION void develop_rows(const uint64* sums, const Curve curve, const float* taps, Word* pixels,
                            uint64* hits, uint top, uint bottom) {
     const uint side = curve.supersample, tap_count = side + 2 * curve.margin;
     const uint block_pixels = (BLOCK_CELLS - 2 * curve.margin) / side;
-    const uint64 empty = lane_of(finish(curve, Light{}), 0);
+    const Word empty = empty_pixel<Word>(curve);
     LightRow ring[MAX_TAPS] = {}; // the exposed rows under the filter
     bool lit[MAX_TAPS];
 
@@ -108,7 +127,7 @@ FUNCTION void develop_rows(const uint64* sums, const Curve curve, const float* t
                     int(left * side - curve.margin), count * side + 2 * curve.margin,
                     ring[next % MAX_TAPS]);
             }
-            uint64* out = pixels + uint64{y} * curve.width + left;
+            Word* out = pixels + uint64{y} * curve.width + left;
             bool any = false;
             for (uint tap = 0; tap < tap_count; ++tap) any |= lit[(y * side + tap) % MAX_TAPS];
             if (!any) {
@@ -121,17 +140,52 @@ FUNCTION void develop_rows(const uint64* sums, const Curve curve, const float* t
                 if (lit[slot]) add_weighted(column_sums, ring[slot], taps[tap]);
             }
             finish_row(curve, taps, column_sums, count, out);
-            count_row(curve, sums, left, count, y, hits);
+            if (hits) count_row(curve, sums, left, count, y, hits);
+        }
+    }
+}
+
+template <class Word>
+FUNCTION void develop_filtered(const uint64* sums, const Curve& curve, const float* taps,
+                               Word* pixels, uint64* hits, uint top, uint bottom) {
+    Curve usual = curve; // With the default's numbers as constants, its loops vectorise.
+    usual.supersample = 2, usual.margin = 1;
+    if (curve.supersample == usual.supersample && curve.margin == usual.margin)
+        return develop_rows(sums, usual, taps, pixels, hits, top, bottom);
+    develop_rows(sums, curve, taps, pixels, hits, top, bottom);
+}
+
+// A moving view has one cell to a pixel, and is developed many times a second.
+FUNCTION void display_cells(const uint64* sums, const Curve curve, uint* pixels, uint top,
+                            uint bottom) {
+    const uint empty = empty_pixel<uint>(curve);
+    LightRow row = {};
+    for (uint64 y = top; y < bottom; ++y) {
+        for (uint left = 0; left < curve.width; left += BLOCK_CELLS) {
+            uint count = smaller(BLOCK_CELLS, curve.width - left);
+            uint* out = pixels + y * curve.width + left;
+            if (!read_row(curve, sums + y * curve.width * CHANNELS, left, count, row)) {
+                for (uint x = 0; x < count; ++x) out[x] = empty;
+                continue;
+            }
+            for (uint x = 0; x < count; x += WIDTH) {
+                Light raw = row.at(x);
+                Pixel finished = finish_cell(curve, raw.red, raw.green, raw.blue, raw.coverage);
+                write_pixels(out + x, finished, smaller(WIDTH, count - x));
+            }
         }
     }
 }
 
 // Develops pixel rows [top, bottom). `hits` must be zeroed.
-EXPORT void develop(const uint64* sums, const Curve* settings, const float* taps, uint64* pixels,
+EXPORT void develop(const uint64* sums, const Curve* curve, const float* taps, uint64* pixels,
                     uint64* hits, uint top, uint bottom) {
-    Curve usual = *settings; // With the default's numbers as constants, its loops vectorise.
-    usual.supersample = 2, usual.margin = 1;
-    if (settings->supersample == usual.supersample && settings->margin == usual.margin)
-        return develop_rows(sums, usual, taps, pixels, hits, top, bottom);
-    develop_rows(sums, *settings, taps, pixels, hits, top, bottom);
+    develop_filtered(sums, *curve, taps, pixels, hits, top, bottom);
+}
+
+// The same rows for a screen: one word a pixel.
+EXPORT void display(const uint64* sums, const Curve* curve, const float* taps, uint* pixels,
+                    uint top, uint bottom) {
+    if (curve->supersample == 1) return display_cells(sums, *curve, pixels, top, bottom);
+    develop_filtered(sums, *curve, taps, pixels, nullptr, top, bottom);
 }

@@ -1,4 +1,4 @@
-// CUDA's tone-mapping kernel: it binds device memory to the shared tone curve.
+// CUDA's tone-mapping kernels: they bind device memory to the shared tone curve.
 
 #include "prelude.h"
 
@@ -23,4 +23,13 @@ develop(const uint64* __restrict__ histogram, const Curve* __restrict__ curve,
     Film film = {(const uint*)histogram, taps, pixels, (uint*)hits};
     uint x = blockIdx.x * DEVELOP_SIDE + threadIdx.x, y = blockIdx.y * DEVELOP_SIDE + threadIdx.y;
     develop_pixel(film, *curve, x, y);
+}
+
+// The same picture for a screen: one word a pixel.
+extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE, 4)
+display(const uint64* __restrict__ histogram, const Curve* __restrict__ curve,
+        const float* __restrict__ taps, uint* pixels) {
+    Film film = {(const uint*)histogram, taps, pixels, nullptr};
+    uint x = blockIdx.x * DEVELOP_SIDE + threadIdx.x, y = blockIdx.y * DEVELOP_SIDE + threadIdx.y;
+    display_pixel(film, *curve, x, y);
 }

@@ -59,3 +59,8 @@ FUNCTION void develop_pixel(Film film, Curve curve, uint x, uint y) {
     pixel_out(film, 2u * (y * curve.width + x) + 1u) = pixel.blue_alpha;
     count_pixel(film, curve, x, y);
 }
+
+FUNCTION void display_pixel(Film film, Curve curve, uint x, uint y) {
+    if (x >= curve.width || y >= curve.height) return;
+    pixel_out(film, y * curve.width + x) = to_bytes(finish(curve, filter_pixel(film, curve, x, y)));
+}

@@ -36,6 +36,7 @@ class Device:
         self.free_bytes = 2**31
         self.pending = []
         self.launches = []
+        self.downloaded = 0
 
     def synchronize(self):
         while self.pending:
@@ -63,9 +64,15 @@ class DeviceArray:
     def __array__(self, dtype=None, copy=None):
         raise TypeError("Implicit conversion to a NumPy array is not allowed")
 
-    def get(self):
+    def get(self, *, out=None):
         device.synchronize()
-        return self._values.copy()
+        device.downloaded += self.nbytes
+        if out is None:
+            return self._values.copy()
+        if (out.shape, out.dtype, out.flags.c_contiguous) != (self.shape, self.dtype, True):
+            raise TypeError("out must be a contiguous array of the same shape and dtype")
+        out[...] = self._values
+        return out
 
     def set(self, arr):
         if (arr.shape, arr.dtype) != (self.shape, self.dtype):
