@@ -37,6 +37,11 @@ def quoted(text: object, limit: int = 60) -> str:
     return repr(whole if len(whole) <= limit else whole[: limit - 3] + "...")
 
 
+def printable(text: str) -> str:
+    """A name from a user's file must not reach a terminal or a window as control codes."""
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
+
 def first_line(error: BaseException) -> str:
     """The gist of another library's error."""
     lines = (line.strip() for line in str(error).splitlines())

@@ -6,7 +6,9 @@ import click
 
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.cli import common
+from gpu_ifs.errors import printable
 from gpu_ifs.formats.sources import load
+from gpu_ifs.model.numbers import abbreviated
 from gpu_ifs.rendering.api import render
 from gpu_ifs.rendering.devices import BACKENDS
 
@@ -54,9 +56,9 @@ def bench_command(
     rows = [("back end", "samples/s", "samples", "plotted", "seconds", "device")]
     for each in results:
         counts = (each[key] for key in ("samples_per_second", "samples", "plotted"))
-        rate_text, taken, plotted = map(common.abbreviated, counts)
+        rate_text, taken, plotted = map(abbreviated, counts)
         seconds = f"{each['seconds']:.2f}"
         rows.append((each["backend"], rate_text, taken, plotted, seconds, each["device"]))
     width, height = results[0]["size"]
-    click.echo(f"{common.printable(scene.name)}, {width}x{height}, in colour\n")
+    click.echo(f"{printable(scene.name)}, {width}x{height}, in colour\n")
     common.print_table(rows, "<>>>><")

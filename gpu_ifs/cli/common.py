@@ -1,12 +1,18 @@
 """Options and ways of printing that several commands share."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any
 
 import click
 
+from gpu_ifs.errors import printable
+from gpu_ifs.model.tone import PALETTES
+from gpu_ifs.rendering.devices import BACKENDS
 from gpu_ifs.rendering.picture import Picture
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 source_argument = click.argument("source")
 entry_option = click.option(
@@ -20,9 +26,40 @@ threads_option = click.option(
 )
 
 
-def printable(text: str) -> str:
-    """A name from a user's file must not reach the terminal as control codes."""
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+def _together(*options: Decorator) -> Decorator:
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+look_options = _together(
+    click.option("--center", metavar="X,Y", help="The frame's centre, y up; read exactly."),
+    click.option("--span", metavar="H", help="The frame's height, in the system's units."),
+    click.option("--zoom", metavar="Z", help="Magnify about the centre."),
+    click.option("--rotate", metavar="DEGREES", help="Turn the picture anticlockwise."),
+    click.option(
+        "--palette",
+        metavar="NAME",
+        help=f"{', '.join(PALETTES)}, a colour map such as viridis, or colours between commas.",
+    ),
+    click.option("--gamma", metavar="G", help="Higher lifts faint parts.  [default: 2.2]"),
+    click.option("--brightness", metavar="B", help="Higher is brighter.  [default: 1]"),
+    click.option("--vibrancy", metavar="V", help="From 0, pale, to 1, full colour.  [default: 1]"),
+    click.option("--background", metavar="COLOUR", help="A name or #rrggbb.  [default: black]"),
+    click.option(
+        "--transparent/--no-transparent", default=None, help="Leave the background clear."
+    ),
+    click.option("--supersample", metavar="N", default=2, help="Cells a pixel side.  [default: 2]"),
+)
+device_options = _together(
+    click.option(
+        "--backend", metavar="NAME", default="auto", help=f"auto (default), {', '.join(BACKENDS)}."
+    ),
+    threads_option,
+    click.option("--seed", metavar="N", help="One seed on one back end gives one picture."),
+)
+
+
+def say(message: str) -> None:
+    click.echo(f"gpu-ifs: {printable(message)}", err=True)
 
 
 def print_json(value: object) -> None:
@@ -41,12 +78,3 @@ def print_table(rows: Sequence[Sequence[object]], alignment: str) -> None:
 def render_facts(picture: Picture) -> dict[str, Any]:
     keys = ("backend", "device", "samples", "plotted", "seconds")
     return {key: getattr(picture, key) for key in keys} | {"size": list(picture.size)}
-
-
-def abbreviated(count: float) -> str:
-    """Three digits and an SI prefix: 207M."""
-    for prefix in ("", "k", "M", "G", "T"):
-        if count < 999.5:
-            return f"{count:.3g}{prefix}"
-        count /= 1000
-    return f"{count:.3g}P"

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from gpu_ifs.cli import common
-from gpu_ifs.errors import located
+from gpu_ifs.errors import located, printable
 from gpu_ifs.formats.sources import load
 from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene
@@ -75,7 +75,7 @@ def _print_facts(scene: Scene, facts: dict[str, Any]) -> None:
     for number, (each, told) in enumerate(zip(scene.system.maps, facts["maps"], strict=True), 1):
         figures = f"{told['probability']:.6g}", f"{told['contractivity']:.6g}"
         rows.append((number, *map(brief, each.coefficients), *figures, point(told["fixed_point"])))
-    click.echo(f"{common.printable(scene.name)}: x' = ax + by + e, y' = cx + dy + f\n")
+    click.echo(f"{printable(scene.name)}: x' = ax + by + e, y' = cx + dy + f\n")
     common.print_table(rows, ">" * 9 + "<")
 
     box, dimension = facts["bounds"] or [], facts["similarity_dimension"]

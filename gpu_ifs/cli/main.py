@@ -9,12 +9,13 @@ from typing import NoReturn
 import click
 
 from gpu_ifs.cli.bench import bench_command
-from gpu_ifs.cli.common import printable
+from gpu_ifs.cli.common import say
 from gpu_ifs.cli.convert import convert_command
 from gpu_ifs.cli.devices import devices_command
 from gpu_ifs.cli.info import info_command
 from gpu_ifs.cli.list import list_command
 from gpu_ifs.cli.render import render_command
+from gpu_ifs.cli.view import view_command
 from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError
 
 MACHINE_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -23,6 +24,7 @@ MACHINE_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 @click.group(
     commands=[
         render_command,
+        view_command,
         list_command,
         info_command,
         convert_command,
@@ -30,7 +32,7 @@ MACHINE_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
         bench_command,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Try:  gpu-ifs render fern",
+    epilog="Try:  gpu-ifs view fern",
 )
 @click.version_option(package_name="gpu-ifs", prog_name="gpu-ifs")
 def gpu_ifs() -> None:
@@ -46,7 +48,7 @@ def main() -> NoReturn:
 def run(arguments: Sequence[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", GpuIfsWarning)
-        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
             return gpu_ifs.main(arguments, "gpu-ifs", standalone_mode=False) or 0
         except click.exceptions.NoArgsIsHelpError as error:
@@ -62,14 +64,10 @@ def run(arguments: Sequence[str]) -> int:
         except MemoryError:
             return _fail("out of memory; try a smaller --size", MACHINE_FAILED)
         except (click.Abort, KeyboardInterrupt):
-            _say("interrupted")
+            say("interrupted")
             return INTERRUPTED
 
 
 def _fail(message: str, status: int) -> int:
-    _say(f"error: {message}")
+    say(f"error: {message}")
     return status
-
-
-def _say(message: str) -> None:
-    click.echo(f"gpu-ifs: {printable(message)}", err=True)

@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from gpu_ifs.cli import common
+from gpu_ifs.errors import printable
 from gpu_ifs.formats.sources import load
-from gpu_ifs.model.tone import PALETTES
+from gpu_ifs.model.numbers import abbreviated
 from gpu_ifs.rendering.api import render
 from gpu_ifs.rendering.budget import DEFAULT_SPP
-from gpu_ifs.rendering.devices import BACKENDS
 from gpu_ifs.rendering.memory import Allowance, memory_limit
 
 
@@ -26,32 +26,14 @@ from gpu_ifs.rendering.memory import Allowance, memory_limit
 @click.option("--spp", metavar="N", help=f"Samples for each pixel.  [default: {DEFAULT_SPP}]")
 @click.option("--samples", metavar="N", help="Samples in all, such as 2e9.")
 @click.option("--time", metavar="SECONDS", help="Walk for this long.")
-@click.option("--center", metavar="X,Y", help="The frame's centre, y up; read exactly.")
-@click.option("--span", metavar="H", help="The frame's height, in the system's units.")
-@click.option("--zoom", metavar="Z", help="Magnify about the centre.")
-@click.option("--rotate", metavar="DEGREES", help="Turn the picture anticlockwise.")
-@click.option(
-    "--palette",
-    metavar="NAME",
-    help=f"{', '.join(PALETTES)}, a colour map such as viridis, or colours between commas.",
-)
-@click.option("--gamma", metavar="G", help="Higher lifts faint parts.  [default: 2.2]")
-@click.option("--brightness", metavar="B", help="Higher is brighter.  [default: 1]")
-@click.option("--vibrancy", metavar="V", help="From 0, pale, to 1, full colour.  [default: 1]")
-@click.option("--background", metavar="COLOUR", help="A name or #rrggbb.  [default: black]")
-@click.option("--transparent/--no-transparent", default=None, help="Leave the background clear.")
-@click.option("--supersample", metavar="N", default=2, help="Cells a pixel side.  [default: 2]")
+@common.look_options
 @click.option("--bits", metavar="8|16", default="8", help="Of a PNG or TIFF.  [default: 8]")
 @click.option("--print-size", metavar="SIZE", help="Such as 24x36in, 50x70cm, A2 or A2-landscape.")
 @click.option("--dpi", metavar="N", help="Pixels an inch.  [default with --print-size: 300]")
 @click.option("--memory", metavar="AMOUNT", help="For the whole process, such as 512M or 4G.")
 @click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
 @click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
-@click.option(
-    "--backend", metavar="NAME", default="auto", help=f"auto (default), {', '.join(BACKENDS)}."
-)
-@common.threads_option
-@click.option("--seed", metavar="N", help="One seed on one back end gives one picture.")
+@common.device_options
 @click.option("-q", "--quiet", is_flag=True, help="No progress bar and no summary.")
 @common.json_option
 def render_command(
@@ -74,7 +56,7 @@ def render_command(
         common.print_json(facts | {"output": output})
     elif not quiet:
         click.echo(
-            f"{common.printable(output)}: {width}x{height}, {common.abbreviated(picture.samples)} "
+            f"{printable(output)}: {width}x{height}, {abbreviated(picture.samples)} "
             f"samples in {picture.seconds:.2f} s on {picture.backend}"
         )
 

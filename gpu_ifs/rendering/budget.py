@@ -10,6 +10,7 @@ from gpu_ifs.model.numbers import bounded, named, whole
 from gpu_ifs.plan.work import MOST_SAMPLES_IN_A_PASS
 
 DEFAULT_SPP = 200
+LIVE_SPP = 1000  # At which a window counts as converged.
 MOST_SAMPLES = 10**16  # 255 times as many still fit the histogram's signed 64-bit sums.
 
 _FIRST_TIMED_PASS = 2**16

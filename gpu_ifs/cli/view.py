@@ -1,0 +1,68 @@
+"""`gpu-ifs view`."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from gpu_ifs.cli import common
+from gpu_ifs.formats.looks import adjusted_tone
+from gpu_ifs.model.camera import DEFAULT_SIZE, picture_size
+from gpu_ifs.model.numbers import abbreviated, whole
+from gpu_ifs.rendering.budget import LIVE_SPP, MOST_SAMPLES
+from gpu_ifs.rendering.devices import checked_threads
+from gpu_ifs.rendering.job import checked_seed, checked_supersample
+
+
+@click.command("view")
+@click.argument("source", default="fern")
+@common.entry_option
+@click.option("--size", metavar="WxH", help="Pixels.  [default: the file's, or 1280x720]")
+@click.option(
+    "--spp", metavar="N", help=f"Samples for each pixel, before it idles.  [default: {LIVE_SPP}]"
+)
+@click.option("--samples", metavar="N", help="Or samples in all, such as 2e9.")
+@click.option("--time", metavar="SECONDS", help="Or walk for this long after each change.")
+@common.look_options
+@common.device_options
+@click.option(
+    "--frames", metavar="N", help="Draw this many frames while walking, report, and close."
+)
+@common.json_option
+def view_command(
+    source: str, entry: str | None, frames: str | None, as_json: bool, **options: Any
+) -> None:
+    """Explore and edit a fractal in a window.
+
+    SOURCE is a preset (the fern by default) or a file, as for `render`. In the window, drag to pan,
+    scroll to zoom, and press E to edit the maps or H for all the keys.
+    """
+    from gpu_ifs.rendering.live import Quality
+    from gpu_ifs.viewer import run
+    from gpu_ifs.viewer.engine import Setting
+    from gpu_ifs.viewer.source import read_source
+
+    take = options.pop
+    count = None if frames is None else whole(frames, "frames", 1, 10**9)
+    size = None if (text := take("size")) is None else picture_size(text)
+    budget = take("spp"), take("samples"), take("time")
+    if count and budget == (None, None, None):
+        budget = None, MOST_SAMPLES, None
+    quality = Quality(*budget, checked_supersample(take("supersample")), checked_seed(take("seed")))
+    quality.budget(size or DEFAULT_SIZE)
+    setting = Setting(take("backend"), checked_threads(take("threads")), quality)
+
+    found = read_source(source, entry)
+    camera = found.scene.camera.adjusted(*map(take, ("center", "span", "zoom", "rotate")))
+    scene = replace(found.scene, camera=camera, tone=adjusted_tone(found.scene.tone, **options))
+    with run.opened(found, scene, size, setting, common.say) as app:
+        facts = run.run(app, count)
+
+    if as_json:
+        common.print_json(facts)
+    elif count:
+        (width, height), rate = facts["size"], abbreviated(facts["samples_per_second"])
+        click.echo(
+            f"{facts['frames']} frames of {width}x{height} at {facts['fps']:.1f} a second, while "
+            f"walking {rate} samples a second on {facts['backend']}"
+        )

@@ -1,0 +1,266 @@
+"""The progressive renderer behind a window.
+
+Each wish gets a quick draft, then finer ones if that was coarse, and at last the very plan that
+`render` would make, which gathers samples until the budget is spent. A newer wish ends any of them.
+"""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+from gpu_ifs.backends.base import Backend
+from gpu_ifs.errors import InputError, MachineError
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import Tone
+from gpu_ifs.plan.bounds import visible_box
+from gpu_ifs.plan.effort import DRAFT, FULL
+from gpu_ifs.plan.frame import frame
+from gpu_ifs.plan.survey import survey
+from gpu_ifs.plan.trail import Trail
+from gpu_ifs.plan.work import MOST_SAMPLES_IN_A_PASS
+from gpu_ifs.rendering.budget import LIVE_SPP, Budget, budget
+from gpu_ifs.rendering.job import Job, Request, plan_job
+from gpu_ifs.rendering.live_messages import Audience, Bounds, Refusal, Shot
+from gpu_ifs.rendering.memory import available_bytes
+from gpu_ifs.rendering.pace import DraftPace
+from gpu_ifs.rendering.stage import Stage, lit_region
+
+# A view that keeps moving would never get a picture if each move ended the draft of the last.
+_DRAFT_GRACE_SECONDS = 0.3
+_STILL_SECONDS = 0.1  # Before finer work begins, which is slower to drop.
+_PASS_SECONDS = 0.06  # A change of tone waits for the end of a pass.
+_DRAFT_WALKERS = 2**17  # A larger pool takes too long to upload for every frame.
+_FINER = 3
+_SPP_TO_SHOW = 2  # For each cell, before a stage takes the place of a coarser one.
+_GROWTH_TO_SHOW, _SECONDS_TO_SHOW = 1.2, 1.0
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Of the finished picture. At most one of the first three is given, as for `render`."""
+
+    spp: object = None
+    samples: object = None
+    seconds: object = None
+    supersample: int = 2
+    seed: int = 0
+
+    def budget(self, size: Size) -> Budget:
+        unset = self.spp is None and self.samples is None and self.seconds is None
+        return budget(size, LIVE_SPP if unset else self.spp, self.samples, self.seconds)
+
+
+class _SupersededError(Exception):
+    pass
+
+
+class LiveRenderer:
+    def __init__(self, backend: Backend, quality: Quality, audience: Audience) -> None:
+        self._backend, self._quality, self._audience = backend, quality, audience
+        self._draft_effort = replace(DRAFT, heartbeat=self._heartbeat)
+        self._full_effort = replace(FULL, heartbeat=self._heartbeat)
+        self._pace, self._draft = DraftPace(), Stage(backend)
+        self._finer: list[Stage] = []
+        self._trail: tuple[System, Trail] | None = None
+        self._most_cells = self._cells_that_fit()
+        self._rate, self._samples_ever = 0.0, 0
+        self._shown_at, self._shown_tone, self._ink = 0.0, Tone(), 0.0
+
+    def run(self) -> NoReturn:
+        """Ends only by an exception from the audience."""
+        wish = self._audience.newest_wish(wait=True)
+        assert wish
+        self._newest = wish
+        try:
+            while True:
+                with suppress(_SupersededError):
+                    self._grant()
+        finally:
+            for stage in (self._draft, *self._finer):
+                stage.close()
+
+    def _grant(self) -> NoReturn:
+        self._wish = self._newest = self._audience.newest_wish(wait=False) or self._newest
+        self._started = time.perf_counter()
+        self._shown: Stage | None = None
+        self._progress: float | None = None
+        self._refusal: str | None = None
+        try:
+            self._refine(self._sketch())
+            self._finish()
+        except (InputError, MachineError, MemoryError) as error:
+            self._refusal = "out of memory" if isinstance(error, MemoryError) else str(error)
+            self._audience.tell(Refusal(self._wish.serial, self._refusal))
+        while True:
+            self._heartbeat(wait=True)
+
+    def _sketch(self) -> int:
+        size, system = self._wish.size, self._wish.scene.system
+        if self._trail is None or self._trail[0] != system:
+            self._trail = system, Trail(survey(system, self._draft_effort))
+        divisor, stage = max(self._pace.divisor(size), self._least_divisor()), self._draft
+        job = self._draft_job(divisor)
+
+        started = time.perf_counter()
+        stage.begin(job, divisor)
+        self._walk(stage, self._pace.samples(stage.pixels, divisor))
+        seconds = time.perf_counter() - started
+        self._show(stage)
+        seconds += stage.display_seconds
+        self._pace.record(stage.pixels, job.request.size, stage.samples, seconds)
+        self._drop_finer()
+
+        # The slower the draft was to plan, the longer it will have to stand in for the real plan.
+        until = time.perf_counter() + max(_STILL_SECONDS, started - self._started)
+        while not stage.is_empty and time.perf_counter() < until:
+            self._gather(stage, stage.samples)
+            if self._is_due(stage):
+                self._show(stage)
+        return divisor
+
+    def _refine(self, divisor: int) -> None:
+        while divisor > (least := self._least_divisor()):
+            divisor = max(math.ceil(divisor / _FINER), least)
+            job, started = self._draft_job(divisor), time.perf_counter()
+            stage = self._finer_stage(job, divisor)
+            while stage.samples < _SPP_TO_SHOW * stage.cells:
+                self._gather(stage, _SPP_TO_SHOW * stage.cells - stage.samples)
+            seconds = time.perf_counter() - started
+            self._show(stage)
+            seconds += stage.display_seconds
+            self._pace.record(stage.pixels, job.request.size, stage.samples, seconds)
+
+    def _finish(self) -> None:
+        assert self._trail and self._shown
+        system, trail = self._trail
+        surveyed = survey(system, self._full_effort)
+        if trail.survey is not surveyed:
+            self._trail = system, Trail(surveyed)
+        self._audience.tell(Bounds(self._wish.serial, visible_box(surveyed, AffineMap(1, 0, 0, 1))))
+
+        wanted = self._quality.budget(self._wish.size)
+        samples = math.inf if wanted.seconds else wanted.samples
+        stage, started = self._finer_stage(*self._final_job()), time.perf_counter()
+        # It waits to be no noisier than the draft whose place it takes.
+        enough = max(_SPP_TO_SHOW * stage.cells, self._shown.samples)
+        while self._progress != 1:
+            self._gather(stage, samples - stage.samples)
+            walked = (time.perf_counter() - started) / (wanted.seconds or math.inf)
+            progress = 1.0 if stage.is_empty else min(max(stage.samples / samples, walked), 1.0)
+            if progress == 1 or (stage.samples >= enough and self._is_due(stage)):
+                self._progress = progress
+                self._show(stage)
+
+    def _draft_job(self, divisor: int) -> Job:
+        assert self._trail
+        shape = replace(
+            self._backend.shape, walkers=min(self._backend.shape.walkers, _DRAFT_WALKERS)
+        )
+        width, height = grid = self._grid(divisor)
+        request = self._request(grid, 1, self._pace.samples(width * height, divisor))
+        return plan_job(request, shape, self._draft_effort, self._trail[1])
+
+    def _final_job(self) -> tuple[Job, int]:
+        """With as much of the supersampling as there is memory for."""
+        divisor, supersample = self._least_divisor(), self._quality.supersample
+        samples = min(max(int(4 * self._rate * _PASS_SECONDS), 2**22), 2**28)
+        while True:
+            request = self._request(self._grid(divisor), supersample, samples)
+            job = plan_job(request, self._backend.shape, self._full_effort)
+            cells = job.cells_of(lit_region(job))
+            if supersample == 1 or cells.width * cells.height <= self._most_cells:
+                return job, divisor
+            supersample -= 1
+
+    def _request(self, grid: Size, supersample: int, samples: int) -> Request:
+        # A budget of time leaves the passes to be added one by one.
+        scene = replace(self._wish.scene, origin="")
+        return Request(scene, grid, Budget(samples, math.inf), supersample, self._quality.seed)
+
+    def _grid(self, divisor: int) -> Size:
+        width, height = self._wish.size
+        return -(-width // divisor), -(-height // divisor)
+
+    def _least_divisor(self) -> int:
+        width, height = self._wish.size
+        return math.ceil(math.sqrt((width + 2) * (height + 2) / self._most_cells))
+
+    def _cells_that_fit(self) -> int:
+        shape = self._backend.shape
+        return min(shape.region_cells, available_bytes() // (3 * shape.host_bytes))
+
+    def _finer_stage(self, job: Job, divisor: int) -> Stage:
+        self._drop_finer()
+        self._finer.append(stage := Stage(self._backend))
+        stage.begin(job, divisor)
+        assert self._shown
+        growth = stage.cells / max(self._shown.cells, 1)
+        stage.display_seconds = self._shown.display_seconds * min(growth, 16)  # A guess.
+        return stage
+
+    def _drop_finer(self) -> None:
+        for stage in self._finer:
+            if stage is not self._shown:
+                stage.close()
+        self._finer = [stage for stage in self._finer if stage is self._shown]
+
+    def _gather(self, stage: Stage, most: float) -> None:
+        """One pass. Its fixed costs are like those of developing, so it lasts several of those."""
+        self._heartbeat()
+        samples = max(self._rate * max(_PASS_SECONDS, 3 * stage.display_seconds), 2**12)
+        self._walk(stage, int(min(samples, most, MOST_SAMPLES_IN_A_PASS)))
+
+    def _is_due(self, stage: Stage) -> bool:
+        grown = stage.samples >= _GROWTH_TO_SHOW * stage.samples_shown
+        return grown or time.perf_counter() - self._shown_at > _SECONDS_TO_SHOW
+
+    def _walk(self, stage: Stage, samples: int) -> None:
+        started = time.perf_counter()
+        stage.walk(samples, lambda done: self._listen())
+        seconds = time.perf_counter() - started
+        if not stage.is_empty:
+            self._samples_ever += samples
+            # A pass that was cut short is mostly fixed costs, and would understate the rate.
+            rate = samples / seconds
+            self._rate = rate if seconds > _PASS_SECONDS / 2 else max(rate, self._rate)
+
+    def _show(self, stage: Stage) -> None:
+        out = self._audience.blank(stage.region.width, stage.region.height)
+        if self._newest.walks_as(self._wish):
+            self._wish = self._newest
+        scene = self._wish.scene
+        ink = stage.display(scene.tone, self._pace.strength(stage.divisor), out)
+        if self._shown and scene.tone == self._shown_tone:
+            self._pace.compare((self._shown.divisor, self._ink), (stage.divisor, ink))
+        self._shown, self._shown_at = stage, time.perf_counter()
+        self._shown_tone, self._ink = scene.tone, ink
+
+        grid = stage.job.request.size
+        framed = frame(scene.camera, grid, stage.job.survey)
+        picture = framed, grid, stage.region, scene.tone.background, ink == 0, stage.samples
+        self._audience.tell(
+            Shot(self._wish.serial, *picture, self._progress, self._rate, self._samples_ever)
+        )
+
+    def _listen(self, wait: bool = False) -> None:
+        self._newest = self._audience.newest_wish(wait) or self._newest
+        if self._newest is self._wish or self._newest.walks_as(self._wish):
+            return
+        has_answered = self._shown or self._refusal
+        if has_answered or time.perf_counter() - self._started > _DRAFT_GRACE_SECONDS:
+            raise _SupersededError
+
+    def _heartbeat(self, wait: bool = False) -> None:
+        """As `_listen`, where the picture on show is whole and can take a new tone."""
+        self._listen(wait and self._newest is self._wish)
+        if self._newest is self._wish:
+            return
+        if self._refusal:
+            self._wish = self._newest
+            self._audience.tell(Refusal(self._wish.serial, self._refusal))
+        elif self._shown:
+            self._show(self._shown)

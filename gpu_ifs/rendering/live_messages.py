@@ -1,0 +1,72 @@
+"""What a window and its live renderer say to each other."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from gpu_ifs.backends.base import Bytes
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.tone import Color
+from gpu_ifs.plan.bounds import Box
+from gpu_ifs.plan.frame import Frame
+from gpu_ifs.plan.regions import Region
+
+
+@dataclass(frozen=True)
+class Wish:
+    """What the window would show. Its camera has a centre and a span."""
+
+    serial: int
+    scene: Scene
+    size: Size
+
+    def walks_as(self, other: "Wish") -> bool:
+        """Whether one histogram serves both."""
+        mine, theirs = (
+            (each.size, each.scene.camera, each.scene.system, each.scene.tone.colors())
+            for each in (self, other)
+        )
+        return mine == theirs
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A picture is ready: the pixels of `region`, in a grid that fills `frame`."""
+
+    serial: int
+    frame: Frame
+    grid: Size
+    region: Region
+    background: Color  # Of all the rest.
+    is_blank: bool
+    samples: int  # In this picture.
+    progress: float | None  # None in a draft, and 1 once the renderer is idle.
+    samples_per_second: float
+    samples_ever: int
+
+
+@dataclass(frozen=True)
+class Bounds:
+    serial: int
+    box: Box
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """There will be no picture of this wish, as when its system diverges."""
+
+    serial: int
+    reason: str
+
+
+News = Shot | Bounds | Refusal
+
+
+class Audience(Protocol):
+    def newest_wish(self, wait: bool) -> Wish | None:
+        """None if there has been none since the last call."""
+
+    def blank(self, width: int, height: int) -> Bytes:
+        """Room for the next shot's pixels, once the last one's have been taken."""
+
+    def tell(self, news: News) -> None: ...

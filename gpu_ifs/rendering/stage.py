@@ -1,0 +1,85 @@
+"""One live picture at one resolution: the part of its grid that the attractor can light."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_ifs.backends.base import Backend, Bytes, Report
+from gpu_ifs.model.tone import Tone
+from gpu_ifs.plan.regions import Region
+from gpu_ifs.rendering.exposure import Exposure
+from gpu_ifs.rendering.job import Job
+
+_LAUNCH_SECONDS = 0.005  # The GPU also draws the desktop, and a walk must stop at short notice.
+_SPARE_BYTES = 2**28
+_ALIGNMENT = 16  # Pixels. It keeps the sizes of buffers steady while the attractor shifts.
+_PIXELS_TO_METER = 2**15
+
+
+def lit_region(job: Job) -> Region:
+    windows, side = job.cover.windows, job.request.supersample * _ALIGNMENT
+    if not windows.size:
+        return Region(0, 0, 0, 0)
+    low, high = windows[:2].min(axis=1) // side, -(-windows[2:].max(axis=1) // side)
+    return Region(*map(int, (*low, *high))).scaled(_ALIGNMENT).grown(0, job.request.size)
+
+
+class Stage:
+    """It has an exposure only once something was in its frame."""
+
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+        self._exposure: Exposure | None = None
+        self.display_seconds = 0.0
+
+    def begin(self, job: Job, divisor: int) -> None:
+        self.job, self.divisor = job, divisor
+        self.samples = self.samples_shown = 0
+        self.region = lit = lit_region(job)
+        if self.is_empty:
+            return
+        self.region = lit.grown(1, job.request.size)
+        if self._exposure:
+            self._exposure.restart(job, lit)
+        else:
+            self._exposure = Exposure(job, lit, self._backend, _SPARE_BYTES, _LAUNCH_SECONDS)
+
+    @property
+    def pixels(self) -> int:
+        return self.region.width * self.region.height
+
+    @property
+    def cells(self) -> int:
+        return self.pixels * self.job.request.supersample**2
+
+    @property
+    def is_empty(self) -> bool:
+        return self.pixels == 0
+
+    def walk(self, samples: int, report: Report) -> None:
+        if self._exposure and not self.is_empty:
+            self._exposure.add_pass(samples, report)
+            self.samples += samples
+
+    def display(self, tone: Tone, strength: float, out: Bytes) -> float:
+        """Gives the ink: the mean difference from the background over the grid, as if undimmed."""
+        self.samples_shown = self.samples
+        if not self._exposure or self.is_empty:
+            return 0.0
+        started, opaque = time.perf_counter(), replace(tone, transparent=False)
+        curve = replace(self._exposure.job.curve(), tone=opaque, strength=strength)
+        self._exposure.canvas.display(curve, out)
+        self.display_seconds = time.perf_counter() - started
+
+        pixels, (width, height) = out.reshape(-1, 4), self.job.request.size
+        some = pixels[:: len(pixels) // _PIXELS_TO_METER | 1]
+        ink = float(abs(some - np.array([*tone.background, 255], np.int16)).mean())
+        if ink == 0 and (pixels.view(np.uint32) != some[0].view(np.uint32)).any():
+            ink = 1 / len(pixels)
+        return ink * len(pixels) / (width * height * strength)
+
+    def close(self) -> None:
+        if self._exposure:
+            self._exposure.close()
+        self._exposure = None

@@ -1,0 +1,152 @@
+"""The window's loop: take input, tell the renderer, draw what is new, and otherwise sleep."""
+
+import time
+from collections import deque
+from typing import Any
+
+from gpu_ifs.errors import printable
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.tone import Color
+from gpu_ifs.rendering.live_messages import Shot
+from gpu_ifs.viewer.carry import placement
+from gpu_ifs.viewer.controls import Controls
+from gpu_ifs.viewer.document import WATCH_SECONDS
+from gpu_ifs.viewer.events import Click, Event, Key, Text
+from gpu_ifs.viewer.interface import Interface
+from gpu_ifs.viewer.link import Link
+from gpu_ifs.viewer.overlays import status_text
+from gpu_ifs.viewer.screen import PicturePainter, WidgetPainter
+from gpu_ifs.viewer.session import Session
+from gpu_ifs.viewer.window import Window
+
+_BUSY_SECONDS = 0.01  # Between looks at a file that is being read.
+# Software OpenGL draws on the cores that the next picture is waiting for.
+_SOFTWARE_WAITING_FPS = 30
+_FPS_SECONDS = 1.0
+
+
+class App:
+    def __init__(self, session: Session, window: Window, link: Link) -> None:
+        self.session, self._window, self._link = session, window, link
+        self._interface = Interface(session, window.clipboard)
+        self._controls = Controls(session, self._interface.gui)
+        self._picture, self._widgets = PicturePainter(window.context), WidgetPainter(window.context)
+        self._refresh_rate = window.refresh_rate
+        self._is_shown = self._has_new_picture = False
+        self._is_stale = True
+        self._appearance: object = None
+        self._drawn_at: deque[float] = deque([0.0], maxlen=512)
+        self.frames = self.pictures = 0  # Drawn since the first picture came.
+        link.wake = window.wake
+
+    def step(self, is_restless: bool = False) -> None:
+        """One turn of the loop. A restless one draws even if nothing has changed."""
+        session = self.session
+        self._is_stale |= is_restless
+        idle = _BUSY_SECONDS if session.document.is_reading else WATCH_SECONDS
+        events = self._window.wait(
+            self._seconds_to_next_frame() if self._is_stale and self._is_shown else idle
+        )
+        if min(self._window.size) > 0:
+            session.state.size, session.pointer.scale = self._window.size, self._window.scale
+        for event in events:
+            self._handle(event, is_last=event is events[-1])
+        session.poll()
+        self._wish()
+        self._listen()
+        self._notice_changes()
+
+        if not self._is_shown and self._link.device:  # Not before a bad back end has had its say.
+            self._window.show()
+            self._is_shown = True
+        if self._is_shown and self._is_stale and self._seconds_to_next_frame() <= 0:
+            self._draw()
+
+    def hardware(self) -> dict[str, str | None]:
+        device = self._link.device
+        backend, name = (device.backend, device.name) if device else (None, None)
+        return {"backend": backend, "device": name, "display": self._window.renderer}
+
+    def close(self) -> None:
+        self._link.wake = lambda: None
+        self._interface.gui.close()
+
+    def _handle(self, event: Event, is_last: bool) -> None:
+        """The widgets see events one at a time, so that a click knows what it is over."""
+        question = self.session.messages.question
+        self._controls.handle(event)
+        self._is_stale = True
+        if not is_last or isinstance(event, Click | Key | Text):
+            self._lay_out()
+        if self.session.messages.question is not question:
+            for _ in range(3):  # For it to appear, find its size and take the keyboard.
+                self._lay_out()
+
+    def _wish(self) -> None:
+        if wish := self.session.new_wish():
+            self._link.wish(wish)
+            self._is_stale = True
+
+    def _listen(self) -> None:
+        for news, pixels in self._link.news():
+            self.session.hear(news)
+            self._is_stale = True
+            if isinstance(news, Shot) and pixels is not None:
+                self._picture.take(pixels)
+                self._has_new_picture = True
+
+    def _notice_changes(self) -> None:
+        """Those that come with time, or from a file, and not with an event."""
+        session = self.session
+        star = "*" if session.document.is_modified else ""
+        self._window.set_title(f"{printable(session.state.name[:100])}{star} - gpu-ifs")
+        self._window.set_full_screen(session.is_full_screen)
+        messages, printer = session.messages, session.printer
+        appearance = (
+            messages.notices(),
+            messages.question,
+            printer.path,
+            printer.progress,
+            session.state.box,
+            session.document.source.stamp,
+        )
+        if appearance != self._appearance:
+            self._appearance, self._is_stale = appearance, True
+            self._lay_out()  # A widget that has just appeared needs a frame to find its size.
+
+    def _seconds_to_next_frame(self) -> float:
+        rate = self._refresh_rate
+        if self._window.is_software and self.session.is_waiting and not self._has_new_picture:
+            rate = _SOFTWARE_WAITING_FPS
+        # A little early, so that the swap does the exact pacing where it can.
+        return self._drawn_at[-1] + 0.9 / rate - time.perf_counter()
+
+    def _draw(self) -> None:
+        session, size = self.session, self.session.state.size
+        self._drawn_at.append(time.perf_counter())
+        self._is_stale = False
+        widgets = self._lay_out()
+        self._wish()  # A widget may have changed the scene.
+        if session.wants_screenshot:
+            session.wants_screenshot = False
+            pixels = self._picture.snapshot(size, *self._backdrop())
+            session.screenshots.save(pixels, session.state.scene())
+        self._picture.paint(size, *self._backdrop())
+        self._widgets.paint(size, widgets)
+        self._window.swap()
+        self.frames += session.shot is not None
+        self.pictures += self._has_new_picture
+        self._has_new_picture = False
+
+    def _backdrop(self) -> tuple[Color, AffineMap | None]:
+        session, state = self.session, self.session.state
+        if session.shot is None:
+            return state.tone.background, None
+        has_jumped = session.shot.serial < session.first_serial
+        return session.shot.background, placement(session.shot, state.frame, state.size, has_jumped)
+
+    def _lay_out(self) -> Any:
+        recent = [at for at in self._drawn_at if at > time.perf_counter() - _FPS_SECONDS]
+        fps = (len(recent) - 1) / (recent[-1] - recent[0]) if len(recent) > 1 else 0.0
+        backend = self._link.device.backend if self._link.device else ""
+        return self._interface.lay_out(status_text(self.session, backend, fps))

@@ -1,0 +1,66 @@
+"""Work that must not hold up the window: in a thread if it is brief, or else in a process."""
+
+import multiprocessing
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from multiprocessing.process import BaseProcess
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+# A fork would inherit the window's driver and threads.
+PROCESSES = multiprocessing.get_context("spawn")
+
+
+def in_background(work: Callable[[], Result]) -> "Future[Result]":
+    """Unlike an executor's thread, this one does not delay the program's end."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def started_process(target: Callable[..., None], *arguments: Any) -> BaseProcess:
+    """It starts deaf to Ctrl-C, which a terminal sends to all, and is the window's to handle."""
+    process = PROCESSES.Process(target=target, args=arguments, daemon=True)
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        process.start()
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    return process
+
+
+def give_way() -> None:
+    """Called by a process that fills every core, so that the window and the desktop come first."""
+    import psutil
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(psutil.Error):
+        this = psutil.Process()
+        this.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or min(this.nice() + 5, 19))
+
+
+@contextmanager
+def ended_as_by_ctrl_c() -> Iterator[None]:
+    """A request to end raises KeyboardInterrupt in the block, so that it can tidy up."""
+    names = (name for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
+    wanted = [
+        each for name in names if signal.getsignal(each := getattr(signal, name)) == signal.SIG_DFL
+    ]
+    for number in wanted:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in wanted:
+            signal.signal(number, signal.SIG_DFL)

@@ -1,0 +1,86 @@
+"""Draws the attractor's box and each map's parallelogram over the picture."""
+
+import colorsys
+
+from slimgui import imgui
+
+from gpu_ifs.model.tone import Color
+from gpu_ifs.viewer.handles import Grip, Handle, Outline
+from gpu_ifs.viewer.navigation import Pixel
+from gpu_ifs.viewer.session import Session
+from gpu_ifs.viewer.widgets import packed
+
+# A letter with no symmetry, in the box's upper left, shows how a map turns and mirrors.
+_LETTER_F = ([(0.07, 0.76), (0.07, 0.93), (0.19, 0.93)], [(0.07, 0.855), (0.16, 0.855)])
+_GOLDEN_TURN = 0.381966
+_RED: Color = (255, 64, 48)
+
+
+def map_color(index: int, on_paper: bool = False) -> Color:
+    """Hues far apart for any count, and none of them red, which marks a map at fault."""
+    hue = 0.11 + 0.78 * (index * _GOLDEN_TURN % 1)
+    shares = colorsys.hsv_to_rgb(hue, *((0.95, 0.62) if on_paper else (0.55, 1.0)))
+    red, green, blue = (round(255 * share) for share in shares)
+    return red, green, blue
+
+
+def draw_editor(session: Session, is_pointing: bool) -> None:
+    state, scale = session.state, session.pointer.scale
+    (box, outlines), on_paper = state.outlines(), state.tone.on_paper
+    pen = _Pen(scale, state.tone.background)
+    if box:
+        pen.outline(box, (128, 128, 128), 0.6, 1)
+    pointed = session.pointer.handle() if is_pointing else None
+    for index in sorted(outlines, key=lambda index: index == state.selected):
+        outline, color = outlines[index], map_color(index, on_paper)
+        if session.refusal and state.system.maps[index].contractivity >= 1:
+            color = _RED
+        is_lit = index == state.selected or (pointed is not None and pointed[0] == index)
+        pen.outline(outline, color, 1.0 if is_lit else 0.7, 2 if is_lit else 1)
+        pen.number(outline.at(0.87, 0.13), index + 1, color)
+        if index == state.selected:
+            pen.handles(outline, color, pointed[1] if pointed and pointed[0] == index else None)
+
+
+class _Pen:
+    """Each mark gets a rim in the background's colour, to stand out from the attractor."""
+
+    def __init__(self, scale: float, background: Color) -> None:
+        self._list, self._scale, self._background = (
+            imgui.get_background_draw_list(),
+            scale,
+            background,
+        )
+
+    def outline(self, outline: Outline, color: Color, alpha: float, width: float) -> None:
+        corners = outline.corners()
+        # Side by side, as a joined line grows spikes where a flat map doubles back.
+        sides = [[corner, corners[index - 1]] for index, corner in enumerate(corners)]
+        strokes = [*sides, *([outline.at(*point) for point in stroke] for stroke in _LETTER_F)]
+        for ink, extra in ((packed(self._background, alpha / 2), 2), (packed(color, alpha), 0)):
+            for points in strokes:
+                self._list.add_polyline(
+                    points, ink, imgui.DrawFlags.NONE, (width + extra) * self._scale
+                )
+
+    def number(self, at: Pixel, number: int, color: Color) -> None:
+        width, height = imgui.calc_text_size(str(number))
+        self._list.add_circle_filled(at, 0.55 * max(width, height), packed(self._background, 0.7))
+        self._list.add_text(
+            (round(at[0] - width / 2), round(at[1] - height / 2)), packed(color), str(number)
+        )
+
+    def handles(self, outline: Outline, color: Color, pointed: Handle | None) -> None:
+        ink, paper = packed(color), packed(self._background)
+        for handle, (x, y) in outline.handles(self._scale):
+            radius = self._scale * (6 if handle == pointed else 4)
+            if handle.grip == Grip.TURN:
+                self._list.add_line(outline.at(0.5, 1), (x, y), ink, self._scale)
+                self._list.add_circle_filled((x, y), radius + 2 * self._scale, ink)
+                self._list.add_circle_filled((x, y), radius, paper)
+                continue
+            rounding = radius if handle.grip == Grip.SHEAR else 0
+            for fill, reach in ((paper, radius + self._scale), (ink, radius)):
+                self._list.add_rect_filled(
+                    (x - reach, y - reach), (x + reach, y + reach), fill, rounding
+                )

@@ -1,0 +1,121 @@
+"""Changes to a system. Each gives a new one, and leaves the rest as it was."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from gpu_ifs.errors import InputError
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.system import System, default_color_speed, weights_to_store
+from gpu_ifs.plan.bounds import Box
+from gpu_ifs.viewer.navigation import middle_of, rounded
+
+
+class _Row(NamedTuple):
+    map: AffineMap
+    weight: Fraction
+    color: float
+    color_speed: float
+
+
+def with_map(system: System, index: int, affine: AffineMap) -> System:
+    """A colour speed that was left to its default goes on following the map."""
+    rows = _rows(system)
+    old = rows[index]
+    follows = old.color_speed == default_color_speed(old.map)
+    speed = default_color_speed(affine) if follows else old.color_speed
+    rows[index] = old._replace(map=affine, color_speed=speed)
+    return _system(rows)
+
+
+def with_color(system: System, index: int, color: float) -> System:
+    rows = _rows(system)
+    rows[index] = rows[index]._replace(color=color)
+    return _system(rows)
+
+
+def with_probability(system: System, index: int, probability: Fraction) -> System:
+    """The other maps share the rest, in the proportions that they had."""
+    rows = _rows(system)
+    edited = rows.pop(index)
+    if not rows:
+        return system
+    if not any(row.weight for row in rows):
+        rows = [row._replace(weight=Fraction(1)) for row in rows]
+    rows = _sharing(rows, 1 - probability)
+    rows.insert(index, edited._replace(weight=probability))
+    return _system(rows)
+
+
+def balanced(system: System) -> System:
+    """Probabilities in proportion to area, which lights the attractor most evenly."""
+    pairs = zip(_rows(system), System(system.maps).probabilities, strict=True)
+    return _system(_sharing([row._replace(weight=area) for row, area in pairs], Fraction(1)))
+
+
+def added(system: System, box: Box) -> System:
+    """A last map, which puts a half-size copy in the middle of the box."""
+    grain = _side(box) / 1000
+    x, y = (rounded(each / 2, grain) for each in middle_of(box))
+    return _with_last(system, AffineMap("1/2", 0, 0, "1/2", x, y))
+
+
+def copied(system: System, index: int, box: Box) -> System:
+    """The copy comes last, and a little aside so that it shows."""
+    aside = rounded(_side(box) / 12, _side(box) / 100)
+    return _with_last(system, AffineMap(1, 0, 0, 1, aside, -aside) @ system.maps[index])
+
+
+def flipped(system: System, index: int, box: Box, upside_down: bool) -> System:
+    """The parallelogram stays where it is, and what it holds is mirrored."""
+    x, y = (rounded(2 * each, _side(box) / 10**6) for each in middle_of(box))
+    mirror = AffineMap(1, 0, 0, -1, 0, y) if upside_down else AffineMap(-1, 0, 0, 1, x, 0)
+    return with_map(system, index, system.maps[index] @ mirror)
+
+
+def deleted(system: System, index: int) -> System:
+    rows = _rows(system)
+    del rows[index]
+    if not rows:
+        raise InputError("the last map cannot be deleted")
+    if not any(row.weight for row in rows):
+        rows = [row._replace(weight=Fraction(1)) for row in rows]
+    return _system(_sharing(rows, Fraction(1)))
+
+
+def _with_last(system: System, affine: AffineMap) -> System:
+    rows = _rows(system)
+    share = _short(System([*system.maps, affine]).probabilities[-1])
+    new = _Row(affine, share, _unused_color(system.colors), default_color_speed(affine))
+    return _system([*_sharing(rows, 1 - share), new])
+
+
+def _unused_color(colors: Sequence[float]) -> float:
+    taken = sorted(colors)
+    between = [((high - low) / 2, (low + high) / 2) for low, high in pairwise(taken)]
+    return round(max([(taken[0], 0.0), (1 - taken[-1], 1.0), *between])[1], 4)
+
+
+def _sharing(rows: list[_Row], total: Fraction) -> list[_Row]:
+    scale = total / sum(row.weight for row in rows)
+    return [row._replace(weight=_short(row.weight * scale)) for row in rows]
+
+
+def _short(weight: Fraction) -> Fraction:
+    return rounded(weight, weight / 10**5) if weight else weight
+
+
+def _side(box: Box) -> Fraction:
+    return max(box[2] - box[0], box[3] - box[1]) or Fraction(1)
+
+
+def _rows(system: System) -> list[_Row]:
+    return list(
+        map(_Row, system.maps, weights_to_store(system), system.colors, system.color_speeds)
+    )
+
+
+def _system(rows: list[_Row]) -> System:
+    maps, weights, colors, speeds = zip(*rows, strict=True)
+    return System(maps, weights, colors=colors, color_speeds=speeds)

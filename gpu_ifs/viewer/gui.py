@@ -1,0 +1,162 @@
+"""Dear ImGui's context: its look, its input, and its frames."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from slimgui import imgui
+
+from gpu_ifs.model.camera import Size
+from gpu_ifs.viewer.events import Click, Event, Key, Move, Text, Wheel
+
+_FONT_SIZE = 15
+FAULT = (1.0, 0.47, 0.42, 1.0)
+ACCENT = (0.36, 0.78, 0.92, 1.0)
+
+_COLORS = {
+    "TEXT": (0.90, 0.91, 0.93, 1),
+    "TEXT_DISABLED": (0.58, 0.60, 0.65, 1),
+    "WINDOW_BG": (0.085, 0.09, 0.11, 0.93),
+    "POPUP_BG": (0.11, 0.115, 0.14, 1),
+    "BORDER SEPARATOR": (0.26, 0.27, 0.32, 1),
+    "FRAME_BG": (0.17, 0.18, 0.22, 1),
+    "BUTTON FRAME_BG_HOVERED HEADER": (0.22, 0.24, 0.29, 1),
+    "BUTTON_HOVERED HEADER_HOVERED FRAME_BG_ACTIVE": (0.26, 0.33, 0.41, 1),
+    "BUTTON_ACTIVE HEADER_ACTIVE SLIDER_GRAB PLOT_HISTOGRAM": (0.22, 0.47, 0.58, 1),
+    "CHECK_MARK SLIDER_GRAB_ACTIVE": ACCENT,
+    "MODAL_WINDOW_DIM_BG SCROLLBAR_BG": (0, 0, 0, 0),
+}
+_KEYS = {name: f"MOD_{name.upper()}" for name in ("ctrl", "shift", "alt")}
+_KEYS |= {name: f"KEY_{name.upper()}_ARROW" for name in ("left", "right", "up", "down")}
+_FIXED = (
+    imgui.WindowFlags.NO_TITLE_BAR
+    | imgui.WindowFlags.NO_RESIZE
+    | imgui.WindowFlags.NO_MOVE
+    | imgui.WindowFlags.NO_FOCUS_ON_APPEARING
+)
+
+
+class Gui:
+    def __init__(self, clipboard: Callable[[], str]) -> None:
+        self._clipboard = clipboard
+        self._context = imgui.create_context()
+        self._io = io = imgui.get_io()
+        io.ini_filename = None
+        io.backend_flags |= imgui.BackendFlags.RENDERER_HAS_TEXTURES
+        # Each event gets a frame of its own, and frames come only with events.
+        io.config_input_trickle_event_queue = io.config_input_text_cursor_blink = False
+        io.config_mac_osx_behaviors = False  # The window has already called Command "ctrl".
+        self._scale, self._last_frame = 0.0, time.perf_counter()
+
+        font = imgui.FontConfig()
+        font.size_pixels = _FONT_SIZE  # From 15 up, the default font is the one that scales.
+        io.fonts.add_font_default(font)
+        style = imgui.get_style()
+        style.hover_flags_for_tooltip_mouse = int(imgui.HoveredFlags.DELAY_NONE)
+        for names, color in _COLORS.items():
+            for name in names.split():
+                style.colors[getattr(imgui.Col, name)] = color
+
+    @property
+    def has_mouse(self) -> bool:
+        return self._io.want_capture_mouse
+
+    @property
+    def has_keyboard(self) -> bool:
+        is_listing = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
+        return (
+            self._io.want_text_input
+            or is_listing
+            or (self.has_mouse and imgui.is_any_item_active())
+        )
+
+    def feed(self, event: Event) -> None:
+        io = self._io
+        if isinstance(event, Move):
+            io.add_mouse_pos_event(*event.to)
+        elif isinstance(event, Click):
+            io.add_mouse_button_event(event.button, event.is_down)
+        elif isinstance(event, Wheel):
+            io.add_mouse_wheel_event(0, event.notches)
+        elif isinstance(event, Text):
+            io.add_input_character(ord(event.character))
+        elif event == Key("v") and io.key_ctrl:  # The binding has no way to the system's clipboard.
+            io.add_key_event(
+                imgui.Key.MOD_CTRL, False
+            )  # With it down, text is taken for a command.
+            io.add_input_characters_utf8(self._clipboard().strip())
+        elif isinstance(event, Key):
+            name = _KEYS.get(event.name, f"KEY_{event.name.upper()}")
+            if key := getattr(imgui.Key, name, None):
+                io.add_key_event(key, event.is_down)
+
+    @contextmanager
+    def frame(self, size: Size, scale: float) -> Iterator[None]:
+        now = time.perf_counter()
+        self._io.display_size, self._io.delta_time = size, min(max(now - self._last_frame, 1e-4), 1)
+        self._last_frame = now
+        if scale != self._scale:
+            self._rescale(scale)
+        imgui.new_frame()  # type: ignore[no-untyped-call]
+        imgui.push_font(None, round(_FONT_SIZE * scale))
+        yield
+        imgui.pop_font()
+        imgui.render()
+
+    def close(self) -> None:
+        imgui.destroy_context(self._context)
+
+    def _rescale(self, scale: float) -> None:
+        style, self._scale = imgui.get_style(), scale
+        style.window_padding = (round(10 * scale), round(8 * scale))
+        style.frame_padding = (round(6 * scale), round(3 * scale))
+        style.item_spacing = style.item_inner_spacing = (round(5 * scale), round(4 * scale))
+        style.cell_padding = (round(7 * scale), round(scale))
+        style.frame_rounding = style.grab_rounding = style.popup_rounding = 3 * scale
+        style.scrollbar_size = style.grab_min_size = 10 * scale
+        style.separator_text_padding = (0, round(3 * scale))
+        style.separator_text_border_size, style.window_border_size = scale, 0
+
+
+def em(count: float) -> float:
+    """So many times the height of the font."""
+    return count * imgui.get_font_size()
+
+
+@contextmanager
+def fixed_window(
+    name: str,
+    at: tuple[float, float],
+    pivot: tuple[float, float] = (0, 0),
+    size: tuple[float, float] = (0, 0),
+    takes_input: bool = True,
+) -> Iterator[None]:
+    """A side of 0 fits what the window holds."""
+    imgui.set_next_window_pos(at, pivot=pivot)
+    imgui.set_next_window_size(size)
+    passive = imgui.WindowFlags.NO_INPUTS | imgui.WindowFlags.NO_SCROLLBAR
+    imgui.begin(name, flags=_FIXED if takes_input else _FIXED | passive)
+    yield
+    imgui.end()
+
+
+def wrapped(
+    text: str, width: float, color: tuple[float, float, float, float] | None = None
+) -> None:
+    imgui.push_text_wrap_pos(imgui.get_cursor_pos_x() + width)
+    if color:
+        imgui.text_colored(color, text)
+    else:
+        imgui.text(text)
+    imgui.pop_text_wrap_pos()
+
+
+def visible_rows(count: int, height: float) -> Iterator[int]:
+    """Those of a long list that are scrolled into view, with the cursor put at each."""
+    top = imgui.get_cursor_pos_y()
+    first = max(int((imgui.get_scroll_y() - top) / height) - 1, 0)
+    for index in range(first, min(first + int(imgui.get_window_height() / height) + 3, count)):
+        imgui.set_cursor_pos_y(top + index * height)
+        yield index
+    imgui.set_cursor_pos_y(top + count * height)
+    imgui.dummy((0, 0))

@@ -1,0 +1,33 @@
+"""All the widgets together, laid out for one frame."""
+
+from collections.abc import Callable
+
+from slimgui import imgui
+
+from gpu_ifs.viewer import overlays
+from gpu_ifs.viewer.editor_overlay import draw_editor
+from gpu_ifs.viewer.gui import Gui
+from gpu_ifs.viewer.panel import Panel
+from gpu_ifs.viewer.session import Session
+
+
+class Interface:
+    def __init__(self, session: Session, clipboard: Callable[[], str]) -> None:
+        self._session, self.gui = session, Gui(clipboard)
+        self._panel, self._question = Panel(session), overlays.QuestionBox(session)
+
+    def lay_out(self, status: str) -> imgui.DrawData:
+        session = self._session
+        with self.gui.frame(session.state.size, session.pointer.scale):
+            self._panel.lay_out(session.state.size[1])
+            if session.shows_panel:
+                overlays.lay_out_status(session, status)
+            overlays.lay_out_notices(session)
+            if session.state.is_editing:
+                draw_editor(session, is_pointing=not self.gui.has_mouse)
+            if session.shows_help:
+                overlays.lay_out_help(session)
+            self._question.lay_out()
+            if not imgui.is_any_item_active():
+                session.state.history.end_gesture("widget")
+        return imgui.get_draw_data()

@@ -1,0 +1,35 @@
+"""Names for new files, and the question that comes before an old one is replaced."""
+
+import os
+import re
+from collections.abc import Callable, Container
+from itertools import chain, count
+from pathlib import Path
+
+from gpu_ifs.errors import InputError
+from gpu_ifs.viewer.messages import Choice, Messages, Question
+
+
+def free_path(name: str, suffix: str, folder: Path = Path(), taken: Container[Path] = ()) -> Path:
+    """A scene's name comes from a file, so it must not be able to point to another folder."""
+    stem = re.sub(r"[^\w.-]+", "_", name).strip("_.-")[:50] or "scene"
+    numbers = chain([""], (f"-{number}" for number in count(2)))
+    paths = (folder / f"{stem}{number}{suffix}" for number in numbers)
+    return next(path for path in paths if not os.path.lexists(path) and path not in taken)
+
+
+def typed_path(text: str, default_suffix: str = "") -> str:
+    """File managers copy a path with quotes around it."""
+    path = os.path.expanduser(text.strip().strip("\"'"))  # noqa: PTH111 - Path's may raise.
+    if not path or "\0" in path:
+        raise InputError("type the name of a file")
+    has_suffix = Path(path).suffix or os.path.isdir(path)  # noqa: PTH112 - Path's may raise.
+    return path if has_suffix else path + default_suffix
+
+
+def unless_replacing(messages: Messages, path: str, write: Callable[[], None]) -> None:
+    if os.path.isfile(path):  # noqa: PTH113 - Path's raises for a name that is too long.
+        text = f"{path} exists already. All that it holds would be lost."
+        messages.question = Question(text, [Choice("Replace", "r", write)])
+    else:
+        write()

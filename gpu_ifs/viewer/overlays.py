@@ -1,0 +1,138 @@
+"""What floats over the picture: the status line, notices, the help, and a question."""
+
+from slimgui import imgui
+
+from gpu_ifs.errors import InputError, printable
+from gpu_ifs.model.numbers import abbreviated
+from gpu_ifs.viewer.gui import ACCENT, FAULT, em, fixed_window, wrapped
+from gpu_ifs.viewer.keys import COMMANDS
+from gpu_ifs.viewer.messages import Question
+from gpu_ifs.viewer.session import Session
+from gpu_ifs.viewer.widgets import packed
+
+_QUESTION_WIDTH = 32  # In ems.
+
+
+def status_text(session: Session, backend: str, fps: float) -> str:
+    shot, digits = session.shot, session.state.zoom_digits
+    is_idle = session.refusal or (shot and shot.progress == 1 and not session.is_waiting)
+    if session.refusal or not shot:
+        stage = "stopped" if session.refusal else "starting"
+    elif is_idle:
+        stage = "idle"
+    else:
+        stage = "draft" if shot.progress is None or session.is_waiting else f"{shot.progress:.0%}"
+    zoom = (
+        f"{10**digits:.3g}" if -3 < digits < 2.99 else f"{10 ** (digits % 1):.1f}e{digits // 1:.0f}"
+    )
+    parts = [
+        backend,
+        f"{abbreviated(shot.samples_per_second if shot else 0)} samples/s",
+        f"{fps:.0f} fps",
+        f"zoom {zoom}",
+        stage,
+    ]
+    return "  \u00b7  ".join(parts)
+
+
+def lay_out_status(session: Session, text: str) -> None:
+    width, height = session.state.size
+    with fixed_window("status", (width, height), pivot=(1, 1), takes_input=False):
+        imgui.text_disabled(text)
+
+
+def lay_out_notices(session: Session) -> None:
+    (width, height), printer = session.state.size, session.printer
+    lines = [(printable(each.text), each.is_fault) for each in session.messages.notices()]
+    if session.refusal:
+        undo = "Ctrl+Z undoes the last edit." if session.state.history.can_undo else ""
+        lines.append((f"{session.refusal[0].upper()}{session.refusal[1:]}. {undo}", True))
+        dim = packed(session.state.tone.background, 0.8)
+        imgui.get_background_draw_list().add_rect_filled((0, 0), (width, height), dim)
+    elif session.shot and session.shot.is_blank and session.shot.progress is not None:
+        lines.append(
+            ("Nothing shows in this frame. Zoom out, or press Z to fit the attractor.", False)
+        )
+    if not lines and not printer.path:
+        return
+    room = min(max(width - session.panel_width - em(3), em(10)), em(44))
+    middle = (width + session.panel_width) / 2
+    with fixed_window("notices", (middle, em(0.7)), pivot=(0.5, 0), takes_input=bool(printer.path)):
+        for text, is_fault in lines:
+            wrapped(text, room, FAULT if is_fault else None)
+        if printer.path:
+            label = f"{printable(printer.path[-28:])} {printer.progress:.0%}"
+            imgui.progress_bar(printer.progress, (em(20), 0), label)
+            imgui.same_line()
+            if imgui.button("Cancel"):
+                printer.cancel()
+
+
+def lay_out_help(session: Session) -> None:
+    width, height = session.state.size
+    imgui.set_next_window_size_constraints((0, 0), (width, height))
+    imgui.set_next_window_bg_alpha(1)
+    with fixed_window("help", (width / 2, height / 2), pivot=(0.5, 0.5)):
+        for place, groups in enumerate((("Look", "Files"), ("Edit",))):
+            if place and width > em(46):
+                imgui.same_line(spacing=em(2))
+            imgui.begin_group()
+            for group in groups:
+                imgui.text_colored(ACCENT, group)
+                for command in COMMANDS[group]:
+                    imgui.text(f"{command.label:16}")
+                    imgui.same_line()
+                    imgui.text_disabled(command.meaning)
+                imgui.spacing()
+            imgui.end_group()
+
+
+class QuestionBox:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._shown: Question | None = None
+        self._count = 0
+
+    def lay_out(self) -> None:
+        question, (width, height) = self._session.messages.question, self._session.state.size
+        if question and not imgui.is_popup_open("question"):
+            imgui.open_popup("question")
+        imgui.set_next_window_pos((width / 2, height * 0.4), pivot=(0.5, 0.5))
+        flags = imgui.WindowFlags.NO_DECORATION | imgui.WindowFlags.ALWAYS_AUTO_RESIZE
+        if not imgui.begin_popup_modal("question", flags=flags | imgui.WindowFlags.NO_MOVE)[0]:
+            return
+        if question:
+            self._count += question is not self._shown
+            imgui.push_id(self._count)  # A field must not keep the text of another question's.
+            self._contents(question, min(em(_QUESTION_WIDTH), width - em(2)))
+            imgui.pop_id()
+        else:
+            imgui.close_current_popup()
+        self._shown = question
+        imgui.end_popup()
+
+    def _contents(self, question: Question, width: float) -> None:
+        wrapped(printable(question.text), width)
+        imgui.dummy((width, em(0.3)))
+        labels = max((imgui.calc_text_size(label)[0] for label in question.fields), default=0)
+        for place, (label, text) in enumerate(question.fields.items()):
+            if place == 0 and question is not self._shown:
+                imgui.set_keyboard_focus_here()
+            imgui.set_next_item_width(width - labels - em(0.5))
+            changed, text = imgui.input_text(
+                label, printable(text), imgui.InputTextFlags.AUTO_SELECT_ALL
+            )
+            if changed:
+                question.fields[label], question.fault = text, ""
+        try:
+            remark, fault = question.describe(), question.fault
+        except InputError as error:
+            remark, fault = "", str(error)
+        if fault or remark:
+            wrapped(printable(fault or remark), width, FAULT if fault else ACCENT)
+        imgui.dummy((width, em(0.3)))
+        for choice in (*question.choices, None):
+            label = f"{choice.label} ({choice.key.title()})" if choice else "Cancel (Escape)"
+            if imgui.button(label):
+                self._session.messages.answer(choice)
+            imgui.same_line()

@@ -1,0 +1,76 @@
+"""What the mouse does on the picture."""
+
+import math
+
+from gpu_ifs.plan.frame import Frame
+from gpu_ifs.viewer import edits, handles, navigation
+from gpu_ifs.viewer.events import Button
+from gpu_ifs.viewer.handles import Drag, Handle
+from gpu_ifs.viewer.navigation import Pixel
+from gpu_ifs.viewer.state import State
+
+NOTCH = 1.25  # Of zoom.
+_MOST_NOTCHES = 200
+_JITTER = 3  # Pixels that a click which only selects may move.
+
+
+class Pointer:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.at: Pixel = (state.size[0] / 2, state.size[1] / 2)
+        self.scale = 1.0  # Of the screen's pixels.
+        self.drag: Drag | None = None
+        self._button: Button | None = None
+        self._has_moved = False
+        self._anchor: tuple[Pixel, Frame]
+
+    def handle(self) -> tuple[int, Handle] | None:
+        """The one that is held, or that a press would take."""
+        if self.drag:
+            return self.drag.index, self.drag.handle
+        if not self._state.is_editing or self._button is not None:
+            return None
+        outlines = self._state.outlines()[1]
+        return handles.handle_at(outlines, self._state.selected, self.at, self.scale)
+
+    def press(self, button: Button) -> None:
+        if self._button is not None:
+            return
+        state = self._state
+        if button == Button.LEFT and (found := self.handle()):
+            state.select(found[0])
+            self.drag = Drag(*found, state.system.maps[found[0]], state.box, state.view(), self.at)
+        self._button, self._anchor, self._has_moved = button, (self.at, state.frame), False
+
+    def move(self, to: Pixel, constrained: bool = False) -> None:
+        self.at, state = to, self._state
+        if self._button is None:
+            return
+        start, frame = self._anchor
+        if self.drag:
+            self._has_moved |= math.dist(start, to) > _JITTER * self.scale
+            if self._has_moved:
+                affine = self.drag.dragged_to(to, constrained)
+                state.edit(edits.with_map(state.system, self.drag.index, affine), "drag")
+        elif self._button == Button.RIGHT:
+            middle = state.size[0] / 2, state.size[1] / 2
+            degrees = navigation.angle_between(middle, start, to)
+            state.look(navigation.turned(frame, degrees, to_steps=constrained))
+        else:
+            state.look(navigation.panned(frame, state.size, (to[0] - start[0], to[1] - start[1])))
+
+    def release(self, button: Button) -> None:
+        if button == self._button:
+            self.let_go()
+
+    def let_go(self) -> None:
+        if self.drag:
+            self._state.history.end_gesture()
+        self._button = self.drag = None
+
+    def wheel(self, notches: float) -> None:
+        if self.drag:
+            return
+        factor = NOTCH ** min(max(notches, -_MOST_NOTCHES), _MOST_NOTCHES)
+        self._state.look(navigation.zoomed(self._state.frame, self._state.size, self.at, factor))
+        self._anchor = self.at, self._state.frame

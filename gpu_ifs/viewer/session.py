@@ -1,0 +1,160 @@
+"""A sitting at the window, without the window: its parts, and all that its user can ask of them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import PALETTES
+from gpu_ifs.rendering.live_messages import Bounds, News, Refusal, Shot, Wish
+from gpu_ifs.viewer import edits, handles, navigation
+from gpu_ifs.viewer.document import Document
+from gpu_ifs.viewer.engine import Setting
+from gpu_ifs.viewer.messages import Messages
+from gpu_ifs.viewer.pointer import NOTCH, Pointer
+from gpu_ifs.viewer.printing import Printer
+from gpu_ifs.viewer.screenshots import Screenshots
+from gpu_ifs.viewer.source import Source
+from gpu_ifs.viewer.state import State
+
+_PAN_SHARE = 0.1  # Of the window's height, for a key.
+
+
+class Session:
+    def __init__(
+        self, source: Source, scene: Scene, size: Size, setting: Setting, log: Callable[[str], None]
+    ) -> None:
+        """`scene` is the source's, with any options applied."""
+        self.state = State(scene, source.box, size)
+        self.messages = Messages(log)
+        self.document = Document(source, self.state, self.messages)
+        self.printer = Printer(self.state, self.messages, setting)
+        self.screenshots = Screenshots(self.messages)
+        self.pointer = Pointer(self.state)
+
+        self.shows_panel, self.shows_help, self.is_full_screen = True, False, False
+        self.panel_width = 0.0  # As last drawn.
+        self.wants_screenshot = self.is_over = False
+
+        self.wish: Wish | None = None
+        self.first_serial = 0  # Of the wishes since the view last jumped.
+        self.shot: Shot | None = None
+        self.refusal: str | None = None
+        self._jumps = self._system_serial = 0
+        self._bounds: Bounds | None = None
+
+    def new_wish(self) -> Wish | None:
+        """None if nothing has changed that the picture would show."""
+        state, last = self.state, self.wish
+        scene = Scene(state.system, camera=state.frame.camera(), tone=state.tone)
+        has_jumped, self._jumps = self._jumps != state.jumps, state.jumps
+        if last and (last.scene, last.size) == (scene, state.size):
+            return None
+        self.wish = Wish(last.serial + 1 if last else 1, scene, state.size)
+        if has_jumped:
+            self.first_serial = self.wish.serial
+        if not last or last.scene.system != scene.system:
+            self._system_serial = self.wish.serial
+        return self.wish
+
+    def hear(self, news: News) -> None:
+        if isinstance(news, Shot):
+            self.shot, self.refusal = news, None
+        elif isinstance(news, Refusal):
+            self.refusal = news.reason
+        else:
+            self._bounds = news
+
+    def poll(self) -> None:
+        """During a drag, the box and the file wait, or the map would slip from the hand."""
+        self.printer.poll()
+        self.screenshots.poll()
+        if self.pointer.drag:
+            return
+        bounds, self._bounds = self._bounds, None
+        if bounds and self.wish and bounds.serial >= self._system_serial:
+            is_current = self.wish.scene.system == self.state.system
+            self.state.box = handles.padded(bounds.box) if is_current else self.state.box
+        self.document.poll()
+
+    @property
+    def is_waiting(self) -> bool:
+        """For the first picture of the latest wish."""
+        return not self.refusal and not (
+            self.shot and self.wish and self.shot.serial == self.wish.serial
+        )
+
+    def close(self) -> None:
+        def end() -> None:
+            self.is_over = True
+
+        self.document.before_leaving(end)
+
+    def escape(self) -> None:
+        if self.shows_help:
+            self.shows_help = False
+        else:
+            self.close()
+
+    def toggle_help(self) -> None:
+        self.shows_help = not self.shows_help
+
+    def toggle_panel(self) -> None:
+        self.shows_panel = not self.shows_panel
+
+    def toggle_full_screen(self) -> None:
+        self.is_full_screen = not self.is_full_screen
+
+    def toggle_editor(self) -> None:
+        self.state.is_editing = not self.state.is_editing
+
+    def take_screenshot(self) -> None:
+        self.wants_screenshot = True
+
+    def pan(self, right: int, down: int) -> None:
+        state, step = self.state, round(_PAN_SHARE * self.state.size[1])
+        state.look(navigation.panned(state.frame, state.size, (-right * step, -down * step)))
+
+    def zoom(self, notches: int) -> None:
+        state, (width, height) = self.state, self.state.size
+        middle = width / 2, height / 2
+        state.look(navigation.zoomed(state.frame, state.size, middle, NOTCH**notches))
+
+    def turn(self, steps: int) -> None:
+        self.state.look(navigation.turned(self.state.frame, steps * navigation.STEP_DEGREES))
+
+    def fit(self) -> None:
+        self.state.fit(self.panel_width)
+
+    def next_palette(self) -> None:
+        palettes, tone = list(PALETTES.values()), self.state.tone
+        index = palettes.index(tone.palette) + 1 if tone.palette in palettes else 0
+        self.state.retone(replace(tone, palette=palettes[index % len(palettes)]))
+
+    def select_next(self, by: int) -> None:
+        self.state.select(self.state.selected + by * self.state.is_editing)
+        self.state.is_editing = True
+
+    def add_map(self) -> None:
+        self._reshape(edits.added(self.state.system, self.state.box), select=-1)
+
+    def copy_map(self) -> None:
+        state = self.state
+        self._reshape(edits.copied(state.system, state.selected, state.box), select=-1)
+
+    def flip_map(self, upside_down: bool) -> None:
+        state = self.state
+        self._reshape(edits.flipped(state.system, state.selected, state.box, upside_down))
+
+    def delete_map(self) -> None:
+        self._reshape(edits.deleted(self.state.system, self.state.selected))
+
+    def balance(self) -> None:
+        self.state.edit(edits.balanced(self.state.system))
+
+    def _reshape(self, system: System, select: int | None = None) -> None:
+        self.state.edit(system)
+        self.state.is_editing = True
+        if select is not None:
+            self.state.select(select)

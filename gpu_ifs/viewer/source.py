@@ -1,0 +1,75 @@
+"""A scene as it was read, with where it came from and whether that has changed since."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gpu_ifs.errors import located
+from gpu_ifs.formats.entry import Entry, pick
+from gpu_ifs.formats.sources import entries, preset_names
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.plan.bounds import Box, visible_box
+from gpu_ifs.plan.frame import box_to_fit
+from gpu_ifs.plan.survey import survey
+
+Stamp = tuple[int, int, int] | None
+
+
+@dataclass(frozen=True)
+class Source:
+    location: str  # A preset's name or a path.
+    stamp: Stamp
+    entries: Sequence[Entry]
+    index: int
+    scene: Scene
+    box: Box
+
+    @property
+    def path(self) -> Path | None:
+        return None if is_preset(self.location) else Path(self.location)
+
+    def entry(self, index: int) -> "Source":
+        return _built(self.location, self.stamp, self.entries, index)
+
+    def reread(self) -> "Source":
+        """The entry of the same name, wherever it has moved to; or if it was renamed, its place."""
+        stamp, found = stamp_of(self.location), entries(self.location)
+        name = self.entries[self.index].name
+        named = [index for index, entry in enumerate(found) if entry.name == name]
+        index = min(named or range(len(found)), key=lambda index: abs(index - self.index))
+        return _built(self.location, stamp, found, index)
+
+
+def read_source(location: str, entry: str | None = None) -> Source:
+    # The stamp comes first, so that a write during the reading shows as a change.
+    stamp, found = stamp_of(location), entries(location)
+    with located(location):
+        chosen = pick(found, entry)
+    index = next(index for index, each in enumerate(found) if each is chosen)
+    return _built(location, stamp, found, index)
+
+
+def is_preset(location: str) -> bool:
+    return location.lower() in preset_names()
+
+
+def stamp_of(location: str) -> Stamp:
+    try:
+        facts = os.stat(location)  # noqa: PTH116 - A Path would turn "./fern" into the preset.
+    except (OSError, ValueError):
+        return None
+    return facts.st_mtime_ns, facts.st_size, facts.st_ino
+
+
+def home_box(scene: Scene) -> Box:
+    return box_to_fit(scene.camera, survey(scene.system))
+
+
+def _built(location: str, stamp: Stamp, found: Sequence[Entry], index: int) -> Source:
+    """Surveying refuses a system with no attractor, while there is still another to keep."""
+    scene = found[index].build()
+    with located(scene.origin):
+        box = visible_box(survey(scene.system), AffineMap(1, 0, 0, 1))
+    return Source(location, stamp, found, index, scene, box)

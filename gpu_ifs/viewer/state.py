@@ -1,0 +1,129 @@
+"""What the window shows: the scene as edited, the camera, and the editor's selection."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.camera import Camera, Size
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import Tone
+from gpu_ifs.plan.bounds import Box
+from gpu_ifs.plan.descent import MOST_DIGITS
+from gpu_ifs.plan.frame import Frame, fitted_frame
+from gpu_ifs.viewer import handles, navigation
+from gpu_ifs.viewer.handles import Outline
+from gpu_ifs.viewer.history import History
+from gpu_ifs.viewer.source import home_box
+
+_ZOOM_DIGITS = (-4, MOST_DIGITS - 10)
+_MOST_OUTLINES = 100  # Of more maps than this, only the selected one is drawn.
+
+
+@dataclass(frozen=True)
+class Work:
+    """What undo covers, and what would be lost unsaved. Looking around is not work."""
+
+    system: System
+    tone: Tone
+
+
+class State:
+    def __init__(self, scene: Scene, box: Box, size: Size) -> None:
+        self.size = size
+        self.is_editing = False
+        self._moved: Frame | None = None
+        self.jumps = 0  # Counts moves so large that the last picture is no guide to the next.
+        self._outlined: tuple[object, Outline | None, dict[int, Outline]] = None, None, {}
+        self.begin(scene, box)
+
+    def begin(self, scene: Scene, box: Box) -> None:
+        self.history = History(Work(scene.system, scene.tone))
+        self._selected = 0
+        self.adopt(scene, box)
+        self.go_home()
+
+    def adopt(self, scene: Scene, box: Box) -> None:
+        """Takes the scene's name, size and home, but not its work, and leaves the view alone."""
+        self._home, self._home_box, self.box = scene, home_box(scene), handles.padded(box)
+
+    @property
+    def name(self) -> str:
+        return self._home.name
+
+    @property
+    def work(self) -> Work:
+        return self.history.present
+
+    @property
+    def system(self) -> System:
+        return self.work.system
+
+    @property
+    def tone(self) -> Tone:
+        return self.work.tone
+
+    @property
+    def selected(self) -> int:
+        return min(self._selected, len(self.system.maps) - 1)
+
+    def select(self, index: int) -> None:
+        self._selected = index % len(self.system.maps)
+
+    def edit(self, system: System, gesture: object = None) -> None:
+        self.history.change(replace(self.work, system=system), gesture)
+
+    def retone(self, tone: Tone, gesture: object = None) -> None:
+        self.history.change(replace(self.work, tone=tone), gesture)
+
+    @property
+    def frame(self) -> Frame:
+        """Until the view is moved, it is fitted to the window as `render` would fit it."""
+        if self._moved is None:
+            return fitted_frame(self._home.camera, self.size, self._home_box)
+        return replace(self._moved, aspect=Fraction(*self.size))
+
+    def look(self, frame: Frame) -> None:
+        """A move that would take the zoom further past its limits is not made."""
+        (least, most), now, then = _ZOOM_DIGITS, self.zoom_digits, self._zoom_digits(frame)
+        if min(least, now) <= then <= max(most, now):
+            self._moved = frame
+
+    def hold_view(self) -> None:
+        self._moved = self.frame
+
+    def go_home(self) -> None:
+        self._moved = None
+        self.jumps += 1
+
+    def fit(self, hidden_left: float) -> None:
+        self._moved = navigation.fitted(self.frame, self.size, self.box, hidden_left)
+        self.jumps += 1
+
+    @property
+    def zoom_digits(self) -> float:
+        """The logarithm of the magnification, from the view that holds the whole attractor."""
+        return self._zoom_digits(self.frame)
+
+    def _zoom_digits(self, frame: Frame) -> float:
+        whole = fitted_frame(Camera(rotate=self._home.camera.rotate), self.size, self._home_box)
+        return navigation.log10(whole.span / frame.span)
+
+    def scene(self) -> Scene:
+        """As it is seen. It keeps a size that its file gave it, which may be that of a print."""
+        size, camera = self._home.size or self.size, self.frame.camera()
+        return Scene(self.system, self.name, camera=camera, tone=self.tone, size=size)
+
+    def view(self) -> AffineMap:
+        return navigation.to_pixels(self.frame, self.size)
+
+    def outlines(self) -> tuple[Outline | None, dict[int, Outline]]:
+        """Of the box, and of the maps by their index."""
+        maps, view = self.system.maps, self.view()
+        drawn = range(len(maps)) if len(maps) <= _MOST_OUTLINES else [self.selected]
+        if (key := (maps, view, self.box, drawn)) != self._outlined[0]:
+            square = handles.from_unit_square(self.box)
+            found = {index: handles.outline(view @ maps[index] @ square) for index in drawn}
+            visible = {index: each for index, each in found.items() if each}
+            self._outlined = key, handles.outline(view @ square), visible
+        return self._outlined[1:]

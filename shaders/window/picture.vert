@@ -1,0 +1,12 @@
+#version 330
+// Lays a finished picture on the window, wherever the view has carried it since it was made.
+
+uniform mat3 placement; // from the picture's unit square to clip space
+
+in vec2 corner;
+out vec2 texel;
+
+void main() {
+    texel = corner;
+    gl_Position = vec4((placement * vec3(corner, 1.0)).xy, 0.0, 1.0);
+}
