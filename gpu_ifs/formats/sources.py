@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, located, quoted, suggestion
@@ -54,8 +54,9 @@ def save(scene: Scene | System, path: StrPath) -> None:
         stream.write(writer(as_scene(scene)).encode(errors="replace"))
 
 
-def preset_names() -> list[str]:
-    return sorted(path.stem for path in _PRESETS.glob("*.toml"))
+@cache
+def preset_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _PRESETS.glob("*.toml")))
 
 
 def entries(source: StrPath) -> list[Entry]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 @dataclass(frozen=True)
 class Effort:
     chains: int  # Random products that the survey follows.
+    longest_fresh: int  # Longer products than this are made by pairing off shorter ones.
     longest_warm_up: int
     directions: int  # Of the hull.
     hull_tolerance: float  # The growth in a round, over the radius, at which a hull is done.
@@ -18,5 +19,5 @@ class Effort:
 
 
 # Walkers start from points of the invariant measure, so a cut-short warm-up leaves no ghost.
-FULL = Effort(2048, 2**14, 1024, 1e-10, 2**12, 0, 2**12)
-DRAFT = Effort(256, 32, 128, 1e-4, 2**10, 2**10, 12)
+FULL = Effort(2048, 256, 2**14, 1024, 1e-10, 2**12, 0, 2**12)
+DRAFT = Effort(256, 8, 16, 128, 3e-3, 2**10, 2**10, 6)

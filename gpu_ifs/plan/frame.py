@@ -22,9 +22,11 @@ class Frame:
 
     def to_frames(self) -> AffineMap:
         """From the world to where the frame is the unit square, with y down."""
-        square = AffineMap(1 / (self.span * self.aspect), 0, 0, -1 / self.span, _HALF, _HALF)
-        centered = AffineMap(1, 0, 0, 1, -self.center[0], -self.center[1])
-        return square @ AffineMap.from_scale_rotation(rotate=self.rotate) @ centered
+        linear = AffineMap(1 / (self.span * self.aspect), 0, 0, -1 / self.span)
+        if self.rotate:
+            linear @= AffineMap.from_scale_rotation(rotate=self.rotate)
+        x, y = linear(self.center)
+        return AffineMap(linear.a, linear.b, linear.c, linear.d, _HALF - x, _HALF - y)
 
     def camera(self) -> Camera:
         return Camera(self.center, self.span, Fraction(1), self.rotate)

@@ -7,28 +7,30 @@ do: a shear or a symmetry has norm 1 or more, and yet the system may contract on
 import numpy as np
 
 from gpu_ifs.errors import InputError
+from gpu_ifs.plan.effort import Effort
 from gpu_ifs.plan.words import Floats, apply, choose, compose, norms
 
 _FORGOTTEN = 2.0**-24  # Float32's resolution, so finer than any pixel that a kernel can address.
 _COLOR_FORGOTTEN = 2.0**-10
-_LONGEST_FRESH = 256
+_SHORTEST_TO_REFUSE = 256
 _LONGEST_FOR_COLOR = 2**12
 _LONGEST = 2**26
 _ESCAPED = 1e40
 
 
 def mix(
-    maps: Floats, probabilities: Floats, chains: int, rng: np.random.Generator
+    maps: Floats, probabilities: Floats, effort: Effort, rng: np.random.Generator
 ) -> tuple[int, Floats]:
     """The steps that it takes, and independent points of the invariant measure."""
+    chains = effort.chains
     words, length = _fresh_words(maps, probabilities, chains, 1, rng), 1
     with np.errstate(over="ignore", invalid="ignore"):
         while not _has_forgotten(words, length):
-            reach = np.median(np.abs(words[:6]).max(axis=0))
-            if length >= _LONGEST or (length >= _LONGEST_FRESH and not reach < _ESCAPED):
+            reach = np.median(np.abs(words[:6]).max(axis=0)) if length >= _SHORTEST_TO_REFUSE else 0
+            if length >= _LONGEST or not reach < _ESCAPED:
                 raise _no_attractor(reach, float(np.median(norms(words))))
             # Long words are paired off among themselves, which keeps slow systems quick to judge.
-            if length < _LONGEST_FRESH:
+            if length < effort.longest_fresh:
                 inner = _fresh_words(maps, probabilities, chains, length, rng)
             else:
                 inner = words[:, rng.permutation(chains)]

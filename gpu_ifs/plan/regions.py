@@ -32,6 +32,10 @@ class Region:
         right, bottom = min(self.right + by, size[0]), min(self.bottom + by, size[1])
         return Region(max(self.left - by, 0), max(self.top - by, 0), right, bottom)
 
+    def within(self, other: "Region") -> "Region":
+        left, top = max(self.left, other.left), max(self.top, other.top)
+        return Region(left, top, min(self.right, other.right), min(self.bottom, other.bottom))
+
     def slices(self, within: "Region | None" = None) -> tuple[slice, slice]:
         """Rows and columns, of the whole picture or of a larger region."""
         x, y = (within.left, within.top) if within else (0, 0)
@@ -74,9 +78,7 @@ def regions(
 
 
 def _around(boxes: NDArray[np.int64], within: Region) -> Region:
-    left, top = np.maximum(boxes[:2].min(axis=1), (within.left, within.top)).tolist()
-    right, bottom = np.minimum(boxes[2:].max(axis=1), (within.right, within.bottom)).tolist()
-    return Region(left, top, right, bottom)
+    return Region(*boxes[:2].min(axis=1).tolist(), *boxes[2:].max(axis=1).tolist()).within(within)
 
 
 def _cuts(start: int, stop: int, longest: int) -> list[int]:

@@ -53,7 +53,7 @@ def _remembered(system: System, effort: Effort) -> Survey:
         return maps, np.concatenate(words, axis=1)
 
     rough = _rough_coordinates([system.maps[index] for index in live])
-    steps, points = mix(in_coordinates(rough)[1], probabilities, effort.chains, rng)
+    steps, points = mix(in_coordinates(rough)[1], probabilities, effort, rng)
     effort.heartbeat()
     fitted = _fitted_coordinates(points)
     to_world, starts = rough @ fitted, apply(word_of(fitted.inverse()), points)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.plan.descent import COLORLESS, rough_descent
+from gpu_ifs.plan.descent import COLORLESS, rough_descent, whole_attractor
 from gpu_ifs.plan.effort import Effort
 from gpu_ifs.plan.pieces import Pieces
 from gpu_ifs.plan.survey import Survey
@@ -44,7 +44,7 @@ class Trail:
 
     def descend(self, view: AffineMap, effort: Effort) -> Pieces:
         """`view` takes local coordinates to frames."""
-        start = None
+        start: Pieces | None = whole_attractor(view)
         if self.survey.hull is not None and max(map(abs, view.coefficients[:4])) > _SHALLOW:
             start = self._waypoint.pieces_for(view) if self._waypoint else None
             if start is None:

@@ -19,7 +19,7 @@ from gpu_ifs.model.tone import Tone
 from gpu_ifs.plan.bounds import visible_box
 from gpu_ifs.plan.effort import DRAFT, FULL
 from gpu_ifs.plan.frame import frame
-from gpu_ifs.plan.survey import survey
+from gpu_ifs.plan.survey import Survey, survey
 from gpu_ifs.plan.trail import Trail
 from gpu_ifs.plan.work import MOST_SAMPLES_IN_A_PASS
 from gpu_ifs.rendering.budget import LIVE_SPP, Budget, budget
@@ -31,6 +31,7 @@ from gpu_ifs.rendering.stage import Stage, lit_region
 
 # A view that keeps moving would never get a picture if each move ended the draft of the last.
 _DRAFT_GRACE_SECONDS = 0.3
+_PRESENTING_SECONDS = 0.015  # Left to the window after a draft, as it may draw on the same cores.
 _STILL_SECONDS = 0.1  # Before finer work begins, which is slower to drop.
 _PASS_SECONDS = 0.06  # A change of tone waits for the end of a pass.
 _DRAFT_WALKERS = 2**17  # A larger pool takes too long to upload for every frame.
@@ -72,7 +73,7 @@ class LiveRenderer:
 
     def run(self) -> NoReturn:
         """Ends only by an exception from the audience."""
-        wish = self._audience.newest_wish(wait=True)
+        wish = self._audience.newest_wish(wait=None)
         assert wish
         self._newest = wish
         try:
@@ -84,7 +85,7 @@ class LiveRenderer:
                 stage.close()
 
     def _grant(self) -> NoReturn:
-        self._wish = self._newest = self._audience.newest_wish(wait=False) or self._newest
+        self._wish = self._newest = self._audience.newest_wish(wait=0) or self._newest
         self._started = time.perf_counter()
         self._shown: Stage | None = None
         self._progress: float | None = None
@@ -96,12 +97,12 @@ class LiveRenderer:
             self._refusal = "out of memory" if isinstance(error, MemoryError) else str(error)
             self._audience.tell(Refusal(self._wish.serial, self._refusal))
         while True:
-            self._heartbeat(wait=True)
+            self._heartbeat(wait=None)
 
     def _sketch(self) -> int:
         size, system = self._wish.size, self._wish.scene.system
         if self._trail is None or self._trail[0] != system:
-            self._trail = system, Trail(survey(system, self._draft_effort))
+            self._trail = system, Trail(self._rough_survey(system))
         divisor, stage = max(self._pace.divisor(size), self._least_divisor()), self._draft
         job = self._draft_job(divisor)
 
@@ -112,6 +113,7 @@ class LiveRenderer:
         self._show(stage)
         seconds += stage.display_seconds
         self._pace.record(stage.pixels, job.request.size, stage.samples, seconds)
+        self._listen(_PRESENTING_SECONDS)
         self._drop_finer()
 
         # The slower the draft was to plan, the longer it will have to stand in for the real plan.
@@ -121,6 +123,12 @@ class LiveRenderer:
             if self._is_due(stage):
                 self._show(stage)
         return divisor
+
+    def _rough_survey(self, system: System) -> Survey:
+        try:
+            return survey(system, self._draft_effort)
+        except InputError:  # On the brink of diverging, it takes the full one to tell.
+            return survey(system, self._full_effort)
 
     def _refine(self, divisor: int) -> None:
         while divisor > (least := self._least_divisor()):
@@ -246,17 +254,18 @@ class LiveRenderer:
             Shot(self._wish.serial, *picture, self._progress, self._rate, self._samples_ever)
         )
 
-    def _listen(self, wait: bool = False) -> None:
-        self._newest = self._audience.newest_wish(wait) or self._newest
+    def _listen(self, wait: float | None = 0) -> None:
+        is_behind = self._newest is not self._wish
+        self._newest = self._audience.newest_wish(0 if is_behind else wait) or self._newest
         if self._newest is self._wish or self._newest.walks_as(self._wish):
             return
         has_answered = self._shown or self._refusal
         if has_answered or time.perf_counter() - self._started > _DRAFT_GRACE_SECONDS:
             raise _SupersededError
 
-    def _heartbeat(self, wait: bool = False) -> None:
+    def _heartbeat(self, wait: float | None = 0) -> None:
         """As `_listen`, where the picture on show is whole and can take a new tone."""
-        self._listen(wait and self._newest is self._wish)
+        self._listen(wait)
         if self._newest is self._wish:
             return
         if self._refusal:

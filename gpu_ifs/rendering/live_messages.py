@@ -63,8 +63,8 @@ News = Shot | Bounds | Refusal
 
 
 class Audience(Protocol):
-    def newest_wish(self, wait: bool) -> Wish | None:
-        """None if there has been none since the last call."""
+    def newest_wish(self, wait: float | None) -> Wish | None:
+        """None if none has come since the last call, after waiting so many seconds or for ever."""
 
     def blank(self, width: int, height: int) -> Bytes:
         """Room for the next shot's pixels, once the last one's have been taken."""

@@ -9,7 +9,7 @@ _DRAFT_SECONDS = 0.035
 _PATIENCE = 1.6  # A draft may run this much over before the next is coarser, or they would flicker.
 _FIRST_PIXELS, _FEWEST_PIXELS = 2**15, 2**13
 # With fewer samples a pixel, noise darkens a picture by more than a few percent.
-_FEWEST_SPP, _MOST_SPP = 3, 32
+_FEWEST_SPP, _MOST_SPP = 2, 32
 
 
 class DraftPace:

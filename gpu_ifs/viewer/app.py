@@ -15,13 +15,14 @@ from gpu_ifs.viewer.events import Click, Event, Key, Text
 from gpu_ifs.viewer.interface import Interface
 from gpu_ifs.viewer.link import Link
 from gpu_ifs.viewer.overlays import status_text
-from gpu_ifs.viewer.screen import PicturePainter, WidgetPainter
+from gpu_ifs.viewer.screen import PicturePainter
 from gpu_ifs.viewer.session import Session
+from gpu_ifs.viewer.widget_painter import WidgetPainter
 from gpu_ifs.viewer.window import Window
 
 _BUSY_SECONDS = 0.01  # Between looks at a file that is being read.
-# Software OpenGL draws on the cores that the next picture is waiting for.
-_SOFTWARE_WAITING_FPS = 30
+# Software OpenGL draws on the cores that the walkers need.
+_SOFTWARE_FPS = 30
 _FPS_SECONDS = 1.0
 
 
@@ -116,8 +117,8 @@ class App:
 
     def _seconds_to_next_frame(self) -> float:
         rate = self._refresh_rate
-        if self._window.is_software and self.session.is_waiting and not self._has_new_picture:
-            rate = _SOFTWARE_WAITING_FPS
+        if self._window.is_software and not self.session.is_idle and not self._has_new_picture:
+            rate = _SOFTWARE_FPS
         # A little early, so that the swap does the exact pacing where it can.
         return self._drawn_at[-1] + 0.9 / rate - time.perf_counter()
 
@@ -131,8 +132,8 @@ class App:
             session.wants_screenshot = False
             pixels = self._picture.snapshot(size, *self._backdrop())
             session.screenshots.save(pixels, session.state.scene())
-        self._picture.paint(size, *self._backdrop())
-        self._widgets.paint(size, widgets)
+        self._picture.paint(size, *self._backdrop(), session.panel_width)
+        self._widgets.paint(size, widgets, session.panel_width)
         self._window.swap()
         self.frames += session.shot is not None
         self.pictures += self._has_new_picture

@@ -40,14 +40,16 @@ def started_process(target: Callable[..., None], *arguments: Any) -> BaseProcess
     return process
 
 
-def give_way() -> None:
+def give_way(niceness: int) -> None:
     """Called by a process that fills every core, so that the window and the desktop come first."""
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(psutil.Error):
         this = psutil.Process()
-        this.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or min(this.nice() + 5, 19))
+        this.nice(
+            getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or min(this.nice() + niceness, 19)
+        )
 
 
 @contextmanager

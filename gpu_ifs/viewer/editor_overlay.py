@@ -1,7 +1,5 @@
 """Draws the attractor's box and each map's parallelogram over the picture."""
 
-import colorsys
-
 from slimgui import imgui
 
 from gpu_ifs.model.tone import Color
@@ -12,15 +10,14 @@ from gpu_ifs.viewer.widgets import packed
 
 # A letter with no symmetry, in the box's upper left, shows how a map turns and mirrors.
 _LETTER_F = ([(0.07, 0.76), (0.07, 0.93), (0.19, 0.93)], [(0.07, 0.855), (0.16, 0.855)])
-_GOLDEN_TURN = 0.381966
+# Far apart, and none of them red, which marks a map at fault.
+_COLORS = ("ffc45c", "6cc8ff", "ff8ad8", "b8f060", "b49cff", "5cf0d0", "fff08c", "d8d8e0")
 _RED: Color = (255, 64, 48)
 
 
 def map_color(index: int, on_paper: bool = False) -> Color:
-    """Hues far apart for any count, and none of them red, which marks a map at fault."""
-    hue = 0.11 + 0.78 * (index * _GOLDEN_TURN % 1)
-    shares = colorsys.hsv_to_rgb(hue, *((0.95, 0.62) if on_paper else (0.55, 1.0)))
-    red, green, blue = (round(255 * share) for share in shares)
+    light = bytes.fromhex(_COLORS[index % len(_COLORS)])
+    red, green, blue = (round(170 * (level / 255) ** 2.5) for level in light) if on_paper else light
     return red, green, blue
 
 
@@ -28,6 +25,7 @@ def draw_editor(session: Session, is_pointing: bool) -> None:
     state, scale = session.state, session.pointer.scale
     (box, outlines), on_paper = state.outlines(), state.tone.on_paper
     pen = _Pen(scale, state.tone.background)
+    imgui.get_background_draw_list().push_clip_rect((session.panel_width, 0), state.size)
     if box:
         pen.outline(box, (128, 128, 128), 0.6, 1)
     pointed = session.pointer.handle() if is_pointing else None
@@ -36,14 +34,15 @@ def draw_editor(session: Session, is_pointing: bool) -> None:
         if session.refusal and state.system.maps[index].contractivity >= 1:
             color = _RED
         is_lit = index == state.selected or (pointed is not None and pointed[0] == index)
-        pen.outline(outline, color, 1.0 if is_lit else 0.7, 2 if is_lit else 1)
-        pen.number(outline.at(0.87, 0.13), index + 1, color)
+        pen.outline(outline, color, 1.0 if is_lit else 0.85, 2 if is_lit else 1)
+        pen.number(outline.at(0.2, 0.8), index + 1, color)
         if index == state.selected:
             pen.handles(outline, color, pointed[1] if pointed and pointed[0] == index else None)
+    imgui.get_background_draw_list().pop_clip_rect()
 
 
 class _Pen:
-    """Each mark gets a rim in the background's colour, to stand out from the attractor."""
+    """Bold marks get a rim in the background's colour, to stand out from the attractor."""
 
     def __init__(self, scale: float, background: Color) -> None:
         self._list, self._scale, self._background = (
@@ -57,7 +56,8 @@ class _Pen:
         # Side by side, as a joined line grows spikes where a flat map doubles back.
         sides = [[corner, corners[index - 1]] for index, corner in enumerate(corners)]
         strokes = [*sides, *([outline.at(*point) for point in stroke] for stroke in _LETTER_F)]
-        for ink, extra in ((packed(self._background, alpha / 2), 2), (packed(color, alpha), 0)):
+        rim = [(packed(self._background, 0.5), 2)] if alpha == 1 else []
+        for ink, extra in (*rim, (packed(color, alpha), 0)):
             for points in strokes:
                 self._list.add_polyline(
                     points, ink, imgui.DrawFlags.NONE, (width + extra) * self._scale

@@ -35,7 +35,7 @@ class Device:
 
 def serve(setting: Setting, wishes: Connection, receipts: Connection, news: Connection) -> None:
     """Sends a Device, then news with the name of its memory, and any warning or fatal error."""
-    give_way()
+    give_way(niceness=2)
     warnings.showwarning = lambda message, *_, **__: news.send(message)
     with suppress(EOFError, ConnectionError):  # The window has gone.
         try:
@@ -53,9 +53,9 @@ class _Window:
         self._memory_name = ""
         self._awaits_receipt = False
 
-    def newest_wish(self, wait: bool) -> Wish | None:
+    def newest_wish(self, wait: float | None) -> Wish | None:
         wish = None
-        while (wait and wish is None) or self._wishes.poll():
+        while self._wishes.poll(0 if wish else wait):
             wish, self._memory_name = self._wishes.recv()
         return wish
 

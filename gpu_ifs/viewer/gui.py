@@ -10,13 +10,14 @@ from gpu_ifs.model.camera import Size
 from gpu_ifs.viewer.events import Click, Event, Key, Move, Text, Wheel
 
 _FONT_SIZE = 15
+PANEL = (22, 23, 28)
 FAULT = (1.0, 0.47, 0.42, 1.0)
 ACCENT = (0.36, 0.78, 0.92, 1.0)
 
 _COLORS = {
     "TEXT": (0.90, 0.91, 0.93, 1),
     "TEXT_DISABLED": (0.58, 0.60, 0.65, 1),
-    "WINDOW_BG": (0.085, 0.09, 0.11, 0.93),
+    "WINDOW_BG": (PANEL[0] / 255, PANEL[1] / 255, PANEL[2] / 255, 0.93),
     "POPUP_BG": (0.11, 0.115, 0.14, 1),
     "BORDER SEPARATOR": (0.26, 0.27, 0.32, 1),
     "FRAME_BG": (0.17, 0.18, 0.22, 1),
@@ -48,9 +49,7 @@ class Gui:
         io.config_mac_osx_behaviors = False  # The window has already called Command "ctrl".
         self._scale, self._last_frame = 0.0, time.perf_counter()
 
-        font = imgui.FontConfig()
-        font.size_pixels = _FONT_SIZE  # From 15 up, the default font is the one that scales.
-        io.fonts.add_font_default(font)
+        _load_fonts(io.fonts)
         style = imgui.get_style()
         style.hover_flags_for_tooltip_mouse = int(imgui.HoveredFlags.DELAY_NONE)
         for names, color in _COLORS.items():
@@ -116,6 +115,18 @@ class Gui:
         style.scrollbar_size = style.grab_min_size = 10 * scale
         style.separator_text_padding = (0, round(3 * scale))
         style.separator_text_border_size, style.window_border_size = scale, 0
+
+
+def _load_fonts(atlas: imgui.FontAtlas) -> None:
+    """Pillow's built-in font reads well but has few letters, so Dear ImGui's stands behind it."""
+    from PIL import ImageFont
+
+    behind = imgui.FontConfig()
+    behind.size_pixels = _FONT_SIZE
+    if outlines := getattr(ImageFont.load_default(), "font_bytes", None):
+        atlas.add_font_from_memory_ttf(outlines, _FONT_SIZE)
+        behind.merge_mode = True
+    atlas.add_font_default(behind)
 
 
 def em(count: float) -> float:

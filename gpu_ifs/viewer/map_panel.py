@@ -86,7 +86,7 @@ class MapPanel:
         chance = slider("##probability", float(system.probabilities[index]), 0, 1, "p %.3f")
         imgui.set_item_tooltip("The probability; the other maps share the rest")
         imgui.same_line()
-        color = slider("##color", system.colors[index], 0, 1, "hue %.2f")
+        color = slider("##color", system.colors[index], 0, 1, "colour %.2f")
         imgui.set_item_tooltip("The map's place in the palette")
         imgui.pop_item_width()
         if chance is not None:

@@ -6,6 +6,7 @@ They are exact, so they work at any zoom, and round their results so that number
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size
@@ -29,6 +30,7 @@ def rounded(value: Fraction, grain: Fraction) -> Fraction:
     return round(value, -math.floor(log10(grain)))
 
 
+@lru_cache(maxsize=4)
 def to_pixels(frame: Frame, size: Size) -> AffineMap:
     return AffineMap(size[0], 0, 0, size[1]) @ frame.to_frames()
 

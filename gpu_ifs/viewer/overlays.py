@@ -15,10 +15,9 @@ _QUESTION_WIDTH = 32  # In ems.
 
 def status_text(session: Session, backend: str, fps: float) -> str:
     shot, digits = session.shot, session.state.zoom_digits
-    is_idle = session.refusal or (shot and shot.progress == 1 and not session.is_waiting)
     if session.refusal or not shot:
         stage = "stopped" if session.refusal else "starting"
-    elif is_idle:
+    elif session.is_idle:
         stage = "idle"
     else:
         stage = "draft" if shot.progress is None or session.is_waiting else f"{shot.progress:.0%}"
@@ -31,13 +30,16 @@ def status_text(session: Session, backend: str, fps: float) -> str:
         f"{fps:.0f} fps",
         f"zoom {zoom}",
         stage,
+        "H: help",
     ]
-    return "  \u00b7  ".join(parts)
+    return "   ".join(parts)
 
 
 def lay_out_status(session: Session, text: str) -> None:
     width, height = session.state.size
-    with fixed_window("status", (width, height), pivot=(1, 1), takes_input=False):
+    (across, down), padding = imgui.calc_text_size(text), imgui.get_style().window_padding
+    size = across + 2 * padding[0], down + 2 * padding[1]
+    with fixed_window("status", (width, height), (1, 1), size, takes_input=False):
         imgui.text_disabled(text)
 
 
@@ -48,7 +50,9 @@ def lay_out_notices(session: Session) -> None:
         undo = "Ctrl+Z undoes the last edit." if session.state.history.can_undo else ""
         lines.append((f"{session.refusal[0].upper()}{session.refusal[1:]}. {undo}", True))
         dim = packed(session.state.tone.background, 0.8)
-        imgui.get_background_draw_list().add_rect_filled((0, 0), (width, height), dim)
+        imgui.get_background_draw_list().add_rect_filled(
+            (session.panel_width, 0), (width, height), dim
+        )
     elif session.shot and session.shot.is_blank and session.shot.progress is not None:
         lines.append(
             ("Nothing shows in this frame. Zoom out, or press Z to fit the attractor.", False)
@@ -80,8 +84,8 @@ def lay_out_help(session: Session) -> None:
             for group in groups:
                 imgui.text_colored(ACCENT, group)
                 for command in COMMANDS[group]:
-                    imgui.text(f"{command.label:16}")
-                    imgui.same_line()
+                    imgui.text(command.label)
+                    imgui.same_line(em(8.5))
                     imgui.text_disabled(command.meaning)
                 imgui.spacing()
             imgui.end_group()

@@ -29,6 +29,7 @@ class Panel:
         session.panel_width = round(em(_WIDTH)) if session.shows_panel else 0
         if not session.shows_panel:
             return
+        imgui.set_next_window_bg_alpha(0)  # Its texture is filled more cheaply.
         with fixed_window("panel", (0, 0), size=(session.panel_width, height)):
             imgui.push_item_width(-em(_LABELS))
             self._scene()

@@ -121,7 +121,7 @@ class Printer:
 def _render(
     setting: Setting, path: str, request: Request, details: Details, reports: Connection
 ) -> None:
-    give_way()
+    give_way(niceness=10)
     warnings.showwarning = lambda message, *_, **__: reports.send(message)
     reported = 0.0
 

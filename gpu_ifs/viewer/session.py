@@ -34,7 +34,7 @@ class Session:
         self.pointer = Pointer(self.state)
 
         self.shows_panel, self.shows_help, self.is_full_screen = True, False, False
-        self.panel_width = 0.0  # As last drawn.
+        self.panel_width = 0  # As last drawn.
         self.wants_screenshot = self.is_over = False
 
         self.wish: Wish | None = None
@@ -84,6 +84,10 @@ class Session:
         return not self.refusal and not (
             self.shot and self.wish and self.shot.serial == self.wish.serial
         )
+
+    @property
+    def is_idle(self) -> bool:
+        return bool(self.refusal or (self.shot and self.shot.progress == 1 and not self.is_waiting))
 
     def close(self) -> None:
         def end() -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Camera, Size
@@ -18,6 +19,8 @@ from gpu_ifs.viewer.source import home_box
 
 _ZOOM_DIGITS = (-4, MOST_DIGITS - 10)
 _MOST_OUTLINES = 100  # Of more maps than this, only the selected one is drawn.
+
+_fitted = lru_cache(maxsize=4)(fitted_frame)  # Asked for many times in each frame.
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ class State:
 
     def begin(self, scene: Scene, box: Box) -> None:
         self.history = History(Work(scene.system, scene.tone))
-        self._selected = 0
+        # The likeliest map is seldom a flat or tiny one, whose handles would be hard to find.
+        self._selected = scene.system.probabilities.index(max(scene.system.probabilities))
         self.adopt(scene, box)
         self.go_home()
 
@@ -80,7 +84,7 @@ class State:
     def frame(self) -> Frame:
         """Until the view is moved, it is fitted to the window as `render` would fit it."""
         if self._moved is None:
-            return fitted_frame(self._home.camera, self.size, self._home_box)
+            return _fitted(self._home.camera, self.size, self._home_box)
         return replace(self._moved, aspect=Fraction(*self.size))
 
     def look(self, frame: Frame) -> None:
@@ -106,7 +110,7 @@ class State:
         return self._zoom_digits(self.frame)
 
     def _zoom_digits(self, frame: Frame) -> float:
-        whole = fitted_frame(Camera(rotate=self._home.camera.rotate), self.size, self._home_box)
+        whole = _fitted(Camera(rotate=self._home.camera.rotate), self.size, self._home_box)
         return navigation.log10(whole.span / frame.span)
 
     def scene(self) -> Scene:
