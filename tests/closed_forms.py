@@ -110,3 +110,17 @@ def assert_poisson(picture, expected):
     assert np.mean(z**2) < 1 + 6 * np.sqrt(2 / len(z)), f"the variance is {np.mean(z**2):.3f}"
     faint = wanted[~counted].sum()
     assert abs(hits[~counted].sum() - faint) <= 10 * np.sqrt(faint) + 1e-5 * picture.plotted
+
+
+def mismatch(picture, expected, block=8):
+    """The difference of two pictures' blocks, as a share of how far one is from its background."""
+
+    def blocks(pixels):
+        rows, columns = (side // block for side in expected.shape[:2])
+        cropped = pixels[: rows * block, : columns * block, :3]
+        return cropped.reshape(rows, block, columns, block, 3).mean(axis=(1, 3))
+
+    if picture.shape[:2] != expected.shape[:2]:
+        return np.inf
+    found, wanted = blocks(picture), blocks(expected)
+    return abs(found - wanted).sum() / abs(wanted - wanted[0, 0]).sum()

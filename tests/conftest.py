@@ -1,6 +1,6 @@
 import os
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import cache
 
 import pytest
@@ -109,3 +109,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def sit(tmp_path, monkeypatch):
+    """Opens a scene in a viewer with no window, in an empty folder."""
+    from sitting import Sitting
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("gpu_ifs.viewer.document.WATCH_SECONDS", 0)
+    with ExitStack() as stack:
+        yield lambda *given, **options: stack.enter_context(closing(Sitting(*given, **options)))

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 import gpu_ifs
 from gpu_ifs.cli.main import gpu_ifs as commands
 from gpu_ifs.formats.sources import preset_names
+from gpu_ifs.viewer.keys import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 
@@ -50,4 +52,10 @@ def test_everything_public_is_listed():
         assert f"`{name}" in api
     for option in commands.commands["render"].params[1:]:
         assert any(spelling in manual for spelling in option.opts)
+    viewer = page("docs/viewer.md")
+    for option in commands.commands["view"].params[1:]:
+        assert option.opts[0] in manual + viewer
+    assert all(
+        f"| {each.label} |" in viewer or each.label == "Shift" for each in chain(*COMMANDS.values())
+    )
     assert all(f"`{name}`" in manual for name in preset_names())

@@ -9,8 +9,11 @@ from gpu_ifs.cli import common
 from gpu_ifs.formats.looks import adjusted_tone
 from gpu_ifs.model.camera import DEFAULT_SIZE, picture_size
 from gpu_ifs.model.numbers import abbreviated, whole
+from gpu_ifs.plan.descent import check_zoom
+from gpu_ifs.plan.frame import frame
+from gpu_ifs.plan.survey import survey
 from gpu_ifs.rendering.budget import LIVE_SPP, MOST_SAMPLES
-from gpu_ifs.rendering.devices import checked_threads
+from gpu_ifs.rendering.devices import checked_backend, checked_threads
 from gpu_ifs.rendering.job import checked_seed, checked_supersample
 
 
@@ -50,11 +53,13 @@ def view_command(
         budget = None, MOST_SAMPLES, None
     quality = Quality(*budget, checked_supersample(take("supersample")), checked_seed(take("seed")))
     quality.budget(size or DEFAULT_SIZE)
-    setting = Setting(take("backend"), checked_threads(take("threads")), quality)
+    setting = Setting(checked_backend(take("backend")), checked_threads(take("threads")), quality)
 
     found = read_source(source, entry)
     camera = found.scene.camera.adjusted(*map(take, ("center", "span", "zoom", "rotate")))
     scene = replace(found.scene, camera=camera, tone=adjusted_tone(found.scene.tone, **options))
+    surveyed = survey(scene.system)
+    check_zoom(frame(camera, size or DEFAULT_SIZE, surveyed).to_frames() @ surveyed.to_world)
     with run.opened(found, scene, size, setting, common.say) as app:
         facts = run.run(app, count)
 

@@ -58,7 +58,7 @@ def descend(
     surveyed: Survey, view: AffineMap, draws: int, seed: int, effort: Effort = FULL
 ) -> Pieces:
     """`view` takes local coordinates to frames. Thinned pieces pool `draws` independent draws."""
-    _check_zoom(view)
+    check_zoom(view)
     if surveyed.hull is None:
         return whole_attractor(view)
     descent = _Descent(surveyed, surveyed.hull, view, effort, good=_GOOD)
@@ -80,7 +80,7 @@ def rough_descent(
     until: float = _NEAR,
 ) -> tuple[Pieces, bool]:
     """One draw, from `start` or the root down to a size in frames; and whether it was thinned."""
-    _check_zoom(view)
+    check_zoom(view)
     if surveyed.hull is None:
         return whole_attractor(view), False
     descent = _Descent(surveyed, surveyed.hull, view, effort, until)
@@ -90,7 +90,7 @@ def rough_descent(
     return descent.run(pieces, unit_bits, np.random.default_rng(0))[0], descent.thinned
 
 
-def _check_zoom(view: AffineMap) -> None:
+def check_zoom(view: AffineMap) -> None:
     if max(map(abs, view.coefficients)) > 10**MOST_DIGITS:
         raise InputError(f"the zoom is past the limit of 1e{MOST_DIGITS}")
 

@@ -41,14 +41,20 @@ def rough_log_typical_density(surveyed: Survey, pieces: Cover, size: Size) -> fl
     words = pieces.words / in_cells(np.ones((8, 1)), size)
     x, y = points_in_frame(words, pieces.shares, surveyed.cloud)
     cells = min(_METERING_CELLS, max(len(x) / 8, 4))
-    fine, coarse = (_mean_log_density(x, y, n, size[0] / size[1]) for n in (cells, cells / 4))
+    aspect = size[0] / size[1]
+    fine, coarse = (_mean_log_density(x, y, n, aspect, sparse=True) for n in (cells, cells / 4))
     foretold = fine + max(fine - coarse, 0) * math.log(_METERING_CELLS / cells, 4)
     return pieces.log_mass + foretold - math.log(surveyed.cloud.shape[1])
 
 
-def _mean_log_density(x: Floats, y: Floats, cells: float, aspect: float) -> float:
+def _mean_log_density(
+    x: Floats, y: Floats, cells: float, aspect: float, sparse: bool = False
+) -> float:
     columns = max(1, round(min(math.sqrt(cells * aspect), cells)))
     rows = max(1, round(cells / columns))
     cell = (y * rows).astype(np.intp) * columns + (x * columns).astype(np.intp)
-    log_hits = float(np.log(np.bincount(cell)[cell]).mean()) if len(x) else 0.0
+    hits = np.bincount(cell)
+    log_hits = float(np.log(hits[cell]).mean()) if len(x) else 0.0
+    if sparse and len(x):  # Miller and Madow's correction: a point is always in a cell with itself.
+        log_hits -= int(np.count_nonzero(hits)) / (2 * len(x))
     return log_hits + math.log(rows * columns)

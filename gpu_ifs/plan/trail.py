@@ -17,7 +17,7 @@ from gpu_ifs.plan.words import compose, word_of
 _SHALLOW = 2**8  # A zoom at which starting from the root is as quick.
 # How much wider than its view a waypoint is, and how much narrower a view it serves. An exact one
 # is limited by float64; a thinned one has few survivors in any small part of its frame.
-_EXACT_REACH, _THINNED_REACH = (2**5, 2**22), (2, 2**3)
+_EXACT_REACH, _THINNED_REACH = (2**5, 2**17), (2, 2**3)
 
 
 @dataclass(frozen=True)

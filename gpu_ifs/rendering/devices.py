@@ -10,6 +10,13 @@ BACKENDS = ("cuda", "gl", "cpu", "numpy")
 _proven: set[tuple[str, str]] = set()
 
 
+def checked_backend(name: str) -> str:
+    if name not in (known := ("auto", *BACKENDS)):
+        hint = suggestion(str(name), known) or f"; choose from {', '.join(known)}"
+        raise InputError(f"no back end is named {quoted(name)}{hint}")
+    return name
+
+
 def checked_threads(value: object) -> int | None:
     return None if value is None else whole(value, "threads", 1, 1024)
 
@@ -17,11 +24,7 @@ def checked_threads(value: object) -> int | None:
 def open_backend(name: str, threads: int | None = None) -> Backend:
     if name == "auto":
         return _first_that_works(threads)
-    if name not in BACKENDS:
-        known = ("auto", *BACKENDS)
-        hint = suggestion(str(name), known) or f"; choose from {', '.join(known)}"
-        raise InputError(f"no back end is named {quoted(name)}{hint}")
-    return _proved(_create(name, threads))
+    return _proved(_create(checked_backend(name), threads))
 
 
 def _first_that_works(threads: int | None) -> Backend:

@@ -26,7 +26,7 @@ from gpu_ifs.rendering.budget import LIVE_SPP, Budget, budget
 from gpu_ifs.rendering.job import Job, Request, plan_job
 from gpu_ifs.rendering.live_messages import Audience, Bounds, Refusal, Shot
 from gpu_ifs.rendering.memory import available_bytes
-from gpu_ifs.rendering.pace import DraftPace
+from gpu_ifs.rendering.pace import FEWEST_SPP, DraftPace
 from gpu_ifs.rendering.stage import Stage, lit_region
 
 # A view that keeps moving would never get a picture if each move ended the draft of the last.
@@ -35,8 +35,8 @@ _PRESENTING_SECONDS = 0.015  # Left to the window after a draft, as it may draw 
 _STILL_SECONDS = 0.1  # Before finer work begins, which is slower to drop.
 _PASS_SECONDS = 0.06  # A change of tone waits for the end of a pass.
 _DRAFT_WALKERS = 2**17  # A larger pool takes too long to upload for every frame.
+_FEWEST_STEPS = 64  # For each walker in a pass, as the whole pool is moved on between passes.
 _FINER = 3
-_SPP_TO_SHOW = 2  # For each cell, before a stage takes the place of a coarser one.
 _GROWTH_TO_SHOW, _SECONDS_TO_SHOW = 1.2, 1.0
 
 
@@ -69,7 +69,7 @@ class LiveRenderer:
         self._trail: tuple[System, Trail] | None = None
         self._most_cells = self._cells_that_fit()
         self._rate, self._samples_ever = 0.0, 0
-        self._shown_at, self._shown_tone, self._ink = 0.0, Tone(), 0.0
+        self._shown_at, self._draft_tone, self._draft_ink = 0.0, Tone(), 0.0
 
     def run(self) -> NoReturn:
         """Ends only by an exception from the audience."""
@@ -135,8 +135,8 @@ class LiveRenderer:
             divisor = max(math.ceil(divisor / _FINER), least)
             job, started = self._draft_job(divisor), time.perf_counter()
             stage = self._finer_stage(job, divisor)
-            while stage.samples < _SPP_TO_SHOW * stage.cells:
-                self._gather(stage, _SPP_TO_SHOW * stage.cells - stage.samples)
+            while stage.samples < FEWEST_SPP * stage.cells:
+                self._gather(stage, FEWEST_SPP * stage.cells - stage.samples)
             seconds = time.perf_counter() - started
             self._show(stage)
             seconds += stage.display_seconds
@@ -154,7 +154,7 @@ class LiveRenderer:
         samples = math.inf if wanted.seconds else wanted.samples
         stage, started = self._finer_stage(*self._final_job()), time.perf_counter()
         # It waits to be no noisier than the draft whose place it takes.
-        enough = max(_SPP_TO_SHOW * stage.cells, self._shown.samples)
+        enough = max(FEWEST_SPP * stage.cells, self._shown.samples)
         while self._progress != 1:
             self._gather(stage, samples - stage.samples)
             walked = (time.perf_counter() - started) / (wanted.seconds or math.inf)
@@ -219,7 +219,8 @@ class LiveRenderer:
     def _gather(self, stage: Stage, most: float) -> None:
         """One pass. Its fixed costs are like those of developing, so it lasts several of those."""
         self._heartbeat()
-        samples = max(self._rate * max(_PASS_SECONDS, 3 * stage.display_seconds), 2**12)
+        least = _FEWEST_STEPS * stage.job.pool_size
+        samples = max(self._rate * max(_PASS_SECONDS, 3 * stage.display_seconds), least)
         self._walk(stage, int(min(samples, most, MOST_SAMPLES_IN_A_PASS)))
 
     def _is_due(self, stage: Stage) -> bool:
@@ -242,10 +243,11 @@ class LiveRenderer:
             self._wish = self._newest
         scene = self._wish.scene
         ink = stage.display(scene.tone, self._pace.strength(stage.divisor), out)
-        if self._shown and scene.tone == self._shown_tone:
-            self._pace.compare((self._shown.divisor, self._ink), (stage.divisor, ink))
+        if stage is self._draft:
+            self._draft_tone, self._draft_ink = scene.tone, ink
+        elif scene.tone == self._draft_tone:
+            self._pace.compare((self._draft.divisor, self._draft_ink), (stage.divisor, ink))
         self._shown, self._shown_at = stage, time.perf_counter()
-        self._shown_tone, self._ink = scene.tone, ink
 
         grid = stage.job.request.size
         framed = frame(scene.camera, grid, stage.job.survey)

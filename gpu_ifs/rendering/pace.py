@@ -9,7 +9,7 @@ _DRAFT_SECONDS = 0.035
 _PATIENCE = 1.6  # A draft may run this much over before the next is coarser, or they would flicker.
 _FIRST_PIXELS, _FEWEST_PIXELS = 2**15, 2**13
 # With fewer samples a pixel, noise darkens a picture by more than a few percent.
-_FEWEST_SPP, _MOST_SPP = 2, 32
+FEWEST_SPP, _MOST_SPP = 3, 32
 
 
 class DraftPace:
@@ -32,7 +32,7 @@ class DraftPace:
 
     def samples(self, lit_pixels: int, divisor: int) -> int:
         """A fast device spends half of the time that it has to spare on less noise."""
-        spp = float(_FEWEST_SPP)
+        spp = float(FEWEST_SPP)
         if divisor == 1 and self._costs:
             spare = _DRAFT_SECONDS / (max(self._costs) * max(lit_pixels, 1))
             spp = min(max(spp, spp * spare / 2), _MOST_SPP)
@@ -41,7 +41,7 @@ class DraftPace:
     def record(self, lit_pixels: int, grid: Size, samples: int, seconds: float) -> None:
         self._lit_share = lit_pixels / (grid[0] * grid[1])
         if lit_pixels:
-            self._costs.append(seconds * _FEWEST_SPP / samples)
+            self._costs.append(seconds * FEWEST_SPP / samples)
 
     def strength(self, divisor: int) -> float:
         """Coarse pixels make a thin attractor thicker, and so brighter. This takes that back."""

@@ -23,7 +23,7 @@ from gpu_ifs.viewer.window import Window
 _BUSY_SECONDS = 0.01  # Between looks at a file that is being read.
 # Software OpenGL draws on the cores that the walkers need.
 _SOFTWARE_FPS = 30
-_FPS_SECONDS = 1.0
+_PAUSE_SECONDS = 0.05  # A longer gap between frames is for want of anything to draw.
 
 
 class App:
@@ -33,10 +33,11 @@ class App:
         self._controls = Controls(session, self._interface.gui)
         self._picture, self._widgets = PicturePainter(window.context), WidgetPainter(window.context)
         self._refresh_rate = window.refresh_rate
-        self._is_shown = self._has_new_picture = False
+        self._is_shown = self._has_new_picture = self._was_modified = False
         self._is_stale = True
         self._appearance: object = None
-        self._drawn_at: deque[float] = deque([0.0], maxlen=512)
+        self._drawn_from = self._drawn_until = 0.0
+        self._intervals: deque[float] = deque(maxlen=20)  # Of frames that came in a row.
         self.frames = self.pictures = 0  # Drawn since the first picture came.
         link.wake = window.wake
 
@@ -84,9 +85,11 @@ class App:
                 self._lay_out()
 
     def _wish(self) -> None:
-        if wish := self.session.new_wish():
-            self._link.wish(wish)
-            self._is_stale = True
+        session, document = self.session, self.session.document
+        if session.new_wish() or document.is_modified != self._was_modified:
+            assert session.wish
+            self._link.write(session.wish, document.unsaved)
+            self._is_stale, self._was_modified = True, document.is_modified
 
     def _listen(self) -> None:
         for news, pixels in self._link.news():
@@ -120,12 +123,14 @@ class App:
         if self._window.is_software and not self.session.is_idle and not self._has_new_picture:
             rate = _SOFTWARE_FPS
         # A little early, so that the swap does the exact pacing where it can.
-        return self._drawn_at[-1] + 0.9 / rate - time.perf_counter()
+        return self._drawn_from + 0.9 / rate - time.perf_counter()
 
     def _draw(self) -> None:
         session, size = self.session, self.session.state.size
-        self._drawn_at.append(time.perf_counter())
-        self._is_stale = False
+        now = time.perf_counter()
+        if now - self._drawn_until < _PAUSE_SECONDS:
+            self._intervals.append(now - self._drawn_from)
+        self._drawn_from, self._is_stale = now, False
         widgets = self._lay_out()
         self._wish()  # A widget may have changed the scene.
         if session.wants_screenshot:
@@ -135,6 +140,7 @@ class App:
         self._picture.paint(size, *self._backdrop(), session.panel_width)
         self._widgets.paint(size, widgets, session.panel_width)
         self._window.swap()
+        self._drawn_until = time.perf_counter()
         self.frames += session.shot is not None
         self.pictures += self._has_new_picture
         self._has_new_picture = False
@@ -147,7 +153,6 @@ class App:
         return session.shot.background, placement(session.shot, state.frame, state.size, has_jumped)
 
     def _lay_out(self) -> Any:
-        recent = [at for at in self._drawn_at if at > time.perf_counter() - _FPS_SECONDS]
-        fps = (len(recent) - 1) / (recent[-1] - recent[0]) if len(recent) > 1 else 0.0
+        fps = len(self._intervals) / sum(self._intervals) if self._intervals else 0.0
         backend = self._link.device.backend if self._link.device else ""
         return self._interface.lay_out(status_text(self.session, backend, fps))

@@ -1,6 +1,5 @@
 """The open file: reading it, following it on disk, and saving without losing anything."""
 
-import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -10,6 +9,7 @@ from pathlib import Path
 from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.sources import preset_names, save
+from gpu_ifs.model.scene import Scene
 from gpu_ifs.viewer.background import in_background
 from gpu_ifs.viewer.messages import Choice, Messages, Question
 from gpu_ifs.viewer.naming import free_path, typed_path, unless_replacing
@@ -31,6 +31,10 @@ class Document:
     @property
     def is_modified(self) -> bool:
         return self._state.work != self._saved
+
+    @property
+    def unsaved(self) -> Scene | None:
+        return self._state.scene() if self.is_modified else None
 
     @property
     def is_reading(self) -> bool:
@@ -84,17 +88,6 @@ class Document:
         choices = [Choice("Save", "s", lambda: self.save(then)), Choice("Discard", "d", then)]
         self._messages.question = Question(f"{self._state.name} has unsaved edits.", choices)
 
-    def rescue(self) -> None:
-        """For when the window ends with no chance to ask."""
-        if not self.is_modified:
-            return
-        for folder in (Path(), Path(tempfile.gettempdir())):
-            path = free_path(f"{self._state.name[:30]}-unsaved", ".toml", folder)
-            with self._messages.reported():
-                save(self._state.scene(), path)
-                self._messages.record(f"the unsaved edits are in {path}")
-                return
-
     def poll(self) -> None:
         """Not while a question is open, whose answer is about the scene as it now is."""
         if self._messages.question:
@@ -142,11 +135,11 @@ class Document:
             state.history.end_gesture()
             keeps_tone = new.tone == old.tone
             state.history.change(Work(new.system, state.tone if keeps_tone else new.tone))
-            if new.camera == old.camera:
-                state.hold_view()
+            if new.camera == old.camera:  # Options may have set another.
+                state.adopt(replace(new, camera=state.home_camera), source.box)
             else:
+                state.adopt(new, source.box)
                 state.go_home()
-            state.adopt(new, source.box)
             self._attach(source, Work(new.system, self._saved.tone if keeps_tone else new.tone))
             self._messages.say(f"reloaded {source.location}")
 
@@ -163,7 +156,7 @@ class Document:
         scene = self._state.scene()
         save(scene, location)
         if Path(location).suffix.lower() != ".toml":
-            self._messages.record(f"wrote the maps to {location}, without the view and the colours")
+            self._messages.record(f"wrote the maps to {location}")
             self._saved = replace(self._saved, system=scene.system)
             if then:
                 self.before_leaving(then)

@@ -12,6 +12,7 @@ import numpy as np
 
 from gpu_ifs.backends.base import Bytes
 from gpu_ifs.errors import MachineError, warn
+from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.live_messages import News, Shot, Wish
 from gpu_ifs.viewer import engine
 from gpu_ifs.viewer.background import PROCESSES, started_process
@@ -32,7 +33,7 @@ class Link:
             end.close()
 
         self._memories: list[SharedMemory] = []  # The last is the largest.
-        self._outbox: queue.SimpleQueue[tuple[Wish, str] | None] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[engine.Letter | None] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._threads = [
             threading.Thread(target=job, daemon=True) for job in (self._send, self._receive)
@@ -40,12 +41,12 @@ class Link:
         for thread in self._threads:
             thread.start()
 
-    def wish(self, wish: Wish) -> None:
+    def write(self, wish: Wish, unsaved: Scene | None) -> None:
         needed = 4 * wish.size[0] * wish.size[1]
         held = self._memories[-1].size if self._memories else 0
         if needed > held:
             self._memories.append(_shared_memory(needed, roomy=held > 0))
-        self._outbox.put((wish, self._memories[-1].name))
+        self._outbox.put(engine.Letter(wish, self._memories[-1].name, unsaved))
 
     def news(self) -> Iterator[tuple[News, Bytes | None]]:
         """A shot comes with its pixels, which last until the next item is asked for."""

@@ -12,6 +12,7 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.viewer.background import ended_as_by_ctrl_c
 from gpu_ifs.viewer.engine import Setting
 from gpu_ifs.viewer.link import Link
+from gpu_ifs.viewer.rescue import rescue
 from gpu_ifs.viewer.session import Session
 from gpu_ifs.viewer.source import Source
 
@@ -48,8 +49,8 @@ def opened(
 
 def _wind_up(session: Session) -> None:
     try:
-        if not session.is_over:
-            session.document.rescue()
+        if not session.is_over and (scene := session.document.unsaved):
+            session.messages.record(rescue(scene))
         session.screenshots.poll(wait=True)
         if session.is_over and session.printer.path:
             session.messages.record(

@@ -48,12 +48,16 @@ class State:
         self.go_home()
 
     def adopt(self, scene: Scene, box: Box) -> None:
-        """Takes the scene's name, size and home, but not its work, and leaves the view alone."""
+        """Takes the scene's name, size and home, but not its work. A view that was moved stays."""
         self._home, self._home_box, self.box = scene, home_box(scene), handles.padded(box)
 
     @property
     def name(self) -> str:
         return self._home.name
+
+    @property
+    def home_camera(self) -> Camera:
+        return self._home.camera
 
     @property
     def work(self) -> Work:
@@ -92,9 +96,6 @@ class State:
         (least, most), now, then = _ZOOM_DIGITS, self.zoom_digits, self._zoom_digits(frame)
         if min(least, now) <= then <= max(most, now):
             self._moved = frame
-
-    def hold_view(self) -> None:
-        self._moved = self.frame
 
     def go_home(self) -> None:
         self._moved = None

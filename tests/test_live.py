@@ -1,0 +1,234 @@
+"""The progressive renderer, run in this process for a scripted window."""
+
+from contextlib import closing, suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from closed_forms import mismatch
+from driving import exposed, planned
+
+from gpu_ifs import AffineMap, Scene, System, load, render
+from gpu_ifs.imaging.develop import develop
+from gpu_ifs.imaging.image import at_depth
+from gpu_ifs.model.camera import Camera
+from gpu_ifs.model.tone import PALETTES, Tone
+from gpu_ifs.plan import trail
+from gpu_ifs.plan.descent import descend
+from gpu_ifs.plan.effort import DRAFT
+from gpu_ifs.plan.frame import frame
+from gpu_ifs.plan.regions import Region
+from gpu_ifs.plan.survey import survey
+from gpu_ifs.rendering import devices
+from gpu_ifs.rendering.job import Request
+from gpu_ifs.rendering.live import LiveRenderer, Quality
+from gpu_ifs.rendering.live_messages import Bounds, Refusal, Shot, Wish
+from gpu_ifs.rendering.pace import DraftPace
+
+SIZE = (160, 96)
+
+
+class Script:
+    """Makes each wish once the renderer has gone idle, and hangs up after the last."""
+
+    def __init__(self, scenes, size):
+        settled = (
+            each if each.camera.span else Request(each, size, None).settled_scene()
+            for each in scenes
+        )
+        self.wishes = [Wish(serial, scene, size) for serial, scene in enumerate(settled)]
+        self.news, self.pictures = [], []
+
+    def newest_wish(self, wait):
+        if wait is None and not self.wishes:
+            raise EOFError
+        return self.wishes.pop(0) if wait is None else None
+
+    def blank(self, width, height):
+        self.room = np.empty((height, width, 4), np.uint8)
+        return self.room
+
+    def tell(self, news):
+        self.news.append(news)
+        if isinstance(news, Shot):
+            picture = np.full((*news.grid[::-1], 3), news.background, np.uint8)
+            picture[news.region.slices()] = self.room[..., :3]
+            self.pictures.append((news, picture))
+
+    def of(self, serial):
+        return [(shot, picture) for shot, picture in self.pictures if shot.serial == serial]
+
+
+def play(script, backend="cpu", spp=100, **changes):
+    with closing(devices.open_backend(backend)) as device, suppress(EOFError):
+        device.shape = replace(device.shape, **changes)
+        LiveRenderer(device, Quality(spp), script).run()
+    return script
+
+
+def watch(*scenes, size=SIZE, **options):
+    return play(Script(scenes, size), **options)
+
+
+def rendered(scene, size=SIZE, **options):
+    return render(scene, size=size, spp=300, backend="cpu", seed=5, **options).pixels[..., :3]
+
+
+def zoomed(name, **camera):
+    scene = load(name)
+    return replace(scene, camera=scene.camera.adjusted(**camera))
+
+
+@pytest.mark.parametrize("supersample", [1, 2, 3])
+def test_bytes_for_the_screen_match_the_reference_curve(opened, supersample):
+    tone = Tone(gamma=1.7, vibrancy=0.6, background=(30, 10, 60))
+    job = planned(replace(load("fern"), tone=tone), (149, 41), 200_000, opened.shape, supersample)
+    curve, shown = replace(job.curve(), strength=0.8), np.empty((41, 149, 4), np.uint8)
+    with exposed(job, opened) as exposure:
+        exposure.canvas.display(curve, shown)
+        expected = at_depth(develop(exposure.canvas.read(), curve), 8)
+    assert expected.std() > 20
+    assert abs(shown.astype(int) - expected).max() <= 1
+    assert (shown != expected).mean() < 0.002
+
+
+@pytest.mark.parametrize("size", [(20, 30), (70, 60)])
+def test_a_restarted_canvas_is_as_a_new_one(opened, size):
+    first = planned(load("carpet"), (50, 50), 50_000, opened.shape)
+    second = planned(load("fern"), size, 50_000, opened.shape)
+    with exposed(first, opened) as reused, exposed(second, opened) as fresh:
+        reused.restart(second, Region(0, 0, *size))
+        reused.walk(Fraction(0), Fraction(1), lambda samples: None)
+        assert np.array_equal(reused.canvas.read(), fresh.canvas.read())
+
+
+def test_it_refines_to_what_render_makes_and_then_idles(backend):
+    scene = zoomed("fern", zoom=1.5, rotate=20)
+    script = watch(scene, backend=backend)
+    (first, draft), (last, picture) = script.pictures[0], script.pictures[-1]
+    assert (first.progress, last.progress) == (None, 1)
+    assert first.samples < last.samples == 100 * SIZE[0] * SIZE[1]
+    expected = rendered(scene).astype(int)
+    assert abs(picture - expected).mean() < 0.02 * expected.mean()
+    assert mismatch(draft, expected) < 0.15
+
+
+def test_only_finished_frames_leave_a_cuda_device(host_cuda):
+    devices.open_backend("cuda").close()  # Its test render reads more.
+    host_cuda.downloaded = 0
+    script = watch(load("fern"), backend="cuda", spp=20)
+    shown = sum(shot.region.width * shot.region.height for shot, _ in script.pictures)
+    assert host_cuda.downloaded == 4 * shown > 0
+
+
+def test_tone_applies_to_the_samples_already_taken():
+    scene = load("fern")
+    settings = {"gamma": 1.2, "brightness": 2.0, "vibrancy": 0.3, "background": (0, 20, 70)}
+    script = watch(scene, replace(scene, tone=replace(scene.tone, **settings)))
+    (before, _), [(after, picture)] = script.of(0)[-1], script.of(1)
+    assert (after.samples, after.samples_ever) == (before.samples, before.samples_ever)
+    assert mismatch(picture, rendered(scene, **settings)) < 0.02
+
+
+@pytest.mark.parametrize("change", [{"palette": PALETTES["ember"]}, {"background": (255,) * 3}])
+def test_other_colours_are_walked_again(change):
+    scene = load("fern")
+    other = replace(scene, tone=replace(scene.tone, **change))
+    assert mismatch(watch(scene, other).pictures[-1][1], rendered(other)) < 0.02
+
+
+@pytest.mark.parametrize("divisor", [1, 2, 4])
+@pytest.mark.parametrize("name", ["fern", "koch", "carpet"])
+def test_a_move_brings_no_jump_in_brightness(monkeypatch, name, divisor):
+    """Undimmed, a draft of the Koch curve at a quarter of the size is over twice as bright."""
+    monkeypatch.setattr(DraftPace, "divisor", lambda self, size: divisor)
+    script = watch(load(name), zoomed(name, zoom=0.97), size=(640, 400), spp=12)
+    levels = np.array([picture.mean() for _, picture in script.of(1)])
+    assert len(levels) > 1
+    assert abs(levels / levels[-1] - 1).max() < 0.12
+
+
+def test_a_diverging_system_is_refused_and_the_next_is_drawn():
+    fern = load("fern")
+    wild = System([AffineMap(2, 0, 0, 2), AffineMap(2, 0, 0, 2, 1, 0)])
+    script = watch(Scene(wild, camera=Camera((0, 0), Fraction(1))), fern)
+    assert isinstance(script.news[0], Refusal)
+    assert "diverges" in script.news[0].reason
+    assert mismatch(script.pictures[-1][1], rendered(fern)) < 0.02
+
+
+def test_the_bounds_are_told():
+    [bounds] = [news for news in watch(load("carpet"), spp=1).news if isinstance(news, Bounds)]
+    assert list(map(float, bounds.box)) == pytest.approx([0, 0, 1, 1], abs=1e-6)
+
+
+def test_a_frame_that_misses_is_blank_and_idles():
+    shot, picture = watch(zoomed("fern", center=(100, 100))).pictures[-1]
+    assert (shot.is_blank, shot.progress, picture.max()) == (True, 1, 0)
+
+
+@pytest.mark.parametrize(("cells", "grid"), [(20_000, SIZE), (5_000, (80, 48))])
+def test_a_small_device_gives_up_supersampling_and_then_pixels(cells, grid):
+    scene = zoomed("carpet", zoom=2)
+    shot, picture = watch(scene, region_cells=cells).pictures[-1]
+    assert (shot.grid, shot.progress) == (grid, 1)
+    assert mismatch(picture, rendered(scene, grid, supersample=1)) < 0.02
+
+
+def test_a_newer_wish_ends_a_long_walk():
+    class Impatient(Script):
+        def newest_wish(self, wait):
+            if self.pictures and self.pictures[-1][0].progress is not None:
+                if self.pictures[-1][0].serial == 1:
+                    raise EOFError
+                return self.wishes.pop(0) if self.wishes else None
+            return super().newest_wish(wait)
+
+    script = play(Impatient([load("fern"), load("koch")], SIZE), spp=10**10)
+    assert script.of(0)[-1][0].progress < 1e-3
+    assert script.of(1)
+
+
+def test_the_first_draft_of_a_deep_zoom_has_the_same_shape_and_colours(monkeypatch):
+    monkeypatch.setattr(DraftPace, "divisor", lambda self, size: 1)
+    scenes = [zoomed("sierpinski", center=(0.5, 0), zoom=zoom) for zoom in ("1e60", "3e62")]
+    script = watch(*scenes, spp=1)
+    for serial, scene in enumerate(scenes):
+        assert mismatch(script.of(serial)[0][1], rendered(scene)) < 0.15
+
+
+def test_a_trail_finds_the_pieces_of_a_full_descent_without_starting_over(monkeypatch):
+    surveyed, from_root, real = survey(load("carpet").system), [], trail.rough_descent
+
+    def counted(surveyed, view, effort, start=None, **options):
+        from_root.append(start is None)
+        return real(surveyed, view, effort, start, **options)
+
+    monkeypatch.setattr(trail, "rough_descent", counted)
+    path, center = trail.Trail(surveyed), (Fraction(1, 4), Fraction(2, 7))
+    for digits in np.arange(30, 38, 0.5):
+        camera = Camera(center, Fraction(10**-digits), rotate=Fraction(30))
+        view = frame(camera, SIZE, surveyed).to_frames() @ surveyed.to_world
+        found, expected = path.descend(view, DRAFT), descend(surveyed, view, 1, 0)
+        assert len(found) == len(expected) > 0
+        assert found.shares()[1] == pytest.approx(expected.shares()[1], abs=1e-9)
+        # Floats place a piece to 2^-33 of a waypoint's frame, which is magnified up to 2^17 times.
+        assert np.sort(found.words) == pytest.approx(np.sort(expected.words), abs=2**-16)
+    assert sum(from_root) <= 3  # Of 16 views.
+
+
+def test_a_slow_device_gets_coarser_drafts_and_a_fast_one_more_samples():
+    def settled(samples_a_second):
+        pace = DraftPace()
+        for _ in range(10):
+            divisor = pace.divisor((3840, 2160))
+            grid = 3840 // divisor, 2160 // divisor
+            samples = pace.samples(grid[0] * grid[1], divisor)
+            pace.record(grid[0] * grid[1], grid, samples, samples / samples_a_second)
+        return divisor, samples / samples_a_second, samples / (grid[0] * grid[1])
+
+    slow, fast = settled(1e7), settled(1e10)
+    assert slow[0] > 1 == fast[0]
+    assert 0.015 < slow[1] < 0.06 and 0.015 < fast[1] < 0.06
+    assert fast[2] > 5 * slow[2]
