@@ -3,6 +3,7 @@
 from contextlib import closing, suppress
 from dataclasses import replace
 from fractions import Fraction
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -139,11 +140,11 @@ def test_other_colours_are_walked_again(change):
 
 
 @pytest.mark.parametrize("divisor", [1, 2, 4])
-@pytest.mark.parametrize("name", ["fern", "koch", "carpet"])
-def test_a_move_brings_no_jump_in_brightness(monkeypatch, name, divisor):
+@pytest.mark.parametrize(("name", "zoom"), [("fern", 1), ("koch", 1), ("carpet", 1), ("leaf", 30)])
+def test_a_move_brings_no_jump_in_brightness(monkeypatch, name, zoom, divisor):
     """Undimmed, a draft of the Koch curve at a quarter of the size is over twice as bright."""
     monkeypatch.setattr(DraftPace, "divisor", lambda self, size: divisor)
-    script = watch(load(name), zoomed(name, zoom=0.97), size=(640, 400), spp=12)
+    script = watch(zoomed(name, zoom=zoom), zoomed(name, zoom=0.97 * zoom), size=(640, 400), spp=40)
     levels = np.array([picture.mean() for _, picture in script.of(1)])
     assert len(levels) > 1
     assert abs(levels / levels[-1] - 1).max() < 0.12
@@ -199,13 +200,8 @@ def test_the_first_draft_of_a_deep_zoom_has_the_same_shape_and_colours(monkeypat
 
 
 def test_a_trail_finds_the_pieces_of_a_full_descent_without_starting_over(monkeypatch):
-    surveyed, from_root, real = survey(load("carpet").system), [], trail.rough_descent
-
-    def counted(surveyed, view, effort, start=None, **options):
-        from_root.append(start is None)
-        return real(surveyed, view, effort, start, **options)
-
-    monkeypatch.setattr(trail, "rough_descent", counted)
+    surveyed, from_root = survey(load("carpet").system), Mock(wraps=trail.exact_descent)
+    monkeypatch.setattr(trail, "exact_descent", from_root)
     path, center = trail.Trail(surveyed), (Fraction(1, 4), Fraction(2, 7))
     for digits in np.arange(30, 38, 0.5):
         camera = Camera(center, Fraction(10**-digits), rotate=Fraction(30))
@@ -215,7 +211,7 @@ def test_a_trail_finds_the_pieces_of_a_full_descent_without_starting_over(monkey
         assert found.shares()[1] == pytest.approx(expected.shares()[1], abs=1e-9)
         # Floats place a piece to 2^-33 of a waypoint's frame, which is magnified up to 2^17 times.
         assert np.sort(found.words) == pytest.approx(np.sort(expected.words), abs=2**-16)
-    assert sum(from_root) <= 3  # Of 16 views.
+    assert 1 <= from_root.call_count <= 3  # Of 16 views.
 
 
 def test_a_slow_device_gets_coarser_drafts_and_a_fast_one_more_samples():
@@ -224,8 +220,8 @@ def test_a_slow_device_gets_coarser_drafts_and_a_fast_one_more_samples():
         for _ in range(10):
             divisor = pace.divisor((3840, 2160))
             grid = 3840 // divisor, 2160 // divisor
-            samples = pace.samples(grid[0] * grid[1], divisor)
-            pace.record(grid[0] * grid[1], grid, samples, samples / samples_a_second)
+            samples = pace.samples(needed := 3 * grid[0] * grid[1], divisor)
+            pace.record(grid, needed, samples, samples / samples_a_second)
         return divisor, samples / samples_a_second, samples / (grid[0] * grid[1])
 
     slow, fast = settled(1e7), settled(1e10)

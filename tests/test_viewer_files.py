@@ -208,7 +208,7 @@ def test_a_scenes_name_stays_a_plain_file_name(name):
 
 def test_a_print_is_the_present_view_at_a_larger_size(sit):
     fern = sit("fern", size=(320, 200))
-    fern.keys("tab", "p")
+    fern.keys("p")
     fern.type("++[")
     Path("fern-print.png").write_text("taken")
     fern.keys("ctrl+p")

@@ -219,6 +219,7 @@ def test_a_dense_screen_gets_larger_widgets(view, display):
         )
         server.sync()
     window = view("cantor", "--size=1000x600", "--background=white", "--spp=1")
+    window.do("key Tab")
     eventually(lambda: (window.screenshot()[1, :, 0] < 50).sum() == 2 * 292 + 1)
 
 

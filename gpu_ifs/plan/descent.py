@@ -78,16 +78,30 @@ def rough_descent(
     effort: Effort,
     start: Pieces | None = None,
     until: float = _NEAR,
-) -> tuple[Pieces, bool]:
-    """One draw, from `start` or the root down to a size in frames; and whether it was thinned."""
+) -> Pieces:
+    """One draw, from `start` or the root down to a size in frames."""
     check_zoom(view)
     if surveyed.hull is None:
-        return whole_attractor(view), False
-    descent = _Descent(surveyed, surveyed.hull, view, effort, until)
+        return whole_attractor(view)
+    is_last = until == _NEAR
+    descent = _Descent(surveyed, surveyed.hull, view, effort, until, _GOOD if is_last else None)
     if start is not None:
         start = start[may_meet_frame(surveyed.hull, start.words, 1.0)]
     pieces, unit_bits = descent.root() if start is None else (start, 0)
-    return descent.run(pieces, unit_bits, np.random.default_rng(0))[0], descent.thinned
+    if is_last:
+        pieces, unit_bits, finished = descent.run(pieces, unit_bits, None)
+        if finished:
+            return pieces
+    return descent.run(pieces, unit_bits, np.random.default_rng(0))[0]
+
+
+def exact_descent(surveyed: Survey, view: AffineMap, effort: Effort, until: float) -> Pieces | None:
+    """None where that would take more pieces than the effort's survivors."""
+    check_zoom(view)
+    assert surveyed.hull
+    descent = _Descent(surveyed, surveyed.hull, view, effort, until)
+    pieces, _, finished = descent.run(*descent.root(), None)
+    return pieces if finished and len(pieces) <= effort.survivors else None
 
 
 def check_zoom(view: AffineMap) -> None:
@@ -110,7 +124,7 @@ class _Descent:
         if radius(hull.corners) == 0:  # A single point is no larger for being magnified.
             view = view @ AffineMap(0, 0, 0, 0, *hull.corners[:, 0])
         self.survey, self.hull, self.view = surveyed, hull, view
-        self.effort, self.until, self.good, self.thinned = effort, until, good, False
+        self.effort, self.until, self.good = effort, until, good
         self.magnitude = max(0, math.ceil(log2(max(map(abs, view.coefficients)) + 1)))
         # Rounded up, so that nearby zooms share their strides.
         self.bits = 64 * -(-(self.magnitude + FRACTION_BITS) // 64)
@@ -198,7 +212,6 @@ class _Descent:
         parents = pieces[chosen]
         most = max(_MOST_CHILDREN * self.effort.survivors // count, 1)
         if rng is not None and len(parents) > most:
-            self.thinned = True
             kept, log_weights = roulette(parents, areas[chosen], side, most, rng)
             parents, chosen = replace(parents[kept], log_weights=log_weights), chosen[kept]
 
@@ -219,7 +232,6 @@ class _Descent:
         survivors = int(self.effort.survivors * (_HIGH_SURVIVORS if is_high else 1))
         thinned = rng is not None and len(children) + len(resting) > survivors
         if rng is not None and thinned:
-            self.thinned = True
             everyone = joined(replace(resting, longs=None), children)
             young_areas = np.outer(areas[chosen], _determinants(stride.words)).ravel()[born]
             all_areas = np.concatenate([areas[~split], young_areas])

@@ -8,31 +8,33 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.plan.descent import COLORLESS, rough_descent, whole_attractor
+from gpu_ifs.plan.descent import COLORLESS, exact_descent, rough_descent, whole_attractor
 from gpu_ifs.plan.effort import Effort
 from gpu_ifs.plan.pieces import Pieces
 from gpu_ifs.plan.survey import Survey
 from gpu_ifs.plan.words import compose, word_of
 
 _SHALLOW = 2**8  # A zoom at which starting from the root is as quick.
-# How much wider than its view a waypoint is, and how much narrower a view it serves. An exact one
-# is limited by float64; a thinned one has few survivors in any small part of its frame.
-_EXACT_REACH, _THINNED_REACH = (2**5, 2**17), (2, 2**3)
+_MOST_ZOOM = 2**17  # From the frame that pieces were placed in, for float64 to keep them placed.
+# How much wider than its view a waypoint is. A thinned one has few survivors in a small part of its
+# frame, so it is narrow, and is soon renewed.
+_EXACT_WIDTH, _THINNED_WIDTH, _THINNED_ZOOM = 2**5, 2, 2**2
 
 
 @dataclass(frozen=True)
 class _Waypoint:
     view: AffineMap
     pieces: Pieces
-    thinned: bool
+    is_thinned: bool
+    placed_in: AffineMap  # The view of the descent from the root that it stems from.
 
-    def pieces_for(self, view: AffineMap) -> Pieces | None:
+    def pieces_for(self, view: AffineMap, most_zoom: int = _MOST_ZOOM) -> Pieces | None:
         inward = self.view @ view.inverse()
         corners = (inward((x, y)) for x in (0, 1) for y in (0, 1))
         if not all(0 <= side <= 1 for corner in corners for side in corner):
             return None
-        _, most_zoom = _THINNED_REACH if self.thinned else _EXACT_REACH
-        if abs(inward.determinant) * most_zoom**2 < 1:
+        limits = (self.view, most_zoom), (self.placed_in, _MOST_ZOOM)
+        if any(abs(view.determinant / each.determinant) > most**2 for each, most in limits):
             return None
         return replace(self.pieces, words=compose(word_of(inward.inverse()), self.pieces.words))
 
@@ -44,22 +46,36 @@ class Trail:
 
     def descend(self, view: AffineMap, effort: Effort) -> Pieces:
         """`view` takes local coordinates to frames."""
-        start: Pieces | None = whole_attractor(view)
-        if self.survey.hull is not None and max(map(abs, view.coefficients[:4])) > _SHALLOW:
-            start = self._waypoint.pieces_for(view) if self._waypoint else None
-            if start is None:
-                self._waypoint = self._waypoint_for(view, effort)
-                start = self._waypoint.pieces_for(view)
-        return rough_descent(self.survey, view, effort, start)[0]
+        if self.survey.hull is None or max(map(abs, view.coefficients[:4])) <= _SHALLOW:
+            return rough_descent(self.survey, view, effort, whole_attractor(view))
+        last, start = self._waypoint, None
+        if last:
+            start = last.pieces_for(view, _THINNED_ZOOM if last.is_thinned else _MOST_ZOOM)
+        if start is None:
+            self._waypoint = self._renewed(view, effort) or self._from_root(view, effort)
+            start = self._waypoint.pieces_for(view)
+        return rough_descent(self.survey, view, effort, start)
 
-    def _waypoint_for(self, view: AffineMap, effort: Effort) -> _Waypoint:
-        def widened(times: int) -> _Waypoint:
-            part = Fraction(1, times)
-            wide = AffineMap(part, 0, 0, part, (1 - part) / 2, (1 - part) / 2) @ view
-            return _Waypoint(wide, *rough_descent(self.survey, wide, effort, until=COLORLESS))
+    def _renewed(self, view: AffineMap, effort: Effort) -> _Waypoint | None:
+        """From the last one, for as long as its survivors multiply again."""
+        last, wide = self._waypoint, _widened(view, _THINNED_WIDTH)
+        if last is None or (start := last.pieces_for(wide)) is None:
+            return None
+        pieces = rough_descent(self.survey, wide, effort, start, COLORLESS)
+        return (
+            replace(last, view=wide, pieces=pieces) if len(pieces) > effort.survivors / 2 else None
+        )
 
-        if not (self._waypoint and self._waypoint.thinned):
-            waypoint = widened(_EXACT_REACH[0])
-            if not waypoint.thinned:
-                return waypoint
-        return widened(_THINNED_REACH[0])
+    def _from_root(self, view: AffineMap, effort: Effort) -> _Waypoint:
+        wide = _widened(view, _EXACT_WIDTH)
+        if (pieces := exact_descent(self.survey, wide, effort, COLORLESS)) is not None:
+            return _Waypoint(wide, pieces, False, wide)
+        wide = _widened(view, _THINNED_WIDTH)
+        return _Waypoint(
+            wide, rough_descent(self.survey, wide, effort, None, COLORLESS), True, wide
+        )
+
+
+def _widened(view: AffineMap, times: int) -> AffineMap:
+    part = Fraction(1, times)
+    return AffineMap(part, 0, 0, part, (1 - part) / 2, (1 - part) / 2) @ view

@@ -66,11 +66,15 @@ class Job:
         """Of the samples: those of every piece that touches the region."""
         return float(self.cover.shares[self.cells_of(region).touches(self.cover.windows)].sum())
 
-    def curve(self) -> Curve:
+    def samples_for_a_hit(self) -> float:
+        """One in each cell of typical density."""
         (width, height), supersample = self.request.size, self.request.supersample
         mass_over_typical = math.exp(min(self.cover.log_mass - self.log_typical_density, 100))
-        hit = mass_over_typical * width * height * supersample**2 / sum(self.passes)
-        return Curve(self.request.scene.tone, supersample, hit)
+        return mass_over_typical * width * height * supersample**2
+
+    def curve(self) -> Curve:
+        hit = self.samples_for_a_hit() / sum(self.passes)
+        return Curve(self.request.scene.tone, self.request.supersample, hit)
 
 
 def plan_job(

@@ -26,7 +26,7 @@ from gpu_ifs.rendering.budget import LIVE_SPP, Budget, budget
 from gpu_ifs.rendering.job import Job, Request, plan_job
 from gpu_ifs.rendering.live_messages import Audience, Bounds, Refusal, Shot
 from gpu_ifs.rendering.memory import available_bytes
-from gpu_ifs.rendering.pace import FEWEST_SPP, DraftPace
+from gpu_ifs.rendering.pace import DraftPace
 from gpu_ifs.rendering.stage import Stage, lit_region
 
 # A view that keeps moving would never get a picture if each move ended the draft of the last.
@@ -36,6 +36,7 @@ _STILL_SECONDS = 0.1  # Before finer work begins, which is slower to drop.
 _PASS_SECONDS = 0.06  # A change of tone waits for the end of a pass.
 _DRAFT_WALKERS = 2**17  # A larger pool takes too long to upload for every frame.
 _FEWEST_STEPS = 64  # For each walker in a pass, as the whole pool is moved on between passes.
+_USUAL_SPP = 3  # To plan a draft by, before it is known how many it needs.
 _FINER = 3
 _GROWTH_TO_SHOW, _SECONDS_TO_SHOW = 1.2, 1.0
 
@@ -108,11 +109,11 @@ class LiveRenderer:
 
         started = time.perf_counter()
         stage.begin(job, divisor)
-        self._walk(stage, self._pace.samples(stage.pixels, divisor))
+        self._walk(stage, self._pace.samples(stage.samples_needed, divisor))
         seconds = time.perf_counter() - started
         self._show(stage)
         seconds += stage.display_seconds
-        self._pace.record(stage.pixels, job.request.size, stage.samples, seconds)
+        self._pace.record(job.request.size, stage.samples_needed, stage.samples, seconds)
         self._listen(_PRESENTING_SECONDS)
         self._drop_finer()
 
@@ -135,12 +136,12 @@ class LiveRenderer:
             divisor = max(math.ceil(divisor / _FINER), least)
             job, started = self._draft_job(divisor), time.perf_counter()
             stage = self._finer_stage(job, divisor)
-            while stage.samples < FEWEST_SPP * stage.cells:
-                self._gather(stage, FEWEST_SPP * stage.cells - stage.samples)
+            while stage.samples < stage.samples_needed:
+                self._gather(stage, stage.samples_needed - stage.samples)
             seconds = time.perf_counter() - started
             self._show(stage)
             seconds += stage.display_seconds
-            self._pace.record(stage.pixels, job.request.size, stage.samples, seconds)
+            self._pace.record(job.request.size, stage.samples_needed, stage.samples, seconds)
 
     def _finish(self) -> None:
         assert self._trail and self._shown
@@ -154,7 +155,7 @@ class LiveRenderer:
         samples = math.inf if wanted.seconds else wanted.samples
         stage, started = self._finer_stage(*self._final_job()), time.perf_counter()
         # It waits to be no noisier than the draft whose place it takes.
-        enough = max(FEWEST_SPP * stage.cells, self._shown.samples)
+        enough = max(stage.samples_needed, self._shown.samples)
         while self._progress != 1:
             self._gather(stage, samples - stage.samples)
             walked = (time.perf_counter() - started) / (wanted.seconds or math.inf)
@@ -169,7 +170,7 @@ class LiveRenderer:
             self._backend.shape, walkers=min(self._backend.shape.walkers, _DRAFT_WALKERS)
         )
         width, height = grid = self._grid(divisor)
-        request = self._request(grid, 1, self._pace.samples(width * height, divisor))
+        request = self._request(grid, 1, self._pace.samples(_USUAL_SPP * width * height, divisor))
         return plan_job(request, shape, self._draft_effort, self._trail[1])
 
     def _final_job(self) -> tuple[Job, int]:

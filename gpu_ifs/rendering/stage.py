@@ -15,6 +15,7 @@ _LAUNCH_SECONDS = 0.005  # The GPU also draws the desktop, and a walk must stop 
 _SPARE_BYTES = 2**28
 _ALIGNMENT = 16  # Pixels. It keeps the sizes of buffers steady while the attractor shifts.
 _PIXELS_TO_METER = 2**15
+_HITS_NEEDED, _MOST_NEEDED_A_CELL, _FEWEST_SAMPLES = 8, 32, 2**14
 
 
 def lit_region(job: Job) -> Region:
@@ -52,6 +53,12 @@ class Stage:
     @property
     def cells(self) -> int:
         return self.pixels * self.job.request.supersample**2
+
+    @property
+    def samples_needed(self) -> int:
+        """The tone curve is concave, so noise darkens. With this many, by only a few percent."""
+        wanted = _HITS_NEEDED * self.job.samples_for_a_hit()
+        return int(min(max(wanted, _FEWEST_SAMPLES), _MOST_NEEDED_A_CELL * self.cells))
 
     @property
     def is_empty(self) -> bool:

@@ -20,7 +20,7 @@ class Interface:
         session = self._session
         with self.gui.frame(session.state.size, session.pointer.scale):
             self._panel.lay_out(session.state.size[1])
-            if session.shows_panel:
+            if session.wants_panel is not False:
                 overlays.lay_out_status(session, status)
             overlays.lay_out_notices(session)
             if session.state.is_editing:

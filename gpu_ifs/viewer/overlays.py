@@ -30,7 +30,7 @@ def status_text(session: Session, backend: str, fps: float) -> str:
         f"{fps:.0f} fps",
         f"zoom {zoom}",
         stage,
-        "H: help",
+        "H: help" if session.shows_panel else "Tab: panel",
     ]
     return "   ".join(parts)
 

@@ -18,6 +18,7 @@ from gpu_ifs.viewer.screenshots import Screenshots
 from gpu_ifs.viewer.source import Source
 from gpu_ifs.viewer.state import State
 
+_NARROWEST_FOR_PANEL = 700  # Pixels of an ordinary screen.
 _PAN_SHARE = 0.1  # Of the window's height, for a key.
 
 
@@ -33,7 +34,8 @@ class Session:
         self.screenshots = Screenshots(self.messages)
         self.pointer = Pointer(self.state)
 
-        self.shows_panel, self.shows_help, self.is_full_screen = True, False, False
+        self.wants_panel: bool | None = None  # None leaves it to the window's width.
+        self.shows_help = self.is_full_screen = False
         self.panel_width = 0  # As last drawn.
         self.wants_screenshot = self.is_over = False
 
@@ -79,6 +81,11 @@ class Session:
         self.document.poll()
 
     @property
+    def shows_panel(self) -> bool:
+        has_room = self.state.size[0] >= _NARROWEST_FOR_PANEL * self.pointer.scale
+        return has_room if self.wants_panel is None else self.wants_panel
+
+    @property
     def is_waiting(self) -> bool:
         """For the first picture of the latest wish."""
         return not self.refusal and not (
@@ -105,7 +112,7 @@ class Session:
         self.shows_help = not self.shows_help
 
     def toggle_panel(self) -> None:
-        self.shows_panel = not self.shows_panel
+        self.wants_panel = not self.shows_panel
 
     def toggle_full_screen(self) -> None:
         self.is_full_screen = not self.is_full_screen
