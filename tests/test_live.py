@@ -150,6 +150,12 @@ def test_a_move_brings_no_jump_in_brightness(monkeypatch, name, zoom, divisor):
     assert abs(levels / levels[-1] - 1).max() < 0.12
 
 
+def test_the_first_picture_is_not_a_coarse_and_so_a_bright_one(monkeypatch):
+    monkeypatch.setattr("gpu_ifs.rendering.live._OPENING_SECONDS", 1000)
+    levels = [picture.mean() for _, picture in watch(load("koch"), size=(640, 400)).pictures]
+    assert max(levels) < 1.12 * levels[-1]
+
+
 def test_a_diverging_system_is_refused_and_the_next_is_drawn():
     fern = load("fern")
     wild = System([AffineMap(2, 0, 0, 2), AffineMap(2, 0, 0, 2, 1, 0)])

@@ -9,7 +9,7 @@ import pytest
 from closed_forms import mismatch
 from PIL import Image
 
-from gpu_ifs import GpuIfsWarning, load, render, save
+from gpu_ifs import AffineMap, GpuIfsWarning, System, load, render, save
 from gpu_ifs.viewer.events import Close, Drop, Move, Wheel
 from gpu_ifs.viewer.naming import free_path
 
@@ -18,6 +18,10 @@ BAD_FILES = {
     "words.toml": (b"version = 1\n[[map]]\nmatrix = 'no'\n", "words.toml"),
     "wild.ifs": (b"wild { 2 0 0 2 0 0 .5\n2 0 0 2 1 0 .5 }", "diverges"),
     "photo.png": (b"\x89PNG and no more", "cannot read the image"),
+    "deep.toml": (
+        b"version = 1\n[camera]\nzoom = 1e5000\n[[map]]\nmatrix = [[0.5, 0], [0, 0.5]]",
+        "zoom is past",
+    ),
     "notes.pdf": (b"%PDF", "unknown kind of file"),
 }
 
@@ -174,6 +178,17 @@ def test_a_failed_save_keeps_the_question_and_the_window(sit, name, cause):
     answer_with(fern, name)
     assert cause in fern.question.fault and fern.question.fields == {"File": name}
     assert fern.document.is_modified and not fern.session.is_over
+
+
+def test_saving_a_system_that_diverges_asks_first(sit):
+    fern = sit("fern")
+    fern.keys("ctrl+s", "enter")
+    fern.state.edit(System([AffineMap(2, 0, 0, 2, 1, 0)]))
+    fern.keys("ctrl+s")
+    assert "would not open" in fern.question.text
+    assert load("fern.toml").system == load("fern").system
+    fern.keys("y")
+    assert load("fern.toml").system == fern.state.system
 
 
 def test_a_table_saves_the_maps_but_not_the_tone(sit):

@@ -10,7 +10,7 @@ from slimgui import imgui
 from gpu_ifs import load
 from gpu_ifs.plan.regions import Region
 from gpu_ifs.rendering.live_messages import Shot
-from gpu_ifs.viewer.events import Move, Wheel
+from gpu_ifs.viewer.events import Drop, Key, Move, Wheel
 from gpu_ifs.viewer.overlays import status_text
 from gpu_ifs.viewer.widget_painter import changed_region
 
@@ -94,6 +94,33 @@ def test_a_typed_number_is_exact_and_a_bad_one_changes_nothing(place, sit):
     fern.keys("escape")
     assert (fern.state.system, fern.question) == (edited, None)
     assert fern.log == ["error: map 2, f: 'quite' is not a number"]
+
+
+def test_tabbing_through_the_fields_keeps_each_edit(place, sit):
+    fern = sit("fern")
+    fern.send(Key("ctrl"))
+    fern.drag(place("probability"))
+    fern.send(Key("ctrl", False))
+    for text, tabs in (("0.1", 2), ("0.25", 6), ("0.5", 0)):
+        fern.type(text)
+        fern.keys(*["tab"] * tabs)
+    fern.keys("enter")
+    assert fern.state.system.maps[0].a == 0.25
+    assert fern.state.system.probabilities[1] == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_number_not_yet_entered_is_saved_and_stays_out_of_the_next_scene(place, sit):
+    fern = sit("fern")
+    fern.drag(place("a", nth=1))
+    fern.type("0.7")
+    fern.keys("ctrl+s", "enter")
+    assert load("fern.toml").system.maps[1].a == Fraction("0.7")
+    fern.drag(place("a", nth=1))
+    fern.send(Drop(("koch",)))
+    fern.until(lambda: fern.state.name == "koch")
+    fern.type("5")
+    fern.keys("enter")
+    assert fern.state.system == load("koch").system
 
 
 def test_a_probability_dragged_through_one_keeps_the_others_proportions(place, sit):

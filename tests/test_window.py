@@ -134,10 +134,11 @@ def test_a_diverging_edit_is_shown_and_undone(view):
 
 def test_a_drop_a_reload_a_screenshot_and_a_print(view, display):
     window = view("sierpinski", "--size=720x480", "--spp=30")
-    save(load("koch"), "a b.toml")
-    drop(display, window.window, "a b.toml")
+    name = os.fsdecode(b"a caf\xe9.toml")
+    save(load("koch"), name)
+    drop(display, window.window, name)
     eventually(lambda: window.title == "koch - gpu-ifs")
-    save(load("dragon"), "a b.toml")
+    save(load("dragon"), name)
     eventually(lambda: window.title == "dragon - gpu-ifs")
     expected = render(load("dragon"), size=(720, 480), spp=30)
     window.do("key Tab")

@@ -9,9 +9,6 @@ from gpu_ifs.cli import common
 from gpu_ifs.formats.looks import adjusted_tone
 from gpu_ifs.model.camera import DEFAULT_SIZE, picture_size
 from gpu_ifs.model.numbers import abbreviated, whole
-from gpu_ifs.plan.descent import check_zoom
-from gpu_ifs.plan.frame import frame
-from gpu_ifs.plan.survey import survey
 from gpu_ifs.rendering.budget import LIVE_SPP, MOST_SAMPLES
 from gpu_ifs.rendering.devices import checked_backend, checked_threads
 from gpu_ifs.rendering.job import checked_seed, checked_supersample
@@ -43,7 +40,7 @@ def view_command(
     from gpu_ifs.rendering.live import Quality
     from gpu_ifs.viewer import run
     from gpu_ifs.viewer.engine import Setting
-    from gpu_ifs.viewer.source import read_source
+    from gpu_ifs.viewer.source import check_view, read_source
 
     take = options.pop
     count = None if frames is None else whole(frames, "frames", 1, 10**9)
@@ -58,8 +55,7 @@ def view_command(
     found = read_source(source, entry)
     camera = found.scene.camera.adjusted(*map(take, ("center", "span", "zoom", "rotate")))
     scene = replace(found.scene, camera=camera, tone=adjusted_tone(found.scene.tone, **options))
-    surveyed = survey(scene.system)
-    check_zoom(frame(camera, size or DEFAULT_SIZE, surveyed).to_frames() @ surveyed.to_world)
+    check_view(scene)
     with run.opened(found, scene, size, setting, common.say) as app:
         facts = run.run(app, count)
 

@@ -32,6 +32,7 @@ from gpu_ifs.rendering.stage import Stage, lit_region
 # A view that keeps moving would never get a picture if each move ended the draft of the last.
 _DRAFT_GRACE_SECONDS = 0.3
 _PRESENTING_SECONDS = 0.015  # Left to the window after a draft, as it may draw on the same cores.
+_OPENING_SECONDS = 0.6
 _STILL_SECONDS = 0.1  # Before finer work begins, which is slower to drop.
 _PASS_SECONDS = 0.06  # A change of tone waits for the end of a pass.
 _DRAFT_WALKERS = 2**17  # A larger pool takes too long to upload for every frame.
@@ -69,7 +70,7 @@ class LiveRenderer:
         self._finer: list[Stage] = []
         self._trail: tuple[System, Trail] | None = None
         self._most_cells = self._cells_that_fit()
-        self._rate, self._samples_ever = 0.0, 0
+        self._rate, self._samples_ever, self._is_opening = 0.0, 0, True
         self._shown_at, self._draft_tone, self._draft_ink = 0.0, Tone(), 0.0
 
     def run(self) -> NoReturn:
@@ -119,7 +120,7 @@ class LiveRenderer:
 
         # The slower the draft was to plan, the longer it will have to stand in for the real plan.
         until = time.perf_counter() + max(_STILL_SECONDS, started - self._started)
-        while not stage.is_empty and time.perf_counter() < until:
+        while not (stage.is_empty or self._is_opening) and time.perf_counter() < until:
             self._gather(stage, stage.samples)
             if self._is_due(stage):
                 self._show(stage)
@@ -250,7 +251,11 @@ class LiveRenderer:
             self._pace.compare((self._draft.divisor, self._draft_ink), (stage.divisor, ink))
         self._shown, self._shown_at = stage, time.perf_counter()
 
-        grid = stage.job.request.size
+        # With no picture yet to carry along, a sharp one is worth a moment's wait.
+        is_early = self._shown_at - self._started < _OPENING_SECONDS
+        if self._is_opening and is_early and stage.divisor > self._least_divisor():
+            return
+        self._is_opening, grid = False, stage.job.request.size
         framed = frame(scene.camera, grid, stage.job.survey)
         picture = framed, grid, stage.region, scene.tone.background, ink == 0, stage.samples
         self._audience.tell(

@@ -34,7 +34,7 @@ class App:
         self._picture, self._widgets = PicturePainter(window.context), WidgetPainter(window.context)
         self._refresh_rate = window.refresh_rate
         self._is_shown = self._has_new_picture = self._was_modified = False
-        self._is_stale = True
+        self._is_stale, self._is_interrupted = True, False
         self._appearance: object = None
         self._drawn_from = self._drawn_until = 0.0
         self._intervals: deque[float] = deque(maxlen=20)  # Of frames that came in a row.
@@ -49,6 +49,8 @@ class App:
         events = self._window.wait(
             self._seconds_to_next_frame() if self._is_stale and self._is_shown else idle
         )
+        if self._is_interrupted:
+            raise KeyboardInterrupt
         if min(self._window.size) > 0:
             session.state.size, session.pointer.scale = self._window.size, self._window.scale
         for event in events:
@@ -63,6 +65,12 @@ class App:
             self._is_shown = True
         if self._is_shown and self._is_stale and self._seconds_to_next_frame() <= 0:
             self._draw()
+
+    def interrupt(self, *_: object) -> None:
+        """An exception raised inside one of glfw's callbacks would be lost, so the first waits."""
+        if self._is_interrupted:
+            raise KeyboardInterrupt
+        self._is_interrupted = True
 
     def hardware(self) -> dict[str, str | None]:
         device = self._link.device

@@ -13,6 +13,7 @@ Result = TypeVar("Result")
 
 # A fork would inherit the window's driver and threads.
 PROCESSES = multiprocessing.get_context("spawn")
+_INTERRUPTS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
 def in_background(work: Callable[[], Result]) -> "Future[Result]":
@@ -53,16 +54,13 @@ def give_way(niceness: int) -> None:
 
 
 @contextmanager
-def ended_as_by_ctrl_c() -> Iterator[None]:
-    """A request to end raises KeyboardInterrupt in the block, so that it can tidy up."""
-    names = (name for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
-    wanted = [
-        each for name in names if signal.getsignal(each := getattr(signal, name)) == signal.SIG_DFL
-    ]
-    for number in wanted:
-        signal.signal(number, signal.default_int_handler)
+def interrupts_handled(handler: Callable[[int, Any], None]) -> Iterator[None]:
+    """Ctrl-C and requests to end, but for any that the program was started deaf to."""
+    numbers = [getattr(signal, name) for name in _INTERRUPTS if hasattr(signal, name)]
+    heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
+    before = {number: signal.signal(number, handler) for number in heeded}
     try:
         yield
     finally:
-        for number in wanted:
-            signal.signal(number, signal.SIG_DFL)
+        for number, earlier in before.items():
+            signal.signal(number, earlier)

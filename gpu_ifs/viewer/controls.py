@@ -7,6 +7,7 @@ from gpu_ifs.viewer.events import Click, Close, Drop, Event, Key, Move, Text, Wh
 from gpu_ifs.viewer.session import Session
 
 _MODIFIERS = ("ctrl", "alt", "shift")
+_WHILE_TYPING = ("ctrl+s", "ctrl+shift+s", "ctrl+o", "ctrl+p", "ctrl+q")
 
 
 class Widgets(Protocol):
@@ -68,7 +69,7 @@ class Controls:
                 if not key.is_repeat:
                     messages.answer(choice)
                 return
-        if question or self._widgets.has_keyboard:
+        if question or (self._widgets.has_keyboard and chord not in _WHILE_TYPING):
             self._is_typing = True
             self._widgets.feed(key)
         else:

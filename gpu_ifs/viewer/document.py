@@ -13,7 +13,7 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.viewer.background import in_background
 from gpu_ifs.viewer.messages import Choice, Messages, Question
 from gpu_ifs.viewer.naming import free_path, typed_path, unless_replacing
-from gpu_ifs.viewer.source import Source, read_source, stamp_of
+from gpu_ifs.viewer.source import Source, check_view, read_source, stamp_of
 from gpu_ifs.viewer.state import State, Work
 
 WATCH_SECONDS = 0.2
@@ -153,6 +153,16 @@ class Document:
             self._messages.question = Question(text, [Choice("Reload", "r", reload)])
 
     def _write(self, location: str, then: Then | None) -> None:
+        try:
+            check_view(self._state.scene())
+        except InputError as error:
+            text = f"The saved file would not open again, because {error}."
+            choice = Choice("Save anyway", "y", lambda: self._write_anyway(location, then))
+            self._messages.question = Question(text, [choice])
+        else:
+            self._write_anyway(location, then)
+
+    def _write_anyway(self, location: str, then: Then | None) -> None:
         scene = self._state.scene()
         save(scene, location)
         if Path(location).suffix.lower() != ".toml":
@@ -161,6 +171,8 @@ class Document:
             if then:
                 self.before_leaving(then)
             return
+        if self._reading and self._reading[1] == self._reload:
+            self._reading = None
         entry = Entry(scene.name, len(scene.system.maps), lambda: scene)
         source = Source(location, stamp_of(location), [entry], 0, scene, self._state.box)
         self._attach(source, self._state.work, is_ours=True)

@@ -1,12 +1,14 @@
 """The panel's list of maps, with their numbers."""
 
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 
 from slimgui import imgui
 
+from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.numbers import exact, exact_text, named
-from gpu_ifs.model.system import System
+from gpu_ifs.model.numbers import exact, exact_text
 from gpu_ifs.viewer import edits
 from gpu_ifs.viewer.editor_overlay import map_color
 from gpu_ifs.viewer.gui import em, visible_rows
@@ -17,12 +19,19 @@ _ROWS = ("abe", "cdf")
 _LONGEST_NUMBER = 9
 
 
+@dataclass
+class _Typing:
+    value: Fraction  # As the field was found, and as it showed that.
+    text: str
+    fault: str = ""
+
+
 class MapPanel:
     def __init__(self, session: Session) -> None:
         self._session, self._state = session, session.state
-        self._typed: dict[tuple[int, str], str] = {}
+        self._typing: dict[tuple[int, str], _Typing] = {}
         self._last_selected = 0
-        self._before_drag: System | None = None
+        self._before_drag = self._state.system
 
     def lay_out(self) -> None:
         session, state, history = self._session, self._state, self._state.history
@@ -46,7 +55,10 @@ class MapPanel:
         )
 
         height = 3 * imgui.get_frame_height_with_spacing() + em(0.35)
-        imgui.begin_child("maps", (0, max(imgui.get_content_region_avail()[1], height)))
+        # Under another name, a field that was being typed in does not carry over to a new system.
+        imgui.begin_child(
+            f"maps {state.adoptions % 2}", (0, max(imgui.get_content_region_avail()[1], height))
+        )
         self._scroll_to_selected(height)
         for index in visible_rows(len(state.system.maps), height):
             imgui.push_id(index)
@@ -55,8 +67,6 @@ class MapPanel:
             self._numbers(index)
             imgui.pop_id()
         imgui.end_child()
-        if not imgui.is_any_item_active():
-            self._before_drag = None
 
     def _scroll_to_selected(self, height: float) -> None:
         if self._state.selected != self._last_selected:
@@ -84,6 +94,8 @@ class MapPanel:
         imgui.push_item_width(width)
         imgui.same_line()
         chance = slider("##probability", float(system.probabilities[index]), 0, 1, "p %.3f")
+        if imgui.is_item_activated():
+            self._before_drag = system
         imgui.set_item_tooltip("The probability; the other maps share the rest")
         imgui.same_line()
         color = slider("##color", system.colors[index], 0, 1, "colour %.2f")
@@ -91,7 +103,6 @@ class MapPanel:
         imgui.pop_item_width()
         if chance is not None:
             # From the system as the drag found it, so that passing through 1 loses nothing.
-            self._before_drag = self._before_drag or system
             state.edit(edits.with_probability(self._before_drag, index, exact(chance)), "widget")
         if color is not None:
             state.edit(edits.with_color(system, index, color), "widget")
@@ -112,15 +123,34 @@ class MapPanel:
         if len(shown) > _LONGEST_NUMBER:
             shown = f"{float(value):.5g}"
         changed, text = imgui.input_text(f"##{name}", shown, imgui.InputTextFlags.AUTO_SELECT_ALL)
+        if imgui.is_item_activated():
+            self._typing[index, name] = _Typing(value, shown)
         if not imgui.is_item_active():
             imgui.set_item_tooltip(f"{name}, in x' = ax + by + e, y' = cx + dy + f")
-        if changed:
-            self._typed[index, name] = text
-        if imgui.is_item_deactivated() and (text := self._typed.pop((index, name), shown)) != shown:
-            with self._session.messages.reported():
-                number = named(text.replace(",", "."), f"map {index + 1}, {name}")
-                numbers = {each: getattr(affine, each) for each in "abcdef"} | {name: number}
-                state.edit(edits.with_map(state.system, index, AffineMap(**numbers)))
+        typing = self._typing.get((index, name))
+        if typing and changed:
+            self._type(index, name, typing, text)
+        if typing and imgui.is_item_deactivated():
+            del self._typing[index, name]
+            state.history.end_gesture("widget")
+            if typing.fault:
+                self._session.messages.complain(f"map {index + 1}, {name}: {typing.fault}")
+
+    def _type(self, index: int, name: str, typing: _Typing, text: str) -> None:
+        """Each keystroke applies at once, so no edit is ever waiting for Enter."""
+
+        def put(number: Fraction) -> None:
+            system = self._state.system
+            numbers = {each: getattr(system.maps[index], each) for each in "abcdef"}
+            affine = AffineMap(**numbers | {name: number})
+            self._state.edit(edits.with_map(system, index, affine), "widget")
+
+        try:
+            put(typing.value if text == typing.text else exact(text.replace(",", ".")))
+            typing.fault = ""
+        except InputError as error:
+            put(typing.value)
+            typing.fault = str(error)
 
 
 def _third() -> float:

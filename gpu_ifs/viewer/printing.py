@@ -17,7 +17,7 @@ from gpu_ifs.rendering.devices import open_backend
 from gpu_ifs.rendering.job import Request
 from gpu_ifs.rendering.still import Delivery, render_still
 from gpu_ifs.rendering.workers import ThisMachine
-from gpu_ifs.viewer.background import PROCESSES, ended_as_by_ctrl_c, give_way, started_process
+from gpu_ifs.viewer.background import PROCESSES, give_way, started_process
 from gpu_ifs.viewer.engine import Setting
 from gpu_ifs.viewer.messages import Choice, Messages, Question
 from gpu_ifs.viewer.naming import free_path, typed_path, unless_replacing
@@ -69,10 +69,12 @@ class Printer:
 
     def poll(self, wait: bool = False) -> None:
         """With `wait`, until the print is done."""
-        while self.path and (wait or self._reports.poll()):
+        while self.path:
             try:
+                if not (wait or self._reports.poll()):
+                    return
                 report = self._reports.recv()
-            except EOFError:
+            except (EOFError, OSError):
                 report = MachineError("its process ended, perhaps for lack of memory")
             if isinstance(report, float):
                 self.progress = min(report, 1.0)
@@ -104,16 +106,15 @@ class Printer:
         return request, Details(size, int(fields[_BITS]), dpi, scene.tone.transparent, text)
 
     def _start(self, path: str, request: Request, details: Details) -> None:
-        self._reports, theirs = PROCESSES.Pipe(duplex=False)
+        self._reports, theirs = PROCESSES.Pipe()
         with closing(theirs):
             self._process = started_process(_render, self._setting, path, request, details, theirs)
         self.path, self.progress = path, 0.0
 
     def _stop(self) -> str | None:
-        self._process.terminate()
+        self._reports.close()
         self._process.join(_SECONDS_TO_TIDY_UP)
         self._process.kill()
-        self._reports.close()
         path, self.path = self.path, None
         return path
 
@@ -127,13 +128,15 @@ def _render(
 
     def show(share: float) -> None:
         nonlocal reported
+        if reports.poll():  # The window only ever hangs up. An exception removes the partial file.
+            raise ConnectionAbortedError
         if share >= reported + 0.002:
             reports.send(reported := float(share))
 
-    with suppress(ConnectionError, KeyboardInterrupt):
+    with suppress(ConnectionError):
         try:
             backend = open_backend(setting.backend, setting.threads)
-            with closing(ThisMachine(backend)) as workers, ended_as_by_ctrl_c():
+            with closing(ThisMachine(backend)) as workers:
                 render_still(request, workers, Delivery(details, path, show=show))
         except (InputError, MachineError, MemoryError) as error:
             reports.send(MachineError(str(error) or "out of memory"))

@@ -1,5 +1,6 @@
 """Opens the viewer, runs it, and sees that nothing is lost however it ends."""
 
+import signal
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from gpu_ifs.errors import MachineError, first_line
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.viewer.background import ended_as_by_ctrl_c
+from gpu_ifs.viewer.background import interrupts_handled
 from gpu_ifs.viewer.engine import Setting
 from gpu_ifs.viewer.link import Link
 from gpu_ifs.viewer.rescue import rescue
@@ -25,7 +26,7 @@ def opened(
     source: Source, scene: Scene, size: Size | None, setting: Setting, log: Callable[[str], None]
 ) -> Iterator["App"]:
     with ExitStack() as stack:
-        stack.enter_context(ended_as_by_ctrl_c())
+        stack.enter_context(interrupts_handled(signal.default_int_handler))
         afterwards = stack.enter_context(ExitStack())  # Once the window has gone.
         # The renderer starts up while the window does.
         link = stack.enter_context(closing(Link(setting)))
@@ -44,7 +45,9 @@ def opened(
         warnings.showwarning = lambda text, *_, **__: session.messages.complain(
             str(text), "warning"
         )
-        yield stack.enter_context(closing(App(session, window, link)))
+        app = stack.enter_context(closing(App(session, window, link)))
+        stack.enter_context(interrupts_handled(app.interrupt))
+        yield app
 
 
 def _wind_up(session: Session) -> None:

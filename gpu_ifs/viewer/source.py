@@ -9,9 +9,11 @@ from gpu_ifs.errors import located
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.sources import entries, preset_names
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.camera import DEFAULT_SIZE
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.plan.bounds import Box, visible_box
-from gpu_ifs.plan.frame import box_to_fit
+from gpu_ifs.plan.descent import check_zoom
+from gpu_ifs.plan.frame import box_to_fit, frame
 from gpu_ifs.plan.survey import survey
 
 Stamp = tuple[int, int, int] | None
@@ -63,6 +65,11 @@ def stamp_of(location: str) -> Stamp:
     return facts.st_mtime_ns, facts.st_size, facts.st_ino
 
 
+def check_view(scene: Scene) -> None:
+    surveyed = survey(scene.system)
+    check_zoom(frame(scene.camera, DEFAULT_SIZE, surveyed).to_frames() @ surveyed.to_world)
+
+
 def home_box(scene: Scene) -> Box:
     return box_to_fit(scene.camera, survey(scene.system))
 
@@ -71,5 +78,6 @@ def _built(location: str, stamp: Stamp, found: Sequence[Entry], index: int) -> S
     """Surveying refuses a system with no attractor, while there is still another to keep."""
     scene = found[index].build()
     with located(scene.origin):
+        check_view(scene)
         box = visible_box(survey(scene.system), AffineMap(1, 0, 0, 1))
     return Source(location, stamp, found, index, scene, box)

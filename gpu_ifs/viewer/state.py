@@ -36,6 +36,7 @@ class State:
         self.size = size
         self.is_editing = False
         self._moved: Frame | None = None
+        self.adoptions = 0
         self.jumps = 0  # Counts moves so large that the last picture is no guide to the next.
         self._outlined: tuple[object, Outline | None, dict[int, Outline]] = None, None, {}
         self.begin(scene, box)
@@ -50,6 +51,7 @@ class State:
     def adopt(self, scene: Scene, box: Box) -> None:
         """Takes the scene's name, size and home, but not its work. A view that was moved stays."""
         self._home, self._home_box, self.box = scene, home_box(scene), handles.padded(box)
+        self.adoptions += 1
 
     @property
     def name(self) -> str:

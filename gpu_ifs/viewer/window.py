@@ -1,5 +1,6 @@
 """The glfw window, its OpenGL 3.3 context, and its input."""
 
+import os
 import sys
 from typing import Any
 
@@ -22,6 +23,11 @@ _NAMED_KEYS = (
 _KEYS = {getattr(glfw, f"KEY_{name.upper()}"): name for name in _NAMED_KEYS.split()}
 _KEYS[glfw.KEY_KP_ENTER] = "enter"
 _COMMAND = "SUPER" if sys.platform == "darwin" else "CONTROL"
+_MODIFIERS = {
+    "ctrl": getattr(glfw, f"MOD_{_COMMAND}"),
+    "shift": glfw.MOD_SHIFT,
+    "alt": glfw.MOD_ALT,
+}
 for _side in ("LEFT", "RIGHT"):
     for _key, _name in ((_COMMAND, "ctrl"), ("SHIFT", "shift"), ("ALT", "alt")):
         _KEYS[getattr(glfw, f"KEY_{_side}_{_key}")] = _name
@@ -43,7 +49,7 @@ class Window:
         self._events: list[Event] = []
         self._last_error = ""
         self._windowed: tuple[int, ...] | None = None
-        self._title = ""
+        self._title, self._mods = "", 0
         glfw.set_error_callback(self._note_error)
         if not glfw.init():
             raise MachineError(f"there is no display; {_INSTEAD}")
@@ -125,10 +131,13 @@ class Window:
             glfw.set_window_monitor(handle, None, x, y, width, height, glfw.DONT_CARE)
 
     def wait(self, seconds: float) -> list[Event]:
-        if seconds > 0:
-            glfw.wait_events_timeout(seconds)
-        else:
-            glfw.poll_events()
+        try:
+            if seconds > 0:
+                glfw.wait_events_timeout(seconds)
+            else:
+                glfw.poll_events()
+        except UnicodeDecodeError as error:  # The binding takes a dropped file's name for UTF-8.
+            self._events.append(events.Drop((os.fsdecode(error.object),)))
         found, self._events = self._events, []
         return found
 
@@ -170,6 +179,7 @@ class Window:
         self._events.append(events.Move((x * ratio, y * ratio)))
 
     def _on_button(self, _: Any, button: int, action: int, mods: int) -> None:
+        self._sync_modifiers(mods)
         if button <= events.Button.MIDDLE:
             self._events.append(events.Click(events.Button(button), action == glfw.PRESS))
 
@@ -181,7 +191,20 @@ class Window:
 
     def _on_key(self, _: Any, key: int, scancode: int, action: int, mods: int) -> None:
         name = _KEYS.get(key) or _letter(key, scancode)
+        if name in _MODIFIERS:
+            self._mods = self._mods & ~_MODIFIERS[name] | _MODIFIERS[name] * (
+                action != glfw.RELEASE
+            )
+        else:
+            self._sync_modifiers(mods)
         self._events.append(events.Key(name, action != glfw.RELEASE, action == glfw.REPEAT))
+
+    def _sync_modifiers(self, mods: int) -> None:
+        """Sticky keys, and a Caps Lock that serves as Ctrl, show only in other keys' `mods`."""
+        for name, bit in _MODIFIERS.items():
+            if (mods ^ self._mods) & bit:
+                self._events.append(events.Key(name, bool(mods & bit)))
+        self._mods = mods
 
     def _pixel_ratio(self) -> float:
         """macOS and Wayland measure a window in larger units than its pixels."""
