@@ -98,7 +98,7 @@ def latencies(source: str, size: Size, backend: str) -> dict[str, list[float]]:
         places = ((x + reach * math.sin(turn), y + reach * (math.cos(turn) - 1)) for turn in turns)
         moves = (f"mousemove {round(across)} {round(down)}" for across, down in places)
         measured = delays(app, send, list(zip(pauses, moves, strict=True)))
-        send("mouseup 1 key ctrl+z r")
+        send("mouseup 1 key ctrl+z z")
         linger(app, 0.5)
         return measured
 
@@ -109,6 +109,7 @@ def latencies(source: str, size: Size, backend: str) -> dict[str, list[float]]:
         found["wheel"] = delays(app, send, list(zip(single, notches, strict=True)))
         found["pan"], found["steady pan"] = drag(middle, single), drag(middle, [1 / 60] * 240)
         send("key e")
+        linger(app, 0.5)
         grip = state.outlines()[1][state.selected].at(0.5, 0.7)
         found["map"], found["steady map"] = drag(grip, single), drag(grip, [1 / 60] * 240)
     return found

@@ -24,7 +24,7 @@ def presets() -> None:
 
 def viewer() -> None:
     command = [sys.executable, "-m", "gpu_ifs", "view", "fern", "--size=1100x680", "--spp=5000"]
-    with subprocess.Popen([*command, "--center=-2.2,4.95", "--span=11.4"]):
+    with subprocess.Popen(command):
         steps = "search --sync --onlyvisible --name gpu-ifs windowmove 0 0 mousemove 1000 300"
         subprocess.run(["xdotool", *steps.split()], check=True)
         subprocess.run(["xdotool", "key", "e", "period", "sleep", "5"], check=True)

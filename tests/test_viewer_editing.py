@@ -104,6 +104,40 @@ def test_the_last_picture_is_carried_along_but_not_after_a_jump(square):
     assert numbers(left) == [400, 0, 0, 400, 440, 160]
 
 
+@pytest.mark.parametrize(("notches", "scale"), [(40, 1.6), (-30, 0.8)])
+def test_a_fast_zoom_carries_the_picture_only_part_of_the_way(square, notches, scale):
+    shot = Shot(1, square.state.frame, SIZE, Region(0, 0, *SIZE), (0, 0, 0), False, 1, None, 1, 1)
+    square.send(Move((900, 200)), Wheel(notches))
+    expected = [1280 * scale, 0, 0, 720 * scale, 900 * (1 - scale), 200 * (1 - scale)]
+    assert numbers(placement(shot, square.state.frame, SIZE, False)) == pytest.approx(
+        expected, abs=0.01
+    )
+
+
+def test_a_drag_inside_a_map_too_large_to_see_pans(square):
+    square.send(Move((540, 460)), Wheel(12))
+    frame = square.state.frame
+    square.drag((700, 300), (750, 300))
+    assert square.state.frame != frame and not square.document.is_modified
+
+
+def test_the_editor_makes_room_for_its_handles(sit):
+    cantor = sit("cantor")
+    cantor.keys("e")
+    places = [place for each in cantor.state.outlines()[1].values() for _, place in each.handles(1)]
+    assert all(cantor.session.panel_width < x < 1280 and 0 < y < 720 for x, y in places)
+
+
+def test_a_single_point_keeps_its_box_and_grows_again(square):
+    session, box = square.session, square.state.box
+    square.keys("delete", "delete", "delete")
+    session.hear(Bounds(session.new_wish().serial, (Fraction(1),) * 4))
+    session.poll()
+    assert square.state.box == box
+    square.keys("a")
+    assert len({each.fixed_point for each in square.state.system.maps}) == 2
+
+
 @pytest.mark.parametrize(
     ("start", "end", "shift", "expected"),
     [
@@ -182,7 +216,7 @@ def test_adding_copying_flipping_and_deleting(square):
     assert state.system.maps[4].coefficients[:4] == (-HALF, 0, 0, -HALF)
     assert state.system.maps[4] != state.system.maps[0] and state.selected == 4
     square.keys("a")
-    assert state.system.maps[5] == AffineMap(HALF, 0, 0, HALF, 0.25, 0.25)
+    assert state.system.maps[5] == AffineMap(HALF, 0, 0, HALF, 0.375, 0.375)
     assert list(map(float, state.system.probabilities)) == pytest.approx([1 / 6] * 6, rel=1e-4)
     assert len(set(state.system.colors)) == 6
     square.keys(*["delete"] * 6)

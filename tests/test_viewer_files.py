@@ -9,7 +9,7 @@ import pytest
 from closed_forms import mismatch
 from PIL import Image
 
-from gpu_ifs import AffineMap, GpuIfsWarning, System, load, render, save
+from gpu_ifs import AffineMap, GpuIfsWarning, InputError, System, load, render, save
 from gpu_ifs.viewer.events import Close, Drop, Move, Wheel
 from gpu_ifs.viewer.naming import free_path
 
@@ -60,6 +60,36 @@ def test_a_bad_file_shows_its_error_and_the_scene_stays(sit, name):
     [notice] = fern.until(fern.session.messages.notices)
     assert notice.is_fault and BAD_FILES[name][1] in notice.text
     assert (fern.state.system, fern.question) == (edited, None)
+
+
+def test_a_library_opens_past_a_first_entry_that_does_not(sit):
+    Path("a.ifs").write_bytes(BAD_FILES["wild.ifs"][0] + b"\n" + TWO.encode())
+    with pytest.warns(GpuIfsWarning, match="diverges.*opening 'one' instead"):
+        assert sit("a.ifs").session.title == "one - a.ifs - gpu-ifs"
+    with pytest.raises(InputError, match="diverges"):
+        sit("a.ifs", "wild")
+
+
+def test_the_open_question_lists_what_may_be_meant(sit):
+    for name in ("koch.toml", "kite.IFS", "kernel.pdf", "moss.ifs"):
+        Path(name).touch()
+    fern = sit("fern")
+    fern.keys("ctrl+o")
+    fern.type("k")
+    assert fern.question.describe().split()[-2:] == ["kite.IFS", "koch.toml"]
+
+
+def test_saving_over_the_open_library_counts_its_entries_and_is_no_outside_change(sit):
+    Path("a.ifs").write_text(TWO)
+    sitting = sit("a.ifs")
+    sitting.keys("ctrl+s")
+    answer_with(sitting, "a.ifs")
+    assert "Its 2 entries would be lost" in sitting.question.text
+    with pytest.warns(GpuIfsWarning):
+        sitting.keys("r")
+    edit(sitting)
+    settle(sitting)
+    assert sitting.question is None
 
 
 def test_stepping_passes_an_entry_that_does_not_open(sit):

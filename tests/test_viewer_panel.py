@@ -52,6 +52,18 @@ def test_choosing_a_preset_and_a_palette(place, sit):
     assert (fern.state.system, fern.state.tone.palette.name) == (load("koch").system, "viridis")
 
 
+def test_escape_closes_a_list_and_not_the_window(place, sit):
+    fern = sit("fern")
+    fern.drag(place("Preset"))
+    assert place("koch")
+    fern.keys("escape")
+    with pytest.raises(KeyError):
+        place("koch")
+    assert not fern.session.is_over
+    fern.keys("escape")
+    assert fern.session.is_over
+
+
 def test_searching_a_files_entries(place, sit):
     blocks = (f"shape{n}##%s {{ .5 0 0 .5 0 0 .5\n.5 0 0 .5 {n} 1 .5 }}\n" for n in range(1, 3000))
     Path("many.ifs").write_text("".join(blocks))

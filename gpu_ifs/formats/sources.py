@@ -28,6 +28,7 @@ _READERS: dict[str, Callable[[str, str], list[Entry]]] = {
     ".txt": _read_pasted,
     **dict.fromkeys(embedded.SUFFIXES, scene_reader.read),
 }
+READABLE = tuple(_READERS)
 _WRITERS: dict[str, Callable[[Scene], str]] = {
     ".toml": scene_writer.write,
     ".ifs": fractint.write,

@@ -4,7 +4,6 @@ import time
 from collections import deque
 from typing import Any
 
-from gpu_ifs.errors import printable
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.tone import Color
 from gpu_ifs.rendering.live_messages import Shot
@@ -110,8 +109,7 @@ class App:
     def _notice_changes(self) -> None:
         """Those that come with time, or from a file, and not with an event."""
         session = self.session
-        star = "*" if session.document.is_modified else ""
-        self._window.set_title(f"{printable(session.state.name[:100])}{star} - gpu-ifs")
+        self._window.set_title(session.title)
         self._window.set_full_screen(session.is_full_screen)
         messages, printer = session.messages, session.printer
         appearance = (

@@ -12,7 +12,7 @@ from gpu_ifs.formats.sources import preset_names, save
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.viewer.background import in_background
 from gpu_ifs.viewer.messages import Choice, Messages, Question
-from gpu_ifs.viewer.naming import free_path, typed_path, unless_replacing
+from gpu_ifs.viewer.naming import completions, free_path, typed_path, unless_replacing
 from gpu_ifs.viewer.source import Source, check_view, read_source, stamp_of
 from gpu_ifs.viewer.state import State, Work
 
@@ -59,7 +59,9 @@ class Document:
         fields = {"File": ""}
         choice = Choice("Open", "enter", lambda: self.open(typed_path(fields["File"])))
         text = "Open a file or a preset. A file can also be dropped on the window."
-        self._messages.question = Question(text, [choice], fields)
+        self._messages.question = Question(
+            text, [choice], fields, lambda: completions(fields["File"], choice)
+        )
 
     def save(self, then: Then | None = None) -> None:
         """Only a file that is still as this window wrote it is replaced unasked."""
@@ -72,7 +74,8 @@ class Document:
     def save_as(self, then: Then | None = None) -> None:
         def write() -> None:
             typed = typed_path(fields["File"], ".toml")
-            unless_replacing(self._messages, typed, lambda: self._write(typed, then))
+            count = len(self.source.entries) if self._is_source(typed) else 1
+            unless_replacing(self._messages, typed, lambda: self._write(typed, then), count)
 
         path = self.source.path
         if not path or path.suffix.lower() != ".toml":
@@ -100,6 +103,9 @@ class Document:
                 self._messages.complain(str(error))
         elif not self._reading and time.monotonic() >= self._watched_at + WATCH_SECONDS:
             self._watch()
+
+    def _is_source(self, location: str) -> bool:
+        return bool(self.source.path) and stamp_of(location) == stamp_of(self.source.location)
 
     def _read(self, read: Callable[[], Source], use: Callable[[Source], None]) -> None:
         self._messages.clear_faults()
@@ -167,6 +173,8 @@ class Document:
         save(scene, location)
         if Path(location).suffix.lower() != ".toml":
             self._messages.record(f"wrote the maps to {location}")
+            if self._is_source(location):
+                self._stamp_tried = stamp_of(location)
             self._saved = replace(self._saved, system=scene.system)
             if then:
                 self.before_leaving(then)

@@ -24,7 +24,7 @@ def map_color(index: int, on_paper: bool = False) -> Color:
 def draw_editor(session: Session, is_pointing: bool) -> None:
     state, scale = session.state, session.pointer.scale
     (box, outlines), on_paper = state.outlines(), state.tone.on_paper
-    pen = _Pen(scale, state.tone.background)
+    pen = _Pen(scale, state.tone.background, has_rims=not session.pointer.drag)
     imgui.get_background_draw_list().push_clip_rect((session.panel_width, 0), state.size)
     if box:
         pen.outline(box, (128, 128, 128), 0.6, 1)
@@ -42,9 +42,10 @@ def draw_editor(session: Session, is_pointing: bool) -> None:
 
 
 class _Pen:
-    """Bold marks get a rim in the background's colour, to stand out from the attractor."""
+    """Rims in the background's colour set lines off from the attractor. A drag needs their time."""
 
-    def __init__(self, scale: float, background: Color) -> None:
+    def __init__(self, scale: float, background: Color, has_rims: bool) -> None:
+        self._has_rims = has_rims
         self._list, self._scale, self._background = (
             imgui.get_background_draw_list(),
             scale,
@@ -56,7 +57,7 @@ class _Pen:
         # Side by side, as a joined line grows spikes where a flat map doubles back.
         sides = [[corner, corners[index - 1]] for index, corner in enumerate(corners)]
         strokes = [*sides, *([outline.at(*point) for point in stroke] for stroke in _LETTER_F)]
-        rim = [(packed(self._background, 0.5), 2)] if alpha == 1 else []
+        rim = [(packed(self._background, 0.5), 2)] if self._has_rims else []
         for ink, extra in (*rim, (packed(color, alpha), 0)):
             for points in strokes:
                 self._list.add_polyline(

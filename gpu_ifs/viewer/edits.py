@@ -9,7 +9,7 @@ from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.system import System, default_color_speed, weights_to_store
 from gpu_ifs.plan.bounds import Box
-from gpu_ifs.viewer.navigation import middle_of, rounded
+from gpu_ifs.viewer.navigation import middle_of, rounded, side_of
 
 
 class _Row(NamedTuple):
@@ -55,21 +55,21 @@ def balanced(system: System) -> System:
 
 
 def added(system: System, box: Box) -> System:
-    """A last map, which puts a half-size copy in the middle of the box."""
-    grain = _side(box) / 1000
-    x, y = (rounded(each / 2, grain) for each in middle_of(box))
+    """A last map, which makes a half-size copy. Off the middle, it makes more of a single point."""
+    grain = side_of(box) / 1000
+    x, y = (rounded((low + 3 * high) / 8, grain) for low, high in (box[::2], box[1::2]))
     return _with_last(system, AffineMap("1/2", 0, 0, "1/2", x, y))
 
 
 def copied(system: System, index: int, box: Box) -> System:
     """The copy comes last, and a little aside so that it shows."""
-    aside = rounded(_side(box) / 12, _side(box) / 100)
+    aside = rounded(side_of(box) / 12, side_of(box) / 100)
     return _with_last(system, AffineMap(1, 0, 0, 1, aside, -aside) @ system.maps[index])
 
 
 def flipped(system: System, index: int, box: Box, upside_down: bool) -> System:
     """The parallelogram stays where it is, and what it holds is mirrored."""
-    x, y = (rounded(2 * each, _side(box) / 10**6) for each in middle_of(box))
+    x, y = (rounded(2 * each, side_of(box) / 10**6) for each in middle_of(box))
     mirror = AffineMap(1, 0, 0, -1, 0, y) if upside_down else AffineMap(-1, 0, 0, 1, x, 0)
     return with_map(system, index, system.maps[index] @ mirror)
 
@@ -104,10 +104,6 @@ def _sharing(rows: list[_Row], total: Fraction) -> list[_Row]:
 
 def _short(weight: Fraction) -> Fraction:
     return rounded(weight, weight / 10**5) if weight else weight
-
-
-def _side(box: Box) -> Fraction:
-    return max(box[2] - box[0], box[3] - box[1]) or Fraction(1)
 
 
 def _rows(system: System) -> list[_Row]:

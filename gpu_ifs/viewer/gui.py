@@ -23,7 +23,8 @@ _COLORS = {
     "FRAME_BG": (0.17, 0.18, 0.22, 1),
     "BUTTON FRAME_BG_HOVERED HEADER": (0.22, 0.24, 0.29, 1),
     "BUTTON_HOVERED HEADER_HOVERED FRAME_BG_ACTIVE": (0.26, 0.33, 0.41, 1),
-    "BUTTON_ACTIVE HEADER_ACTIVE SLIDER_GRAB PLOT_HISTOGRAM": (0.22, 0.47, 0.58, 1),
+    "BUTTON_ACTIVE HEADER_ACTIVE PLOT_HISTOGRAM": (0.22, 0.47, 0.58, 1),
+    "SLIDER_GRAB": (0.22, 0.47, 0.58, 0.7),
     "CHECK_MARK SLIDER_GRAB_ACTIVE": ACCENT,
     "MODAL_WINDOW_DIM_BG SCROLLBAR_BG": (0, 0, 0, 0),
 }
@@ -62,10 +63,9 @@ class Gui:
 
     @property
     def has_keyboard(self) -> bool:
-        is_listing = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         return (
             self._io.want_text_input
-            or is_listing
+            or _has_popup()
             or (self.has_mouse and imgui.is_any_item_active())
         )
 
@@ -90,12 +90,15 @@ class Gui:
                 io.add_key_event(key, event.is_down)
 
     @contextmanager
-    def frame(self, size: Size, scale: float) -> Iterator[None]:
+    def frame(self, size: Size, scale: float, is_asking: bool) -> Iterator[None]:
         now = time.perf_counter()
         self._io.display_size, self._io.delta_time = size, min(max(now - self._last_frame, 1e-4), 1)
         self._last_frame = now
         if scale != self._scale:
             self._rescale(scale)
+        # Only a list takes arrows and Escape. Elsewhere Tab would stop at every button.
+        flags, is_listing = imgui.ConfigFlags, _has_popup() and not is_asking
+        self._io.config_flags = flags.NAV_ENABLE_KEYBOARD if is_listing else flags.NONE
         imgui.new_frame()  # type: ignore[no-untyped-call]
         imgui.push_font(None, round(_FONT_SIZE * scale))
         yield
@@ -112,9 +115,13 @@ class Gui:
         style.item_spacing = style.item_inner_spacing = (round(5 * scale), round(4 * scale))
         style.cell_padding = (round(7 * scale), round(scale))
         style.frame_rounding = style.grab_rounding = style.popup_rounding = 3 * scale
-        style.scrollbar_size = style.grab_min_size = 10 * scale
+        style.scrollbar_size, style.grab_min_size = 10 * scale, 6 * scale
         style.separator_text_padding = (0, round(3 * scale))
         style.separator_text_border_size, style.window_border_size = scale, 0
+
+
+def _has_popup() -> bool:
+    return imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
 
 
 def _load_fonts(atlas: imgui.FontAtlas) -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.plan.bounds import Box
-from gpu_ifs.viewer.navigation import STEP_DEGREES, Pixel, angle_between, rounded
+from gpu_ifs.viewer.navigation import STEP_DEGREES, Pixel, angle_between, rounded, side_of
 
 _THINNEST = Fraction(1, 5)  # An attractor on a line still gets a box that can be seen and held.
 _FARTHEST = 10**7  # Pixels. Past these, float32 could no longer draw a line in its place.
@@ -82,7 +82,7 @@ def _distance_to_segment(start: complex, end: complex) -> float:
 
 def padded(box: Box) -> Box:
     left, bottom, right, top = box
-    least = _THINNEST * (max(right - left, top - bottom) or 5)
+    least = _THINNEST * (side_of(box) or 5)
     across, up = (max(least - side, Fraction(0)) / 2 for side in (right - left, top - bottom))
     return left - across, bottom - up, right + across, top + up
 

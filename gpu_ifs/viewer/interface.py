@@ -18,9 +18,13 @@ class Interface:
 
     def lay_out(self, status: str) -> imgui.DrawData:
         session = self._session
-        with self.gui.frame(session.state.size, session.pointer.scale):
+        with self.gui.frame(
+            session.state.size, session.pointer.scale, bool(session.messages.question)
+        ):
             self._panel.lay_out(session.state.size[1])
-            if session.wants_panel is not False:
+            if session.wants_panel is not False and not (
+                session.messages.question or session.shows_help
+            ):
                 overlays.lay_out_status(session, status)
             overlays.lay_out_notices(session)
             if session.state.is_editing:

@@ -73,7 +73,7 @@ COMMANDS = {
         Command("Drag the knob", "turn it", {}),
         Command("Shift", "constrain a drag", {}),
         Command(
-            ", .",
+            "Comma, period",
             "select a map",
             {",": lambda s: s.select_next(-1), ".": lambda s: s.select_next(1)},
             True,

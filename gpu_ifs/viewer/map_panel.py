@@ -125,6 +125,7 @@ class MapPanel:
         changed, text = imgui.input_text(f"##{name}", shown, imgui.InputTextFlags.AUTO_SELECT_ALL)
         if imgui.is_item_activated():
             self._typing[index, name] = _Typing(value, shown)
+            self._session.messages.clear_faults()
         if not imgui.is_item_active():
             imgui.set_item_tooltip(f"{name}, in x' = ax + by + e, y' = cx + dy + f")
         typing = self._typing.get((index, name))

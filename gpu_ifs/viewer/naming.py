@@ -3,11 +3,15 @@
 import os
 import re
 from collections.abc import Callable, Container
+from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
 
 from gpu_ifs.errors import InputError
+from gpu_ifs.formats.sources import READABLE
 from gpu_ifs.viewer.messages import Choice, Messages, Question
+
+_MOST_COMPLETIONS = 24
 
 
 def free_path(name: str, suffix: str, folder: Path = Path(), taken: Container[Path] = ()) -> Path:
@@ -27,9 +31,27 @@ def typed_path(text: str, default_suffix: str = "") -> str:
     return path if has_suffix else path + default_suffix
 
 
-def unless_replacing(messages: Messages, path: str, write: Callable[[], None]) -> None:
+@lru_cache(maxsize=1)
+def completions(text: str, asked: object) -> str:
+    """The folder that the text points into, and what in it may be meant. Once for each `asked`."""
+    folder, start = os.path.split(os.path.expanduser(text.strip()))  # noqa: PTH111
+    try:
+        with os.scandir(folder or ".") as found:
+            names = [each.name + os.sep * each.is_dir() for each in found]
+    except (OSError, ValueError):
+        return ""
+    openable = (name for name in names if name.lower().endswith((os.sep, *READABLE)))
+    meant = sorted(name for name in openable if name.startswith(start) and name[0] != ".")
+    more = ["..."] * (len(meant) > _MOST_COMPLETIONS)
+    return f"In {Path(folder).absolute()}:   " + "   ".join(meant[:_MOST_COMPLETIONS] + more)
+
+
+def unless_replacing(
+    messages: Messages, path: str, write: Callable[[], None], entries: int = 1
+) -> None:
     if os.path.isfile(path):  # noqa: PTH113 - Path's raises for a name that is too long.
-        text = f"{path} exists already. All that it holds would be lost."
+        held = f"Its {entries} entries" if entries > 1 else "All that it holds"
+        text = f"{path} exists already. {held} would be lost."
         messages.question = Question(text, [Choice("Replace", "r", write)])
     else:
         write()

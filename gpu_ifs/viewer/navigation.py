@@ -73,6 +73,10 @@ def fitted(frame: Frame, size: Size, box: Box, hidden_left: float) -> Frame:
     return panned(replace(frame, center=middle_of(box), span=span), size, (hidden / 2, 0))
 
 
+def side_of(box: Box) -> Fraction:
+    return max(box[2] - box[0], box[3] - box[1])
+
+
 def middle_of(box: Box) -> Point:
     return (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
 

@@ -26,7 +26,7 @@ class Panel:
 
     def lay_out(self, height: float) -> None:
         session = self._session
-        session.panel_width = round(em(_WIDTH)) if session.shows_panel else 0
+        session.pointer.hidden_left = round(em(_WIDTH)) if session.shows_panel else 0
         if not session.shows_panel:
             return
         imgui.set_next_window_bg_alpha(0)  # Its texture is filled more cheaply.
@@ -40,13 +40,15 @@ class Panel:
     def _scene(self) -> None:
         session, source = self._session, self._session.document.source
         if imgui.begin_combo(
-            "Preset", "" if source.path else source.location.lower(), imgui.ComboFlags.HEIGHT_LARGE
+            "Preset",
+            "none" if source.path else source.location.lower(),
+            imgui.ComboFlags.HEIGHT_LARGE,
         ):
             for name in self._presets:
                 if imgui.selectable(name, name == source.location.lower())[0]:
                     session.document.open(name)
             imgui.end_combo()
-        if source.path:
+        if len(source.entries) > 1:
             self._entries()
         document = session.document
         buttons(

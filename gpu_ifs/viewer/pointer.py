@@ -19,6 +19,7 @@ class Pointer:
         self._state = state
         self.at: Pixel = (state.size[0] / 2, state.size[1] / 2)
         self.scale = 1.0  # Of the screen's pixels.
+        self.hidden_left = 0  # Pixels behind the panel.
         self.drag: Drag | None = None
         self._button: Button | None = None
         self._has_moved = False
@@ -30,7 +31,11 @@ class Pointer:
             return self.drag.index, self.drag.handle
         if not self._state.is_editing or self._button is not None:
             return None
-        outlines = self._state.outlines()[1]
+        # One that surrounds the window cannot be seen, and a drag in it is meant as a pan.
+        width, height = self._state.size
+        corners = [(x, y) for x in (self.hidden_left, width) for y in (0, height)]
+        drawn = self._state.outlines()[1].items()
+        outlines = {index: each for index, each in drawn if not all(map(each.holds, corners))}
         return handles.handle_at(outlines, self._state.selected, self.at, self.scale)
 
     def press(self, button: Button) -> None:

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from gpu_ifs.errors import printable
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import PALETTES
+from gpu_ifs.plan.bounds import Box
 from gpu_ifs.rendering.live_messages import Bounds, News, Refusal, Shot, Wish
 from gpu_ifs.viewer import edits, handles, navigation
 from gpu_ifs.viewer.document import Document
@@ -19,6 +21,7 @@ from gpu_ifs.viewer.source import Source
 from gpu_ifs.viewer.state import State
 
 _NARROWEST_FOR_PANEL = 700  # Pixels of an ordinary screen.
+_SHRUNK = 1000
 _PAN_SHARE = 0.1  # Of the window's height, for a key.
 
 
@@ -36,7 +39,6 @@ class Session:
 
         self.wants_panel: bool | None = None  # None leaves it to the window's width.
         self.shows_help = self.is_full_screen = False
-        self.panel_width = 0  # As last drawn.
         self.wants_screenshot = self.is_over = False
 
         self.wish: Wish | None = None
@@ -76,14 +78,24 @@ class Session:
             return
         bounds, self._bounds = self._bounds, None
         if bounds and self.wish and bounds.serial >= self._system_serial:
-            is_current = self.wish.scene.system == self.state.system
-            self.state.box = handles.padded(bounds.box) if is_current else self.state.box
+            self._take_box(bounds.box, self.wish.scene.system)
         self.document.poll()
 
     @property
     def shows_panel(self) -> bool:
         has_room = self.state.size[0] >= _NARROWEST_FOR_PANEL * self.pointer.scale
         return has_room if self.wants_panel is None else self.wants_panel
+
+    @property
+    def panel_width(self) -> int:
+        """As last drawn."""
+        return self.pointer.hidden_left
+
+    @property
+    def title(self) -> str:
+        path, star = self.document.source.path, "*" if self.document.is_modified else ""
+        parts = [self.state.name[:100] + star, *([path.name] if path else []), "gpu-ifs"]
+        return printable(" - ".join(parts))
 
     @property
     def is_waiting(self) -> bool:
@@ -119,6 +131,9 @@ class Session:
 
     def toggle_editor(self) -> None:
         self.state.is_editing = not self.state.is_editing
+        # The fitted view has no room for handles, and takes no account of the panel.
+        if self.state.is_editing and self.state.is_fitted:
+            self.state.look(self.state.fitted(self.panel_width))
 
     def take_screenshot(self) -> None:
         self.wants_screenshot = True
@@ -136,7 +151,7 @@ class Session:
         self.state.look(navigation.turned(self.state.frame, steps * navigation.STEP_DEGREES))
 
     def fit(self) -> None:
-        self.state.fit(self.panel_width)
+        self.state.jump(self.state.fitted(self.panel_width))
 
     def next_palette(self) -> None:
         palettes, tone = list(PALETTES.values()), self.state.tone
@@ -163,6 +178,13 @@ class Session:
 
     def balance(self) -> None:
         self.state.edit(edits.balanced(self.state.system))
+
+    def _take_box(self, box: Box, system: System) -> None:
+        """An attractor that has shrunk to a point keeps its box, or no map could be held."""
+        if system == self.state.system and _SHRUNK * navigation.side_of(box) > navigation.side_of(
+            self.state.box
+        ):
+            self.state.box = handles.padded(box)
 
     def _reshape(self, system: System, select: int | None = None) -> None:
         self.state.edit(system)

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpu_ifs.errors import located
+from gpu_ifs.errors import InputError, located, quoted, warn
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.sources import entries, preset_names
 from gpu_ifs.model.affine import AffineMap
@@ -17,6 +18,8 @@ from gpu_ifs.plan.frame import box_to_fit, frame
 from gpu_ifs.plan.survey import survey
 
 Stamp = tuple[int, int, int] | None
+
+_MOST_TRIES = 50
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,16 @@ def read_source(location: str, entry: str | None = None) -> Source:
     with located(location):
         chosen = pick(found, entry)
     index = next(index for index, each in enumerate(found) if each is chosen)
-    return _built(location, stamp, found, index)
+    try:
+        return _built(location, stamp, found, index)
+    except InputError as error:
+        # The window's list is the way to a library's other entries, so one of them must open it.
+        for other in range(index + 1, min(index + _MOST_TRIES, len(found)) if entry is None else 0):
+            with suppress(InputError):
+                source = _built(location, stamp, found, other)
+                warn(f"{error}; opening {quoted(found[other].name)} instead")
+                return source
+        raise
 
 
 def is_preset(location: str) -> bool:

@@ -100,12 +100,19 @@ class State:
             self._moved = frame
 
     def go_home(self) -> None:
-        self._moved = None
+        self.jump(None)
+
+    def jump(self, frame: Frame | None) -> None:
+        self._moved = frame
         self.jumps += 1
 
-    def fit(self, hidden_left: float) -> None:
-        self._moved = navigation.fitted(self.frame, self.size, self.box, hidden_left)
-        self.jumps += 1
+    def fitted(self, hidden_left: float) -> Frame:
+        return navigation.fitted(self.frame, self.size, self.box, hidden_left)
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether nobody has chosen the view."""
+        return self._moved is None and self._home.camera == Camera()
 
     @property
     def zoom_digits(self) -> float:

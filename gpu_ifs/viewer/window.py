@@ -90,7 +90,10 @@ class Window:
             raise MachineError(
                 f"a window's sides are limited to {largest:,} pixels here; {_INSTEAD}"
             )
-        glfw.set_window_size(handle, *(round(side / self._pixel_ratio()) for side in size))
+        ratio = self._pixel_ratio()
+        if glfw.get_platform() == glfw.PLATFORM_WAYLAND and (monitor := glfw.get_primary_monitor()):
+            ratio = glfw.get_monitor_content_scale(monitor)[0]  # A hidden window has none yet.
+        glfw.set_window_size(handle, *(max(round(side / ratio), 1) for side in size))
         self._listen()
 
     @property
