@@ -155,6 +155,7 @@ def main() -> None:
     options = parser.parse_args()
 
     for size in map(picture_size, options.sizes):
+        psutil.cpu_times_percent()
         facts = frame_rate(options.source, size, options.backend)
         print(f"{size[0]}x{size[1]} on {facts['device']}, shown by {facts['display']}")
         millions = facts["samples_per_second"] / 1e6
@@ -165,6 +166,8 @@ def main() -> None:
                 f"  {name:11} median {median:4.0f} ms, nine in ten under {ninth:4.0f} ms",
                 flush=True,
             )
+        stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
+        print(f"  the virtual machine's host took {stolen:.0f}% of the processors' time")
     if options.memory_frames:
         peaks = memory(options.source, options.backend, options.memory_frames)
         print(f"peak MiB in each fifth of {options.memory_frames:,} frames of edits and resizes")

@@ -31,7 +31,7 @@ _SHAPE = Shape(
 # enough to repay reading it back. Threads that memory has no sheet for deposit
 # under the row locks instead.
 _CELLS_FOR_EACH_SHEET_SAMPLE = 16
-_DEVELOP_ROWS = 32
+_FEWEST_DEVELOP_ROWS = 32
 
 
 class CpuBackend:
@@ -155,10 +155,12 @@ class CpuCanvas:
         settings, taps = records.curve_words(curve, width, height), records.real_words(curve.taps())
         arrays: tuple[NDArray[Any], ...] = (self._histogram, settings, taps, *outputs)
 
-        def work(top: int) -> None:
-            kernel(*(array.ctypes.data for array in arrays), top, min(top + _DEVELOP_ROWS, height))
+        rows = max(_FEWEST_DEVELOP_ROWS, height // (4 * self._backend.threads))
 
-        list(self._backend.workers.map(work, range(0, height, _DEVELOP_ROWS)))
+        def work(top: int) -> None:
+            kernel(*(array.ctypes.data for array in arrays), top, min(top + rows, height))
+
+        list(self._backend.workers.map(work, range(0, height, rows)))
 
     def read(self) -> Sums:
         return self._histogram

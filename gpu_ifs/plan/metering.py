@@ -16,6 +16,7 @@ from gpu_ifs.plan.survey import Survey
 from gpu_ifs.plan.words import Floats
 
 _GRID = 1024
+_ROUGH_POINTS = 2**14
 _METERING_CELLS = 96**2
 
 
@@ -39,12 +40,13 @@ def rough_log_typical_density(surveyed: Survey, pieces: Cover, size: Size) -> fl
     if not pieces.shares.size:
         return 0.0
     words = pieces.words / in_cells(np.ones((8, 1)), size)
-    x, y = points_in_frame(words, pieces.shares, surveyed.cloud)
+    cloud = surveyed.cloud[:, :_ROUGH_POINTS]
+    x, y = points_in_frame(words, pieces.shares, cloud)
     cells = min(_METERING_CELLS, max(len(x) / 8, 4))
     aspect = size[0] / size[1]
     fine, coarse = (_mean_log_density(x, y, n, aspect, sparse=True) for n in (cells, cells / 4))
     foretold = fine + max(fine - coarse, 0) * math.log(_METERING_CELLS / cells, 4)
-    return pieces.log_mass + foretold - math.log(surveyed.cloud.shape[1])
+    return pieces.log_mass + foretold - math.log(cloud.shape[1])
 
 
 def _mean_log_density(

@@ -40,12 +40,15 @@ class _Waypoint:
 
 
 class Trail:
-    def __init__(self, surveyed: Survey) -> None:
-        self.survey = surveyed
+    def __init__(self, surveyed: Survey, is_lasting: bool = False) -> None:
+        """A system that is being edited does not last long enough to repay long strides."""
+        self.survey, self._is_lasting = surveyed, is_lasting
         self._waypoint: _Waypoint | None = None
 
     def descend(self, view: AffineMap, effort: Effort) -> Pieces:
         """`view` takes local coordinates to frames."""
+        if self._is_lasting:
+            effort = replace(effort, long_strides_from=0)
         if self.survey.hull is None or max(map(abs, view.coefficients[:4])) <= _SHALLOW:
             return rough_descent(self.survey, view, effort, whole_attractor(view))
         last, start = self._waypoint, None

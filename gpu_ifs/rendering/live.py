@@ -149,7 +149,7 @@ class LiveRenderer:
         system, trail = self._trail
         surveyed = survey(system, self._full_effort)
         if trail.survey is not surveyed:
-            self._trail = system, Trail(surveyed)
+            self._trail = system, Trail(surveyed, is_lasting=True)
         self._audience.tell(Bounds(self._wish.serial, visible_box(surveyed, AffineMap(1, 0, 0, 1))))
 
         wanted = self._quality.budget(self._wish.size)

@@ -14,7 +14,7 @@ from gpu_ifs.rendering.job import Job
 _LAUNCH_SECONDS = 0.005  # The GPU also draws the desktop, and a walk must stop at short notice.
 _SPARE_BYTES = 2**28
 _ALIGNMENT = 16  # Pixels. It keeps the sizes of buffers steady while the attractor shifts.
-_PIXELS_TO_METER = 2**15
+_PIXELS_TO_METER = 2**14
 _HITS_NEEDED, _MOST_NEEDED_A_CELL, _FEWEST_SAMPLES = 8, 32, 2**14
 
 

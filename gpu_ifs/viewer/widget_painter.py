@@ -81,18 +81,24 @@ class WidgetPainter:
         # A compositor would see through any pixel whose alpha fell below 1.
         self._context.blend_func = (*moderngl.DEFAULT_BLENDING, moderngl.ZERO, moderngl.ONE)
         for layer in layers:
+            vertices = _vertices(layer)
             indices = _memory(layer.idx_buffer_data, layer.idx_buffer_size * imgui.INDEX_SIZE)
-            for buffer, contents in ((self._vertices, _vertices(layer)), (self._indices, indices)):
-                buffer.orphan(contents.nbytes)
-                buffer.write(contents)
+            _upload(self._vertices, vertices)
             for command in layer.commands:
                 clip = Region(*map(int, command.clip_rect)).within(within)
-                if command.elem_count and clip.width > 0 and clip.height > 0:
+                own = indices.view(f"u{imgui.INDEX_SIZE}")[command.idx_offset :][
+                    : command.elem_count
+                ]
+                # Most of the cost is for each triangle, even for one that the scissor cuts away.
+                first, second, third = vertices.view(np.float32)[own, 1].reshape(-1, 3).T
+                above = (first < clip.top) & (second < clip.top) & (third < clip.top)
+                below = (first > clip.bottom) & (second > clip.bottom) & (third > clip.bottom)
+                wanted = own.reshape(-1, 3)[~(above | below)]
+                if wanted.size and clip.width > 0 and clip.height > 0:
+                    _upload(self._indices, wanted)
                     self._context.scissor = _area(clip, size)
                     self._atlases[command.tex_ref.get_tex_id()].use()
-                    self._triangles.render(
-                        moderngl.TRIANGLES, command.elem_count, command.idx_offset
-                    )
+                    self._triangles.render(moderngl.TRIANGLES, wanted.size)
 
     def _refresh(self, atlas: imgui.TextureData) -> None:
         """Glyphs are added to an atlas as they are first needed."""
@@ -125,6 +131,11 @@ def changed_region(old: Vertices, new: Vertices, size: Size) -> Region:
     places = np.concatenate(parts).view(np.float32)[:, :2]
     sides = map(int, (*places.min(axis=0), *places.max(axis=0)))
     return Region(*sides).grown(2, size)
+
+
+def _upload(buffer: Any, contents: NDArray[Any]) -> None:
+    buffer.orphan(contents.nbytes)
+    buffer.write(contents)
 
 
 def _area(region: Region, size: Size) -> Area:
