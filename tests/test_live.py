@@ -3,6 +3,7 @@
 from contextlib import closing, suppress
 from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 from unittest.mock import Mock
 
 import numpy as np
@@ -21,7 +22,8 @@ from gpu_ifs.plan.effort import DRAFT
 from gpu_ifs.plan.frame import frame
 from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.survey import survey
-from gpu_ifs.rendering import devices
+from gpu_ifs.rendering import devices, stage
+from gpu_ifs.rendering.exposure import Exposure
 from gpu_ifs.rendering.job import Request
 from gpu_ifs.rendering.live import LiveRenderer, Quality
 from gpu_ifs.rendering.live_messages import Bounds, Refusal, Shot, Wish
@@ -218,6 +220,24 @@ def test_a_trail_finds_the_pieces_of_a_full_descent_without_starting_over(monkey
         # Floats place a piece to 2^-33 of a waypoint's frame, which is magnified up to 2^17 times.
         assert np.sort(found.words) == pytest.approx(np.sort(expected.words), abs=2**-16)
     assert 1 <= from_root.call_count <= 3  # Of 16 views.
+
+
+def test_passes_outgrow_their_fixed_costs(monkeypatch):
+    """A pass here costs 0.1 s, and then runs at 1e9 samples a second."""
+    now = [0.0]
+
+    def add_pass(exposure, samples, report):
+        now[0] += 0.1 + samples / 1e9
+
+    monkeypatch.setattr(Exposure, "add_pass", add_pass)
+    monkeypatch.setattr(stage, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+    with closing(devices.open_backend("numpy")) as device, closing(stage.Stage(device)) as walked:
+        walked.begin(planned(load("fern"), SIZE, 10**6, device.shape), 1)
+        rate = 1e6
+        for _ in range(12):
+            samples = walked.next_pass(rate)
+            rate = samples / walked.walk(samples, None)
+    assert rate > 0.7e9
 
 
 def test_a_slow_device_gets_coarser_drafts_and_a_fast_one_more_samples():

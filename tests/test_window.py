@@ -127,8 +127,13 @@ def test_a_diverging_edit_is_shown_and_undone(view):
     window = view("a.toml", *OPTIONS, "--palette=glacier")
     window.do("key Tab e")
     window.drag((360, 240), (710, 10))
+    window.do("key e")
     eventually(lambda: red(window.screenshot()) > 300)
-    window.do("key ctrl+z e")
+    window.do("key ctrl+z")
+    window.shows(picture("a.toml", palette="glacier"))
+    window.do("key ctrl+y")  # With no input after it, the message must come by itself.
+    eventually(lambda: red(window.screenshot()) > 300)
+    window.do("key ctrl+z")
     window.shows(picture("a.toml", palette="glacier"))
 
 

@@ -21,7 +21,6 @@ from gpu_ifs.plan.effort import DRAFT, FULL
 from gpu_ifs.plan.frame import frame
 from gpu_ifs.plan.survey import Survey, survey
 from gpu_ifs.plan.trail import Trail
-from gpu_ifs.plan.work import MOST_SAMPLES_IN_A_PASS
 from gpu_ifs.rendering.budget import LIVE_SPP, Budget, budget
 from gpu_ifs.rendering.job import Job, Request, plan_job
 from gpu_ifs.rendering.live_messages import Audience, Bounds, Refusal, Shot
@@ -34,9 +33,9 @@ _DRAFT_GRACE_SECONDS = 0.3
 _PRESENTING_SECONDS = 0.015  # Left to the window after a draft, as it may draw on the same cores.
 _OPENING_SECONDS = 0.6
 _STILL_SECONDS = 0.1  # Before finer work begins, which is slower to drop.
-_PASS_SECONDS = 0.06  # A change of tone waits for the end of a pass.
+_SLIDER_SECONDS = 0.15
+_PLANNED_SECONDS = 0.25  # Of walking, for which the final cover is cut.
 _DRAFT_WALKERS = 2**17  # A larger pool takes too long to upload for every frame.
-_FEWEST_STEPS = 64  # For each walker in a pass, as the whole pool is moved on between passes.
 _USUAL_SPP = 3  # To plan a draft by, before it is known how many it needs.
 _FINER = 3
 _GROWTH_TO_SHOW, _SECONDS_TO_SHOW = 1.2, 1.0
@@ -92,6 +91,7 @@ class LiveRenderer:
         self._shown: Stage | None = None
         self._progress: float | None = None
         self._refusal: str | None = None
+        self._retoned_at = -math.inf
         try:
             self._refine(self._sketch())
             self._finish()
@@ -177,7 +177,7 @@ class LiveRenderer:
     def _final_job(self) -> tuple[Job, int]:
         """With as much of the supersampling as there is memory for."""
         divisor, supersample = self._least_divisor(), self._quality.supersample
-        samples = min(max(int(4 * self._rate * _PASS_SECONDS), 2**22), 2**28)
+        samples = min(max(int(self._rate * _PLANNED_SECONDS), 2**22), 2**28)
         while True:
             request = self._request(self._grid(divisor), supersample, samples)
             job = plan_job(request, self._backend.shape, self._full_effort)
@@ -207,9 +207,6 @@ class LiveRenderer:
         self._drop_finer()
         self._finer.append(stage := Stage(self._backend))
         stage.begin(job, divisor)
-        assert self._shown
-        growth = stage.cells / max(self._shown.cells, 1)
-        stage.display_seconds = self._shown.display_seconds * min(growth, 16)  # A guess.
         return stage
 
     def _drop_finer(self) -> None:
@@ -219,25 +216,22 @@ class LiveRenderer:
         self._finer = [stage for stage in self._finer if stage is self._shown]
 
     def _gather(self, stage: Stage, most: float) -> None:
-        """One pass. Its fixed costs are like those of developing, so it lasts several of those."""
+        """One pass, but not while a slider of the tone is on the move."""
         self._heartbeat()
-        least = _FEWEST_STEPS * stage.job.pool_size
-        samples = max(self._rate * max(_PASS_SECONDS, 3 * stage.display_seconds), least)
-        self._walk(stage, int(min(samples, most, MOST_SAMPLES_IN_A_PASS)))
+        while (pause := self._retoned_at + _SLIDER_SECONDS - time.perf_counter()) > 0:
+            self._heartbeat(pause)
+        self._walk(stage, int(min(stage.next_pass(self._rate), most)))
 
     def _is_due(self, stage: Stage) -> bool:
         grown = stage.samples >= _GROWTH_TO_SHOW * stage.samples_shown
         return grown or time.perf_counter() - self._shown_at > _SECONDS_TO_SHOW
 
     def _walk(self, stage: Stage, samples: int) -> None:
-        started = time.perf_counter()
-        stage.walk(samples, lambda done: self._listen())
-        seconds = time.perf_counter() - started
-        if not stage.is_empty:
+        if seconds := stage.walk(samples, lambda done: self._listen()):
             self._samples_ever += samples
             # A pass that was cut short is mostly fixed costs, and would understate the rate.
-            rate = samples / seconds
-            self._rate = rate if seconds > _PASS_SECONDS / 2 else max(rate, self._rate)
+            is_typical = 2 * samples >= stage.next_pass(self._rate) or seconds > _STILL_SECONDS
+            self._rate = max(samples / seconds, 0 if is_typical else self._rate)
 
     def _show(self, stage: Stage) -> None:
         out = self._audience.blank(stage.region.width, stage.region.height)
@@ -281,3 +275,4 @@ class LiveRenderer:
             self._audience.tell(Refusal(self._wish.serial, self._refusal))
         elif self._shown:
             self._show(self._shown)
+            self._retoned_at = self._shown_at

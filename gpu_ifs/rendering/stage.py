@@ -1,5 +1,6 @@
 """One live picture at one resolution: the part of its grid that the attractor can light."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -8,10 +9,13 @@ import numpy as np
 from gpu_ifs.backends.base import Backend, Bytes, Report
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.plan.regions import Region
+from gpu_ifs.plan.work import MOST_SAMPLES_IN_A_PASS
 from gpu_ifs.rendering.exposure import Exposure
 from gpu_ifs.rendering.job import Job
 
 _LAUNCH_SECONDS = 0.005  # The GPU also draws the desktop, and a walk must stop at short notice.
+_PASS_SECONDS = (0.05, 0.25)  # A change of tone waits for the end of a pass.
+_FEWEST_STEPS = 64  # For each walker in a pass, as the whole pool is moved on between passes.
 _SPARE_BYTES = 2**28
 _ALIGNMENT = 16  # Pixels. It keeps the sizes of buffers steady while the attractor shifts.
 _PIXELS_TO_METER = 2**14
@@ -37,6 +41,7 @@ class Stage:
     def begin(self, job: Job, divisor: int) -> None:
         self.job, self.divisor = job, divisor
         self.samples = self.samples_shown = 0
+        self._walked_seconds, self._quickest_pass = 0.0, math.inf
         self.region = lit = lit_region(job)
         if self.is_empty:
             return
@@ -64,10 +69,25 @@ class Stage:
     def is_empty(self) -> bool:
         return self.pixels == 0
 
-    def walk(self, samples: int, report: Report) -> None:
-        if self._exposure and not self.is_empty:
-            self._exposure.add_pass(samples, report)
-            self.samples += samples
+    def next_pass(self, rate: float) -> int:
+        """Passes grow with the picture's age, until their fixed costs count for little."""
+        longest = max(_PASS_SECONDS[1], 4 * self._quickest_pass)
+        seconds = max(_PASS_SECONDS[0], min(self._walked_seconds, longest))
+        return min(
+            max(int(rate * seconds), _FEWEST_STEPS * self.job.pool_size), MOST_SAMPLES_IN_A_PASS
+        )
+
+    def walk(self, samples: int, report: Report) -> float:
+        """Gives the seconds that it took."""
+        if not self._exposure or self.is_empty:
+            return 0.0
+        started = time.perf_counter()
+        self._exposure.add_pass(samples, report)
+        seconds = time.perf_counter() - started
+        self.samples += samples
+        self._walked_seconds += seconds
+        self._quickest_pass = min(self._quickest_pass, seconds)
+        return seconds
 
     def display(self, tone: Tone, strength: float, out: Bytes) -> float:
         """Gives the ink: the mean difference from the background over the grid, as if undimmed."""

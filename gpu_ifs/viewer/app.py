@@ -13,7 +13,7 @@ from gpu_ifs.viewer.document import WATCH_SECONDS
 from gpu_ifs.viewer.events import Click, Event, Key, Text
 from gpu_ifs.viewer.interface import Interface
 from gpu_ifs.viewer.link import Link
-from gpu_ifs.viewer.overlays import status_text
+from gpu_ifs.viewer.overlays import notice_lines, status_text
 from gpu_ifs.viewer.screen import PicturePainter
 from gpu_ifs.viewer.session import Session
 from gpu_ifs.viewer.widget_painter import WidgetPainter
@@ -113,11 +113,12 @@ class App:
         self._window.set_full_screen(session.is_full_screen)
         messages, printer = session.messages, session.printer
         appearance = (
-            messages.notices(),
+            notice_lines(session),
             messages.question,
             printer.path,
             printer.progress,
             session.state.box,
+            session.state.size,
             session.document.source.stamp,
         )
         if appearance != self._appearance:

@@ -43,19 +43,26 @@ def lay_out_status(session: Session, text: str) -> None:
         imgui.text_disabled(text)
 
 
-def lay_out_notices(session: Session) -> None:
-    (width, height), printer = session.state.size, session.printer
+def notice_lines(session: Session) -> list[tuple[str, bool]]:
+    """Each with whether it tells of a fault."""
     lines = [(printable(each.text), each.is_fault) for each in session.messages.notices()]
     if session.refusal:
         undo = "Ctrl+Z undoes the last edit." if session.state.history.can_undo else ""
         lines.append((f"{session.refusal[0].upper()}{session.refusal[1:]}. {undo}", True))
-        dim = packed(session.state.tone.background, 0.8)
-        imgui.get_background_draw_list().add_rect_filled(
-            (session.panel_width, 0), (width, height), dim
-        )
+
     elif session.shot and session.shot.is_blank and session.shot.progress is not None:
         lines.append(
             ("Nothing shows in this frame. Zoom out, or press Z to fit the attractor.", False)
+        )
+    return lines
+
+
+def lay_out_notices(session: Session) -> None:
+    (width, height), printer, lines = session.state.size, session.printer, notice_lines(session)
+    if session.refusal:  # The picture is that of the last system that had one.
+        dim = packed(session.state.tone.background, 0.8)
+        imgui.get_background_draw_list().add_rect_filled(
+            (session.panel_width, 0), (width, height), dim
         )
     if not lines and not printer.path:
         return
