@@ -27,7 +27,7 @@ from gpu_ifs.rendering.exposure import Exposure
 from gpu_ifs.rendering.job import Request
 from gpu_ifs.rendering.live import LiveRenderer, Quality
 from gpu_ifs.rendering.live_messages import Bounds, Refusal, Shot, Wish
-from gpu_ifs.rendering.pace import DraftPace
+from gpu_ifs.rendering.pace import _DRAFT_SECONDS, _PATIENCE, DraftPace
 
 SIZE = (160, 96)
 
@@ -144,9 +144,16 @@ def test_other_colours_are_walked_again(change):
 @pytest.mark.parametrize("divisor", [1, 2, 4])
 @pytest.mark.parametrize(("name", "zoom"), [("fern", 1), ("koch", 1), ("carpet", 1), ("leaf", 30)])
 def test_a_move_brings_no_jump_in_brightness(monkeypatch, name, zoom, divisor):
-    """Undimmed, a draft of the Koch curve at a quarter of the size is over twice as bright."""
+    """Undimmed, a draft of the Koch curve at a quarter of the size is over twice as bright.
+
+    The move is of whole coarse pixels. How that curve's flat runs fall on rows changes its coarse
+    picture's brightness by up to a sixth, in `render` too, and no dimming can foresee that.
+    """
     monkeypatch.setattr(DraftPace, "divisor", lambda self, size: divisor)
-    script = watch(zoomed(name, zoom=zoom), zoomed(name, zoom=0.97 * zoom), size=(640, 400), spp=40)
+    scene = Request(zoomed(name, zoom=zoom), (640, 400), None).settled_scene()
+    (x, y), step = scene.camera.center, scene.camera.span * 12 / 400
+    moved = replace(scene, camera=scene.camera.adjusted(center=(x + step, y - step)))
+    script = watch(scene, moved, size=(640, 400), spp=40)
     levels = np.array([picture.mean() for _, picture in script.of(1)])
     assert len(levels) > 1
     assert abs(levels / levels[-1] - 1).max() < 0.12
@@ -252,5 +259,6 @@ def test_a_slow_device_gets_coarser_drafts_and_a_fast_one_more_samples():
 
     slow, fast = settled(1e7), settled(1e10)
     assert slow[0] > 1 == fast[0]
-    assert 0.015 < slow[1] < 0.06 and 0.015 < fast[1] < 0.06
+    assert 0.5 < slow[1] / _DRAFT_SECONDS <= _PATIENCE
+    assert fast[1] == pytest.approx(_DRAFT_SECONDS / 2)
     assert fast[2] > 5 * slow[2]

@@ -26,7 +26,7 @@ from gpu_ifs.rendering.job import Job, Request, plan_job
 from gpu_ifs.rendering.live_messages import Audience, Bounds, Refusal, Shot
 from gpu_ifs.rendering.memory import available_bytes
 from gpu_ifs.rendering.pace import DraftPace
-from gpu_ifs.rendering.stage import Stage, lit_region
+from gpu_ifs.rendering.stage import Stage, ink, is_blank, lit_region
 
 # A view that keeps moving would never get a picture if each move ended the draft of the last.
 _DRAFT_GRACE_SECONDS = 0.3
@@ -70,7 +70,7 @@ class LiveRenderer:
         self._trail: tuple[System, Trail] | None = None
         self._most_cells = self._cells_that_fit()
         self._rate, self._samples_ever, self._is_opening = 0.0, 0, True
-        self._shown_at, self._draft_tone, self._draft_ink = 0.0, Tone(), 0.0
+        self._shown_at, self._draft_tone, self._draft_ink = 0.0, Tone(), (1, 0.0)
 
     def run(self) -> NoReturn:
         """Ends only by an exception from the audience."""
@@ -238,11 +238,12 @@ class LiveRenderer:
         if self._newest.walks_as(self._wish):
             self._wish = self._newest
         scene = self._wish.scene
-        ink = stage.display(scene.tone, self._pace.strength(stage.divisor), out)
-        if stage is self._draft:
-            self._draft_tone, self._draft_ink = scene.tone, ink
-        elif scene.tone == self._draft_tone:
-            self._pace.compare((self._draft.divisor, self._draft_ink), (stage.divisor, ink))
+        strength = self._pace.strength(stage.divisor)
+        stage.display(scene.tone, strength, out)
+        if self._draft.divisor > 1 and (stage is self._draft or stage is not self._shown):
+            self._learn_thinness(
+                stage, ink(out, scene.tone.background, stage.job.request.size) / strength
+            )
         self._shown, self._shown_at = stage, time.perf_counter()
 
         # With no picture yet to carry along, a sharp one is worth a moment's wait.
@@ -251,10 +252,24 @@ class LiveRenderer:
             return
         self._is_opening, grid = False, stage.job.request.size
         framed = frame(scene.camera, grid, stage.job.survey)
-        picture = framed, grid, stage.region, scene.tone.background, ink == 0, stage.samples
+        picture = (
+            framed,
+            grid,
+            stage.region,
+            scene.tone.background,
+            is_blank(out, scene.tone.background),
+            stage.samples,
+        )
         self._audience.tell(
             Shot(self._wish.serial, *picture, self._progress, self._rate, self._samples_ever)
         )
+
+    def _learn_thinness(self, stage: Stage, undimmed_ink: float) -> None:
+        tone, measured = self._wish.scene.tone, (stage.divisor, undimmed_ink)
+        if stage is self._draft:
+            self._draft_tone, self._draft_ink = tone, measured
+        elif tone == self._draft_tone:
+            self._pace.compare(self._draft_ink, measured)
 
     def _listen(self, wait: float | None = 0) -> None:
         is_behind = self._newest is not self._wish

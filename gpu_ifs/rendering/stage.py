@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_ifs.backends.base import Backend, Bytes, Report
-from gpu_ifs.model.tone import Tone
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.tone import Color, Tone
 from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import MOST_SAMPLES_IN_A_PASS
 from gpu_ifs.rendering.exposure import Exposure
@@ -18,8 +19,9 @@ _PASS_SECONDS = (0.05, 0.25)  # A change of tone waits for the end of a pass.
 _FEWEST_STEPS = 64  # For each walker in a pass, as the whole pool is moved on between passes.
 _SPARE_BYTES = 2**28
 _ALIGNMENT = 16  # Pixels. It keeps the sizes of buffers steady while the attractor shifts.
-_PIXELS_TO_METER = 2**14
-_HITS_NEEDED, _MOST_NEEDED_A_CELL, _FEWEST_SAMPLES = 8, 32, 2**14
+_GLANCE = 32  # Rows apart.
+_HITS_NEEDED, _MOST_NEEDED_A_CELL = 8, 32
+_FEWEST_SPP, _FEWEST_SAMPLES = 3, 2**14
 
 
 def lit_region(job: Job) -> Region:
@@ -62,7 +64,8 @@ class Stage:
     @property
     def samples_needed(self) -> int:
         """The tone curve is concave, so noise darkens. With this many, by only a few percent."""
-        wanted = _HITS_NEEDED * self.job.samples_for_a_hit()
+        # A few for every pixel serve the faint parts of a picture whose density varies widely.
+        wanted = max(_HITS_NEEDED * self.job.samples_for_a_hit(), _FEWEST_SPP * self.pixels)
         return int(min(max(wanted, _FEWEST_SAMPLES), _MOST_NEEDED_A_CELL * self.cells))
 
     @property
@@ -89,24 +92,28 @@ class Stage:
         self._quickest_pass = min(self._quickest_pass, seconds)
         return seconds
 
-    def display(self, tone: Tone, strength: float, out: Bytes) -> float:
-        """Gives the ink: the mean difference from the background over the grid, as if undimmed."""
+    def display(self, tone: Tone, strength: float, out: Bytes) -> None:
         self.samples_shown = self.samples
         if not self._exposure or self.is_empty:
-            return 0.0
+            return
         started, opaque = time.perf_counter(), replace(tone, transparent=False)
         curve = replace(self._exposure.job.curve(), tone=opaque, strength=strength)
         self._exposure.canvas.display(curve, out)
         self.display_seconds = time.perf_counter() - started
 
-        pixels, (width, height) = out.reshape(-1, 4), self.job.request.size
-        some = pixels[:: len(pixels) // _PIXELS_TO_METER | 1]
-        ink = float(abs(some - np.array([*tone.background, 255], np.int16)).mean())
-        if ink == 0 and (pixels.view(np.uint32) != some[0].view(np.uint32)).any():
-            ink = 1 / len(pixels)
-        return ink * len(pixels) / (width * height * strength)
-
     def close(self) -> None:
         if self._exposure:
             self._exposure.close()
         self._exposure = None
+
+
+def ink(pixels: Bytes, background: Color, grid: Size) -> float:
+    """How far the mean colour of the whole grid lies from its background."""
+    height, width, _ = pixels.shape
+    sums = pixels.sum(axis=0, dtype=np.uint32).sum(axis=0, dtype=np.int64)[:3]
+    return float(abs(sums - np.multiply(background, width * height)).sum() / (grid[0] * grid[1]))
+
+
+def is_blank(pixels: Bytes, background: Color) -> bool:
+    words, empty = pixels.view(np.uint32), np.array([*background, 255], np.uint8).view(np.uint32)
+    return bool((words[::_GLANCE] == empty).all() and (words == empty).all())
