@@ -103,8 +103,10 @@ def _worth_splitting(
     # Samples that fall over the frame's edge are wasted.
     straddles = (((low < 0) | (high >= frame)) & (sides > 2.01)).any(axis=0)
     edge_share = max(_EDGE_SHARE, coarse.least_share)
-    reasons = [area > coarse.cells, straddles, area > fine.cells]
-    return np.select(reasons, [coarse.least_share, edge_share, fine.least_share], np.inf)
+    if_small = np.where(
+        straddles, edge_share, np.where(area > fine.cells, fine.least_share, np.inf)
+    )
+    return np.where(area > coarse.cells, coarse.least_share, if_small)
 
 
 def _heaviest(weights: Floats, least: Floats, most: int) -> NDArray[np.bool_]:

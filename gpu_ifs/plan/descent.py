@@ -166,7 +166,7 @@ class _Descent:
 
             # The larger ones catch up first, so that pieces are compared at a like size.
             weights = np.exp(pieces.log_weights[large] - pieces.log_weights[large].max())
-            typical = np.quantile(sizes[large], 0.5, weights=weights, method="inverted_cdf")
+            typical = _weighted_median(sizes[large], weights)
             split = large & (sizes >= typical / 2)
             stride = self._stride_for(sizes[split], side, thinning=rng is not None)
             if rng is None:
@@ -255,6 +255,13 @@ class _Descent:
         starts = self.survey.starts
         landed, _ = points_in_frame(pieces.words, pieces.shares()[0], starts)
         return len(landed) / len(starts.T)
+
+
+def _weighted_median(values: Floats, weights: Floats) -> float:
+    """np.quantile would take a fifth of a round's time where there are few pieces."""
+    order = values.argsort()
+    below = weights[order].cumsum()
+    return float(values[order[np.searchsorted(below / below[-1], 0.5)]])
 
 
 def _determinants(words: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections import deque
 
 from gpu_ifs.model.camera import Size
 
-_DRAFT_SECONDS = 0.025
+_DRAFT_SECONDS = 0.02
 _PATIENCE = 1.6  # A draft may run this much over before the next is coarser, or they would flicker.
 _FIRST_PIXELS, _FEWEST_PIXELS = 2**15, 2**13
 _MOST_SPARE = 10

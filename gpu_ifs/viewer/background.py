@@ -42,7 +42,7 @@ def started_process(target: Callable[..., None], *arguments: Any) -> BaseProcess
 
 
 def give_way(niceness: int) -> None:
-    """Called by a process that fills every core, so that the window and the desktop come first."""
+    """Called by a process that fills every core, so that the window comes first. Windows has one level."""
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -47,7 +47,7 @@ class Letter:
 
 def serve(setting: Setting, wishes: Connection, receipts: Connection, news: Connection) -> None:
     """Sends a Device, then news with the name of its memory, and any warning or fatal error."""
-    give_way(niceness=2)
+    give_way(niceness=0)  # Only Windows needs it: elsewhere a waking window comes first anyway.
     warnings.showwarning = lambda message, *_, **__: news.send(message)
     window = _Window(wishes, receipts, news)
     with suppress(EOFError, ConnectionError):  # The window has gone.

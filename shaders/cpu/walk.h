@@ -126,5 +126,6 @@ EXPORT void plot(Job* job, const Scratch* scratch) {
         }
         __atomic_fetch_add(&job->samples_done, uint64{item.samples}, __ATOMIC_RELAXED);
     }
-    if (sheet.cells) sheet.flush(0, 0, width, height);
+    // A stopped job's histogram is never used.
+    if (sheet.cells && !__atomic_load_n(&job->stop, __ATOMIC_RELAXED)) sheet.flush(0, 0, width, height);
 }
