@@ -42,7 +42,7 @@ def started_process(target: Callable[..., None], *arguments: Any) -> BaseProcess
 
 
 def give_way(niceness: int) -> None:
-    """Called by a process that fills every core, so that the window comes first. Windows has one level."""
+    """Lets the window go before a process that fills every core. Windows ignores the amount."""
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
