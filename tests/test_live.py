@@ -261,4 +261,4 @@ def test_a_slow_device_gets_coarser_drafts_and_a_fast_one_more_samples():
     assert slow[0] > 1 == fast[0]
     assert 0.5 < slow[1] / _DRAFT_SECONDS <= _PATIENCE
     assert fast[1] == pytest.approx(_DRAFT_SECONDS / 2)
-    assert fast[2] > 5 * slow[2]
+    assert fast[2] > slow[2] == 3
