@@ -1,7 +1,7 @@
 """The progressive renderer behind a window.
 
-Each wish gets a quick draft, then finer ones if that was coarse, and at last the very plan that
-`render` would make, which gathers samples until the budget is spent. A newer wish ends any of them.
+Each wish gets a quick draft, then finer ones if that was coarse, and at last a full plan, as
+`render` makes, which gathers samples until the budget is spent. A newer wish ends any of them.
 """
 
 import math
@@ -188,8 +188,8 @@ class LiveRenderer:
 
     def _request(self, grid: Size, supersample: int, samples: int) -> Request:
         # A budget of time leaves the passes to be added one by one.
-        scene = replace(self._wish.scene, origin="")
-        return Request(scene, grid, Budget(samples, math.inf), supersample, self._quality.seed)
+        endless = Budget(samples, math.inf)
+        return Request(self._wish.scene, grid, endless, supersample, self._quality.seed)
 
     def _grid(self, divisor: int) -> Size:
         width, height = self._wish.size

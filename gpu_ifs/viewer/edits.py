@@ -41,8 +41,6 @@ def with_probability(system: System, index: int, probability: Fraction) -> Syste
     edited = rows.pop(index)
     if not rows:
         return system
-    if not any(row.weight for row in rows):
-        rows = [row._replace(weight=Fraction(1)) for row in rows]
     rows = _sharing(rows, 1 - probability)
     rows.insert(index, edited._replace(weight=probability))
     return _system(rows)
@@ -79,8 +77,6 @@ def deleted(system: System, index: int) -> System:
     del rows[index]
     if not rows:
         raise InputError("the last map cannot be deleted")
-    if not any(row.weight for row in rows):
-        rows = [row._replace(weight=Fraction(1)) for row in rows]
     return _system(_sharing(rows, Fraction(1)))
 
 
@@ -98,6 +94,8 @@ def _unused_color(colors: Sequence[float]) -> float:
 
 
 def _sharing(rows: list[_Row], total: Fraction) -> list[_Row]:
+    if not any(row.weight for row in rows):
+        rows = [row._replace(weight=Fraction(1)) for row in rows]
     scale = total / sum(row.weight for row in rows)
     return [row._replace(weight=_short(row.weight * scale)) for row in rows]
 

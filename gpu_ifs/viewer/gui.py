@@ -113,7 +113,6 @@ class Gui:
         style.window_padding = (round(10 * scale), round(8 * scale))
         style.frame_padding = (round(6 * scale), round(3 * scale))
         style.item_spacing = style.item_inner_spacing = (round(5 * scale), round(4 * scale))
-        style.cell_padding = (round(7 * scale), round(scale))
         style.frame_rounding = style.grab_rounding = style.popup_rounding = 3 * scale
         style.scrollbar_size, style.grab_min_size = 10 * scale, 6 * scale
         style.separator_text_padding = (0, round(3 * scale))

@@ -16,7 +16,7 @@ from gpu_ifs.plan.bounds import Box
 from gpu_ifs.viewer.navigation import STEP_DEGREES, Pixel, angle_between, rounded, side_of
 
 _THINNEST = Fraction(1, 5)  # An attractor on a line still gets a box that can be seen and held.
-_FARTHEST = 10**7  # Pixels. Past these, float32 could no longer draw a line in its place.
+_FARTHEST = 10**7  # Pixels. Past these, float32 is too coarse to place a line.
 _REACH, _KNOB = 8, 26  # In pixels of an ordinary screen.
 _CORNERS = ((0, 0), (1, 0), (1, 1), (0, 1))
 _SIDES = ((0.5, 0), (1, 0.5), (0.5, 1), (0, 0.5))

@@ -21,7 +21,6 @@ _SLIDERS = {"brightness": (0.1, 10.0), "gamma": (0.5, 6.0), "vibrancy": (0.0, 1.
 class Panel:
     def __init__(self, session: Session) -> None:
         self._session, self._maps = session, MapPanel(session)
-        self._presets = preset_names()
         self._filter = ""
 
     def lay_out(self, height: float) -> None:
@@ -44,7 +43,7 @@ class Panel:
             "none" if source.path else source.location.lower(),
             imgui.ComboFlags.HEIGHT_LARGE,
         ):
-            for name in self._presets:
+            for name in preset_names():
                 if imgui.selectable(name, name == source.location.lower())[0]:
                     session.document.open(name)
             imgui.end_combo()
