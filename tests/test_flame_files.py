@@ -131,6 +131,7 @@ def test_a_palettes_number_is_looked_up_where_flam3_looks(monkeypatch):
         (flame(TRIO.replace("swirl=", '#my plugin="0.5" swirl=')), "'#my plugin'"),
         (flame(cam_pitch=0.4, cam_perspective=0.1), "3D camera (cam_pitch, cam_perspective)"),
         (flame(f"{PALETTE}<layer>{TRIO}</layer><layer>{TRIO}</layer>"), "layers past the first"),
+        (flame(TRIO + 2 * xform("finalxform", linear=1)), "final transforms past the first"),
     ],
 )
 def test_what_we_lack_is_named_and_can_be_left_out(cli, text, named):
@@ -171,7 +172,6 @@ def test_a_picture_that_may_differ_is_warned_of(text, said):
         (flame(TRIO.replace('"0.8"', '"nan"')), "line 3: swirl: 'nan' is not a finite number"),
         (flame(TRIO.replace('weight="1"', 'weight="-1"')), "line 2: the weight -1 is negative"),
         (flame(xform(weight=0, linear=1)), "every xform has a weight of 0"),
-        (flame(TRIO + 2 * xform("finalxform", linear=1)), "line 6: a flame can have only one"),
         (flame(TRIO + '<symmetry kind="1000000"/>'), "line 5: a symmetry's kind must be"),
         (flame(xform(linear=1) * 1025), "at most 1,024 maps"),
         (flame(palette=PALETTE.replace("00ff3c", "")), "255 colours of its 256"),

@@ -10,7 +10,7 @@ from gpu_ifs.errors import InputError, check_count, located, quoted, warn
 from gpu_ifs.formats.entry import MAX_ENTRIES, Entry
 from gpu_ifs.formats.flame_fields import Fields
 from gpu_ifs.formats.flame_palettes import read_palette
-from gpu_ifs.formats.flame_xforms import count_maps, lacking_variations, read_system
+from gpu_ifs.formats.flame_xforms import count_maps, is_final, lacking_variations, read_system
 from gpu_ifs.formats.looks import LOOK_CHOICES, adjusted_look, adjusted_tone
 from gpu_ifs.formats.markup import Element, elements_named
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, Size, picture_size, positive
@@ -95,12 +95,14 @@ def _check_support(flame: Fields, children: list[Fields], layers: int, is_ignore
         lacks.append(f"a 3D camera ({', '.join(angles)})")
     if layers > 1:
         lacks.append("layers past the first")
+    if sum(map(is_final, children)) > 1:
+        lacks.append("final transforms past the first")
     if lacks and is_ignored:
         warn(f"{flame.where}: drawing the flame without {' or '.join(lacks)}")
     elif lacks:
         raise InputError(
             f"{flame.where}: the flame uses {' and '.join(lacks)}, which gpu-ifs lacks; "
-            "--ignore-unsupported draws it without"
+            "pass --ignore-unsupported to draw the rest of the flame"
         )
 
 

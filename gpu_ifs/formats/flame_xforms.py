@@ -76,6 +76,12 @@ def count_maps(children: Sequence[Fields]) -> int:
     return count
 
 
+def is_final(child: Fields) -> bool:
+    """Return whether the element is a final transform that is switched on."""
+    with child.blamed():
+        return child.element.tag == "finalxform" and bool(child.number("enabled", 1))
+
+
 def read_system(flame: Fields, children: Sequence[Fields]) -> System:
     xforms: list[_Xform] = []
     final = None
@@ -88,11 +94,10 @@ def read_system(flame: Fields, children: Sequence[Fields]) -> System:
                     child.warn("flam3 takes a symmetry of kind 0 at random; using none")
             elif tag == "xform":
                 xforms.append(_xform(child, len(xforms)))
-            elif tag == "finalxform" and child.number("enabled", 1):
-                if final:
-                    raise InputError("a flame can have only one finalxform")
+        if final is None and is_final(child):
+            with child.blamed():
                 final = _xform(child, index).part
-                final = replace(final, warp=replace(final.warp, xaos=()))
+            final = replace(final, warp=replace(final.warp, xaos=()))
     with flame.blamed():
         system = _system(xforms, final, flame.number("soloxform", -1))
     if (stuck := dead_end(system)) is not None:

@@ -32,7 +32,7 @@ def find_fault(backend: Backend) -> str | None:
     request = Request(scene, (side, side), Budget(_SAMPLES), supersample=1)
     job = plan_job(request, backend.shape, DRAFT)
     with closing(Exposure(job, Region(0, 0, side, side), backend)) as exposure:
-        exposure.walk(Fraction(0), Fraction(1), lambda samples: None)
+        exposure.walk(Fraction(0), Fraction(len(job.passes)), lambda samples: None)
         levels, density, plotted = exposure.develop(Wanted(levels=True, density=True))
     assert levels is not None and density is not None
 
