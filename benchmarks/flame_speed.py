@@ -24,6 +24,7 @@ from gpu_ifs.backends.base import Developed
 from gpu_ifs.backends.cpu import CpuCanvas
 from gpu_ifs.backends.cpu_library import processor_name, usable_cores
 from gpu_ifs.formats.sources import preset_names
+from gpu_ifs.model.variations import terms_of
 from gpu_ifs.plan.curve import Curve
 
 TARGET = 20
@@ -105,11 +106,11 @@ def main() -> None:
                 rounds.append((theirs, ours))
             theirs, ours = map(statistics.median, zip(*rounds, strict=True))
             share = estimating_share(flame, size)
-            warps = flam3.scene_of(flame).system.flame.warps
-            used = {each.name for warp in warps for each in warp.variations}
+            xforms = flam3.scene_of(flame).system.xforms
+            used = {term.name for xform in xforms for term in terms_of(xform.variations)}
             ratios.append(ours / theirs)
             rates = f"{theirs / 1e6:7.1f}{ours / 1e6:7.0f}{ratios[-1]:7.1f}"
-            print(f"{name:10}{len(warps):5}{len(used):11}{rates}{share:12.0%}", flush=True)
+            print(f"{name:10}{len(xforms):5}{len(used):11}{rates}{share:12.0%}", flush=True)
     print(f"geometric mean {statistics.geometric_mean(ratios):.1f} (target {TARGET})")
 
 

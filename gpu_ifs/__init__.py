@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gpu_ifs.geometry.prefractals import prefractal
     from gpu_ifs.geometry.separation import separation
     from gpu_ifs.model.affine import AffineMap
+    from gpu_ifs.model.flame import Flame, Xform
     from gpu_ifs.model.scene import Scene
     from gpu_ifs.model.system import System
     from gpu_ifs.rendering.api import render
@@ -23,12 +24,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AffineMap",
+    "Flame",
     "GpuIfsWarning",
     "InputError",
     "MachineError",
     "Picture",
     "Scene",
     "System",
+    "Xform",
     "address_of",
     "collage",
     "dimension",
@@ -47,9 +50,11 @@ __all__ = [
 # Each is imported on first use, so that a command loads only what it needs.
 _HOMES = {
     "AffineMap": "model.affine",
+    "Flame": "model.flame",
     "Picture": "rendering.picture",
     "Scene": "model.scene",
     "System": "model.system",
+    "Xform": "model.flame",
     "address_of": "geometry.addresses",
     "collage": "geometry.distance",
     "dimension": "geometry.dimensions",

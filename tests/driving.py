@@ -3,7 +3,7 @@
 from contextlib import closing, contextmanager
 from fractions import Fraction
 
-from gpu_ifs.plan.regions import Region
+from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.budget import Budget
 from gpu_ifs.rendering.exposure import Exposure
 from gpu_ifs.rendering.job import Request, plan_job

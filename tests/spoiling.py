@@ -2,7 +2,7 @@
 
 import re
 
-from gpu_ifs.model.variations import kinds
+from gpu_ifs.model.variations import variation_specs
 
 ODD_NUMBERS = (
     *(
@@ -81,8 +81,8 @@ def notation_text(chance):
 
 
 def variations(chance):
-    for name in chance.sample(sorted(kinds()), 2):
-        yield from ((key, number(chance)) for key in (name, *kinds()[name].defaults))
+    for name in chance.sample(sorted(variation_specs()), 2):
+        yield from ((key, number(chance)) for key in (name, *variation_specs()[name].parameters))
 
 
 def scene_text(chance):

@@ -42,10 +42,10 @@ def test_edits_keep_each_maps_variations_and_xaos():
     system, box = scene_of(flame(TANGLED)).system, tuple(map(Fraction, (0, 0, 1, 1)))
 
     def told(edited):
-        assert edited.flame.final == system.flame.final
-        return [(warp.variations[-1].name, warp.xaos) for warp in edited.flame.warps]
+        assert edited.final == system.final
+        return [(next(iter(xform.variations)), xform.xaos) for xform in edited.xforms]
 
-    assert edits.with_map(system, 1, AffineMap(1, 2, 3, 4)).flame == system.flame
+    assert told(edits.with_map(system, 1, AffineMap(1, 2, 3, 4))) == told(system)
     assert told(edits.deleted(system, 0)) == [("swirl", (2, 3)), ("julia", ())]
     assert told(edits.added(system, box))[1:] == [
         ("swirl", (0, 2, 3)),

@@ -9,6 +9,7 @@ from PIL import Image
 
 from benchmarks import flam3_oracle as flam3
 from gpu_ifs import load, render, save
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.tone import FILTER_SHAPES
 
 pytestmark = needs_flam3
@@ -162,6 +163,6 @@ def test_an_affine_system_takes_flam3s_look(tmp_path):
     )
     path.write_text("size = [128, 96]\nspp = 30\n" + text)
     save(scene := load(path), tmp_path / "a.flame")
-    assert scene.system.flame is None
+    assert not isinstance(scene.system, Flame)
     ours = render(scene, backend="cpu").pixels
     assert_holds(flam3.judged(ours, *theirs((tmp_path / "a.flame").read_text())))

@@ -13,7 +13,10 @@ from hypothesis import strategies as st
 
 from gpu_ifs import AffineMap, GpuIfsWarning, InputError, Scene, load, render, save
 from gpu_ifs.formats import flame_reader
-from gpu_ifs.model.flame import Variation
+from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.variations import (
+    spelled_out,
+)
 
 RICH = flame(
     TRIO.replace("swirl", 'post="1 2 3 4 5 6" chaos="0 2" opacity="0.5" swirl')
@@ -90,8 +93,8 @@ def test_a_file_reads_the_same_however_it_was_saved(spelling):
 
 
 def test_other_names_for_parameters():
-    warp = read(flame(xform(mobius=1, Re_A=2, Im_D=3, oscilloscope=1, oscope_damping=4)))
-    settings = warp.system.flame.warps[0].settings()
+    scene = read(flame(xform(mobius=1, Re_A=2, Im_D=3, oscilloscope=1, oscope_damping=4)))
+    settings = scene.system.xforms[0].variations
     assert [settings[key] for key in ("mobius_re_a", "mobius_im_d", "oscilloscope_damping")] == [
         2,
         3,
@@ -142,7 +145,9 @@ def test_what_we_lack_is_named_and_can_be_left_out(cli, text, named):
     assert named in json.loads(cli("list", "a.flame", "--json")[1])[0]["error"]
     status, _, error = cli("render", "a.flame", "--ignore-unsupported", "--spp", 1)
     assert (status, "warning" in error and named.rstrip(",") in error) == (0, True)
-    assert load("a.png").system.flame.warps == read(flame()).system.flame.warps
+    assert [each.variations for each in load("a.png").system.xforms] == [
+        each.variations for each in read(flame()).system.xforms
+    ]
 
 
 @pytest.mark.parametrize(
@@ -248,9 +253,9 @@ def test_a_scene_names_variations_as_a_flame_does():
     scene = read(
         "[[map]]\nvariations = { julian = 2, julian_power = 3 }\n[[map]]\nscale = 0.5", "a.toml"
     )
-    assert [each.variations for each in scene.system.flame.warps] == [
-        (Variation("julian", 2, (3, 1)),),
-        (Variation("linear", 1),),
+    assert [spelled_out(each.variations) for each in scene.system.xforms] == [
+        {"julian": 2, "julian_power": 3, "julian_dist": 1},
+        {"linear": 1},
     ]
     assert scene.system.maps[0] == AffineMap(1, 0, 0, 1)
     with pytest.raises(InputError, match=r"line 3: no variation .* 'swril'; did you mean 'swirl'"):
@@ -268,6 +273,8 @@ def test_a_damaged_file_is_read_or_refused(damage):
     for place, length, instead in damage[:4]:
         text = text[:place] + instead + text[place + length :]
     try:
-        assert all(entry.build().system.flame for entry in flame_reader.read(text, "a.flame"))
+        assert all(
+            isinstance(entry.build().system, Flame) for entry in flame_reader.read(text, "a.flame")
+        )
     except InputError as error:
         assert str(error).startswith("a.flame")

@@ -15,7 +15,7 @@ from gpu_ifs.backends.cpu_library import usable_instruction_sets
 from gpu_ifs.backends.reference_tone import develop
 from gpu_ifs.formats.flame_xforms import FLAM3_VARIATIONS
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
-from gpu_ifs.model.variations import kinds
+from gpu_ifs.model.variations import variation_specs
 from gpu_ifs.plan.lives import lives
 from gpu_ifs.plan.work import Shape
 from gpu_ifs.rendering import devices, memory
@@ -45,7 +45,7 @@ def strip(body):
 
 def test_the_source_defines_all_of_flam3s_variations():
     assert len(set(FLAM3_VARIATIONS)) == 99
-    assert set(FLAM3_VARIATIONS) <= set(kinds())
+    assert set(FLAM3_VARIATIONS) <= set(variation_specs())
 
 
 @cache

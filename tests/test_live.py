@@ -15,12 +15,12 @@ from gpu_ifs import AffineMap, Scene, System, load, render
 from gpu_ifs.backends.reference_tone import develop
 from gpu_ifs.imaging.image import at_depth
 from gpu_ifs.model.camera import Camera
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import PALETTES, Tone
 from gpu_ifs.plan import trail
 from gpu_ifs.plan.descent import descend
 from gpu_ifs.plan.effort import DRAFT
 from gpu_ifs.plan.frame import frame
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.survey import survey
 from gpu_ifs.rendering import devices, stage
 from gpu_ifs.rendering.exposure import Exposure

@@ -126,7 +126,7 @@ def test_an_absolute_step_goes_that_far_towards_a_vertex(flame_backend, tmp_path
     assert (density * radii).sum() == pytest.approx(1.5, abs=0.01)
     save(scene, tmp_path / "a.toml")
     again = load(tmp_path / "a.toml").system
-    assert polygon_of(again.maps, again.flame).step == 3
+    assert polygon_of(again).step == 3
 
 
 def test_the_system_of_all_pairs_has_the_same_picture(cli):

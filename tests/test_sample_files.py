@@ -9,6 +9,7 @@ import pytest
 
 from gpu_ifs import InputError, render
 from gpu_ifs.formats.sources import entries
+from gpu_ifs.model.system import System3D
 
 FOLDER = Path(os.environ["GPU_IFS_SAMPLES"]).resolve()
 FILES = sorted(path for path in FOLDER.rglob("*") if path.suffix.lower() in (".ifs", ".csv"))
@@ -40,7 +41,7 @@ def test_entries_render_or_are_refused_for_a_true_cause(path):
         except InputError:
             assert entry.is_remark
             continue
-        if number % STRIDE and not scene.system.space:
+        if number % STRIDE and not isinstance(scene.system, System3D):
             continue
         try:
             picture = render(scene, size=(64, 48), spp=10)

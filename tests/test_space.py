@@ -51,8 +51,8 @@ def test_it_survives_its_files(tmp_path):
         save(system, tmp_path / name)
         assert load(tmp_path / name).system == system
     first = render(system, size=(32, 32), spp=9, yaw=30, pitch=-10, output=tmp_path / "a.png")
-    space = load(tmp_path / "a.png").system.space
-    assert (space.maps, space.yaw, space.pitch) == (system.space.maps, 30, -10)
+    space = load(tmp_path / "a.png").system
+    assert (space.maps_3d, space.yaw, space.pitch) == (system.maps_3d, 30, -10)
     assert first.plotted == first.samples
     with pytest.raises(InputError, match=r"only a \.toml or \.ifs file holds a 3D system"):
         save(system, tmp_path / "a.csv")
@@ -61,9 +61,9 @@ def test_it_survives_its_files(tmp_path):
 def test_a_stored_version_2_scene_still_opens():
     """Its file must never be made again."""
     system = load(Path(__file__).parent / "data" / "scene_version_2_space.toml").system
-    rows = zip(system.space.maps, system.probabilities, strict=True)
+    rows = zip(system.maps_3d, system.probabilities, strict=True)
     assert np.array_equal(np.array([[*each.coefficients, p] for each, p in rows], float), TABLE)
-    assert (system.space.yaw, system.space.pitch) == (30, -10)
+    assert (system.yaw, system.pitch) == (30, -10)
 
 
 def test_info_tells_of_all_three_axes(cli):
@@ -92,7 +92,7 @@ def test_the_viewer_orbits_about_the_middle_and_calls_it_no_edit(sit):
     sitting = sit("S(1/3) T((10,0,10), (10,1,10), (11,0,11), (11,1,11))")
     sitting.drag((800, 300), (700, 325), (575, 350), button=Button.RIGHT)
     scene = sitting.session.new_wish().scene
-    assert (scene.system.space.yaw, scene.system.space.pitch) == (90, 20)
+    assert (scene.system.yaw, scene.system.pitch) == (90, 20)
     picture = render(scene, size=(64, 36), spp=20)
     assert picture.plotted > 0.9 * picture.samples
     assert not sitting.document.is_modified
@@ -100,4 +100,4 @@ def test_the_viewer_orbits_about_the_middle_and_calls_it_no_edit(sit):
     sitting.keys("e", "r")
     assert not sitting.state.is_editing
     assert "edited in its file" in sitting.session.messages.notices()[-1].text
-    assert sitting.state.seen_system.space.yaw == 0
+    assert sitting.state.seen_system.yaw == 0

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_ifs import AffineMap, Scene, System, load, save
-from gpu_ifs.plan.frame import Frame
-from gpu_ifs.plan.regions import Region
+from gpu_ifs.model.camera import Frame
+from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.live_messages import Bounds, Refusal, Shot
 from gpu_ifs.viewer import edits, keys, navigation
 from gpu_ifs.viewer.carry import placement

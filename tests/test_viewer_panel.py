@@ -8,7 +8,7 @@ import pytest
 from slimgui import imgui
 
 from gpu_ifs import load
-from gpu_ifs.plan.regions import Region
+from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.live_messages import Shot
 from gpu_ifs.viewer.events import Drop, Key, Move, Wheel
 from gpu_ifs.viewer.overlays import status_text

@@ -7,18 +7,18 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Bytes
 from gpu_ifs.errors import MachineError
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.escape import Escape
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.survey import Survey
 from gpu_ifs.plan.work import Items, Shape
 
 Key = tuple[int, int]
 Sums = NDArray[np.uint64]  # A histogram: (rows, columns, 4) of red, green, blue and hits.
-Bytes = NDArray[np.uint8]  # A picture for a screen: (rows, columns, 4), C-contiguous.
 Steps = NDArray[np.float32]  # Of escape: (rows, columns).
 Report = Callable[[int], None]  # Told of each further batch of samples; may raise to end the work.
 

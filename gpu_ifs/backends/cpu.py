@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Bytes
 from gpu_ifs.backends import cpu_library, records
-from gpu_ifs.backends.base import Bytes, Developed, Key, Report, Setup, Steps, Sums
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, Steps, Sums
 from gpu_ifs.backends.cpu_affine import CpuAffine
 from gpu_ifs.backends.cpu_flame import CpuFlame, sheet_shape
 from gpu_ifs.backends.cpu_library import Film, Histogram, Job, Scratch, aligned_zeros
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.escape import Escape
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import Items, Shape
 
 _LANES = 64  # As in shaders/cpu/histogram.h.

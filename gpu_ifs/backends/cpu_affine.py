@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.backends import records
 from gpu_ifs.backends.base import Setup
 from gpu_ifs.backends.cpu_library import (
@@ -13,7 +14,6 @@ from gpu_ifs.backends.cpu_library import (
     table_rows,
 )
 from gpu_ifs.model.tone import PALETTE_SIZE
-from gpu_ifs.plan.words import Floats
 
 _PAIRED_MAPS = 4  # As in shaders/cpu/maps.h.
 

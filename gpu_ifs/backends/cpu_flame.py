@@ -12,7 +12,10 @@ from gpu_ifs.backends.cpu_library import Colors, FlameTables, Room, TableRows, a
 from gpu_ifs.backends.flame_records import color_words, flame_records
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette
-from gpu_ifs.model.variations import kinds
+from gpu_ifs.model.variations import (
+    Phase,
+    variation_specs,
+)
 from gpu_ifs.plan.work import Items
 
 # Flocks would add noise: they would take a rarer map too seldom, and bunch under a commoner one.
@@ -29,12 +32,12 @@ class CpuFlame:
     """It holds the arrays that `tables` points into."""
 
     def __init__(self, library: ctypes.CDLL, system: System, palette: Palette) -> None:
-        cpu_library.check_build(library.variation_count() == len(kinds()))
+        cpu_library.check_build(library.variation_count() == len(variation_specs()))
         packed, self._maps = flame_records(system), len(system.maps)
         stride = packed.settings.shape[1]
         terms = [
             [
-                (kind.number, place * stride + at, kind.is_pre)
+                (kind.number, place * stride + at, kind.phase is Phase.PRE)
                 for kind, at in packed.places
                 if row[at]
             ]

@@ -8,16 +8,16 @@ from ctypes import c_double, c_uint64, c_void_p
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.backends import records
 from gpu_ifs.backends.base import Sums
 from gpu_ifs.backends.cpu import CpuBackend
 from gpu_ifs.backends.cpu_library import Histogram, Job
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Palette
 from gpu_ifs.plan.cover import Cover
 from gpu_ifs.plan.leaves import WHOLE_MASS, finest, outline_of
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import Floats
 
 _BAND_ROWS = 64
 _DEEPEST = 64  # Every piece on the stack but the last of its family has half its parent's mass.

@@ -10,17 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ifs.arrays import Bytes
 from gpu_ifs.backends import cuda_driver, records
-from gpu_ifs.backends.base import (
-    Bytes,
-    Developed,
-    Key,
-    Report,
-    Setup,
-    Steps,
-    Sums,
-    UnavailableError,
-)
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, Steps, Sums, UnavailableError
 from gpu_ifs.backends.flame_records import color_words, flame_records
 from gpu_ifs.backends.gpu import (
     CELL_BYTES,
@@ -39,10 +31,11 @@ from gpu_ifs.backends.gpu import (
     sweeping_groups,
 )
 from gpu_ifs.errors import MachineError, first_line
+from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.escape import Escape
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import Items
 from gpu_ifs.shader_files import device_source
 
@@ -92,7 +85,7 @@ class CudaBackend:
             raise MachineError(f"CUDA cannot compile this flame: {first_line(error)}") from error
 
     def prepare(self, system: System) -> None:
-        if system.flame:
+        if isinstance(system, Flame):
             self.flames.kernel(flame_records(system))
 
     def canvas(self, setup: Setup) -> "CudaCanvas":

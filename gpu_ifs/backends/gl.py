@@ -7,17 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Bytes
 from gpu_ifs.backends import records
-from gpu_ifs.backends.base import (
-    Bytes,
-    Developed,
-    Key,
-    Report,
-    Setup,
-    Steps,
-    Sums,
-    UnavailableError,
-)
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, Steps, Sums, UnavailableError
 from gpu_ifs.backends.flame_records import color_words, flame_records
 from gpu_ifs.backends.gl_context import is_software, open_context
 from gpu_ifs.backends.gpu import (
@@ -40,10 +32,11 @@ from gpu_ifs.backends.gpu import (
     sweeping_groups,
 )
 from gpu_ifs.errors import MachineError, first_line
+from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.escape import Escape
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import Items
 from gpu_ifs.shader_files import device_source
 
@@ -89,7 +82,7 @@ class GlBackend:
             raise MachineError(f"{self.device} cannot compile this flame: {cause}") from error
 
     def prepare(self, system: System) -> None:
-        if system.flame:
+        if isinstance(system, Flame):
             with self.context:
                 self.flames.kernel(flame_records(system))
 

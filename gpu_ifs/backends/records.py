@@ -5,16 +5,14 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_ifs.arrays import Floats, Words
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Palette
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.escape import Escape
 from gpu_ifs.plan.estimator import Estimator
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import Floats
 from gpu_ifs.plan.work import Items
-
-Words = NDArray[np.uint32]
 
 _KERNEL_PADDING = 3
 

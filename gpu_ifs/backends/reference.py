@@ -6,21 +6,14 @@ It shares no walker, generator or tone curve with them, and takes no cover.
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.backends.base import (
-    Bytes,
-    Developed,
-    Key,
-    Report,
-    Setup,
-    Steps,
-    Sums,
-    UnavailableError,
-)
+from gpu_ifs.arrays import Bytes
+from gpu_ifs.backends.base import Developed, Key, Report, Setup, Steps, Sums, UnavailableError
 from gpu_ifs.backends.reference_tone import develop
+from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.escape import NEVER, Escape
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import Items, Shape
 
 _LANES = 4096
@@ -41,7 +34,7 @@ class NumpyBackend:
     )
 
     def prepare(self, system: System) -> None:
-        if system.flame:
+        if isinstance(system, Flame):
             raise _no_flames()
 
     def canvas(self, setup: Setup) -> "NumpyCanvas":

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.estimator import EXACT_COUNTS, Estimator
-from gpu_ifs.plan.words import Floats
 
 _FULL = 255 / 256
 

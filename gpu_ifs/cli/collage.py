@@ -15,7 +15,7 @@ from gpu_ifs.geometry.figures import collage_figure, figure_setting
 from gpu_ifs.geometry.prefractals import vertices_of
 from gpu_ifs.geometry.sets import PointSet, read_set
 from gpu_ifs.imaging.figure_files import write_figure
-from gpu_ifs.model.derived import seen_from
+from gpu_ifs.model.system import System3D, seen_from
 
 _MOST_DOTS = 2**14
 
@@ -36,7 +36,9 @@ def collage_command(
     setting, found = figure_setting(scene, **look), collage(scene, shape)
     if output is not None:
         common.check_is_not(output, source, target)
-        mask = shape.mask if isinstance(shape, PointSet) and not system.space else None
+        mask = (
+            shape.mask if isinstance(shape, PointSet) and not isinstance(system, System3D) else None
+        )
         if mask is None:
             points = points_of(shape, _MOST_DOTS)
             dots = vertices_of(system, points[:: len(points) // _MOST_DOTS + 1])

@@ -11,9 +11,14 @@ from gpu_ifs.cli.output import print_json, print_table
 from gpu_ifs.cli.reports import moran_rows
 from gpu_ifs.errors import printable
 from gpu_ifs.formats.sources import load
+from gpu_ifs.model.flame import (
+    final_of,
+    xform_summary,
+    xforms_of,
+)
 from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import full_maps, is_affine, parts_of
+from gpu_ifs.model.system import System3D, full_maps, is_affine
 
 
 @click.command("info")
@@ -40,7 +45,7 @@ def _print_affine(scene: Scene, facts: dict[str, Any]) -> None:
     def point(values: list[float] | None, between: str = ", ") -> str:
         return between.join(f"{value:.9g}" for value in values) if values else "none"
 
-    axes = ["x", "y", "z", "1"] if scene.system.space else ["x", "y", "1"]
+    axes = ["x", "y", "z", "1"] if isinstance(scene.system, System3D) else ["x", "y", "1"]
     rows: list[tuple[object, ...]] = [("map", "", *axes, "", "p", "contractivity", "fixed point")]
     for number, (each, told) in enumerate(
         zip(full_maps(scene.system), facts["maps"], strict=True), 1
@@ -62,7 +67,7 @@ def _print_affine(scene: Scene, facts: dict[str, Any]) -> None:
     box = facts["bounds"] or []
     extent = f"x {point(box[::2], ' to ')}, y {point(box[1::2], ' to ')}"
     on_average = " (it contracts on average)" if facts["contractivity"] >= 1 else ""
-    extent += ", as it is seen" if scene.system.space else ""
+    extent += ", as it is seen" if isinstance(scene.system, System3D) else ""
     summary = [
         ("contractivity", f"{facts['contractivity']:.6g}{on_average}"),
         ("bounds", extent if facts["bounded"] else f"none found; most of the mass is in {extent}"),
@@ -74,15 +79,15 @@ def _print_affine(scene: Scene, facts: dict[str, Any]) -> None:
 
 
 def _print_flame(scene: Scene, facts: dict[str, Any]) -> None:
-    system, final = scene.system, scene.system.flame and scene.system.flame.final
+    system, final = scene.system, final_of(scene.system)
     numbered = zip(
-        range(1, len(system.maps) + 1), parts_of(system), system.probabilities, strict=True
+        range(1, len(system.maps) + 1), xforms_of(system), system.probabilities, strict=True
     )
     listed = [(str(number), part, f"{float(chance):.6g}") for number, part, chance in numbered]
     rows: list[tuple[object, ...]] = [("map", *"abcdef", "p", "then")]
     for label, part, chance in [*listed, *([("final", final, "")] if final else [])]:
-        numbers = (f"{float(value):.6g}" for value in part.map.coefficients)
-        rows.append((label, *numbers, chance, part.warp.summary()))
+        numbers = (f"{float(value):.6g}" for value in part.affine.coefficients)
+        rows.append((label, *numbers, chance, xform_summary(part)))
     click.echo(f"{printable(scene.name)}, a flame: x' = ax + by + e, y' = cx + dy + f, with y up\n")
     print_table(rows, ">" * 8 + "<")
     left, bottom, right, top = (f"{side:.6g}" for side in facts["bounds"])

@@ -6,16 +6,23 @@ from fractions import Fraction
 from typing import Any
 
 from gpu_ifs.errors import InputError, located
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import IDENTITY, Transform
+from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.flame import (
+    Flame,
+    Xform,
+    final_of,
+    xaos_row,
+    xforms_of,
+)
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.space import SpaceMap
-from gpu_ifs.model.system import System, full_maps, is_affine, parts_of
+from gpu_ifs.model.system import System, full_maps, is_affine
+from gpu_ifs.model.variations import spelled_out
 from gpu_ifs.plan.bounds import bounds
 from gpu_ifs.plan.survey import Survey, bare_maps
 from gpu_ifs.rendering.scouting import scout
 
-Map = AffineMap | SpaceMap
+Map = AffineMap | AffineMap3D
 
 
 def facts_of(scene: Scene) -> dict[str, Any]:
@@ -27,14 +34,14 @@ def facts_of(scene: Scene) -> dict[str, Any]:
     maps = [
         _map_facts(system, part, each) | {"probability": float(chance)}
         for part, each, chance in zip(
-            parts_of(system), full_maps(system), system.probabilities, strict=True
+            xforms_of(system), full_maps(system), system.probabilities, strict=True
         )
     ]
-    final = system.flame and system.flame.final
+    final = final_of(system)
     return {
         "name": scene.name,
         "maps": maps,
-        **({"final": _map_facts(system, final, final.map)} if final else {}),
+        **({"final": _map_facts(system, final, final.affine)} if final else {}),
         "contractivity": system.contractivity if is_affine(system) else None,
         "bounds": _floats(bounds(surveyed)),
         "bounded": surveyed.outline is not None,
@@ -46,26 +53,26 @@ def facts_of(scene: Scene) -> dict[str, Any]:
 
 def _survey(system: System) -> Survey:
     """A flame that is only affine maps has exact bounds, if it has an attractor."""
-    if system.flame and system.flame.is_affine:
+    if isinstance(system, Flame) and is_affine(system):
         with suppress(InputError):
             return scout(bare_maps(system))
     return scout(system)
 
 
-def _map_facts(system: System, part: Transform, each: Map) -> dict[str, Any]:
-    warp, is_plain = part.warp, is_affine(system)
+def _map_facts(system: System, part: Xform, each: Map) -> dict[str, Any]:
+    is_plain = is_affine(system)
     facts = _affine_facts(each) | {
         "color": part.color,
         "contractivity": each.contractivity if is_plain else None,
         "fixed_point": _floats(each.fixed_point) if is_plain else None,
     }
-    if not system.flame:
+    if not isinstance(system, Flame):
         return facts
     return facts | {
-        "variations": warp.settings(),
-        "post": None if warp.post == IDENTITY else _affine_facts(warp.post),
-        "opacity": warp.opacity,
-        "xaos": warp.xaos_row(len(system.maps)) if warp.xaos else None,
+        "variations": spelled_out(part.variations),
+        "post": None if part.post == IDENTITY else _affine_facts(part.post),
+        "opacity": part.opacity,
+        "xaos": xaos_row(part.xaos, len(system.maps)) if part.xaos else None,
     }
 
 
@@ -81,7 +88,7 @@ def _affine_facts(each: Map) -> dict[str, Any]:
 def homogeneous(each: Map) -> list[tuple[Fraction, ...]]:
     rows = (
         each.rows
-        if isinstance(each, SpaceMap)
+        if isinstance(each, AffineMap3D)
         else ((each.a, each.b, each.e), (each.c, each.d, each.f))
     )
     return [*rows, (*[Fraction(0)] * len(rows), Fraction(1))]

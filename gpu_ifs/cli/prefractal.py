@@ -15,7 +15,7 @@ from gpu_ifs.geometry.figures import figure_setting, stages_figure
 from gpu_ifs.geometry.prefractals import STARTS, last_stage, vertices_of
 from gpu_ifs.geometry.sets import read_mask
 from gpu_ifs.imaging.figure_files import write_figure
-from gpu_ifs.model.derived import seen_from
+from gpu_ifs.model.system import seen_from
 
 _MOST_STAGES = 64
 _USUAL_LAST, _USUAL_PIECES = 4, 5000

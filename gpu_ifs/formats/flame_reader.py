@@ -14,8 +14,7 @@ from gpu_ifs.formats.flame_xforms import count_maps, is_final, lacking_variation
 from gpu_ifs.formats.looks import LOOK_CHOICES, adjusted_look, adjusted_tone
 from gpu_ifs.formats.markup import Element, elements_named
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, Size, picture_size, positive
-from gpu_ifs.model.flame import MAX_FLAME_MAPS
-from gpu_ifs.model.limits import check_map_count
+from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_map_count
 from gpu_ifs.model.numbers import bounded, exact, whole
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone

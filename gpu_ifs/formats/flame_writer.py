@@ -2,16 +2,24 @@
 
 import re
 import textwrap
+from collections.abc import Sequence
 from dataclasses import asdict
 from fractions import Fraction
 
 from gpu_ifs.errors import warn
 from gpu_ifs.formats.flame_xforms import FLAM3_VARIATIONS
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import IDENTITY, MAX_FLAME_MAPS, Flame, Transform, flipped
+from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.flame import (
+    Xform,
+    final_of,
+    flipped,
+    xaos_row,
+    xforms_of,
+)
+from gpu_ifs.model.limits import MAX_FLAME_MAPS
 from gpu_ifs.model.numbers import decimal_text, exact
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import parts_of, weights_to_store
+from gpu_ifs.model.variations import spelled_out, terms_of
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
@@ -26,15 +34,15 @@ def write(scene: Scene) -> str:
         warn(
             f"gpu-ifs will not open this file, as it reads flames of up to {MAX_FLAME_MAPS:,} maps"
         )
-    if system.flame:
-        _warn_of_strangers(system.flame)
+    xforms, final = xforms_of(system), final_of(system)
+    _warn_of_strangers([*xforms, final] if final else xforms)
     lines = [f"<flame {_attributes(_flame_settings(scene))}>"]
-    for weight, part in zip(weights_to_store(system), parts_of(system), strict=True):
-        xaos = part.warp.xaos_row(len(system.maps)) if part.warp.xaos else None
-        settings = {"weight": weight, **_xform_settings(part), "chaos": xaos}
+    for part in xforms:
+        xaos = xaos_row(part.xaos, len(system.maps)) if part.xaos else None
+        settings = {"weight": part.weight, **_xform_settings(part), "chaos": xaos}
         lines.append(f"  <xform {_attributes(settings)}/>")
-    if system.flame and system.flame.final:
-        lines.append(f"  <finalxform {_attributes(_xform_settings(system.flame.final))}/>")
+    if final:
+        lines.append(f"  <finalxform {_attributes(_xform_settings(final))}/>")
     digits = textwrap.wrap(tone.colors().table().tobytes().hex().upper(), _DIGITS_IN_A_LINE)
     lines += ['  <palette count="256" format="RGB">', *(f"    {line}" for line in digits)]
     return "\n".join([*lines, "  </palette>", "</flame>", ""])
@@ -64,21 +72,20 @@ def _flame_settings(scene: Scene) -> dict[str, object]:
     }
 
 
-def _xform_settings(part: Transform) -> dict[str, object]:
+def _xform_settings(part: Xform) -> dict[str, object]:
     return {
         "color": part.color,
         "symmetry": 1 - 2 * exact(part.color_speed),  # Apophysis reads only this.
         "color_speed": part.color_speed,
-        **part.warp.settings(),
-        "coefs": _coefficients(part.map),
-        "post": None if part.warp.post == IDENTITY else _coefficients(part.warp.post),
-        "opacity": part.warp.opacity,
+        **spelled_out(part.variations),
+        "coefs": _coefficients(part.affine),
+        "post": None if part.post == IDENTITY else _coefficients(part.post),
+        "opacity": part.opacity,
     }
 
 
-def _warn_of_strangers(flame: Flame) -> None:
-    warps = [*flame.warps, *([flame.final.warp] if flame.final else [])]
-    used = {each.name for warp in warps for each in warp.variations}
+def _warn_of_strangers(xforms: Sequence[Xform]) -> None:
+    used = {term.name for xform in xforms for term in terms_of(xform.variations)}
     for name in sorted(used.difference(FLAM3_VARIATIONS)):
         warn(f"flam3 lacks the variation {name}, and will draw this file without it")
 

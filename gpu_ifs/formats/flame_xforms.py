@@ -2,27 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.formats.flame_fields import Fields
-from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.flame import (
-    IDENTITY,
-    MAX_FLAME_MAPS,
-    Transform,
-    Warp,
-    checked_opacity,
-    checked_xaos,
+    Flame,
+    Xform,
+    dead_end,
     flipped,
-    setting,
-    variations_from,
 )
-from gpu_ifs.model.limits import check_coefficients
-from gpu_ifs.model.numbers import exact, looks_numeric, short_text, whole
-from gpu_ifs.model.system import System, dead_end, system_of
-from gpu_ifs.model.variations import kinds, owners
+from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients
+from gpu_ifs.model.numbers import exact, looks_numeric, whole
+from gpu_ifs.model.variations import (
+    parameter_owners,
+    variation_specs,
+)
 
 # In the order by which the oldest files number them.
 FLAM3_VARIATIONS = tuple(
@@ -59,12 +56,6 @@ _IDLE = re.compile(
 _LOOK_ALIKES = re.compile(r"blur_\w+|\w+_(3[dD]\w*|wf|js|rs|bs|dc)")
 
 
-@dataclass(frozen=True)
-class _Xform:
-    part: Transform
-    weight: Fraction = Fraction(1)
-
-
 def count_maps(children: Sequence[Fields]) -> int:
     count = 0
     for child in children:
@@ -82,8 +73,8 @@ def is_final(child: Fields) -> bool:
         return child.element.tag == "finalxform" and bool(child.number("enabled", 1))
 
 
-def read_system(flame: Fields, children: Sequence[Fields]) -> System:
-    xforms: list[_Xform] = []
+def read_system(flame: Fields, children: Sequence[Fields]) -> Flame:
+    xforms: list[Xform] = []
     final = None
     for child in children:
         tag, index = child.element.tag, len(xforms) + (final is not None)
@@ -96,8 +87,8 @@ def read_system(flame: Fields, children: Sequence[Fields]) -> System:
                 xforms.append(_xform(child, len(xforms)))
         if final is None and is_final(child):
             with child.blamed():
-                final = _xform(child, index).part
-            final = replace(final, warp=replace(final.warp, xaos=()))
+                final = _xform(child, index)
+            final = replace(final, xaos=())
     with flame.blamed():
         system = _system(xforms, final, flame.number("soloxform", -1))
     if (stuck := dead_end(system)) is not None:
@@ -105,49 +96,49 @@ def read_system(flame: Fields, children: Sequence[Fields]) -> System:
     return system
 
 
-def _system(xforms: list[_Xform], final: Transform | None, solo: Fraction) -> System:
+def _system(xforms: list[Xform], final: Xform | None, solo: Fraction) -> Flame:
     if not xforms:
         raise InputError("the flame has no xform")
-    if not any(each.weight for each in xforms):
-        raise InputError("every xform has a weight of 0")
-    parts = []
-    for index, part in enumerate(each.part for each in xforms):
-        opacity = part.warp.opacity if solo < 0 or solo == index else 0.0
-        warp = replace(part.warp, xaos=part.warp.xaos[: len(xforms)], opacity=opacity)
-        parts.append(replace(part, warp=warp))
-    return system_of(parts, [each.weight for each in xforms], True, final)
+    for index, xform in enumerate(xforms):
+        opacity = xform.opacity if solo < 0 or solo == index else 0.0
+        xforms[index] = replace(xform, xaos=xform.xaos[: len(xforms)], opacity=opacity)
+    return Flame(xforms, final)
 
 
-def _symmetries(child: Fields) -> list[_Xform]:
+def _symmetries(child: Fields) -> list[Xform]:
     """A kind of n turns by each n-th of a circle, and a negative one mirrors too."""
     kind = _symmetry_kind(child)
     angles = (Fraction(-360 * step, abs(kind)) for step in range(1, abs(kind)))
     maps = [AffineMap(-1, 0, 0, 1)] * (kind < 0)
     maps += [AffineMap.from_scale_rotation(rotate=angle) for angle in angles]
-    return [_Xform(Transform(each, Warp())) for each in maps]
+    return [Xform(each, color=0, color_speed=0) for each in maps]
 
 
 def _symmetry_kind(child: Fields) -> int:
     return whole(child.number("kind"), "a symmetry's kind", -MAX_FLAME_MAPS, MAX_FLAME_MAPS)
 
 
-def _xform(child: Fields, index: int) -> _Xform:
-    if (weight := child.number("weight")) < 0:
-        raise InputError(f"the weight {short_text(weight)} is negative")
+def _xform(child: Fields, index: int) -> Xform:
     color = child.numbers("color", 1, 2)[0] if child.has("color") else index % 2
     speed = Fraction(1, 2)
     for name in filter(child.has, child.values):  # The later of the two holds.
         if name in ("color_speed", "symmetry"):
             speed = child.number(name) if name == "color_speed" else (1 - child.number(name)) / 2
     is_hidden = child.values.get("plotmode", "").strip() == "off"
-    warp = Warp(
-        variations_from(_settings(child)),
-        _affine(child, "post"),
-        0.0 if is_hidden else checked_opacity(child.number("opacity", 1)),
-        checked_xaos(child.numbers("chaos")) if child.has("chaos") else (),
+    return Xform(
+        _affine(child, "coefs"),
+        {
+            name: value
+            for name, value in _settings(child).items()
+            if value or name in parameter_owners()
+        },
+        weight=child.number("weight") if child.element.tag == "xform" else 1,
+        color=color,
+        color_speed=speed,
+        post=_affine(child, "post"),
+        opacity=0 if is_hidden else child.number("opacity", 1),
+        xaos=child.numbers("chaos") if child.has("chaos") else (),
     )
-    shades = setting(color, "color"), setting(speed, "color_speed")
-    return _Xform(Transform(_affine(child, "coefs"), warp, *shades), weight)
 
 
 def _affine(child: Fields, name: str) -> AffineMap:
@@ -167,10 +158,10 @@ def _settings(child: Fields) -> dict[str, Fraction]:
             settings = {FLAM3_VARIATIONS[number]: Fraction(1)}
         elif name == "var":
             settings = dict(zip(FLAM3_VARIATIONS, child.numbers(key), strict=False))
-        elif name in kinds():
+        elif name in variation_specs():
             settings[name] = child.number(key)
     settings["linear"] = settings.get("linear", 0) + child.number("linear3D")
-    in_use = (name for name in given if settings.get(owners().get(name, "")))
+    in_use = (name for name in given if settings.get(parameter_owners().get(name, "")))
     return settings | {name: child.number(given[name]) for name in in_use}
 
 
@@ -185,7 +176,7 @@ def lacking_variations(child: Fields) -> list[str]:
         stems = _stems(name)
         if name not in unknown or unknown.intersection(stems) or not _is_set(text):
             continue
-        ours = [stem for stem in stems if stem in kinds() and stem in child.values]
+        ours = [stem for stem in stems if stem in variation_specs() and stem in child.values]
         if not ours or name in with_parameters or _LOOK_ALIKES.fullmatch(name):
             lacking.append(name)
         elif _is_set(child.values[ours[-1]]) and not (name == "log_base" and text[:6] == "2.7182"):
@@ -194,7 +185,7 @@ def lacking_variations(child: Fields) -> list[str]:
 
 
 def _is_known(name: str) -> bool:
-    is_ours = name in kinds() or name in owners() or name in _ALIASES
+    is_ours = name in variation_specs() or name in parameter_owners() or name in _ALIASES
     return is_ours or bool(_READ.fullmatch(name) or _IDLE.fullmatch(name[:100]))
 
 

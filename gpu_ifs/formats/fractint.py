@@ -11,10 +11,11 @@ from gpu_ifs.errors import InputError, check_count, located, quoted
 from gpu_ifs.formats.entry import MAX_ENTRIES, Entry
 from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.limits import MAX_MAPS, check_map_count
 from gpu_ifs.model.numbers import exact, looks_numeric
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.space import SpaceMap
+from gpu_ifs.model.system import System3D
 
 _MARK_3D = re.compile(r"\(\s*3d\s*\)$", re.IGNORECASE)
 _WITH_DECIMAL_COMMA = re.compile(r"[^,.]*(?:\d,\d[^,.]*)?")
@@ -101,7 +102,7 @@ def write(scene: Scene) -> str:
     # Fractint ends a name at a space or a bracket.
     visible = "".join(each if each.isprintable() else " " for each in scene.name)
     name = re.sub(r"[\s;{}()]+", "_", visible).strip("_") or "untitled"
-    mark = " (3D)" if scene.system.space else ""
+    mark = " (3D)" if isinstance(scene.system, System3D) else ""
     return "\n".join([f"{name}{mark} {{", *aligned(decimal_rows(scene), "  "), "}", ""])
 
 
@@ -168,7 +169,7 @@ def _rows(block: _Block, path: str) -> Iterator[MapRow]:
                 values.append(exact(word))
             if len(values) == size:
                 affine = (
-                    SpaceMap.from_numbers(values[:12]) if block.is_3d else AffineMap(*values[:6])
+                    AffineMap3D.from_numbers(values[:12]) if block.is_3d else AffineMap(*values[:6])
                 )
                 yield MapRow(line, affine, values[-1] if len(values) % 6 else None)
             if size is None or len(values) == size:

@@ -14,13 +14,12 @@ from gpu_ifs.errors import InputError, check_count, located, quoted
 from gpu_ifs.formats.arithmetic import AXES, WORDS, Linear, Reader, Value, constant
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.derived import polygon_system
-from gpu_ifs.model.limits import MAX_MAPS, Tally, check_map_count, counted
+from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.limits import MAX_MAPS, MapCounter, check_map_count, counted
 from gpu_ifs.model.numbers import looks_numeric, whole
 from gpu_ifs.model.polygon import Polygon, kissing_ratio, regular_vertices
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.space import SpaceMap
-from gpu_ifs.model.system import System, plain_system
+from gpu_ifs.model.system import System, system_of
 
 _TURNS = {"R": (0, 1), "RZ": (0, 1), "RX": (1, 2), "RY": (2, 0)}
 _STEPS = ("S", "F", "T", "P", *_TURNS)
@@ -29,7 +28,7 @@ _OPENING = re.compile(
 )
 _WORD = re.compile(r"""[^\s,|&()\[\]"']+""")
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
-_IDENTITY = SpaceMap.from_plane(AffineMap(1, 0, 0, 1))
+_IDENTITY = AffineMap3D.from_plane(AffineMap(1, 0, 0, 1))
 _MOST_STEPS, _MOST_CHARACTERS = 100, 2**23
 _PARTS_TO_JUDGE_BY, _LONGEST_SAMPLE = 200, 2**16
 
@@ -38,7 +37,7 @@ _PARTS_TO_JUDGE_BY, _LONGEST_SAMPLE = 200, 2**16
 class _Maps:
     """What one part of the text gives."""
 
-    maps: list[SpaceMap]
+    maps: list[AffineMap3D]
     is_3d: bool = False
     weight: Fraction | None = None
 
@@ -88,7 +87,7 @@ def read_system(text: str, path: str = "") -> System:
         check_map_count(len(parts))
         check_count(sum(len(part) for _, part in parts), _MOST_CHARACTERS, "characters of notation")
     found: list[_Maps] = []
-    tally = Tally()
+    tally = MapCounter()
     for line, part in parts:
         with located(f"{path}, line {line}" if path else f"in {quoted(part)}"):
             reader = Reader(part, _STEPS)
@@ -105,11 +104,11 @@ def read_system(text: str, path: str = "") -> System:
         if 0 < len(weights) < len(maps):
             raise InputError("give a probability P(...) to every map or to none")
         if any(part.is_3d for part in found):
-            return plain_system(maps, weights or "determinant")
+            return system_of(maps, weights or "determinant")
         return System([each.flat for each in maps], weights or _rule(maps))
 
 
-def _rule(maps: list[SpaceMap]) -> str | list[Fraction]:
+def _rule(maps: list[AffineMap3D]) -> str | list[Fraction]:
     """On a line, pieces are weighed by their length and not by their area."""
     flats = [each.flat for each in maps]
     is_on_line = all(m.b == m.c == m.f == 0 and m.a == m.d != 0 for m in flats)
@@ -166,9 +165,9 @@ def _maps(reader: Reader) -> _Maps:
     return _Maps(_composed(steps), any(step.is_3d for step in steps), found.weight)
 
 
-def _composed(steps: list[_Maps]) -> list[SpaceMap]:
+def _composed(steps: list[_Maps]) -> list[AffineMap3D]:
     """A run of single steps is joined first, so that it is applied to many maps only once."""
-    stages: list[list[SpaceMap]] = []
+    stages: list[list[AffineMap3D]] = []
     for step in steps:
         if stages and len(stages[-1]) == len(step.maps) == 1:
             stages[-1] = _products(stages[-1], step.maps)
@@ -177,7 +176,7 @@ def _composed(steps: list[_Maps]) -> list[SpaceMap]:
     return reduce(_products, stages)
 
 
-def _products(inners: list[SpaceMap], outers: list[SpaceMap]) -> list[SpaceMap]:
+def _products(inners: list[AffineMap3D], outers: list[AffineMap3D]) -> list[AffineMap3D]:
     return list(counted(outer @ inner for inner in inners for outer in outers))
 
 
@@ -186,16 +185,18 @@ def _step(name: str, values: list[Value]) -> _Maps:
         points = values if any(isinstance(each, tuple) for each in values) else [tuple(values)]
         offsets = [_numbers(name, each, 1, 2, 3) for each in points]
         moves: list[list[Any]] = [[1, 0, 0, 0, 1, 0, 0, 0, 1, *each, 0, 0][:12] for each in offsets]
-        return _Maps(list(map(SpaceMap.from_numbers, moves)), max(map(len, offsets)) == 3)
+        return _Maps(list(map(AffineMap3D.from_numbers, moves)), max(map(len, offsets)) == 3)
     if name == "S":
         scales = _numbers(name, values, 1, 2, 3)
         x, y, z = scales * 3 if len(scales) == 1 else [*scales, 1][:3]
-        return _Maps([SpaceMap.from_numbers([x, 0, 0, 0, y, 0, 0, 0, z, 0, 0, 0])], len(scales) > 2)
+        return _Maps(
+            [AffineMap3D.from_numbers([x, 0, 0, 0, y, 0, 0, 0, z, 0, 0, 0])], len(scales) > 2
+        )
     if name == "F":  # In the line at this angle.
         degrees = 2 * sum(_numbers(name, values, 0, 1))
-        return _Maps([SpaceMap.from_plane(AffineMap.from_scale_rotation((1, -1), degrees))])
+        return _Maps([AffineMap3D.from_plane(AffineMap.from_scale_rotation((1, -1), degrees))])
     turn = AffineMap.from_scale_rotation(rotate=_numbers(name, values, 1)[0])
-    return _Maps([SpaceMap.from_plane(turn, *_TURNS[name])], name != "R")
+    return _Maps([AffineMap3D.from_plane(turn, *_TURNS[name])], name != "R")
 
 
 def _formula(value: Value) -> _Maps:
@@ -205,7 +206,7 @@ def _formula(value: Value) -> _Maps:
         raise InputError("write a map as x/3 + 1, as (x/2, y/2), or as (x/2, y/2, z/2)")
     # Off its line or plane, a map shrinks as it does along x.
     rest = [tuple(rows[0][0] * (i == j) for j in range(4)) for i in range(len(rows), 3)]
-    return _Maps([SpaceMap((*rows, *rest))], len(rows) == 3)
+    return _Maps([AffineMap3D((*rows, *rest))], len(rows) == 3)
 
 
 def _numbers(name: str, values: Value | list[Value], *counts: int) -> list[Fraction]:
@@ -233,4 +234,4 @@ def _polygon(reader: Reader) -> System:
     else:
         vertices = tuple((x, y) for x, y in (_numbers("a vertex", each, 2) for each in values))
         usual = Fraction(1, 2)
-    return polygon_system(Polygon(vertices, ratio if named else usual, step))
+    return Polygon(vertices, ratio if named else usual, step).system()

@@ -6,15 +6,15 @@ from fractions import Fraction
 
 from gpu_ifs.errors import InputError, located, warn
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.limits import Tally, check_coefficients
+from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.limits import MapCounter, check_coefficients
 from gpu_ifs.model.numbers import decimal_text, is_decimal, short_text
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.space import SpaceMap
 from gpu_ifs.model.system import (
     System,
     full_maps,
     is_affine,
-    plain_system,
+    system_of,
     weights_to_store,
 )
 from gpu_ifs.model.weights import summable, sums_to_one
@@ -25,20 +25,20 @@ _WIDEST_COLUMN = 40  # One long number must not pad every row.
 @dataclass(frozen=True)
 class MapRow:
     line: int
-    affine: AffineMap | SpaceMap
+    affine: AffineMap | AffineMap3D
     weight: Fraction | None
 
 
 def system_from_rows(given: Iterable[MapRow], path: str, origin: str) -> System:
     """Mends the probabilities as files in circulation need, and says so."""
-    rows, tally = [], Tally()
+    rows, tally = [], MapCounter()
     for row in given:
         with located(f"{path}, line {row.line}"):
             check_coefficients(tally.add(row.affine))
         rows.append(row)
     weights = [abs(row.weight) for row in rows if row.weight is not None]
     with located(origin):
-        system = plain_system([row.affine for row in rows], weights or "determinant")
+        system = system_of([row.affine for row in rows], weights or "determinant")
     negative = [row for row in rows if row.weight is not None and row.weight < 0]
     if negative:
         more = f", as are {len(negative) - 1} more" if len(negative) > 1 else ""
@@ -60,7 +60,7 @@ def decimal_rows(scene: Scene) -> list[list[str]]:
     lost = []
     if not all(is_decimal(value) for each in full_maps(system) for value in each.coefficients):
         lost.append("exact fractions")
-    if scene != Scene(plain_system(full_maps(system), system.probabilities), scene.name):
+    if scene != Scene(system_of(full_maps(system), system.probabilities), scene.name):
         lost.append("colours, camera and size")
     if lost:
         warn(f"only a .toml scene keeps {' and '.join(lost)}; this format holds decimal maps alone")

@@ -6,32 +6,39 @@ from fractions import Fraction
 from gpu_ifs.errors import InputError
 from gpu_ifs.formats import notation
 from gpu_ifs.formats.toml_tables import Table
-from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.flame import (
-    IDENTITY,
-    MAX_FLAME_MAPS,
-    Transform,
-    Warp,
+    DEFAULT_COLOR_SPEED,
+    Flame,
+    Xform,
+    affine_system_of,
     checked_opacity,
     checked_xaos,
-    variations_from,
 )
-from gpu_ifs.model.limits import MAX_MAPS, Tally, check_coefficients, check_map_count
-from gpu_ifs.model.numbers import exact, exact_pair
-from gpu_ifs.model.space import SpaceMap
+from gpu_ifs.model.limits import (
+    MAX_FLAME_MAPS,
+    MAX_MAPS,
+    MapCounter,
+    check_coefficients,
+    check_map_count,
+)
+from gpu_ifs.model.numbers import bounded, exact, exact_pair
 from gpu_ifs.model.system import (
     System,
-    color_setting,
     default_color_speed,
     default_colors,
-    plain_system,
     system_of,
+)
+from gpu_ifs.model.variations import (
+    LINEAR,
+    checked_setting,
+    checked_variations,
 )
 
 _FORMS = (("matrix", "offset"), ("scale", "rotate", "offset"), ("from", "to"))
 _COLOR_KEYS = ("color", "color_speed")
-_WARP_KEYS = ("variations", "post", "opacity")
-_FLAME_SPEED = 0.5
+_XFORM_KEYS = ("variations", "post", "opacity")
 
 
 def read_system(top: Table) -> System:
@@ -46,24 +53,26 @@ def read_system(top: Table) -> System:
     if not tables:
         raise InputError(f"{top.path}: the scene has no [[map]]")
     in_flame = bool(finals) or any(
-        key in each.values for each in tables for key in (*_WARP_KEYS, "xaos")
+        key in each.values for each in tables for key in (*_XFORM_KEYS, "xaos")
     )
     with top.at("map"):
         check_map_count(len(tables), MAX_FLAME_MAPS if in_flame else MAX_MAPS)
     if any(_is_in_space(table) for table in tables):
         return _space_system(top, tables, in_flame)
-    parts, tally = [], Tally()
+    parts, tally = [], MapCounter()
     for table, color in zip(tables, default_colors(len(tables)), strict=True):
-        affine = _affine(table, ("probability", *_COLOR_KEYS, *_WARP_KEYS, "xaos"), in_flame)
+        affine = _affine(table, ("probability", *_COLOR_KEYS, *_XFORM_KEYS, "xaos"), in_flame)
         with table.at():
             tally.add(affine)
-        speed = _FLAME_SPEED if in_flame else default_color_speed(affine)
+        speed = DEFAULT_COLOR_SPEED if in_flame else default_color_speed(affine)
         colors = _colors(table, color, speed, in_flame)
-        parts.append(Transform(affine, _warp(table, len(tables)), *colors))
+        parts.append(_xform(table, affine, colors, len(tables)))
     final = _final(finals[0]) if finals else None
     chances = _chances(top, tables) or ("equal" if in_flame else "determinant")
     with top.at("probabilities"):
-        return system_of(parts, chances, in_flame, final)
+        if in_flame:
+            return Flame(parts, final, probabilities=chances)
+        return affine_system_of(parts, chances)
 
 
 def _chances(top: Table, tables: Sequence[Table]) -> list[Fraction] | str | None:
@@ -91,7 +100,7 @@ def _length(value: object) -> int | None:
 
 
 def _space_system(top: Table, tables: Sequence[Table], in_flame: bool) -> System:
-    maps, shades, tally = [], [], Tally()
+    maps, shades, tally = [], [], MapCounter()
     for table, color in zip(tables, default_colors(len(tables)), strict=True):
         with table.at("matrix") as rows:
             if in_flame or not _is_in_space(table):
@@ -101,34 +110,36 @@ def _space_system(top: Table, tables: Sequence[Table], in_flame: bool) -> System
         with table.at("offset") as offset:
             if offset is not None and _length(offset) != 3:
                 raise InputError("a 3D map's offset must be three numbers")
-            maps.append(SpaceMap.from_numbers([*numbers, *(offset or [0] * 3)]))
+            maps.append(AffineMap3D.from_numbers([*numbers, *(offset or [0] * 3)]))
             check_coefficients(tally.add(maps[-1]))
         shades.append(_colors(table, color, default_color_speed(maps[-1]), in_flame=False))
     chances, (colors, speeds) = _chances(top, tables), zip(*shades, strict=True)
     with top.at("probabilities"):
-        return plain_system(maps, chances or "determinant", colors=colors, color_speeds=speeds)
+        return system_of(maps, chances or "determinant", colors=colors, color_speeds=speeds)
 
 
-def _final(table: Table) -> Transform:
-    affine = _affine(table, (*_COLOR_KEYS, *_WARP_KEYS), may_be_absent=True)
-    return Transform(affine, _warp(table, 0), *_colors(table, 0.0, 0.0, in_flame=True))
+def _final(table: Table) -> Xform:
+    affine = _affine(table, (*_COLOR_KEYS, *_XFORM_KEYS), may_be_absent=True)
+    return _xform(table, affine, _colors(table, 0.0, 0.0, in_flame=True), maps=0)
 
 
 def _colors(table: Table, color: float, speed: float, in_flame: bool) -> list[float]:
     found = []
     for key, default in zip(_COLOR_KEYS, (color, speed), strict=True):
         with table.at(key) as value:
-            found.append(color_setting(default if value is None else value, key, in_flame))
+            given = default if value is None else value
+            # A flame's colours may overshoot the palette, and then stop at its ends.
+            found.append(checked_setting(given, key) if in_flame else bounded(given, key, 0, 1))
     return found
 
 
-def _warp(table: Table, maps: int) -> Warp:
+def _xform(table: Table, affine: AffineMap, colors: Sequence[float], maps: int) -> Xform:
     with table.at("variations") as settings:
         if not isinstance(settings, dict | None):
             raise InputError(
                 "write the variations as { swirl = 0.5, julian = 1, julian_power = 3 }"
             )
-        variations = Warp.variations if settings is None else variations_from(settings)
+        variations = LINEAR if settings is None else checked_variations(settings)
     with table.at("opacity") as value:
         opacity = 1.0 if value is None else checked_opacity(value)
     with table.at("xaos") as factors:
@@ -136,7 +147,10 @@ def _warp(table: Table, maps: int) -> Warp:
             raise InputError(f"xaos must be a list of at most {maps} numbers, one for each map")
         xaos = checked_xaos(factors or ())
     posts = [_affine(each, (), may_be_absent=True) for each in table.children("post", many=False)]
-    return Warp(variations, posts[0] if posts else IDENTITY, opacity, xaos)
+    (color, speed), post = colors, posts[0] if posts else IDENTITY
+    return Xform(
+        affine, variations, color=color, color_speed=speed, post=post, opacity=opacity, xaos=xaos
+    )
 
 
 def _affine(table: Table, extras: Sequence[str], may_be_absent: bool) -> AffineMap:

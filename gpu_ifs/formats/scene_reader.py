@@ -9,9 +9,9 @@ from gpu_ifs.formats.looks import adjusted_look, adjusted_tone
 from gpu_ifs.formats.scene_maps import read_system
 from gpu_ifs.formats.toml_tables import Table, top_table
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, picture_size, positive
-from gpu_ifs.model.derived import seen_from
 from gpu_ifs.model.numbers import whole
 from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import seen_from
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
 
 VERSION = 2  # Version 1 is the same, less flames, 3D, notation, spp and supersample.

@@ -6,12 +6,18 @@ from fractions import Fraction
 
 from gpu_ifs.formats.looks import color_text
 from gpu_ifs.formats.scene_reader import VERSION
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import IDENTITY, Transform
+from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.flame import (
+    Flame,
+    Xform,
+    final_of,
+    xforms_of,
+)
 from gpu_ifs.model.numbers import exact, exact_text
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.space import SpaceMap
-from gpu_ifs.model.system import full_maps, parts_of, weights_to_store
+from gpu_ifs.model.system import System3D, full_maps
+from gpu_ifs.model.variations import spelled_out
 
 FIRST_LINE = "# A gpu-ifs scene"
 
@@ -38,8 +44,8 @@ def write(scene: Scene) -> str:
             span=camera.span,
             zoom=camera.zoom,
             rotate=camera.rotate,
-            yaw=system.space and system.space.yaw,
-            pitch=system.space and system.space.pitch,
+            yaw=system.yaw if isinstance(system, System3D) else None,
+            pitch=system.pitch if isinstance(system, System3D) else None,
         ),
         _block(
             "[tone]",
@@ -53,37 +59,40 @@ def write(scene: Scene) -> str:
     ]
     if tone.flam3:
         blocks.append(_block("[flam3]", **asdict(tone.flam3)))
-    rows = zip(parts_of(system), full_maps(system), weights_to_store(system), strict=True)
-    for part, affine, weight in rows:
-        settings = _transform(part, weight, system.flame is not None) | _affine(affine)
+    for part, affine in zip(xforms_of(system), full_maps(system), strict=True):
+        settings = _transform(part, part.weight, isinstance(system, Flame)) | _affine(affine)
         blocks.append(_block("[[map]]", **settings))
-    if system.flame and system.flame.final:
-        blocks.append(_block("[final]", **_transform(system.flame.final, None, True)))
+    if final := final_of(system):
+        blocks.append(_block("[final]", **_transform(final, None, True)))
     return "\n".join(blocks)
 
 
 def _version(scene: Scene) -> int:
     """The oldest that holds the scene, so that an older release can open what it could draw."""
-    newer = scene.system.flame, scene.system.space, scene.tone.flam3, scene.spp, scene.supersample
+    newer = (
+        isinstance(scene.system, Flame | System3D),
+        scene.tone.flam3,
+        scene.spp,
+        scene.supersample,
+    )
     return VERSION if any(newer) else 1
 
 
-def _transform(part: Transform, weight: Fraction | None, in_flame: bool) -> dict[str, object]:
-    warp = part.warp
+def _transform(part: Xform, weight: Fraction | None, in_flame: bool) -> dict[str, object]:
     return {
-        **_affine(part.map),
-        "variations": warp.settings() if in_flame else None,
-        "post": None if warp.post == IDENTITY else _affine(warp.post),
+        **_affine(part.affine),
+        "variations": spelled_out(part.variations) if in_flame else None,
+        "post": None if part.post == IDENTITY else _affine(part.post),
         "probability": weight,
-        "xaos": warp.xaos or None,
+        "xaos": part.xaos or None,
         "color": part.color,
         "color_speed": part.color_speed,
-        "opacity": None if warp.opacity == 1 else warp.opacity,
+        "opacity": None if part.opacity == 1 else part.opacity,
     }
 
 
-def _affine(each: AffineMap | SpaceMap) -> dict[str, object]:
-    if isinstance(each, SpaceMap):
+def _affine(each: AffineMap | AffineMap3D) -> dict[str, object]:
+    if isinstance(each, AffineMap3D):
         return {"matrix": tuple(row[:3] for row in each.rows), "offset": each.coefficients[9:]}
     return {"matrix": ((each.a, each.b), (each.c, each.d)), "offset": (each.e, each.f)}
 

@@ -13,6 +13,7 @@ from gpu_ifs.formats import embedded, notation, scene_reader, scene_writer
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.text import check_size, read_text
 from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import System3D
 
 _PRESETS = Path(__file__).parent.parent / "presets"
 _FLAME_SUFFIXES = (".flame", ".flam3")
@@ -83,7 +84,7 @@ def write_scene(scene: Scene, path: StrPath) -> None:
     check_scene_output(path)
     suffix = Path(path).suffix.lower()
     with located(f"cannot write {path}"):
-        if scene.system.space and suffix not in (".toml", ".ifs"):
+        if isinstance(scene.system, System3D) and suffix not in (".toml", ".ifs"):
             raise InputError("only a .toml or .ifs file holds a 3D system")
         data = _WRITERS[suffix](scene).encode(errors="replace")
         check_size(len(data))  # It could not be read back.

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.geometry.attractor import (
     Attractor,
@@ -21,13 +22,13 @@ from gpu_ifs.geometry.attractor import (
     matrices_of,
     stretches,
 )
+from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.numbers import Number, bounded, whole
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.space import SpaceMap
-from gpu_ifs.model.system import System, full_maps
+from gpu_ifs.model.system import System, System3D, full_maps
 from gpu_ifs.plan.space import solid
 from gpu_ifs.plan.survey import bare_maps, survey
-from gpu_ifs.plan.words import Floats, choose
+from gpu_ifs.plan.words import choose
 
 _WRITTEN = re.compile(r"([\d\s.,]*)(?:\(([\d\s.,]+)\))?")
 LONGEST_ADDRESS, _MOST_SYMBOLS = 1000, 2**28
@@ -44,16 +45,19 @@ class Orbit(NamedTuple):
 def point_at(system: Scene | System, address: str | Sequence[int]) -> tuple[Fraction, ...]:
     """Exactly. The part in brackets repeats for ever, as in "12(3)"; with none, the whole does."""
     given = affine_system(system, "an address")
-    maps = [each if given.space else SpaceMap.from_plane(each) for each in full_maps(given)]
+    maps = [
+        each if isinstance(given, System3D) else AffineMap3D.from_plane(each)
+        for each in full_maps(given)
+    ]
     start, period = _read(address, len(maps))
     cycle = reduce(matmul, (maps[symbol - 1] for symbol in period))
-    if not given.space:  # z would have no fixed point of its own.
-        cycle @= SpaceMap.from_numbers([1, 0, 0, 0, 1, *[0] * 7])
+    if not isinstance(given, System3D):  # z would have no fixed point of its own.
+        cycle @= AffineMap3D.from_numbers([1, 0, 0, 0, 1, *[0] * 7])
     if abs(np.linalg.eigvals(np.array(cycle.rows, float)[:, :3])).max() > 1 - 1e-12:
         raise InputError(f"the address {quoted(address)} repeats maps that do not contract")
-    constant = SpaceMap.from_numbers([0] * 9 + list(cycle.fixed_point or ()))
+    constant = AffineMap3D.from_numbers([0] * 9 + list(cycle.fixed_point or ()))
     word = reduce(matmul, [*(maps[symbol - 1] for symbol in start), constant])
-    return word.coefficients[9 : 12 if given.space else 11]
+    return word.coefficients[9 : 12 if isinstance(given, System3D) else 11]
 
 
 def _read(address: str | Sequence[int], maps: int) -> tuple[list[int], list[int]]:
@@ -129,7 +133,9 @@ def orbit(system: Scene | System, count: int, length: int = 8, *, seed: int = 0)
     length = whole(length, "length", 1, LONGEST_ADDRESS)
     count = whole(count, "count", 1, min(_MOST_SYMBOLS // length, 10**7))
     plain = bare_maps(given)
-    unseen = max(2 * (solid(plain) if plain.space else survey(plain)).warm_up, length)
+    unseen = max(
+        2 * (solid(plain) if isinstance(plain, System3D) else survey(plain)).warm_up, length
+    )
     rng = np.random.default_rng(whole(seed, "seed", 0, 2**64 - 1))
 
     # Stretches of the orbit are walked side by side, each from the end of the one before.

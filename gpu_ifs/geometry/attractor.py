@@ -6,14 +6,14 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, located, warn
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.moran import moran_root
 from gpu_ifs.model.scene import as_scene
-from gpu_ifs.model.system import System, is_affine
+from gpu_ifs.model.system import System, System3D, is_affine, moran_root
 from gpu_ifs.plan.space import solid
 from gpu_ifs.plan.survey import bare_maps, survey
-from gpu_ifs.plan.words import Floats, apply, word_of
+from gpu_ifs.plan.words import apply, word_of
 
 _ROOM = 1.02  # For a corner that falls between the directions in which the hull is known.
 _MOST_ROUNDS = 40_000
@@ -34,8 +34,8 @@ def matrix_of(affine: AffineMap) -> Floats:
 
 def matrices_of(system: System) -> Floats:
     """Shape (maps, d, d + 1): each map's matrix, with its offset as the last column."""
-    if system.space:
-        return np.array([each.rows for each in system.space.maps], float)
+    if isinstance(system, System3D):
+        return np.array([each.rows for each in system.maps_3d], float)
     return np.array(list(map(matrix_of, system.maps)))
 
 
@@ -167,7 +167,7 @@ def attractor_of(source: object, needed_for: str) -> Attractor:
 @lru_cache(maxsize=4)
 def _attractor(system: System) -> Attractor | None:
     chances = np.array(system.probabilities, float)
-    if system.space:
+    if isinstance(system, System3D):
         corners = solid(system).corners
     elif hull := (surveyed := survey(bare_maps(system))).hull:
         corners = apply(word_of(surveyed.to_world), np.pad(hull.corners, [(0, 1), (0, 0)]))[:2]

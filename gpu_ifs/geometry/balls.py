@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.geometry.attractor import Attractor, children, stretches
-from gpu_ifs.plan.words import Floats, comb
+from gpu_ifs.plan.words import comb
 
 _PROBES, _PIECES_WANTED = (400, 6000), 2**15
 _SHRINK, _FINEST = 0.55, 2.0**-28  # Of the ball's radius. A half would fall in step with many sets.

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.geometry.balls import mean_entropies
 from gpu_ifs.geometry.sets import PointSet
-from gpu_ifs.plan.words import Floats
 
 _MOST_CELLS, _MOST_CELLS_FOR_POINTS = 2**24, 2**22
 _POINTS_IN_A_BOX, _LONELY_BOXES = 8, 0.09

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.files import StrPath
 from gpu_ifs.imaging.plots import plotted
-from gpu_ifs.plan.words import Floats
 
 NAMES = {0: "box", 1: "information", 2: "correlation"}
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.files import StrPath
 from gpu_ifs.geometry.addresses import orbit
 from gpu_ifs.geometry.attractor import attractor_of
@@ -16,7 +17,6 @@ from gpu_ifs.geometry.sets import PointSet, read_set
 from gpu_ifs.model.numbers import Number, bounded
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import is_affine
-from gpu_ifs.plan.words import Floats
 from gpu_ifs.rendering.scouting import flame_points
 
 _POINTS = 2**21

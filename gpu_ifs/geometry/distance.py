@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
 from gpu_ifs.geometry.attractor import affine_system, attractor_of, images, matrices_of
 from gpu_ifs.geometry.sets import PointSet, read_set
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.words import Floats
 
 _MOST_POINTS = 2**20  # That stand for an attractor.
 _FINEST = 1e-4  # Of its radius.

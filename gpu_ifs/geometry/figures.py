@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
 from gpu_ifs.formats.looks import adjusted_tone
 from gpu_ifs.formats.silhouette import Mask
@@ -15,13 +16,10 @@ from gpu_ifs.geometry.attractor import composed, images, matrix_of
 from gpu_ifs.geometry.prefractals import MOST_PIECES, Stage, stage_of
 from gpu_ifs.imaging.shapes import Figure, Shapes, Stamps
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.camera import Camera, Size, picture_size
+from gpu_ifs.model.camera import Box, Camera, Size, fitted_frame, picture_size
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System
+from gpu_ifs.model.system import System, System3D, rotation_of
 from gpu_ifs.model.tone import PALETTE_SIZE, Tone
-from gpu_ifs.plan.bounds import Box
-from gpu_ifs.plan.frame import fitted_frame
-from gpu_ifs.plan.words import Floats
 
 Start = Floats | Mask  # Vertices, or an image's shape.
 
@@ -49,12 +47,16 @@ def figure_setting(scene: Scene, size: str | None, **look: Any) -> Setting:
 def most_pieces(system: System, start: Start) -> int:
     if start.dtype == bool:
         return _MOST_STAMPS
-    return _MOST_SOLIDS if system.space else min(MOST_PIECES, 8 * MOST_PIECES // len(start))
+    return (
+        _MOST_SOLIDS
+        if isinstance(system, System3D)
+        else min(MOST_PIECES, 8 * MOST_PIECES // len(start))
+    )
 
 
 def stages_figure(system: System, numbers: Sequence[int], start: Start, setting: Setting) -> Figure:
     """All the stages have one frame."""
-    if start.dtype == bool and system.space:
+    if start.dtype == bool and isinstance(system, System3D):
         raise InputError("an image can only start a system in the plane")
     stages = [seen(system, stage_of(system, each, most_pieces(system, start))) for each in numbers]
     box = _box(stages, start, setting.camera)
@@ -85,9 +87,9 @@ def collage_figure(system: System, target: Start, setting: Setting) -> Figure:
 
 def seen(system: System, stage: Stage) -> Stage:
     """In space, the words are projected on the picture, and put from back to front."""
-    if not system.space:
+    if not isinstance(system, System3D):
         return stage
-    turned = system.space.rotation() @ stage.words
+    turned = rotation_of(system) @ stage.words
     middle = stage.words[..., -1].mean(axis=0)
     order = np.argsort(images(turned, middle[None])[:, 0, 2], kind="stable")
     return Stage(turned[order, :2], stage.colors[order])

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.geometry.attractor import attractor_of, composed
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.words import Floats, choose
+from gpu_ifs.plan.words import choose
 
 Singles = NDArray[Any]  # Of float32, where the library reads it.
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.geometry.attractor import affine_system, attractor_of, children, images, matrices_of
 from gpu_ifs.model.numbers import bounded, whole
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System
-from gpu_ifs.plan.words import Floats
+from gpu_ifs.model.system import System, System3D
 
 MOST_PIECES = 2**20
 STARTS = ("hull", "box", "segment", "square", "point")
@@ -54,7 +54,7 @@ def last_stage(maps: int, most: int) -> int:
 
 
 def vertices_of(system: System, start: ArrayLike | str) -> Floats:
-    axes = 3 if system.space else 2
+    axes = 3 if isinstance(system, System3D) else 2
     if isinstance(start, str):
         start = _named(system, start.strip().lower()) if start[:1].isalpha() else _typed(start)
     try:
@@ -89,9 +89,9 @@ def _named(system: System, name: str) -> ArrayLike:
         )
     corners = attractor_of(system, f"a start of {name}").corners
     if name == "hull":
-        return corners if system.space else convex_outline(corners, _MOST_CORNERS)
+        return corners if isinstance(system, System3D) else convex_outline(corners, _MOST_CORNERS)
     low, high = corners.min(axis=0), corners.max(axis=0)
-    if system.space:
+    if isinstance(system, System3D):
         return np.where(np.array(list(np.ndindex(2, 2, 2))), high, low)
     return convex_outline(np.where([[0, 0], [1, 0], [1, 1], [0, 1]], high, low), 4)
 

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
 from gpu_ifs.geometry.attractor import (
     Attractor,
@@ -16,7 +17,6 @@ from gpu_ifs.geometry.attractor import (
 )
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.words import Floats
 
 _MOST_MAPS, _MOST_PAIRS, _MOST_ROUNDS = 256, 2**15, 200
 _CLOSEST_PAIRS = 512

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, first_line, located, shortened
 from gpu_ifs.formats import point_table, silhouette
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.formats.sources import is_preset, is_typed, load
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.words import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.plan.words import Floats
 
 if TYPE_CHECKING:
     from PIL.Image import Image

@@ -14,9 +14,10 @@ _EXACT_COSINES = {0: "1", 60: "1/2", 90: "0", 120: "-1/2", 180: "-1"}
 
 @dataclass(frozen=True, init=False)
 class AffineMap:
-    """x' = ax + by + e, y' = cx + dy + f.
+    """The map x' = ax + by + e, y' = cx + dy + f.
 
-    A coefficient is an int, a float, a Fraction or text such as "1/3", and is kept as a Fraction.
+    Each of `a`, `b`, `c`, `d`, `e` and `f` is an int, a float, a Fraction or text such as "1/3",
+    and is kept as a Fraction.
     Calling the map moves a point, and `outer @ inner` is the map that applies `inner` first.
     """
 
@@ -40,7 +41,9 @@ class AffineMap:
         rotate: Number | Sequence[Number] = 0,
         offset: Sequence[Number] = (0, 0),
     ) -> "AffineMap":
-        """Scales, turns anticlockwise by degrees, then moves.
+        """Return the map that scales, turns and moves, in that order.
+
+        It multiplies by `scale`, turns anticlockwise by `rotate` degrees, and adds `offset`.
 
         A pair gives the x and y axes their own scale (r, s) or angle (t, u), and the matrix is
         [[r cos t, -s sin u], [r sin t, s cos u]].
@@ -54,16 +57,18 @@ class AffineMap:
     def from_points(
         cls, sources: Sequence[Sequence[Number]], targets: Sequence[Sequence[Number]]
     ) -> "AffineMap":
-        """The map that takes each of three points to its target."""
+        """Return the map that takes the three points `sources` to the three points `targets`."""
         onto_sources = _from_unit_triangle(sources)
         if onto_sources.determinant == 0:
             raise InputError("the three source points lie on one line, so they fix no map")
         return _from_unit_triangle(targets) @ onto_sources.inverse()
 
     def __call__(self, point: Sequence[Number]) -> Point:
+        """Return the exact image of `point`, which is a pair of numbers."""
         return self._moved(*exact_pair(point, "a point"))
 
     def __matmul__(self, inner: "AffineMap") -> "AffineMap":
+        """Return the map that applies `inner` first, and then this one."""
         return AffineMap(
             _dot(self.a, inner.a, self.b, inner.c),
             _dot(self.a, inner.b, self.b, inner.d),
@@ -77,10 +82,12 @@ class AffineMap:
 
     @property
     def coefficients(self) -> tuple[Fraction, ...]:
+        """The tuple (a, b, c, d, e, f)."""
         return self.a, self.b, self.c, self.d, self.e, self.f
 
     @property
     def determinant(self) -> Fraction:
+        """ad - bc: the factor by which areas grow. It is negative for a map that mirrors."""
         return self.a * self.d - self.b * self.c
 
     @property
@@ -102,6 +109,7 @@ class AffineMap:
         return displacement.inverse()((0, 0)) if displacement.determinant else None
 
     def inverse(self) -> "AffineMap":
+        """Return the map that undoes this one. A determinant of 0 raises InputError."""
         det = self.determinant
         if det == 0:
             raise InputError("a map of determinant 0 has no inverse")
@@ -109,8 +117,11 @@ class AffineMap:
         return linear @ AffineMap(1, 0, 0, 1, -self.e, -self.f)
 
 
+IDENTITY = AffineMap(1, 0, 0, 1)
+
+
 def _dot(a: Fraction, x: Fraction, b: Fraction, y: Fraction) -> Fraction:
-    """a x + b y, reduced once instead of three times."""
+    """Return a x + b y. The fraction is reduced once instead of three times."""
     first, second = a.denominator * x.denominator, b.denominator * y.denominator
     total = a.numerator * x.numerator * second + b.numerator * y.numerator * first
     return Fraction(total, first * second)

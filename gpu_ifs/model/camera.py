@@ -1,23 +1,33 @@
 """What part of the plane a picture shows, and at what size."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from gpu_ifs.errors import InputError, quoted
-from gpu_ifs.model.numbers import Point, exact_pair, named, short_text, whole
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.numbers import Point, exact_pair, log2, named, short_text, whole
 
 Size = tuple[int, int]
+Box = tuple[Fraction, Fraction, Fraction, Fraction]  # xmin, ymin, xmax, ymax
 
 DEFAULT_SIZE = (1920, 1080)
 MAX_SIDE = 500_000
 MAX_PIXELS = 2**32
 DEFAULT_SUPERSAMPLE, MAX_SUPERSAMPLE = 2, 8
 
+_HALF = Fraction(1, 2)
+_ROOM = Fraction(11, 10)  # A fitted frame is this many times as large as the attractor's box.
+
 
 @dataclass(frozen=True)
 class Camera:
-    """A centre or span of None is fitted to the attractor. `rotate` turns it anticlockwise."""
+    """Where a picture looks.
+
+    `span` is the height of the view before `zoom` magnifies it, and `rotate` turns the picture
+    anticlockwise, in degrees. A centre or a span of None is fitted to the attractor.
+    """
 
     center: Point | None = None
     span: Fraction | None = None
@@ -27,7 +37,7 @@ class Camera:
     def adjusted(
         self, center: object = None, span: object = None, zoom: object = None, rotate: object = None
     ) -> "Camera":
-        """A centre and a span replace this camera's; a zoom and a turn add to it."""
+        """Return a changed camera. A centre and a span replace its own; a zoom and a turn add."""
         camera = self
         if center is not None:
             camera = replace(camera, center=exact_pair(center, "center"))
@@ -40,8 +50,45 @@ class Camera:
         return camera
 
 
+@dataclass(frozen=True)
+class Frame:
+    """The rectangle of the plane that a picture shows: a camera with nothing left to fit."""
+
+    center: Point
+    span: Fraction  # The height, zoom included.
+    aspect: Fraction
+    rotate: Fraction
+
+    def to_frames(self) -> AffineMap:
+        """Return the map from the world to a unit square that fills the frame, with y down."""
+        linear = AffineMap(1 / (self.span * self.aspect), 0, 0, -1 / self.span)
+        if self.rotate:
+            linear @= AffineMap.from_scale_rotation(rotate=self.rotate)
+        x, y = linear(self.center)
+        return AffineMap(linear.a, linear.b, linear.c, linear.d, _HALF - x, _HALF - y)
+
+    @property
+    def log_area(self) -> float:
+        """The natural logarithm of the frame's area, in the system's units."""
+        return math.log(2) * log2(self.span**2 * self.aspect)
+
+    def camera(self) -> Camera:
+        return Camera(self.center, self.span, Fraction(1), self.rotate)
+
+
+def fitted_frame(camera: Camera, size: Size, box: Box) -> Frame:
+    """Return the camera's frame. A missing centre or span is fitted to `box`, seen as turned."""
+    aspect = Fraction(*size)
+    turn = AffineMap.from_scale_rotation(rotate=camera.rotate)
+    left, bottom, right, top = box
+    center = camera.center or turn.inverse()(((left + right) / 2, (bottom + top) / 2))
+    # A single point has no size to fit.
+    span = camera.span or _ROOM * max(top - bottom, (right - left) / aspect) or Fraction(1)
+    return Frame(center, span / camera.zoom, aspect, camera.rotate)
+
+
 def picture_size(value: object) -> Size:
-    """Width and height, from a pair or from the text "WxH"."""
+    """Return a checked width and height, from a pair or from the text "WxH"."""
     parts = re.split("[xX\u00d7,]", value) if isinstance(value, str) else value
     try:
         sides = exact_pair(parts, "size")

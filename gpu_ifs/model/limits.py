@@ -5,12 +5,13 @@ from typing import TypeVar
 
 from gpu_ifs.errors import InputError, check_count
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.numbers import MAX_DIGITS, digit_count, short_text
-from gpu_ifs.model.space import SpaceMap
 
-Map = TypeVar("Map", bound=AffineMap | SpaceMap)
+Map = TypeVar("Map", bound=AffineMap | AffineMap3D)
 
 MAX_MAPS = 16_384
+MAX_FLAME_MAPS = 1024  # The xaos table grows with the square of this.
 MAX_COEFFICIENT = 10**100
 MAX_SYSTEM_DIGITS = 20_000_000
 # Exact arithmetic is quadratic in the digits, so those of a longer coefficient count for more.
@@ -24,15 +25,15 @@ def check_map_count(count: int, most: int = MAX_MAPS) -> None:
         )
 
 
-def check_coefficients(affine: AffineMap | SpaceMap) -> None:
+def check_coefficients(affine: AffineMap | AffineMap3D) -> None:
     _digits_in(affine)
     for value in affine.coefficients:
         if abs(value.numerator) > MAX_COEFFICIENT * value.denominator:
             raise InputError(f"the coefficient {short_text(value)} is past the limit of 1e100")
 
 
-class Tally:
-    """Fails at the first map that makes them too many or too long, before the rest are made."""
+class MapCounter:
+    """Counts maps and digits as they are made, so that too many fail before the rest exist."""
 
     def __init__(self, most: int = MAX_MAPS) -> None:
         self._most, self._maps, self._digits = most, 0, 0
@@ -45,10 +46,22 @@ class Tally:
 
 
 def counted(maps: Iterable[Map], most: int = MAX_MAPS) -> Iterator[Map]:
-    return map(Tally(most).add, maps)
+    """Pass the maps on, and raise InputError as soon as they are too many or too long."""
+    return map(MapCounter(most).add, maps)
 
 
-def _digits_in(affine: AffineMap | SpaceMap) -> int:
+def checked_maps(given: Iterable[Map], most: int = MAX_MAPS) -> tuple[Map, ...]:
+    """Return the maps of a system, once they have passed every limit."""
+    maps = []
+    for each in counted(given, most):
+        check_coefficients(each)
+        maps.append(each)
+    if not maps:
+        raise InputError(f"a system needs from 1 to {most:,} maps, not 0")
+    return tuple(maps)
+
+
+def _digits_in(affine: AffineMap | AffineMap3D) -> int:
     counts = list(map(digit_count, affine.coefficients))
     check_count(max(counts), MAX_DIGITS, "digits in a coefficient")
     return sum(max(count, count**2 // _LONG) for count in counts)

@@ -18,7 +18,7 @@ Point = tuple[Fraction, Fraction]
 # Reading and arithmetic are quadratic in the digits, so a hostile number is stopped here.
 MAX_DIGITS = 100_000
 MAX_EXPONENT = 10_000  # A few characters must not stand for a very long integer.
-_PLENTY = 20
+_PLENTY = 20  # Digits: more than a float holds.
 
 _PLAIN_SIGNS = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d", "-")
@@ -31,7 +31,7 @@ _VULGAR_FRACTION = re.compile(r"[+-]?[\u00bc-\u00be\u2150-\u215e]")
 
 
 def exact(value: object) -> Fraction:
-    """The value as a fraction. A float stands for the shortest decimal that prints as it."""
+    """Return the value as a Fraction. A float stands for the shortest decimal that prints as it."""
     if isinstance(value, Fraction):
         return value
     if type(value) is int:
@@ -46,7 +46,7 @@ def exact(value: object) -> Fraction:
 
 
 def exact_pair(value: object, what: str) -> Point:
-    """Two numbers, from a sequence or from the text "x,y"."""
+    """Return two Fractions, from a sequence or from the text "x,y". `what` names it in errors."""
     parts = value.strip("()[] ").split(",") if isinstance(value, str) else value
     try:
         first, second = () if isinstance(parts, Mapping) else parts  # type: ignore[misc]
@@ -56,6 +56,7 @@ def exact_pair(value: object, what: str) -> Point:
 
 
 def named(value: object, what: str) -> Fraction:
+    """Return the value as a Fraction, as `exact` does. `what` names it in errors."""
     if isinstance(value, Fraction):
         return value
     with located(what):
@@ -63,6 +64,9 @@ def named(value: object, what: str) -> Fraction:
 
 
 def bounded(value: object, what: str, low: float, high: float) -> float:
+    """Return the value as a float, or raise InputError unless it is from `low` to `high`."""
+    if type(value) is float and low <= value <= high:
+        return value + 0.0  # This spares parsing it, and turns -0.0 into 0.0 as parsing would.
     number = named(value, what)
     if not _bound(low) <= number <= _bound(high):
         raise InputError(f"{what} must be from {low:g} to {high:g}, not {short_text(number)}")
@@ -73,6 +77,7 @@ _bound = lru_cache(maxsize=64)(exact)
 
 
 def whole(value: object, what: str, low: int, high: int) -> int:
+    """Return the value as an int, or raise InputError unless it is one from `low` to `high`."""
     number = named(value, what)
     if number.denominator != 1 or not low <= number <= high:
         raise InputError(
@@ -82,7 +87,7 @@ def whole(value: object, what: str, low: int, high: int) -> int:
 
 
 def looks_numeric(text: str) -> bool:
-    """Whether the text is meant as a number, even one that `exact` refuses, such as NaN."""
+    """Return whether the text is meant as a number, even one that `exact` refuses, such as NaN."""
     plain = _plain(text)
     return bool(_NUMBER.fullmatch(plain) or _NOT_FINITE.fullmatch(plain))
 
@@ -119,35 +124,41 @@ def _parse_decimal(text: str) -> Fraction:
 
 
 def digit_count(value: Fraction) -> int:
-    """Of the longer of its numerator and denominator, or one fewer."""
+    """Return the digits in the longer of the numerator and the denominator, or one fewer."""
     return int(max(abs(value.numerator), value.denominator).bit_length() * math.log10(2))
 
 
+def log2(value: Fraction) -> float:
+    """Return the logarithm to base 2, even of a number that is past the range of a float."""
+    return math.log2(value.numerator) - math.log2(value.denominator)
+
+
 def is_decimal(value: Fraction) -> bool:
-    """Whether the decimal expansion ends."""
+    """Return whether the decimal expansion ends."""
     odd = value.denominator // (value.denominator & -value.denominator)
     return bool(odd == 5 ** round(math.log(odd, 5)))
 
 
 def exact_text(value: Fraction) -> str:
-    """A decimal where that is exact, else a fraction."""
+    """Write the number as a decimal where that is exact, and else as a fraction."""
     if is_decimal(value):
         return decimal_text(value)
     return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}"
 
 
 def decimal_text(value: Fraction) -> str:
-    """The exact decimal, or the rounding of one that never ends."""
+    """Write the number as a decimal, rounded only if it never ends."""
     all_digits = value.numerator.bit_length() + value.denominator.bit_length()
     return _rounded(value, all_digits if is_decimal(value) else _PLENTY)
 
 
 def rounded(value: Fraction) -> Fraction:
-    """To more digits than a float can hold, and with no bound on the exponent."""
+    """Round to more digits than a float holds, with no bound on the exponent."""
     return Fraction(Context(prec=_PLENTY).divide(value.numerator, value.denominator))
 
 
 def short_text(value: Fraction) -> str:
+    """Write the number to eight digits, for a message."""
     return _rounded(value, 8)
 
 
@@ -158,7 +169,7 @@ def _rounded(value: Fraction, digits: int) -> str:
 
 
 def abbreviated(count: float) -> str:
-    """Three digits and an SI prefix: 207M."""
+    """Write a count with three digits and an SI prefix, such as 207M."""
     for prefix in ("", "k", "M", "G", "T"):
         if count < 999.5:
             return f"{count:.3g}{prefix}"

@@ -11,7 +11,20 @@ from gpu_ifs.model.tone import Tone
 
 @dataclass(frozen=True)
 class Scene:
-    """A named system, with the camera, tone, size and quality that its file gave it."""
+    """A named system, with the camera, tone, size and quality that its file gave it.
+
+    `dataclasses.replace(scene, system=other)` draws another system in the same way.
+
+    Args:
+        system: A System or a Flame.
+        name: What files and the window call the scene.
+        camera: The view, as another scene has it. By default it is fitted to the attractor.
+        tone: The palette and the exposure, as another scene has them.
+        size: The default width and height of a picture.
+        spp: The default number of samples for each pixel.
+        supersample: The default number of histogram cells along a pixel's side.
+        origin: The file and line that the scene came from, for messages.
+    """
 
     system: System
     name: str = "untitled"
@@ -21,7 +34,7 @@ class Scene:
     size: Size | None = None
     spp: Fraction | None = None
     supersample: int | None = None
-    origin: str = field(default="", compare=False)  # The file and line, for messages.
+    origin: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.system, System):

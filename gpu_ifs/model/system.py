@@ -1,19 +1,19 @@
-"""An iterated function system: maps, their probabilities and their colours."""
+"""Iterated function systems: affine maps with their probabilities and colours, in 2D or 3D."""
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, located
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import MAX_FLAME_MAPS, Flame, Transform, Warp, setting
-from gpu_ifs.model.limits import MAX_MAPS, Map, check_coefficients, check_map_count, counted
-from gpu_ifs.model.moran import moran_root
-from gpu_ifs.model.numbers import Number, bounded, exact, whole
-from gpu_ifs.model.space import Space, SpaceMap
+from gpu_ifs.model.affine3d import AffineMap3D, view_rotation
+from gpu_ifs.model.limits import MAX_MAPS, check_map_count, checked_maps, counted
+from gpu_ifs.model.numbers import Number, bounded, exact, named, whole
 from gpu_ifs.model.weights import checked_weights, one_for_each, sums_to_one
 
 # Published coefficients are rounded to three decimals or more, so a similarity's singular values
@@ -23,22 +23,23 @@ _SIMILARITY_TOLERANCE = 1e-3
 
 @dataclass(frozen=True, init=False)
 class System:
-    """Affine maps, each with a probability, a colour coordinate and a colour speed.
+    """An iterated function system: affine maps, each with a probability and a colour.
 
-    `probabilities` is "determinant", "equal", or a weight for each map. A walker that takes a map
-    moves its own colour coordinate towards the map's, by the share `color_speeds` of the way.
-    In a flame, `maps` are the affine parts, and in a 3D system their x and y rows and columns.
-    `flame` and `space` are private.
+    Every argument is also an attribute, a tuple, so `dataclasses.replace` makes a changed copy.
+
+    Args:
+        maps: From 1 to 16,384 AffineMaps.
+        probabilities: "determinant" (in proportion to area), "equal", or a weight for each map.
+            They are kept as Fractions that sum to exactly 1.
+        colors: Each map's place in the palette, from 0 to 1. By default they are spread evenly.
+        color_speeds: For each map, the share of the way that a walker's colour moves towards the
+            map's colour. By default it is 0.5, or less for a map that hardly shrinks.
     """
 
     maps: tuple[AffineMap, ...]
     probabilities: tuple[Fraction, ...]
     colors: tuple[float, ...]
     color_speeds: tuple[float, ...]
-    flame: Flame | None = field(repr=False)
-    space: Space | None = field(repr=False)
-    # As given, before normalising, so that a saved file holds the numbers that its author typed.
-    _weights: tuple[Fraction, ...] = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -47,33 +48,19 @@ class System:
         *,
         colors: Iterable[Number] | None = None,
         color_speeds: Iterable[Number] | None = None,
-        flame: Flame | None = None,
-        space: Space | None = None,
     ) -> None:
-        maps = _checked_maps(maps, MAX_FLAME_MAPS if flame else MAX_MAPS)
-        weights = checked_weights(space.maps if space else maps, probabilities)
-        total = sum(weights)
-        if colors is None:
-            colors = default_colors(len(maps))
-        if color_speeds is None:
-            color_speeds = list(map(default_color_speed, space.maps if space else maps))
-        fields = {
-            "maps": maps,
-            "probabilities": tuple(weight / total for weight in weights),
-            "colors": _shares(colors, "color", len(maps), flame),
-            "color_speeds": _shares(color_speeds, "color_speed", len(maps), flame),
-            "flame": flame,
-            "space": space,
-            "_weights": weights,
-        }
-        for name, value in fields.items():
-            object.__setattr__(self, name, value)
+        maps = tuple(islice(maps, MAX_MAPS + 1))
+        if not all(isinstance(each, AffineMap) for each in maps):
+            raise InputError("maps must be AffineMaps; System.from_table takes rows of numbers")
+        maps = checked_maps(maps)
+        self._set(maps, checked_weights(maps, probabilities), *_colors(maps, colors, color_speeds))
 
     @classmethod
     def from_table(cls, table: Iterable[Iterable[Number]]) -> "System":
-        """From rows `a b c d e f` or `a b c d e f p`, in a NumPy array or in lists.
+        """Return the system of a table, which is a NumPy array or lists with a row for each map.
 
-        A 3D map's row has a 3x3 matrix by rows, three offsets, and perhaps p.
+        A row of `table` is `a b c d e f`, or `a b c d e f p` with a probability. In 3D it is a 3x3
+        matrix by rows, three offsets, and perhaps p.
         """
         try:
             rows = [list(islice(row, 14)) for row in islice(table, MAX_MAPS + 1)]
@@ -82,8 +69,8 @@ class System:
         check_map_count(len(rows))
         if {len(row) for row in rows} in ({12}, {13}):
             weights = [row[12] for row in rows if len(row) == 13]
-            solids = [SpaceMap.from_numbers(row[:12]) for row in rows]
-            return plain_system(solids, weights or "determinant")
+            maps_3d = [AffineMap3D.from_numbers(row[:12]) for row in rows]
+            return System3D(maps_3d, weights or "determinant")
         if {len(row) for row in rows} not in (set(), {6}, {7}):
             raise InputError("a table's rows must all be a b c d e f, or all a b c d e f p")
         maps = []
@@ -93,43 +80,44 @@ class System:
         return cls(maps, [row[6] for row in rows if len(row) == 7] or "determinant")
 
     def power(self, count: int) -> "System":
-        """The system of all compositions of `count` maps, in the order of their addresses.
+        """Return the system of all compositions of `count` maps, in the order of their addresses.
 
         It has the same attractor, measure and colours.
         """
-        if not is_affine(self):
+        if not self._is_affine:
             raise InputError("a flame's maps cannot be composed")
         count = whole(count, "the power", 1, 100)
         if (total := len(self.maps) ** count) > MAX_MAPS:
             raise InputError(f"that would make {total:,} maps, past the limit of {MAX_MAPS:,}")
+        # A map turns the colour c into scale * c + offset.
         tints = (
             (1 - exact(speed), exact(color) * exact(speed))
             for color, speed in zip(self.colors, self.color_speeds, strict=True)
         )
-        maps = full_maps(self)
+        maps = self._full_maps
         words = single = list(zip(self.probabilities, tints, strict=True))
         for _ in range(count - 1):
-            maps = list(counted(outer @ inner for outer in maps for inner in full_maps(self)))
+            maps = list(counted(outer @ inner for outer in maps for inner in self._full_maps))
             words = [
-                (p * q, (keeps * more, keeps * shade + adds))
-                for p, (keeps, adds) in words
-                for q, (more, shade) in single
+                (p * q, (scale * inner_scale, scale * inner_offset + offset))
+                for p, (scale, offset) in words
+                for q, (inner_scale, inner_offset) in single
             ]
         chances, tinted = zip(*words, strict=True)
-        colors = [float(adds / (1 - keeps)) if keeps != 1 else 0.0 for keeps, adds in tinted]
-        return with_maps(self, maps, chances, colors, [float(1 - keeps) for keeps, _ in tinted])
+        colors = [float(offset / (1 - scale)) if scale != 1 else 0.0 for scale, offset in tinted]
+        return self._with_maps(maps, chances, colors, [float(1 - scale) for scale, _ in tinted])
 
     @property
     def contractivity(self) -> float:
-        """That of the least contractive map."""
-        return float(max(each.contractivity for each in full_maps(self)))
+        """The most that any map stretches a distance. In a flame, only the affine parts count."""
+        return float(max(each.contractivity for each in self._full_maps))
 
     @property
     def similarity_dimension(self) -> float | None:
         """The root of Moran's equation, or None unless every map is a contracting similarity."""
-        if not is_affine(self):
+        if not self._is_affine:
             return None
-        pairs = zip(full_maps(self), self.probabilities, strict=True)
+        pairs = zip(self._full_maps, self.probabilities, strict=True)
         stretches = [
             (max(each.singular_values), min(each.singular_values)) for each, p in pairs if p
         ]
@@ -138,108 +126,169 @@ class System:
                 return None
         return moran_root((most + least) / 2 for most, least in stretches)
 
+    def _set(
+        self,
+        maps: Iterable[AffineMap],
+        weights: tuple[Fraction, ...],
+        colors: Iterable[float],
+        color_speeds: Iterable[float],
+    ) -> None:
+        total = sum(weights)
+        vars(self).update(
+            maps=tuple(maps),
+            probabilities=tuple(weight / total for weight in weights),
+            colors=tuple(colors),
+            color_speeds=tuple(color_speeds),
+            _weights=weights,  # A saved file holds the numbers that its author typed.
+        )
+
+    # Each kind of system overrides what differs of the following.
+
+    @property
+    def _is_affine(self) -> bool:
+        return True
+
+    @property
+    def _full_maps(self) -> Sequence[Any]:
+        return self.maps
+
+    def _with_maps(self, maps: Sequence[Any], *shares: Iterable[Number]) -> "System":
+        """Return a system of this kind from other maps, weights, colours and colour speeds."""
+        weights, colors, speeds = shares
+        return System(maps, weights, colors=colors, color_speeds=speeds)
+
+
+@dataclass(frozen=True, init=False)
+class System3D(System):
+    """A System of 3D maps, with the direction that it is seen from.
+
+    `maps` holds what each map does to x and y where z is 0. With no yaw or pitch, x points right,
+    y up, and z at the viewer. The viewer walks `yaw` degrees to the right around the y axis, and
+    then rises by `pitch` degrees.
+    """
+
+    maps_3d: tuple[AffineMap3D, ...]
+    yaw: Fraction
+    pitch: Fraction
+
+    if not TYPE_CHECKING:
+        # It comes from `maps_3d`. As a field, `dataclasses.replace` would pass the old value on.
+        maps: ClassVar
+
+    def __init__(
+        self,
+        maps_3d: Iterable[AffineMap3D],
+        probabilities: str | Iterable[Number] = "determinant",
+        *,
+        maps: Iterable[AffineMap] | None = None,
+        colors: Iterable[Number] | None = None,
+        color_speeds: Iterable[Number] | None = None,
+        yaw: Number = 0,
+        pitch: Number = 0,
+    ) -> None:
+        full = checked_maps(maps_3d)
+        if maps is not None:
+            flats = System(one_for_each(maps, len(full), "affine maps")).maps
+            full = tuple(map(AffineMap3D.with_flat, full, flats))
+        weights = checked_weights(full, probabilities)
+        self._set((each.flat for each in full), weights, *_colors(full, colors, color_speeds))
+        vars(self).update(maps_3d=full, yaw=named(yaw, "yaw"), pitch=named(pitch, "pitch"))
+
+    @property
+    def _full_maps(self) -> Sequence[Any]:
+        return self.maps_3d
+
+    def _with_maps(self, maps: Sequence[Any], *shares: Iterable[Number]) -> "System3D":
+        weights, colors, speeds = shares
+        return System3D(
+            maps, weights, colors=colors, color_speeds=speeds, yaw=self.yaw, pitch=self.pitch
+        )
+
 
 def is_affine(system: System) -> bool:
-    return system.flame is None or system.flame.is_affine
+    """Return whether every map is affine. That holds for some flames too."""
+    return system._is_affine
 
 
 def full_maps(system: System) -> Sequence[Any]:
-    """AffineMaps, or SpaceMaps."""
-    return system.space.maps if system.space else system.maps
+    """Return the system's AffineMaps, or for a 3D system its AffineMap3Ds."""
+    return system._full_maps
 
 
-def plain_system(maps: Sequence[Any], weights: str | Iterable[Number], **colors: Any) -> System:
-    """From AffineMaps, or from SpaceMaps."""
-    if not any(isinstance(each, SpaceMap) for each in maps):
-        return System(maps, weights, **colors)
-    space = Space(tuple(map(_checked_map, counted(maps))))
-    return System([each.flat for each in space.maps], weights, space=space, **colors)
+def system_of(maps: Sequence[Any], weights: str | Iterable[Number], **colors: Any) -> System:
+    """Return a System of AffineMaps, or a System3D of AffineMap3Ds."""
+    kind = System3D if any(isinstance(each, AffineMap3D) for each in maps) else System
+    return kind(maps, weights, **colors)
 
 
-def with_maps(
-    system: System, maps: Sequence[Any], weights: Any, colors: Any, speeds: Any
-) -> System:
-    """Other affine maps, in a system of the same kind and seen from the same direction."""
-    space = system.space and replace(system.space, maps=tuple(maps))
-    flats = [each.flat for each in maps] if space else maps
-    flame = system.flame and Flame((Warp(),) * len(maps))
-    return System(flats, weights, colors=colors, color_speeds=speeds, flame=flame, space=space)
+def rotation_of(system: System3D) -> Floats:
+    """Return the matrix whose rows are the picture's right, its up, and the way to the viewer."""
+    return view_rotation(system.yaw, system.pitch)
 
 
-def parts_of(system: System) -> list[Transform]:
-    warps = system.flame.warps if system.flame else [Warp()] * len(system.maps)
-    return list(map(Transform, system.maps, warps, system.colors, system.color_speeds))
+def seen_from(system: System, yaw: object = None, pitch: object = None) -> System:
+    """Return the 3D system seen from another direction. An angle of None stays as it is."""
+    given = {"yaw": yaw, "pitch": pitch}
+    angles = {name: named(value, name) for name, value in given.items() if value is not None}
+    if not angles:
+        return system
+    if not isinstance(system, System3D):
+        raise InputError(f"{' and '.join(angles)} can only turn a 3D system; use rotate in 2D")
+    turned = copy(system)  # Checking every map again would slow down a drag in the window.
+    vars(turned).update(angles)
+    return turned
 
 
-def system_of(
-    parts: Sequence[Transform],
-    weights: str | Iterable[Number],
-    is_flame: bool,
-    final: Transform | None = None,
-) -> System:
-    return System(
-        [part.map for part in parts],
-        weights,
-        colors=[part.color for part in parts],
-        color_speeds=[part.color_speed for part in parts],
-        flame=Flame(tuple(part.warp for part in parts), final) if is_flame else None,
-    )
-
-
-def chances_after(system: System, warp: Warp) -> list[float]:
-    """Of each map, to follow one with this xaos. If it rules them all out, it is ignored."""
-    plain = list(map(float, system.probabilities))
-    weights = [p * factor for p, factor in zip(plain, warp.xaos_row(len(plain)), strict=True)]
-    return [weight / total for weight in weights] if (total := sum(weights)) else plain
-
-
-def dead_end(system: System) -> int | None:
-    """The first map that is taken, and whose xaos rules out every map after it."""
-    chances = system.probabilities
-    taken = [index for index, chance in enumerate(chances) if chance]
-    for index, warp in enumerate(system.flame.warps if system.flame else ()):
-        factors = (warp.xaos[each] if each < len(warp.xaos) else 1 for each in taken)
-        if chances[index] and not any(factors):
-            return index
-    return None
+def colored_by_address(system: System, symbols: object) -> System:
+    """Return a system that gives one colour to all points whose addresses begin alike."""
+    power = system.power(whole(symbols, "the number of symbols", 1, 100))
+    count = len(power.maps)
+    colors, speeds = default_colors(count), [1] * count
+    return power._with_maps(power._full_maps, power.probabilities, colors, speeds)
 
 
 def weights_to_store(system: System) -> tuple[Fraction, ...]:
-    """The weights as given where they pass for probabilities, else the probabilities."""
-    return system._weights if sums_to_one(system._weights) else system.probabilities
+    """Return the weights as given if they sum to about 1, and else the probabilities."""
+    weights: tuple[Fraction, ...] = vars(system)["_weights"]
+    return weights if sums_to_one(weights) else system.probabilities
 
 
 def default_colors(count: int) -> list[float]:
     return [round(index / (count - 1), 6) for index in range(count)] if count > 1 else [0.5]
 
 
-def default_color_speed(affine: AffineMap | SpaceMap) -> float:
-    """A map that hardly shrinks hardly recolours: spirals get gradients, symmetries keep theirs."""
-    root = math.cbrt if isinstance(affine, SpaceMap) else math.sqrt
+def default_color_speed(affine: AffineMap | AffineMap3D) -> float:
+    """Return 0.5, or less for a map that hardly shrinks.
+
+    A spiral then gets a smooth gradient, and a symmetry keeps the colours that it copies.
+    """
+    root = math.cbrt if isinstance(affine, AffineMap3D) else math.sqrt
     return round(min(0.5, 1 - root(min(abs(affine.determinant), Fraction(1)))), 3)
 
 
-def color_setting(value: object, what: str, in_flame: bool) -> float:
-    """A flame's colours may overshoot the palette, and stop at its ends."""
-    return setting(value, what) if in_flame else bounded(value, what, 0, 1)
+def moran_root(ratios: Iterable[float]) -> float:
+    """Solve Moran's equation: return the power at which these ratios, all under 1, sum to 1."""
+    taken = [ratio for ratio in ratios if ratio > 0]
+    if len(taken) < 2:
+        return 0.0
+    low, high = 0.0, math.log(len(taken)) / -math.log(max(taken))
+    for _ in range(100):
+        middle = (low + high) / 2
+        low, high = (middle, high) if sum(r**middle for r in taken) > 1 else (low, middle)
+    return high
 
 
-def _checked_maps(given: Iterable[AffineMap], most: int) -> tuple[AffineMap, ...]:
-    maps = tuple(islice(given, most + 1))
-    if not maps:
-        raise InputError(f"a system needs from 1 to {most:,} maps, not 0")
-    if not all(isinstance(each, AffineMap) for each in maps):
-        raise InputError("maps must be AffineMaps; System.from_table takes rows of numbers")
-    return tuple(map(_checked_map, counted(maps, most)))
-
-
-def _checked_map(each: Map) -> Map:
-    check_coefficients(each)
-    return each
-
-
-def _shares(
-    values: Iterable[Number], what: str, count: int, flame: Flame | None
-) -> tuple[float, ...]:
-    given = one_for_each(values, count, f"{what}s")
-    return tuple(color_setting(value, what, flame is not None) for value in given)
+def _colors(
+    maps: Sequence[AffineMap | AffineMap3D],
+    colors: Iterable[Number] | None,
+    speeds: Iterable[Number] | None,
+) -> list[list[float]]:
+    """Return the checked colours and colour speeds, or their defaults."""
+    rows = {
+        "color": default_colors(len(maps)) if colors is None else colors,
+        "color_speed": map(default_color_speed, maps) if speeds is None else speeds,
+    }
+    return [
+        [bounded(value, what, 0, 1) for value in one_for_each(values, len(maps), f"{what}s")]
+        for what, values in rows.items()
+    ]

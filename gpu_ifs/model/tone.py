@@ -13,7 +13,10 @@ MAX_COLORS = 2**16
 
 @dataclass(frozen=True)
 class Palette:
-    """8-bit sRGB colours, evenly spaced from colour coordinate 0 to 1."""
+    """A gradient of 8-bit sRGB colours, evenly spaced from colour coordinate 0 to 1.
+
+    `inks` are darker stops to use on a light background, if the palette has any.
+    """
 
     stops: tuple[Color, ...]
     name: str | None = None
@@ -21,7 +24,7 @@ class Palette:
     is_blended: bool = False  # Whether a flame's colours run smoothly from one row to the next.
 
     def table(self) -> NDArray[np.uint8]:
-        """Shape (256, 3). Row i colours the coordinates from i/256 to (i+1)/256."""
+        """Return an array of shape (256, 3). Row i colours coordinates from i/256 to (i+1)/256."""
         wanted, given = np.linspace(0, 1, PALETTE_SIZE), np.linspace(0, 1, len(self.stops))
         channels = [np.interp(wanted, given, levels) for levels in zip(*self.stops, strict=True)]
         return np.stack(channels, axis=1).round().astype(np.uint8)
@@ -31,8 +34,8 @@ def _colors(text: str) -> tuple[Color, ...]:
     return tuple((red, green, blue) for red, green, blue in map(bytes.fromhex, text.split()))
 
 
-# As lights, and as inks. Density does the shading, so every light is bright and every ink is deep:
-# a stop close to the background would hide part of the attractor.
+# Each gradient has bright stops for a dark background, and deep ones for a light background.
+# Density does the shading, and a stop close to the background would hide part of the attractor.
 _GRADIENTS = {
     "aurora": (
         "22e0c0 2ea8ff 8a6cff f455c0 ff8a50 ffe070",
@@ -60,7 +63,7 @@ FILTER_SHAPES = (
 
 @dataclass(frozen=True)
 class Flam3Look:
-    """The settings that only flam3's look has, by its names and with its defaults."""
+    """The settings that only flam3's look has, with flam3's names and defaults."""
 
     gamma_threshold: float = 0.01
     highlight_power: float = -1.0
@@ -72,7 +75,7 @@ class Flam3Look:
     estimator_curve: float = 0.4
 
     def for_pixels_of(self, side: int) -> "Flam3Look":
-        """As it looks on pixels that are this many times as wide."""
+        """Return the settings that give the same blur on pixels that are `side` times as wide."""
         radius, minimum = self.estimator_radius / side, self.estimator_minimum / side
         return replace(
             self, filter=self.filter / side, estimator_radius=radius, estimator_minimum=minimum
@@ -81,6 +84,8 @@ class Flam3Look:
 
 @dataclass(frozen=True)
 class Tone:
+    """How a picture is coloured and exposed. With `flam3` set, it is tone mapped as flam3 does."""
+
     palette: Palette = PALETTES["aurora"]
     gamma: float = 2.2
     brightness: float = 1.0
@@ -91,11 +96,12 @@ class Tone:
 
     @property
     def on_paper(self) -> bool:
+        """Whether the background is light."""
         red, green, blue = self.background
         return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 140
 
     def colors(self) -> Palette:
-        """What walkers carry: on a light background, the palette's inks if it has any."""
+        """Return the palette to plot with: on a light background, its inks if it has any."""
         shown = Palette(self.palette.inks) if self.on_paper and self.palette.inks else self.palette
         is_blended = self.flam3 is not None and self.flam3.palette_mode == "linear"
         return replace(shown, is_blended=is_blended)

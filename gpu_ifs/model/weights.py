@@ -4,19 +4,23 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import islice
+from typing import TypeVar
 
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.numbers import Number, exact, rounded, short_text
-from gpu_ifs.model.space import SpaceMap
+
+Value = TypeVar("Value")
 
 _LONGEST_DENOMINATOR = 10**1000
-_LEAST_SHARE = Fraction(1, 10**300)  # Of the largest weight, so that a float holds each chance.
+_LEAST_SHARE = Fraction(1, 10**300)  # Relative to the largest weight; a float must hold it.
 
 
 def checked_weights(
-    maps: Sequence[AffineMap | SpaceMap], given: str | Iterable[Number]
+    maps: Sequence[AffineMap | AffineMap3D], given: str | Iterable[Number]
 ) -> tuple[Fraction, ...]:
+    """Return a weight for each map, from a list of numbers or from the name of a rule."""
     if isinstance(given, str):
         if given not in ("determinant", "equal"):
             raise InputError(
@@ -33,7 +37,8 @@ def checked_weights(
     return summable(weights)
 
 
-def one_for_each(values: Iterable[Number], maps: int, what: str) -> list[Number]:
+def one_for_each(values: Iterable[Value], maps: int, what: str) -> list[Value]:
+    """Return the values as a list, or raise InputError unless there is one for each map."""
     given = list(islice(values, 2 * maps + 100))  # They may be endless.
     if len(given) != maps:
         count = "far more" if len(given) == 2 * maps + 100 else len(given)
@@ -42,8 +47,10 @@ def one_for_each(values: Iterable[Number], maps: int, what: str) -> list[Number]
 
 
 def summable(weights: Sequence[Fraction]) -> tuple[Fraction, ...]:
-    """Unlike denominators multiply in a sum, so that each share of it would be as long as all the
-    weights together. Only then, or where one is too small for a float, are they rounded.
+    """Return the weights in a form that is cheap to add up and to normalise.
+
+    Unlike denominators multiply in a sum, so each share of it could be as long as all the weights
+    together. The weights are rounded only then, or where one is too small for a float.
     """
     common, largest = 1, max(weights)
     for weight in weights:
@@ -60,8 +67,8 @@ def sums_to_one(weights: Sequence[Fraction]) -> bool:
     return abs(sum(summable(weights), Fraction(-1))) <= Fraction(1, 100)
 
 
-def _floored_sizes(maps: Sequence[AffineMap | SpaceMap]) -> list[Fraction]:
-    """Areas, or lengths for a system on a line, with a floor so that a flat map is still drawn."""
+def _floored_sizes(maps: Sequence[AffineMap | AffineMap3D]) -> list[Fraction]:
+    """Return each map's area, or its length on a line, with a floor so that flat maps show."""
     sizes = summable([abs(each.determinant) for each in maps])
     if not any(sizes):
         sizes = tuple(exact(each.contractivity) for each in maps)

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import IDENTITY
+from gpu_ifs.arrays import Floats
+from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.camera import Box
+from gpu_ifs.model.numbers import log2
 from gpu_ifs.model.polygon import polygon_of
-from gpu_ifs.plan.survey import Survey, log2
-from gpu_ifs.plan.words import Floats, apply, word_of
-
-Box = tuple[Fraction, Fraction, Fraction, Fraction]  # xmin, ymin, xmax, ymax
+from gpu_ifs.plan.survey import Survey
+from gpu_ifs.plan.words import apply, word_of
 
 # Shares of the mass past each side: of an unbounded attractor's box, and of its core.
 _TAIL, _CORE_TAIL = 0.002, 0.03
@@ -46,7 +46,7 @@ def _visible_sides(surveyed: Survey, word: Floats) -> Floats:
     cloud = surveyed.cloud
     if surveyed.silhouette:
         return surveyed.silhouette.boxes(word, padded=False)[:, 0]
-    if (system := surveyed.flame) and polygon_of(system.maps, system.flame):
+    if (system := surveyed.flame) and polygon_of(system):
         # A game of fixed steps stays within a step of its polygon, so it has edges and no tails.
         return _extremes(apply(word, cloud))
     if surveyed.hull is None:

@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.camera import Size
 from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.pieces import Pieces
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import Floats, compose
+from gpu_ifs.plan.words import compose
 
 _MOST_PIECES = (2**16, 2**18)  # For a small picture, and for a huge one.
 _EDGE_SHARE = 3e-4

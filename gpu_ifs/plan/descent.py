@@ -12,8 +12,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.numbers import log2
 from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.hull import Hull, radius
 from gpu_ifs.plan.long_words import as_words, compose_long, long_words
@@ -28,8 +30,8 @@ from gpu_ifs.plan.pieces import (
     roulette,
 )
 from gpu_ifs.plan.strides import Stride, longer_strides, shortest_stride
-from gpu_ifs.plan.survey import Survey, log2
-from gpu_ifs.plan.words import Floats, compose, norms, word_of
+from gpu_ifs.plan.survey import Survey
+from gpu_ifs.plan.words import compose, norms, word_of
 
 # Sizes, in frames. The outermost maps decide most of a point's colour, and at depth they are the
 # same all over the picture. So a map's colour fades out as its piece grows from _NEAR to _FAR.

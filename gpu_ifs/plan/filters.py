@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
-from gpu_ifs.plan.words import Floats
 
 MAX_TAPS = 64  # As in shaders/cpu/develop.h.
 

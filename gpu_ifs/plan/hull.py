@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.plan.effort import FULL, Effort
-from gpu_ifs.plan.words import Floats, compose, norms
+from gpu_ifs.plan.words import compose, norms
 
 # Room left around the hull, as a share of its size. It covers corners that fall between two
 # directions, float32 rounding, and the creep of a symmetry whose rounded norm is just over 1.

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.moran import moran_root
+from gpu_ifs.model.system import moran_root
 from gpu_ifs.plan.cover import Cover
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import Floats, norms, word_of
+from gpu_ifs.plan.words import norms, word_of
 
 WHOLE_MASS = 2**53  # In hits. 255 times as much still fits a histogram's sums.
 _GRAINS = 2.0 ** np.arange(-4, -0.9, 0.5)  # From a 16th of a cell to a half.

@@ -6,8 +6,8 @@ that was warmed up once would give another picture.
 
 import numpy as np
 
+from gpu_ifs.model.region import Region
 from gpu_ifs.plan.cover import Cover
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import ITEM, Items, Shape, aim, item_keys
 
 WHOLE_HIT = 255  # What an opaque sample adds to a cell's hits.

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.plan.words import Floats
 
 Longs = NDArray[np.object_]
 

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.camera import Size
 from gpu_ifs.plan.cover import Cover, Grain, cover, in_cells
 from gpu_ifs.plan.effort import Effort
 from gpu_ifs.plan.pieces import Pieces, points_in_frame
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import Floats
 
 _GRID = 1024
 _ROUGH_POINTS = 2**14

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
 from gpu_ifs.plan.effort import Effort
-from gpu_ifs.plan.words import Floats, apply, choose, compose, norms
+from gpu_ifs.plan.words import apply, choose, compose, norms
 
 _FORGOTTEN = 2.0**-24  # Float32's resolution, so finer than any pixel that a kernel can address.
 _COLOR_FORGOTTEN = 2.0**-10

@@ -7,10 +7,11 @@ in the piece's own coordinates. Both cancel badly in floats, so they are taken f
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.plan.hull import Hull
 from gpu_ifs.plan.long_words import Longs
 from gpu_ifs.plan.pieces import FRACTION_BITS
-from gpu_ifs.plan.words import Floats, norms
+from gpu_ifs.plan.words import norms
 
 
 def bearings(longs: Longs, unit_bits: int) -> Floats:

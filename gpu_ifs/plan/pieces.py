@@ -9,9 +9,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.plan.hull import Hull
 from gpu_ifs.plan.long_words import Longs, fingerprints
-from gpu_ifs.plan.words import Floats, comb, norms
+from gpu_ifs.plan.words import comb, norms
 
 FRACTION_BITS = 80  # Of a piece's long word.
 _SAME_BITS = 30  # Pieces that agree this far are one: a picture has at most 2^22 cells a side.

@@ -1,52 +1,13 @@
 """Rectangles of the picture, each small enough for one histogram."""
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.model.camera import Size
-
-
-@dataclass(frozen=True)
-class Region:
-    left: int
-    top: int
-    right: int
-    bottom: int
-
-    @property
-    def width(self) -> int:
-        return self.right - self.left
-
-    @property
-    def height(self) -> int:
-        return self.bottom - self.top
-
-    def scaled(self, factor: int) -> "Region":
-        return Region(*(factor * side for side in (self.left, self.top, self.right, self.bottom)))
-
-    def grown(self, by: int, size: Size) -> "Region":
-        return self.padded(by).within(Region(0, 0, *size))
-
-    def padded(self, by: int) -> "Region":
-        return Region(self.left - by, self.top - by, self.right + by, self.bottom + by)
-
-    def within(self, other: "Region") -> "Region":
-        left, top = max(self.left, other.left), max(self.top, other.top)
-        return Region(left, top, min(self.right, other.right), min(self.bottom, other.bottom))
-
-    def slices(self, within: "Region | None" = None) -> tuple[slice, slice]:
-        """Rows and columns, of the whole picture or of a larger region."""
-        x, y = (within.left, within.top) if within else (0, 0)
-        return slice(self.top - y, self.bottom - y), slice(self.left - x, self.right - x)
-
-    def touches(self, windows: NDArray[np.int64]) -> NDArray[np.bool_]:
-        left, top, right, bottom = windows
-        across = (left < self.right) & (right > self.left)
-        return np.asarray(across & (top < self.bottom) & (bottom > self.top))
+from gpu_ifs.model.region import Region
 
 
 def regions(

@@ -11,14 +11,14 @@ from itertools import chain
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.derived import seen_from
-from gpu_ifs.model.system import System
+from gpu_ifs.model.system import System, System3D, rotation_of, seen_from
 from gpu_ifs.plan.effort import FULL
 from gpu_ifs.plan.hull import Hull
 from gpu_ifs.plan.mixing import Algebra, settled_words
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import Floats, choose
+from gpu_ifs.plan.words import choose
 
 _CLOUD_STEPS = 32
 _DIRECTIONS, _MOST_ROUNDS, _MOST_WORK = 256, 400, 2**28
@@ -64,14 +64,14 @@ class Solid:
 
 
 def solid(system: System) -> Solid:
-    assert system.space
+    assert isinstance(system, System3D)
     return _solid(seen_from(system, 0, 0))
 
 
 @lru_cache(maxsize=4)
 def _solid(system: System) -> Solid:
-    assert system.space
-    rows = zip(system.space.maps, system.colors, system.color_speeds, strict=True)
+    assert isinstance(system, System3D)
+    rows = zip(system.maps_3d, system.colors, system.color_speeds, strict=True)
     words = np.array([[*chain(*m.rows), 1 - s, c * s] for m, c, s in rows], np.float64).T
     chances, rng = np.array(system.probabilities, float), np.random.default_rng(0)
     words, chances = words[:, chances > 0], chances[chances > 0]
@@ -104,8 +104,8 @@ def _corners(words: Floats, points: Floats, does_contract: bool) -> Floats | Non
 
 @lru_cache(maxsize=4)
 def survey_in_space(system: System) -> Survey:
-    assert system.space
-    found, turn = solid(system), system.space.rotation()
+    assert isinstance(system, System3D)
+    found, turn = solid(system), rotation_of(system)
     places = turn @ found.cloud[:3]
     low, middle, high = np.quantile(places, [0.02, 0.5, 0.98], axis=1)
     unit = float((high - low).max() / 2) or 1.0

@@ -11,10 +11,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.plan.long_words import Longs, as_words, compose_long, fingerprints, long_words
 from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.words import Floats, norms
+from gpu_ifs.plan.words import norms
 
 _LENGTHS = (24, 256)
 _LARGEST_GROUP = 48

@@ -4,19 +4,21 @@ Walkers move in local coordinates, in which the attractor has a radius of about 
 coordinates is exact, so float32 serves an attractor of any size, anywhere in the plane.
 """
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.system import System
+from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.numbers import log2
+from gpu_ifs.model.system import System, System3D
 from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.hull import Hull, find_hull
 from gpu_ifs.plan.mixing import mix
-from gpu_ifs.plan.words import Floats, apply, choose, word_of
+from gpu_ifs.plan.words import apply, choose, word_of
 
 _CLOUD_STEPS = 32
 
@@ -31,7 +33,7 @@ class Survey:
     starts: Floats  # Independent points of the measure, in rows x, y and colour.
     cloud: Floats  # More of them, from short walks.
     hull: Hull | None  # None where the attractor has no bound.
-    flame: System | None = None  # Of a flame, only the cloud is known.
+    flame: Flame | None = None  # Of a flame, only the cloud is known.
     shown: float = 1.0  # The share of the steps that the cloud stands for; the rest are invisible.
     # In space: what the maps do with z, as shaders/affine.h has it. `starts` then has a row for z.
     depth: Floats | None = None
@@ -49,7 +51,7 @@ def survey(system: System, effort: Effort = FULL) -> Survey:
 
 def bare_maps(system: System) -> System:
     """An affine system or flame as its maps and probabilities, so that it has an exact survey."""
-    return system if system.space else System(system.maps, system.probabilities)
+    return system if isinstance(system, System3D) else System(system.maps, system.probabilities)
 
 
 @lru_cache(maxsize=8)
@@ -119,8 +121,3 @@ def _fitted_coordinates(points: Floats) -> AffineMap:
 
 def _power_of_two(size: Fraction) -> Fraction:
     return Fraction(2) ** round(log2(size)) if size else Fraction(1)
-
-
-def log2(value: Fraction) -> float:
-    """Also past the range of a float."""
-    return math.log2(value.numerator) - math.log2(value.denominator)

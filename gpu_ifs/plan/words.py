@@ -7,9 +7,8 @@ and offset of the colour coordinate, which is affine too and so composes alongsi
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.affine import AffineMap
-
-Floats = NDArray[np.float64]
 
 
 def word_of(affine: AffineMap, color: float = 0.0, color_speed: float = 0.0) -> Floats:

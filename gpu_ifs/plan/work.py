@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import PALETTE_SIZE
 from gpu_ifs.plan.cover import Cover
-from gpu_ifs.plan.regions import Region
 
 # shaders/records.h explains the fields. The reals are narrowed only on their way to a device.
 ITEM = np.dtype(

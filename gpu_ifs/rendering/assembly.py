@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.model.camera import Size
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.plan.regions import Region
 
 Array = NDArray[Any]
 

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.camera import Size
-from gpu_ifs.plan.words import Floats
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.rendering.bench_trial import Trial, run_trial
 from gpu_ifs.rendering.budget import Budget
 from gpu_ifs.rendering.devices import open_backend
@@ -75,7 +76,7 @@ def _references(request: Request) -> list[_Summary]:
             trials = (run_trial(replace(request, seed=seed), backend) for seed in seeds)
             return [_summary(trial, request.size) for trial in trials]
 
-    if not request.scene.system.flame:
+    if not isinstance(request.scene.system, Flame):
         found = on("numpy")
         if found[0].plotted >= request.budget.samples // 10:
             return found

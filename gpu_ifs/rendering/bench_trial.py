@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gpu_ifs.backends.base import Backend, Canvas, Developed, Report, Setup
 from gpu_ifs.imaging.image import Details
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.lives import WHOLE_HIT
 from gpu_ifs.plan.work import Items
@@ -31,7 +32,7 @@ def run_trial(request: Request, backend: Backend, walkers: int | None = None) ->
     watched = _WatchedBackend(backend, walkers)
     delivery = Delivery(Details(request.size, 8, None, False, ""))
     picture = render_still(request, ThisMachine(cast(Backend, watched)), delivery)
-    hits = max(watched.totals[3], 1) / (WHOLE_HIT if request.scene.system.flame else 1)
+    hits = max(watched.totals[3], 1) / (WHOLE_HIT if isinstance(request.scene.system, Flame) else 1)
     seconds = picture.seconds - watched.reading_seconds
     return Trial(picture, seconds, watched.walking_seconds, watched.totals[:3] / hits)
 

@@ -18,7 +18,7 @@ from gpu_ifs.files import StrPath, check_writable
 from gpu_ifs.formats import scene_reader
 from gpu_ifs.formats.scene_writer import write_ascii
 from gpu_ifs.model.numbers import exact
-from gpu_ifs.plan.regions import Region
+from gpu_ifs.model.region import Region
 from gpu_ifs.rendering import journal
 from gpu_ifs.rendering.exposure import Partial, Tile, Wanted
 from gpu_ifs.rendering.job import Job, Request

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from gpu_ifs.backends.base import Sums
 from gpu_ifs.errors import InputError, MachineError, first_line, quoted, warn
-from gpu_ifs.plan.regions import Region
+from gpu_ifs.model.region import Region
 from gpu_ifs.rendering import cluster_tasks as tasks
 from gpu_ifs.rendering.exposure import Partial, Tile
 from gpu_ifs.rendering.packing import pack, unpack

@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from fractions import Fraction
 
 from gpu_ifs.errors import MachineError
-from gpu_ifs.plan.regions import Region
+from gpu_ifs.model.region import Region
 from gpu_ifs.plan.work import Shape
 from gpu_ifs.rendering.devices import open_backend
 from gpu_ifs.rendering.exposure import Exposure, Wanted

@@ -9,8 +9,8 @@ from gpu_ifs.formats.print_size import size_and_dpi
 from gpu_ifs.formats.scene_writer import write_ascii
 from gpu_ifs.imaging.image import Details, checked_bits
 from gpu_ifs.model.camera import DEFAULT_SIZE
-from gpu_ifs.model.derived import colored_by_address, seen_from
 from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import colored_by_address, seen_from
 from gpu_ifs.rendering.budget import budget
 from gpu_ifs.rendering.job import Request, checked_seed, checked_supersample, supersample_for
 

@@ -9,9 +9,10 @@ import numpy as np
 from gpu_ifs.backends.cpu import CpuBackend
 from gpu_ifs.backends.cpu_tree import lay_pieces
 from gpu_ifs.errors import InputError
-from gpu_ifs.model.system import System
+from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.region import Region
+from gpu_ifs.model.system import System, System3D, is_affine
 from gpu_ifs.plan.leaves import WHOLE_MASS
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.rendering.devices import open_backend
 from gpu_ifs.rendering.exposure import Exposure, Partial, Tile
 from gpu_ifs.rendering.scouting import scout
@@ -20,10 +21,16 @@ from gpu_ifs.rendering.workers import Order, ThisMachine
 
 def checked_system(system: System) -> System:
     """A flame that is only affine maps is taken as those, with its colours."""
-    if system.flame and system.flame.is_affine:
+    if isinstance(system, Flame) and is_affine(system):
         colors, speeds = (np.clip(each, 0, 1) for each in (system.colors, system.color_speeds))
         system = System(system.maps, system.probabilities, colors=colors, color_speeds=speeds)
-    kind = "is a flame" if system.flame else "is 3D" if system.space else "has no bound"
+    kind = (
+        "is a flame"
+        if isinstance(system, Flame)
+        else "is 3D"
+        if isinstance(system, System3D)
+        else "has no bound"
+    )
     if scout(system).hull is None:
         raise InputError(
             f"the deterministic method needs a bounded affine system in the plane, and this {kind}"

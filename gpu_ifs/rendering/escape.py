@@ -19,13 +19,19 @@ from gpu_ifs.imaging.escape_colors import EscapeColors
 from gpu_ifs.imaging.image import Details, checked_bits
 from gpu_ifs.imaging.writers import check_output, holds_density, write_picture
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.camera import DEFAULT_SIZE, DEFAULT_SUPERSAMPLE, Camera, Size
+from gpu_ifs.model.camera import (
+    DEFAULT_SIZE,
+    DEFAULT_SUPERSAMPLE,
+    Box,
+    Camera,
+    Frame,
+    Size,
+    fitted_frame,
+)
 from gpu_ifs.model.numbers import Number, bounded, exact_pair, whole
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.plan.bounds import Box
 from gpu_ifs.plan.escape import MOST_ITERATIONS, NEVER, Escape
-from gpu_ifs.plan.frame import Frame, fitted_frame
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.rendering.api import ColorLike
 from gpu_ifs.rendering.devices import checked_threads, open_backend
 from gpu_ifs.rendering.job import checked_supersample

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.backends.base import Backend, Report, Setup, Sums
+from gpu_ifs.model.region import Region
 from gpu_ifs.plan.lives import flame_items
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import Items, work_items
 from gpu_ifs.rendering.job import Job
 

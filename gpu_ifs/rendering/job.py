@@ -8,6 +8,7 @@ from gpu_ifs.errors import located
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import DEFAULT_SUPERSAMPLE, MAX_SUPERSAMPLE, Size
 from gpu_ifs.model.numbers import whole
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.plan.cover import Cover, Grain, cover, plain_cover
 from gpu_ifs.plan.curve import Curve
@@ -17,7 +18,6 @@ from gpu_ifs.plan.frame import frame
 from gpu_ifs.plan.lives import WHOLE_HIT
 from gpu_ifs.plan.metering import log_typical_density, rough_log_typical_density
 from gpu_ifs.plan.pieces import Pieces
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.survey import Survey
 from gpu_ifs.plan.trail import Trail
 from gpu_ifs.plan.work import Shape

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from gpu_ifs.backends.base import Bytes
-from gpu_ifs.model.camera import Size
+from gpu_ifs.arrays import Bytes
+from gpu_ifs.model.camera import Box, Frame, Size
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.tone import Color
-from gpu_ifs.plan.bounds import Box
-from gpu_ifs.plan.frame import Frame
-from gpu_ifs.plan.regions import Region
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ import numpy as np
 
 from gpu_ifs.errors import InputError, MachineError, quoted, warn
 from gpu_ifs.model.numbers import named
-from gpu_ifs.plan.regions import Region, regions
+from gpu_ifs.model.region import Region
+from gpu_ifs.plan.regions import regions
 from gpu_ifs.rendering.job import Job
 
 MIB = 2**20

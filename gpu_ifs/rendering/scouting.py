@@ -4,14 +4,17 @@ from functools import lru_cache
 
 import numpy as np
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
-from gpu_ifs.model.flame import FLIP
-from gpu_ifs.model.system import System
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.flame import (
+    Flame,
+)
+from gpu_ifs.model.system import System, System3D
 from gpu_ifs.plan.bounds import bounds
 from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.space import survey_in_space
 from gpu_ifs.plan.survey import Survey, survey
-from gpu_ifs.plan.words import Floats
 from gpu_ifs.plan.work import ITEM
 
 _WALKERS, _UNSEEN_STEPS = 256, 40
@@ -19,9 +22,9 @@ _POINTS_FOR_A_CHAIN = 32
 
 
 def scout(system: System, effort: Effort = FULL) -> Survey:
-    if system.space:
+    if isinstance(system, System3D):
         return survey_in_space(system)
-    return _walked(system, effort.chains) if system.flame else survey(system, effort)
+    return _walked(system, effort.chains) if isinstance(system, Flame) else survey(system, effort)
 
 
 def flame_points(system: System, count: int) -> Floats:
@@ -39,7 +42,7 @@ def flame_points(system: System, count: int) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _walked(system: System, chains: int) -> Survey:
+def _walked(system: Flame, chains: int) -> Survey:
     from gpu_ifs.backends.cpu_flame import traced
 
     item = np.zeros(1, ITEM)
@@ -50,4 +53,15 @@ def _walked(system: System, chains: int) -> Survey:
     if not shown:  # Any frame will do for a flame that plots nothing.
         cloud = np.array([[-1.0, 1.0], [-1.0, 1.0], [0.0, 1.0]])
     no_maps, no_probabilities = np.empty((8, 0)), np.empty(0)
-    return Survey(FLIP, (), no_maps, no_probabilities, 0, cloud, cloud, None, system, shown or 1.0)
+    return Survey(
+        AffineMap(1, 0, 0, -1),
+        (),
+        no_maps,
+        no_probabilities,
+        0,
+        cloud,
+        cloud,
+        None,
+        system,
+        shown or 1.0,
+    )

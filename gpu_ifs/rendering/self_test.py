@@ -8,11 +8,11 @@ import numpy as np
 
 from gpu_ifs.backends.base import Backend
 from gpu_ifs.model.camera import Camera
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette, Tone
 from gpu_ifs.plan.effort import DRAFT
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.rendering.budget import Budget
 from gpu_ifs.rendering.exposure import Exposure, Wanted
 from gpu_ifs.rendering.job import Request, plan_job

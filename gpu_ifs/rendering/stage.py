@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_ifs.backends.base import Backend, Bytes, Report
+from gpu_ifs.arrays import Bytes
+from gpu_ifs.backends.base import Backend, Report
 from gpu_ifs.model.camera import Size
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Color, Tone
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import MOST_SAMPLES_IN_A_PASS
 from gpu_ifs.rendering.exposure import Exposure
 from gpu_ifs.rendering.job import Job

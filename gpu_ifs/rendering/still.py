@@ -12,7 +12,7 @@ from gpu_ifs.errors import warn
 from gpu_ifs.files import StrPath
 from gpu_ifs.imaging.image import Details
 from gpu_ifs.imaging.writers import holds_density, write_picture
-from gpu_ifs.plan.regions import Region
+from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.assembly import blank_levels, strips
 from gpu_ifs.rendering.exposure import Tile, Wanted
 from gpu_ifs.rendering.job import Request, plan_job

@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Protocol
 
 from gpu_ifs.backends.base import Backend, Report
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.regions import Region
 from gpu_ifs.plan.work import Shape
 from gpu_ifs.rendering.budget import timed_passes
 from gpu_ifs.rendering.exposure import Exposure, Partial, Tile, Wanted

@@ -5,8 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.camera import Size
-from gpu_ifs.plan.frame import Frame
+from gpu_ifs.model.camera import Frame, Size
 from gpu_ifs.rendering.live_messages import Shot
 from gpu_ifs.viewer.navigation import to_pixels
 

@@ -4,37 +4,34 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import Warp
-from gpu_ifs.model.system import System, default_color_speed, parts_of, weights_to_store
-from gpu_ifs.plan.bounds import Box
+from gpu_ifs.model.camera import Box
+from gpu_ifs.model.flame import (
+    Flame,
+    Xform,
+    affine_system_of,
+    xaos_row,
+    xforms_of,
+)
+from gpu_ifs.model.system import System, default_color_speed
 from gpu_ifs.viewer.navigation import middle_of, rounded, side_of
-
-
-class _Row(NamedTuple):
-    map: AffineMap
-    weight: Fraction
-    color: float
-    color_speed: float
-    warp: Warp
 
 
 def with_map(system: System, index: int, affine: AffineMap) -> System:
     """A colour speed that was left to its default goes on following the map."""
     rows = _rows(system)
     old = rows[index]
-    follows = not system.flame and old.color_speed == default_color_speed(old.map)
+    follows = not isinstance(system, Flame) and old.color_speed == default_color_speed(old.affine)
     speed = default_color_speed(affine) if follows else old.color_speed
-    rows[index] = old._replace(map=affine, color_speed=speed)
+    rows[index] = replace(old, affine=affine, color_speed=speed)
     return _system(system, rows)
 
 
 def with_color(system: System, index: int, color: float) -> System:
     rows = _rows(system)
-    rows[index] = rows[index]._replace(color=color)
+    rows[index] = replace(rows[index], color=color)
     return _system(system, rows)
 
 
@@ -45,7 +42,7 @@ def with_probability(system: System, index: int, probability: Fraction) -> Syste
     if not rows:
         return system
     rows = _sharing(rows, 1 - probability)
-    rows.insert(index, edited._replace(weight=probability))
+    rows.insert(index, replace(edited, weight=probability))
     return _system(system, rows)
 
 
@@ -53,7 +50,7 @@ def balanced(system: System) -> System:
     """Probabilities in proportion to area, which lights the attractor most evenly."""
     pairs = zip(_rows(system), System(system.maps).probabilities, strict=True)
     return _system(
-        system, _sharing([row._replace(weight=area) for row, area in pairs], Fraction(1))
+        system, _sharing([replace(row, weight=area) for row, area in pairs], Fraction(1))
     )
 
 
@@ -83,26 +80,23 @@ def deleted(system: System, index: int) -> System:
     del rows[index]
     if not rows:
         raise InputError("the last map cannot be deleted")
-    rows = [_with_xaos(row, row.warp.xaos[:index] + row.warp.xaos[index + 1 :]) for row in rows]
+    rows = [replace(row, xaos=row.xaos[:index] + row.xaos[index + 1 :]) for row in rows]
     return _system(system, _sharing(rows, Fraction(1)))
 
 
 def _with_last(system: System, affine: AffineMap, like: int | None = None) -> System:
     """In a flame, it has the variations and the xaos of the map that it is like."""
-    rows, warp = _rows(system), Warp()
-    if like is not None and system.flame:
-        before = [row.warp.xaos_row(len(rows)) for row in rows]
+    rows, model = _rows(system), Xform()
+    if like is not None and isinstance(system, Flame):
+        before = [xaos_row(row.xaos, len(rows)) for row in rows]
         rows = [
-            _with_xaos(row, (*xaos, xaos[like])) for row, xaos in zip(rows, before, strict=True)
+            replace(row, xaos=(*xaos, xaos[like])) for row, xaos in zip(rows, before, strict=True)
         ]
-        warp = rows[like].warp
+        model = rows[like]
     share = _short(System([*system.maps, affine]).probabilities[-1])
-    new = _Row(affine, share, _unused_color(system.colors), default_color_speed(affine), warp)
+    color, speed = _unused_color(system.colors), default_color_speed(affine)
+    new = replace(model, affine=affine, weight=share, color=color, color_speed=speed)
     return _system(system, [*_sharing(rows, 1 - share), new])
-
-
-def _with_xaos(row: _Row, xaos: tuple[float, ...]) -> _Row:
-    return row._replace(warp=replace(row.warp, xaos=xaos))
 
 
 def _unused_color(colors: Sequence[float]) -> float:
@@ -111,25 +105,22 @@ def _unused_color(colors: Sequence[float]) -> float:
     return round(max([(taken[0], 0.0), (1 - taken[-1], 1.0), *between])[1], 4)
 
 
-def _sharing(rows: list[_Row], total: Fraction) -> list[_Row]:
+def _sharing(rows: list[Xform], total: Fraction) -> list[Xform]:
     if not any(row.weight for row in rows):
-        rows = [row._replace(weight=Fraction(1)) for row in rows]
+        rows = [replace(row, weight=Fraction(1)) for row in rows]
     scale = total / sum(row.weight for row in rows)
-    return [row._replace(weight=_short(row.weight * scale)) for row in rows]
+    return [replace(row, weight=_short(row.weight * scale)) for row in rows]
 
 
 def _short(weight: Fraction) -> Fraction:
     return rounded(weight, weight / 10**5) if weight else weight
 
 
-def _rows(system: System) -> list[_Row]:
-    pairs = zip(parts_of(system), weights_to_store(system), strict=True)
-    return [
-        _Row(part.map, weight, part.color, part.color_speed, part.warp) for part, weight in pairs
-    ]
+def _rows(system: System) -> list[Xform]:
+    return list(xforms_of(system))
 
 
-def _system(old: System, rows: list[_Row]) -> System:
-    maps, weights, colors, speeds, warps = zip(*rows, strict=True)
-    flame = old.flame and replace(old.flame, warps=warps)
-    return System(maps, weights, colors=colors, color_speeds=speeds, flame=flame)
+def _system(old: System, rows: list[Xform]) -> System:
+    if isinstance(old, Flame):
+        return Flame(rows, old.final)
+    return affine_system_of(rows, [row.weight for row in rows])

@@ -13,7 +13,7 @@ from multiprocessing.shared_memory import SharedMemory
 
 import numpy as np
 
-from gpu_ifs.backends.base import Bytes
+from gpu_ifs.arrays import Bytes
 from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.devices import open_backend

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.plan.bounds import Box
+from gpu_ifs.model.camera import Box
 from gpu_ifs.viewer.navigation import STEP_DEGREES, Pixel, angle_between, rounded, side_of
 
 _THINNEST = Fraction(1, 5)  # An attractor on a line still gets a box that can be seen and held.

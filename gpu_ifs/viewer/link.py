@@ -10,7 +10,7 @@ from multiprocessing.shared_memory import SharedMemory
 
 import numpy as np
 
-from gpu_ifs.backends.base import Bytes
+from gpu_ifs.arrays import Bytes
 from gpu_ifs.errors import MachineError, warn
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.live_messages import News, Shot, Wish

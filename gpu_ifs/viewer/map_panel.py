@@ -8,6 +8,10 @@ from slimgui import imgui
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.flame import (
+    Flame,
+    xform_summary,
+)
 from gpu_ifs.model.numbers import exact, exact_text
 from gpu_ifs.viewer import edits
 from gpu_ifs.viewer.editor_overlay import map_color
@@ -88,8 +92,8 @@ class MapPanel:
             state.select(index)
             state.is_editing = True
         imgui.pop_style_color(3)
-        if system.flame:
-            imgui.set_item_tooltip(f"Then: {system.flame.warps[index].summary()}")
+        if isinstance(system, Flame):
+            imgui.set_item_tooltip(f"Then: {xform_summary(system.xforms[index])}")
 
         imgui.push_item_width(width)
         imgui.same_line()

@@ -9,11 +9,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.camera import Size
-from gpu_ifs.model.numbers import Point
-from gpu_ifs.plan.bounds import Box
-from gpu_ifs.plan.frame import Frame
-from gpu_ifs.plan.survey import log2
+from gpu_ifs.model.camera import Box, Frame, Size
+from gpu_ifs.model.numbers import Point, log2
 
 Pixel = tuple[float, float]
 

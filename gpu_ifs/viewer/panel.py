@@ -7,6 +7,7 @@ from slimgui import imgui
 from gpu_ifs.errors import printable
 from gpu_ifs.formats.looks import read_palette
 from gpu_ifs.formats.sources import is_preset, preset_names
+from gpu_ifs.model.system import System3D
 from gpu_ifs.model.tone import PALETTES
 from gpu_ifs.viewer.gui import em, fixed_window, visible_rows
 from gpu_ifs.viewer.map_panel import MapPanel
@@ -34,20 +35,20 @@ class Panel:
             imgui.push_item_width(-em(_LABELS))
             self._scene()
             self._tone()
-            if session.state.system.space:
+            if isinstance(session.state.system, System3D):
                 self._direction()
             imgui.pop_item_width()
-            if not session.state.system.space:
+            if not isinstance(session.state.system, System3D):
                 self._maps.lay_out()
 
     def _direction(self) -> None:
-        state, space = self._session.state, self._session.state.seen_system.space
-        assert space
+        state, seen = self._session.state, self._session.state.seen_system
+        assert isinstance(seen, System3D)
         imgui.separator_text("Direction")
-        if (yaw := slider("Yaw", float(space.yaw), -180, 180, "%.0f")) is not None:
-            state.orbit(yaw, float(space.pitch))
-        if (pitch := slider("Pitch", float(space.pitch), -90, 90, "%.0f")) is not None:
-            state.orbit(float(space.yaw), pitch)
+        if (yaw := slider("Yaw", float(seen.yaw), -180, 180, "%.0f")) is not None:
+            state.orbit(yaw, float(seen.pitch))
+        if (pitch := slider("Pitch", float(seen.pitch), -90, 90, "%.0f")) is not None:
+            state.orbit(float(seen.yaw), pitch)
         imgui.text_disabled("Or drag with the right button.")
 
     def _scene(self) -> None:

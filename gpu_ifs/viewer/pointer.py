@@ -2,7 +2,8 @@
 
 import math
 
-from gpu_ifs.plan.frame import Frame
+from gpu_ifs.model.camera import Frame
+from gpu_ifs.model.system import System3D
 from gpu_ifs.viewer import edits, handles, navigation, polygon_edits
 from gpu_ifs.viewer.events import Button
 from gpu_ifs.viewer.handles import Drag, Handle
@@ -62,8 +63,8 @@ class Pointer:
             return
         state = self._state
         self._vertex = self.vertex() if button == Button.LEFT else None
-        if space := state.seen_system.space:
-            self._direction = float(space.yaw), float(space.pitch)
+        if isinstance(seen := state.seen_system, System3D):
+            self._direction = float(seen.yaw), float(seen.pitch)
         if button == Button.LEFT and (found := self.handle()):
             state.select(found[0])
             held = state.system.maps[found[0]]
@@ -85,7 +86,7 @@ class Pointer:
             if self._has_moved:
                 moved = polygon_edits.with_vertex(polygon, self._vertex, state.view(), to)
                 state.set_polygon(moved, "drag")
-        elif self._button == Button.RIGHT and state.system.space:
+        elif self._button == Button.RIGHT and isinstance(state.system, System3D):
             (yaw, pitch), rate = self._direction, _DEGREES_A_PIXEL / self.scale
             yaw, pitch = yaw - rate * (to[0] - start[0]), pitch + rate * (to[1] - start[1])
             step = navigation.STEP_DEGREES if constrained else 0.01

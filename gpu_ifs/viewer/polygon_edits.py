@@ -5,11 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.derived import polygon_system
+from gpu_ifs.model.camera import Box
 from gpu_ifs.model.numbers import Point
 from gpu_ifs.model.polygon import Polygon, kissing_ratio, regular_vertices
 from gpu_ifs.model.system import System, weights_to_store
-from gpu_ifs.plan.bounds import Box
 from gpu_ifs.viewer.navigation import Pixel, middle_of, rounded, side_of
 
 _MOST_SHOWN = 200
@@ -19,13 +18,10 @@ _FARTHEST = 10**7  # Pixels.
 def played(system: System, polygon: Polygon) -> System:
     """With as many vertices as before, it keeps its probabilities and colours."""
     if len(polygon.vertices) != len(system.maps):
-        return polygon_system(polygon)
+        return polygon.system()
     shades = system.colors, system.color_speeds  # A flame's may overshoot.
     colors, speeds = ([min(max(each, 0), 1) for each in row] for row in shades)
-    weights = weights_to_store(system)
-    return System(
-        polygon.maps(), weights, colors=colors, color_speeds=speeds, flame=polygon.flame()
-    )
+    return polygon.system(weights_to_store(system), colors, speeds)
 
 
 def regular(count: int, box: Box) -> Polygon:

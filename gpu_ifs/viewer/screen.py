@@ -6,7 +6,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from gpu_ifs.backends.base import Bytes
+from gpu_ifs.arrays import Bytes
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.tone import Color

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_ifs.backends.base import Bytes
+from gpu_ifs.arrays import Bytes
 from gpu_ifs.formats.scene_writer import write_ascii
 from gpu_ifs.imaging.image import Details
 from gpu_ifs.imaging.writers import write_picture

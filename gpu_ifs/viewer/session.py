@@ -4,11 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from gpu_ifs.errors import InputError, printable
-from gpu_ifs.model.camera import Size
+from gpu_ifs.model.camera import Box, Size
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System
+from gpu_ifs.model.system import System, System3D
 from gpu_ifs.model.tone import PALETTES
-from gpu_ifs.plan.bounds import Box
 from gpu_ifs.rendering.live_messages import Bounds, News, Refusal, Shot, Wish
 from gpu_ifs.viewer import edits, handles, navigation
 from gpu_ifs.viewer.document import Document
@@ -201,7 +200,7 @@ class Session:
             self.document.open(path)
 
     def _check_is_flat(self) -> None:
-        if self.state.system.space:
+        if isinstance(self.state.system, System3D):
             raise InputError("a 3D system is edited in its file, which reloads when it is saved")
 
     def _take_box(self, box: Box, system: System) -> None:

@@ -10,9 +10,9 @@ from gpu_ifs.errors import InputError, located, quoted, warn
 from gpu_ifs.formats import embedded, silhouette
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.sources import entries, is_preset, is_typed
-from gpu_ifs.model.camera import DEFAULT_SIZE
+from gpu_ifs.model.camera import DEFAULT_SIZE, Box
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.plan.bounds import Box, visible_box
+from gpu_ifs.plan.bounds import visible_box
 from gpu_ifs.plan.descent import check_zoom
 from gpu_ifs.plan.frame import box_to_fit, frame
 from gpu_ifs.rendering.scouting import scout

@@ -5,15 +5,12 @@ from fractions import Fraction
 from functools import lru_cache
 
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.camera import Camera, Size
-from gpu_ifs.model.derived import polygon_system, seen_from
+from gpu_ifs.model.camera import Box, Camera, Frame, Size, fitted_frame
 from gpu_ifs.model.polygon import Polygon, polygon_of
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System, is_affine
+from gpu_ifs.model.system import System, System3D, is_affine, rotation_of, seen_from
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.plan.bounds import Box
 from gpu_ifs.plan.descent import MOST_DIGITS
-from gpu_ifs.plan.frame import Frame, fitted_frame
 from gpu_ifs.plan.space import solid
 from gpu_ifs.viewer import handles, navigation
 from gpu_ifs.viewer.handles import Outline
@@ -88,17 +85,17 @@ class State:
     @property
     def seen_system(self) -> System:
         """From the direction that the view has been turned to, which like the frame is not work."""
-        is_turned = self._direction and self.system.space
+        is_turned = self._direction and isinstance(self.system, System3D)
         return seen_from(self.system, *self._direction or ()) if is_turned else self.system
 
     def orbit(self, yaw: float, pitch: float) -> None:
         """The middle of the attractor stays where it is in the window."""
-        before, frame = self.seen_system.space, self.frame
+        before, frame = self.seen_system, self.frame
         tilt = min(max(round(Fraction(pitch), 2), Fraction(-90)), Fraction(90))
         self._direction = navigation.wrapped(round(Fraction(yaw), 2)), tilt
-        after, middle = self.seen_system.space, solid(self.system).middle
-        assert before and after
-        shifts = ((after.rotation() - before.rotation()) @ middle)[:2].tolist()
+        after, middle = self.seen_system, solid(self.system).middle
+        assert isinstance(before, System3D) and isinstance(after, System3D)
+        shifts = ((rotation_of(after) - rotation_of(before)) @ middle)[:2].tolist()
         grain = frame.span / 10**6
         x, y = (
             navigation.rounded(at + Fraction(by), grain)
@@ -108,7 +105,7 @@ class State:
 
     @property
     def is_editing(self) -> bool:
-        return self._shows == "maps" and not self.system.space
+        return self._shows == "maps" and not isinstance(self.system, System3D)
 
     @is_editing.setter
     def is_editing(self, is_on: bool) -> None:
@@ -116,7 +113,7 @@ class State:
 
     @property
     def shows_polygon(self) -> bool:
-        return self._shows == "polygon" and not self.system.space
+        return self._shows == "polygon" and not isinstance(self.system, System3D)
 
     @shows_polygon.setter
     def shows_polygon(self, is_on: bool) -> None:
@@ -124,11 +121,11 @@ class State:
 
     @property
     def polygon(self) -> Polygon | None:
-        return _polygon_of(self.system.maps, self.system.flame) if self.shows_polygon else None
+        return _polygon_of(self.system) if self.shows_polygon else None
 
     def set_polygon(self, polygon: Polygon, gesture: object = None) -> None:
         is_game = self.polygon is not None
-        self.edit(played(self.system, polygon) if is_game else polygon_system(polygon), gesture)
+        self.edit(played(self.system, polygon) if is_game else polygon.system(), gesture)
 
     @property
     def handle_box(self) -> Box:

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from gpu_ifs.backends.base import Bytes
+from gpu_ifs.arrays import Bytes, Floats
 from gpu_ifs.errors import InputError
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.geometry import figures
@@ -21,9 +21,8 @@ from gpu_ifs.geometry.sets import of_mask, read_mask
 from gpu_ifs.imaging.shapes import Figure, rasterised
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size
-from gpu_ifs.model.system import System, is_affine
+from gpu_ifs.model.system import System, System3D, is_affine
 from gpu_ifs.model.tone import Color, Tone
-from gpu_ifs.plan.words import Floats
 from gpu_ifs.viewer.background import in_background
 from gpu_ifs.viewer.messages import Choice, Messages, Question
 from gpu_ifs.viewer.naming import typed_path
@@ -180,7 +179,7 @@ def _stage_layer(
 
 
 def _address(system: System, view: AffineMap, pointer: Pixel) -> str:
-    if system.space:
+    if isinstance(system, System3D):
         raise InputError("a point of the picture is a whole line of a 3D system")
     attractor, to_world = attractor_of(system, "an address"), view.inverse()
     pixel, place = to_world.contractivity, np.array(to_world(pointer), float)

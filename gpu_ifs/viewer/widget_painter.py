@@ -16,7 +16,7 @@ from slimgui import imgui
 
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size
-from gpu_ifs.plan.regions import Region
+from gpu_ifs.model.region import Region
 from gpu_ifs.viewer.gui import PANEL
 from gpu_ifs.viewer.screen import BLENDING, Area, Quad, fill, program
 

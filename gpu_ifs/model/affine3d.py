@@ -1,12 +1,12 @@
-"""Affine maps of space, and the direction that their attractor is seen from."""
+"""Affine maps in three dimensions."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.numbers import Number, exact
 
@@ -14,26 +14,28 @@ Row = tuple[Fraction, ...]
 
 
 @dataclass(frozen=True)
-class SpaceMap:
-    rows: tuple[Row, ...]  # The first three of its homogeneous matrix.
+class AffineMap3D:
+    """A 3D affine map, with exact coefficients."""
+
+    rows: tuple[Row, ...]  # The first three rows of its homogeneous matrix.
 
     @classmethod
-    def from_numbers(cls, numbers: Iterable[Number]) -> "SpaceMap":
-        """In Fractint's order: the matrix by rows, and then the offset."""
+    def from_numbers(cls, numbers: Iterable[Number]) -> "AffineMap3D":
+        """Make a map from 12 numbers in Fractint's order: the matrix by rows, then the offset."""
         values = list(map(exact, numbers))
         return cls(tuple((*values[3 * row : 3 * row + 3], values[9 + row]) for row in range(3)))
 
     @classmethod
-    def from_plane(cls, affine: AffineMap, first: int = 0, second: int = 1) -> "SpaceMap":
-        """It acts on these two axes, and leaves the third."""
+    def from_plane(cls, affine: AffineMap, first: int = 0, second: int = 1) -> "AffineMap3D":
+        """Make a map that applies `affine` to these two axes, and leaves the third alone."""
         rows = [[Fraction(row == column) for column in range(4)] for row in range(3)]
         rows[first][first], rows[first][second], rows[first][3] = affine.a, affine.b, affine.e
         rows[second][first], rows[second][second], rows[second][3] = affine.c, affine.d, affine.f
         return cls(tuple(map(tuple, rows)))
 
-    def __matmul__(self, inner: "SpaceMap") -> "SpaceMap":
+    def __matmul__(self, inner: "AffineMap3D") -> "AffineMap3D":
         columns = list(zip(*inner.rows, (0, 0, 0, 1), strict=True))
-        return SpaceMap(
+        return AffineMap3D(
             tuple(tuple(_dot(row, column) for column in columns) for row in self.rows),
         )
 
@@ -43,9 +45,15 @@ class SpaceMap:
 
     @property
     def flat(self) -> AffineMap:
-        """What it does to x and y, where z is 0."""
+        """What the map does to x and y, where z is 0."""
         (a, b, _, e), (c, d, _, f), _ = self.rows
         return AffineMap(a, b, c, d, e, f)
+
+    def with_flat(self, affine: AffineMap) -> "AffineMap3D":
+        """Return the map with another action on x and y where z is 0."""
+        (_, _, xz, _), (_, _, yz, _), z_row = self.rows
+        a, b, c, d, e, f = affine.coefficients
+        return AffineMap3D(((a, b, xz, e), (c, d, yz, f), z_row))
 
     @property
     def determinant(self) -> Fraction:
@@ -61,7 +69,7 @@ class SpaceMap:
 
     @property
     def fixed_point(self) -> Row | None:
-        """By Cramer's rule."""
+        """The one point that stays put, by Cramer's rule, or None if there is not exactly one."""
         columns = [[(i == j) - row[j] for i, row in enumerate(self.rows)] for j in range(3)]
         if not (whole := _determinant(columns)):
             return None
@@ -71,21 +79,11 @@ class SpaceMap:
         )
 
 
-@dataclass(frozen=True)
-class Space:
-    """With no yaw or pitch, x points right, y up, and z at the viewer. Angles are in degrees."""
-
-    maps: tuple[SpaceMap, ...]
-    yaw: Fraction = Fraction(0)  # The viewer walks to the right around the y axis,
-    pitch: Fraction = Fraction(0)  # and then rises.
-
-    def rotation(self) -> NDArray[np.float64]:
-        """Its rows are the picture's right, its up, and the way to the viewer."""
-        yaw, pitch = (
-            AffineMap.from_scale_rotation(rotate=each) for each in (-self.yaw, self.pitch)
-        )
-        turned = SpaceMap.from_plane(pitch, 1, 2) @ SpaceMap.from_plane(yaw, 2, 0)
-        return np.array(turned.rows, float)[:, :3]
+def view_rotation(yaw: Fraction, pitch: Fraction) -> Floats:
+    """Return the 3x3 matrix that turns the world to face a viewer at these angles, in degrees."""
+    around, up = (AffineMap.from_scale_rotation(rotate=each) for each in (-yaw, pitch))
+    turned = AffineMap3D.from_plane(up, 1, 2) @ AffineMap3D.from_plane(around, 2, 0)
+    return np.array(turned.rows, float)[:, :3]
 
 
 def _dot(one: Iterable[Fraction], other: Iterable[Fraction]) -> Fraction:
