@@ -17,7 +17,7 @@ import numpy as np
 from PIL import Image
 
 import gpu_ifs
-from gpu_ifs.formats.flame_xforms import FLAM3_VARIATIONS
+from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
 
 Case = tuple[str, str]
 

@@ -26,8 +26,8 @@ from PIL import Image, PngImagePlugin
 from gpu_ifs import load
 from gpu_ifs.backends.cpu_library import processor_name
 from gpu_ifs.cli.main import run
-from gpu_ifs.formats.embedded import PNG_KEYWORD
-from gpu_ifs.formats.scene_writer import FIRST_LINE
+from gpu_ifs.formats.scene.embedded import PNG_KEYWORD
+from gpu_ifs.formats.scene.writer import FIRST_LINE
 from gpu_ifs.geometry.sets import read_set
 
 SMALL = ["--size", "64x64", "--spp", "4", "--backend", "cpu", "--threads", "1", "--quiet"]

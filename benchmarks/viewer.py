@@ -21,7 +21,7 @@ from contextlib import contextmanager
 import psutil
 
 from gpu_ifs.model.camera import Size, picture_size
-from gpu_ifs.rendering.live import Quality
+from gpu_ifs.rendering.live.renderer import Quality
 from gpu_ifs.viewer import run
 from gpu_ifs.viewer.app import App
 from gpu_ifs.viewer.engine import Setting

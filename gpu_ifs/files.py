@@ -25,6 +25,14 @@ _WRONG_PATH = {
 }
 
 
+def expanded(path: StrPath) -> str:
+    """Return the path with a leading `~` replaced by the home folder, as a shell would do."""
+    text = os.fspath(path)
+    if not text.startswith("~") or "\0" in text or os.path.lexists(text):
+        return text
+    return os.path.expanduser(text)  # noqa: PTH111 - Path raises for a user who does not exist.
+
+
 def check_writable(path: StrPath) -> None:
     """Fails now, as `whole_file` would fail after the work."""
     with _reported(path):

@@ -4,7 +4,6 @@ from contextlib import ExitStack, closing
 from functools import cache
 
 import pytest
-from cuda_host import stand_in
 from hypothesis import settings
 
 from gpu_ifs.backends import cpu_library
@@ -14,12 +13,13 @@ from gpu_ifs.backends.gl_context import open_context
 from gpu_ifs.cli.main import run
 from gpu_ifs.rendering import devices
 from gpu_ifs.rendering.exposure import Exposure
+from support.cuda_host import stand_in
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 # Other people's files are not part of the project; GPU_IFS_SAMPLES names a folder of them.
-collect_ignore = [] if os.environ.get("GPU_IFS_SAMPLES") else ["test_sample_files.py"]
+collect_ignore = [] if os.environ.get("GPU_IFS_SAMPLES") else ["formats/test_sample_files.py"]
 
 BACKENDS = [
     "numpy",
@@ -137,7 +137,7 @@ def cli(capsys, empty_folder):
 @pytest.fixture
 def sit(empty_folder, monkeypatch):
     """Opens a scene in a viewer with no window, in an empty folder."""
-    from sitting import Sitting
+    from support.sitting import Sitting
 
     monkeypatch.setattr("gpu_ifs.viewer.document.WATCH_SECONDS", 0)
     with ExitStack() as stack:

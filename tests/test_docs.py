@@ -4,7 +4,6 @@ import inspect
 import re
 import shlex
 from itertools import chain
-from pathlib import Path
 
 import pytest
 
@@ -12,8 +11,7 @@ import gpu_ifs
 from gpu_ifs.cli.main import gpu_ifs as commands
 from gpu_ifs.formats.sources import preset_names
 from gpu_ifs.viewer.keys import COMMANDS
-
-ROOT = Path(__file__).parent.parent
+from support import ROOT
 
 
 def page(name):

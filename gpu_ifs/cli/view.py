@@ -45,7 +45,7 @@ def view_command(
     SOURCE is a preset (the fern by default) or a file, as for `render`. In the window, drag to pan,
     scroll to zoom, and press E to edit the maps or H for all the keys.
     """
-    from gpu_ifs.rendering.live import Quality
+    from gpu_ifs.rendering.live.renderer import Quality
     from gpu_ifs.viewer import run
     from gpu_ifs.viewer.engine import Setting
     from gpu_ifs.viewer.source import check_view, read_source

@@ -9,8 +9,11 @@ from typing import Any
 
 from gpu_ifs.errors import InputError, located, quoted, shortened, suggestion
 from gpu_ifs.files import StrPath, check_writable, whole_file
-from gpu_ifs.formats import embedded, notation, scene_reader, scene_writer
 from gpu_ifs.formats.entry import Entry, pick
+from gpu_ifs.formats.notation import systems as notation
+from gpu_ifs.formats.scene import embedded
+from gpu_ifs.formats.scene import reader as scene_reader
+from gpu_ifs.formats.scene import writer as scene_writer
 from gpu_ifs.formats.text import check_size, read_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System3D
@@ -20,7 +23,8 @@ _FLAME_SUFFIXES = (".flame", ".flam3")
 
 
 def _read_pasted(text: str, path: str) -> list[Entry]:
-    from gpu_ifs.formats import fractint, table
+    from gpu_ifs.formats import fractint
+    from gpu_ifs.formats.table import maps as table
 
     if notation.is_notation(text):
         return notation.read(text, path)
@@ -36,23 +40,23 @@ def _late(module: str, function: str, **settings: object) -> Callable[..., Any]:
     return call
 
 
-_read_flames = _late("flame_reader", "read")
+_read_flames = _late("flame.reader", "read")
 _READERS: dict[str, Callable[[str, str], list[Entry]]] = {
     ".toml": scene_reader.read,
     **dict.fromkeys(_FLAME_SUFFIXES, _read_flames),
     ".ifs": _late("fractint", "read"),
-    **dict.fromkeys((".csv", ".tsv"), _late("table", "read")),
+    **dict.fromkeys((".csv", ".tsv"), _late("table.maps", "read")),
     ".txt": _read_pasted,
     **dict.fromkeys(embedded.SUFFIXES, scene_reader.read),
 }
 READABLE = tuple(_READERS)
 _WRITERS: dict[str, Callable[[Scene], str]] = {
     ".toml": scene_writer.write,
-    **dict.fromkeys(_FLAME_SUFFIXES, _late("flame_writer", "write")),
+    **dict.fromkeys(_FLAME_SUFFIXES, _late("flame.writer", "write")),
     ".ifs": _late("fractint", "write"),
-    ".csv": _late("table", "write", separator=","),
-    ".tsv": _late("table", "write", separator="\t"),
-    ".txt": _late("table", "write", separator=None),
+    ".csv": _late("table.maps", "write", separator=","),
+    ".tsv": _late("table.maps", "write", separator="\t"),
+    ".txt": _late("table.maps", "write", separator=None),
 }
 
 

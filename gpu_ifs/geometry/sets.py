@@ -9,9 +9,10 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, first_line, located, shortened
-from gpu_ifs.formats import point_table, silhouette
+from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.formats.sources import is_preset, is_typed, load
+from gpu_ifs.formats.table import points as point_table
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
 

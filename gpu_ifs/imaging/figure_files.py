@@ -10,7 +10,7 @@ import numpy as np
 from gpu_ifs.errors import InputError
 from gpu_ifs.files import StrPath, whole_file
 from gpu_ifs.formats.looks import color_text
-from gpu_ifs.imaging.image import Details
+from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.shapes import Figure, Panel, Shapes, Stamps, rasterised
 from gpu_ifs.imaging.writers import check_output, write_picture
 
@@ -24,7 +24,7 @@ def write_figure(figure: Figure, path: StrPath) -> None:
         with whole_file(path) as stream:
             stream.writelines(f"{line}\n".encode() for line in _svg(figure))
         return
-    details = Details(figure.size, 8, None, figure.tone.transparent, "")
+    details = ImageSpec(figure.size, 8, None, figure.tone.transparent, "")
     check_output(path, details)
     pixels, rows = rasterised(figure), details.strip_rows
     strips = (

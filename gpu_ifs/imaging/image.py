@@ -22,7 +22,7 @@ _ENCODING_THREADS = 4
 
 
 @dataclass(frozen=True)
-class Details:
+class ImageSpec:
     size: Size
     bits: int
     dpi: float | None

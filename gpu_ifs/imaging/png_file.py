@@ -7,15 +7,15 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.formats.embedded import PNG_KEYWORD
-from gpu_ifs.imaging.image import Details, Strips, encoded_in_order, srgb_profile
+from gpu_ifs.formats.scene.embedded import PNG_KEYWORD
+from gpu_ifs.imaging.image import ImageSpec, Strips, encoded_in_order, srgb_profile
 
 _LEVEL = 3  # Half the time of the default, for a few percent more bytes.
 _RGB, _RGBA = 2, 6
 _ZLIB_HEADER, _LAST_BLOCK = b"\x78\x5e", b"\x03\x00"
 
 
-def write_png(stream: BinaryIO, strips: Strips, details: Details) -> None:
+def write_png(stream: BinaryIO, strips: Strips, details: ImageSpec) -> None:
     def chunk(kind: bytes, data: bytes) -> None:
         checksum = zlib.crc32(data, zlib.crc32(kind))
         stream.write(struct.pack(">I4s", len(data), kind) + data + struct.pack(">I", checksum))
@@ -37,7 +37,7 @@ def write_png(stream: BinaryIO, strips: Strips, details: Details) -> None:
     chunk(b"IEND", b"")
 
 
-def _deflated(strip: NDArray[np.uint16], details: Details) -> tuple[NDArray[np.uint8], bytes]:
+def _deflated(strip: NDArray[np.uint16], details: ImageSpec) -> tuple[NDArray[np.uint8], bytes]:
     """The unfiltered rows, and their blocks. These end on a byte, so that others can follow."""
     samples = np.ascontiguousarray(details.stored(strip), f">u{details.bits // 8}")
     rows = np.pad(samples.view(np.uint8).reshape(len(strip), -1), [(0, 0), (1, 0)])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gpu_ifs.errors import InputError
 from gpu_ifs.files import StrPath, check_writable, whole_file
 from gpu_ifs.formats.print_size import DEFAULT_DPI
-from gpu_ifs.imaging.image import Details, Strips, at_depth, encoded_in_order, srgb_profile
+from gpu_ifs.imaging.image import ImageSpec, Strips, at_depth, encoded_in_order, srgb_profile
 from gpu_ifs.imaging.png_file import write_png
 from gpu_ifs.imaging.spool import spooled
 
@@ -25,7 +25,7 @@ def holds_density(path: StrPath) -> bool:
     return _kind(path) == "npy"
 
 
-def check_output(path: StrPath, details: Details) -> None:
+def check_output(path: StrPath, details: ImageSpec) -> None:
     """Fails now for all that would fail after the work."""
     if _kind(path) == "jpeg":
         faults = {
@@ -38,7 +38,7 @@ def check_output(path: StrPath, details: Details) -> None:
     check_writable(path)
 
 
-def write_picture(path: StrPath, strips: Strips, details: Details) -> None:
+def write_picture(path: StrPath, strips: Strips, details: ImageSpec) -> None:
     """The strips hold the density for a `.npy`, and levels for all else."""
     kind, folder = _kind(path), Path(path).resolve().parent
     with whole_file(path) as stream:
@@ -59,7 +59,7 @@ def _kind(path: StrPath) -> str:
     return kind
 
 
-def _write_tiff(stream: BinaryIO, strips: Strips, details: Details) -> None:
+def _write_tiff(stream: BinaryIO, strips: Strips, details: ImageSpec) -> None:
     import tifffile
 
     def encoded(strip: NDArray[np.uint16]) -> bytes:
@@ -89,7 +89,7 @@ def _write_tiff(stream: BinaryIO, strips: Strips, details: Details) -> None:
         )
 
 
-def _write_jpeg(stream: BinaryIO, strips: Strips, details: Details, folder: Path) -> None:
+def _write_jpeg(stream: BinaryIO, strips: Strips, details: ImageSpec, folder: Path) -> None:
     from PIL import Image
 
     with spooled((at_depth(strip, 8) for strip in strips), stream, folder) as (pixels, output):
@@ -99,7 +99,7 @@ def _write_jpeg(stream: BinaryIO, strips: Strips, details: Details, folder: Path
         image.save(output, "JPEG", dpi=(details.dpi or 0,) * 2, **settings)  # type: ignore[arg-type]
 
 
-def _write_exr(stream: BinaryIO, strips: Strips, details: Details, folder: Path) -> None:
+def _write_exr(stream: BinaryIO, strips: Strips, details: ImageSpec, folder: Path) -> None:
     import OpenEXR
 
     encoded = np.linspace(0, 1, 2**16, dtype=np.float32)
@@ -122,7 +122,7 @@ def _write_exr(stream: BinaryIO, strips: Strips, details: Details, folder: Path)
         OpenEXR.File(header, {"RGBA"[: details.channels]: array}).write(output)
 
 
-def _write_npy(stream: BinaryIO, strips: Strips, details: Details) -> None:
+def _write_npy(stream: BinaryIO, strips: Strips, details: ImageSpec) -> None:
     header = {"descr": "<f8", "fortran_order": False, "shape": details.size[::-1]}
     np.lib.format.write_array_header_1_0(stream, header)
     for strip in strips:

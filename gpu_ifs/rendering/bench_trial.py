@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.backends.base import Backend, Canvas, Developed, Report, Setup
-from gpu_ifs.imaging.image import Details
+from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.model.flame import Flame
 from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.lives import WHOLE_HIT
@@ -30,7 +30,7 @@ class Trial:
 def run_trial(request: Request, backend: Backend, walkers: int | None = None) -> Trial:
     """`walkers` None leaves it to the back end how many run at a time."""
     watched = _WatchedBackend(backend, walkers)
-    delivery = Delivery(Details(request.size, 8, None, False, ""))
+    delivery = Delivery(ImageSpec(request.size, 8, None, False, ""))
     picture = render_still(request, ThisMachine(cast(Backend, watched)), delivery)
     hits = max(watched.totals[3], 1) / (WHOLE_HIT if isinstance(request.scene.system, Flame) else 1)
     seconds = picture.seconds - watched.reading_seconds

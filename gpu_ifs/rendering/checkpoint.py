@@ -15,8 +15,8 @@ import numpy as np
 
 from gpu_ifs.errors import InputError, MachineError, warn
 from gpu_ifs.files import StrPath, check_writable
-from gpu_ifs.formats import scene_reader
-from gpu_ifs.formats.scene_writer import write_ascii
+from gpu_ifs.formats.scene import reader as scene_reader
+from gpu_ifs.formats.scene.writer import write_ascii
 from gpu_ifs.model.numbers import exact
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering import journal

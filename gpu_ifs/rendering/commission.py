@@ -6,8 +6,8 @@ from functools import cached_property
 from gpu_ifs.errors import InputError, located, quoted
 from gpu_ifs.formats.looks import adjusted_tone
 from gpu_ifs.formats.print_size import size_and_dpi
-from gpu_ifs.formats.scene_writer import write_ascii
-from gpu_ifs.imaging.image import Details, checked_bits
+from gpu_ifs.formats.scene.writer import write_ascii
+from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.model.camera import DEFAULT_SIZE
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import colored_by_address, seen_from
@@ -29,9 +29,9 @@ class Commission:
         return self.request.settled_scene()
 
     @cached_property
-    def details(self) -> Details:
+    def details(self) -> ImageSpec:
         scene, size = self.settled_scene, self.request.size
-        return Details(size, self.bits, self.dpi, scene.tone.transparent, write_ascii(scene))
+        return ImageSpec(size, self.bits, self.dpi, scene.tone.transparent, write_ascii(scene))
 
 
 def commission(

@@ -16,7 +16,7 @@ from gpu_ifs.files import StrPath
 from gpu_ifs.formats.looks import adjusted_tone
 from gpu_ifs.formats.print_size import size_and_dpi
 from gpu_ifs.imaging.escape_colors import EscapeColors
-from gpu_ifs.imaging.image import Details, checked_bits
+from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.imaging.writers import check_output, holds_density, write_picture
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import (
@@ -88,7 +88,7 @@ def escape(
     limit = whole(
         DEFAULT_ITERATIONS if iterations is None else iterations, "iterations", 1, MOST_ITERATIONS
     )
-    details = Details(pixels, checked_bits(bits), resolution, tone.transparent, "")
+    details = ImageSpec(pixels, checked_bits(bits), resolution, tone.transparent, "")
     if output is None:
         check_picture_fits(*pixels)
     else:

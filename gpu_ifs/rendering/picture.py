@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.files import StrPath
-from gpu_ifs.imaging.image import Details, Strips, at_depth
+from gpu_ifs.imaging.image import ImageSpec, Strips, at_depth
 from gpu_ifs.imaging.png_file import write_png
 from gpu_ifs.imaging.writers import check_output, holds_density, write_picture
 
@@ -27,7 +27,7 @@ class Picture:
     """The steps that landed in the frame."""
     seconds: float
     """Planning, walking and tone mapping; not surveying the system, compiling or saving."""
-    _details: Details = field(repr=False)
+    _details: ImageSpec = field(repr=False)
     _arrays: tuple[NDArray[np.uint16], NDArray[np.float64]] | None = field(repr=False)
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_ifs.errors import warn
 from gpu_ifs.files import StrPath
-from gpu_ifs.imaging.image import Details
+from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import holds_density, write_picture
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.assembly import blank_levels, strips
@@ -30,7 +30,7 @@ _SMALLEST_LOG_MASS = math.log(1e-300)
 class Delivery:
     """Where the picture goes, and what its making may use. None of it changes the picture."""
 
-    details: Details
+    details: ImageSpec
     output: StrPath | None = None
     memory: Allowance = field(default_factory=Allowance)
     checkpoint: "Checkpoint | None" = None

@@ -6,7 +6,7 @@ from typing import Any
 
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.tone import Color
-from gpu_ifs.rendering.live_messages import Shot
+from gpu_ifs.rendering.live.messages import LiveFrame
 from gpu_ifs.viewer.carry import placement
 from gpu_ifs.viewer.controls import Controls
 from gpu_ifs.viewer.document import WATCH_SECONDS
@@ -107,7 +107,7 @@ class App:
         for news, pixels in self._link.news():
             self.session.hear(news)
             self._is_stale = True
-            if isinstance(news, Shot) and pixels is not None:
+            if isinstance(news, LiveFrame) and pixels is not None:
                 self._picture.take(pixels)
                 self._has_new_picture = True
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Frame, Size
-from gpu_ifs.rendering.live_messages import Shot
+from gpu_ifs.rendering.live.messages import LiveFrame
 from gpu_ifs.viewer.navigation import to_pixels
 
 # A fast zoom would blow the picture up into bright blobs, or shrink it into a black window. So it
@@ -16,7 +16,7 @@ _FARTHEST = 2**10  # Windows away.
 
 
 @lru_cache(maxsize=1)
-def placement(shot: Shot, frame: Frame, size: Size, has_jumped: bool) -> AffineMap | None:
+def placement(shot: LiveFrame, frame: Frame, size: Size, has_jumped: bool) -> AffineMap | None:
     """From the unit square of the shot's pixels to the window's. None if it has no pixels.
 
     After a jump, as to another scene, it stays in the middle until it is replaced.
@@ -34,7 +34,7 @@ def placement(shot: Shot, frame: Frame, size: Size, has_jumped: bool) -> AffineM
     return placed
 
 
-def _within_reach(shot: Shot, frame: Frame) -> Frame:
+def _within_reach(shot: LiveFrame, frame: Frame) -> Frame:
     """The frame, or one that is part of the way there on a zoom about the same point."""
     old, region, (width, height) = shot.frame, shot.region, shot.grid
     span = max(frame.span, old.span / _MOST_MAGNIFIED)

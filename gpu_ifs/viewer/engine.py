@@ -17,8 +17,8 @@ from gpu_ifs.arrays import Bytes
 from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.devices import open_backend
-from gpu_ifs.rendering.live import LiveRenderer, Quality
-from gpu_ifs.rendering.live_messages import News, Shot, Wish
+from gpu_ifs.rendering.live.messages import LiveFrame, Update, ViewRequest
+from gpu_ifs.rendering.live.renderer import LiveRenderer, Quality
 from gpu_ifs.viewer.background import give_way
 from gpu_ifs.viewer.rescue import rescue
 
@@ -40,7 +40,7 @@ class Device:
 class Letter:
     """All that the window has to say. Each makes those before it void."""
 
-    wish: Wish
+    wish: ViewRequest
     memory_name: str
     unsaved: Scene | None  # To be rescued from here if the window crashes, or loses its display.
 
@@ -67,7 +67,7 @@ class _Window:
         self._letter: Letter | None = None
         self._awaits_receipt = False
 
-    def newest_wish(self, wait: float | None) -> Wish | None:
+    def newest_request(self, wait: float | None) -> ViewRequest | None:
         wish = None
         while self._wishes.poll(0 if wish else wait):
             earlier, self._letter = self._letter, self._wishes.recv()
@@ -75,7 +75,7 @@ class _Window:
                 wish = self._letter.wish
         return wish
 
-    def blank(self, width: int, height: int) -> Bytes:
+    def pixel_buffer(self, width: int, height: int) -> Bytes:
         if self._awaits_receipt:
             self._receipts.recv_bytes()
             self._awaits_receipt = False
@@ -84,15 +84,15 @@ class _Window:
             self._memory = SharedMemory(self._letter.memory_name)
         return np.ndarray((height, width, 4), np.uint8, self._memory.buf)
 
-    def tell(self, news: News) -> None:
-        self._awaits_receipt |= isinstance(news, Shot)
-        self._news.send((news, self._memory.name if self._memory else ""))
+    def send(self, update: Update) -> None:
+        self._awaits_receipt |= isinstance(update, LiveFrame)
+        self._news.send((update, self._memory.name if self._memory else ""))
 
     def outlive(self) -> None:
         """A window that ends in good order kills this process before the pipe closes."""
         with suppress(EOFError, OSError):
             while True:
-                self.newest_wish(wait=None)
+                self.newest_request(wait=None)
         if self._letter:
             with suppress(OSError):
                 SharedMemory(self._letter.memory_name).unlink()

@@ -13,7 +13,7 @@ import numpy as np
 from gpu_ifs.arrays import Bytes
 from gpu_ifs.errors import MachineError, warn
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.rendering.live_messages import News, Shot, Wish
+from gpu_ifs.rendering.live.messages import LiveFrame, Update, ViewRequest
 from gpu_ifs.viewer import engine
 from gpu_ifs.viewer.background import PROCESSES, started_process
 
@@ -41,14 +41,14 @@ class Link:
         for thread in self._threads:
             thread.start()
 
-    def write(self, wish: Wish, unsaved: Scene | None) -> None:
+    def write(self, wish: ViewRequest, unsaved: Scene | None) -> None:
         needed = 4 * wish.size[0] * wish.size[1]
         held = self._memories[-1].size if self._memories else 0
         if needed > held:
             self._memories.append(_shared_memory(needed, roomy=held > 0))
         self._outbox.put(engine.Letter(wish, self._memories[-1].name, unsaved))
 
-    def news(self) -> Iterator[tuple[News, Bytes | None]]:
+    def news(self) -> Iterator[tuple[Update, Bytes | None]]:
         """A shot comes with its pixels, which last until the next item is asked for."""
         for _ in range(self._inbox.qsize()):
             message = self._inbox.get()
@@ -58,7 +58,7 @@ class Link:
                 raise message
             elif isinstance(message, engine.Device):
                 self.device = message
-            elif isinstance(message, tuple) and isinstance(shot := message[0], Shot):
+            elif isinstance(message, tuple) and isinstance(shot := message[0], LiveFrame):
                 while self._memories[0].name != message[1]:
                     _release(self._memories.pop(0))
                 shape = shot.region.height, shot.region.width, 4

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from gpu_ifs.arrays import Bytes
-from gpu_ifs.formats.scene_writer import write_ascii
-from gpu_ifs.imaging.image import Details
+from gpu_ifs.formats.scene.writer import write_ascii
+from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import write_picture
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.viewer.background import in_background
@@ -24,7 +24,7 @@ class Screenshots:
     def save(self, pixels: Bytes, scene: Scene) -> None:
         size = pixels.shape[1], pixels.shape[0]
         path = free_path(scene.name, ".png", taken=self.under_way)
-        details = Details(size, 8, None, False, write_ascii(replace(scene, size=size)))
+        details = ImageSpec(size, 8, None, False, write_ascii(replace(scene, size=size)))
         rows = details.strip_rows
         strips = (pixels[top : top + rows] * np.uint16(257) for top in range(0, size[1], rows))
         self.under_way[path] = in_background(lambda: write_picture(path, strips, details))

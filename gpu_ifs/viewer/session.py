@@ -8,7 +8,7 @@ from gpu_ifs.model.camera import Box, Size
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D
 from gpu_ifs.model.tone import PALETTES
-from gpu_ifs.rendering.live_messages import Bounds, News, Refusal, Shot, Wish
+from gpu_ifs.rendering.live.messages import Bounds, LiveFrame, Refusal, Update, ViewRequest
 from gpu_ifs.viewer import edits, handles, navigation
 from gpu_ifs.viewer.document import Document
 from gpu_ifs.viewer.engine import Setting
@@ -42,14 +42,14 @@ class Session:
         self.shows_help = self.is_full_screen = False
         self.wants_screenshot = self.is_over = False
 
-        self.wish: Wish | None = None
+        self.wish: ViewRequest | None = None
         self.first_serial = 0  # Of the wishes since the view last jumped.
-        self.shot: Shot | None = None
+        self.shot: LiveFrame | None = None
         self.refusal: str | None = None
         self._jumps = self._system_serial = 0
         self._bounds: Bounds | None = None
 
-    def new_wish(self) -> Wish | None:
+    def new_wish(self) -> ViewRequest | None:
         """None if nothing has changed that the picture would show."""
         state, last = self.state, self.wish
         camera = state.frame.camera()
@@ -59,15 +59,15 @@ class Session:
         has_jumped, self._jumps = self._jumps != state.jumps, state.jumps
         if last and (last.scene, last.size) == (scene, state.size):
             return None
-        self.wish = Wish(last.serial + 1 if last else 1, scene, state.size)
+        self.wish = ViewRequest(last.serial + 1 if last else 1, scene, state.size)
         if has_jumped:
             self.first_serial = self.wish.serial
         if not last or last.scene.system != scene.system:
             self._system_serial = self.wish.serial
         return self.wish
 
-    def hear(self, news: News) -> None:
-        if isinstance(news, Shot):
+    def hear(self, news: Update) -> None:
+        if isinstance(news, LiveFrame):
             self.shot, self.refusal = news, None
         elif isinstance(news, Refusal):
             self.refusal = news.reason

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, located, quoted, warn
-from gpu_ifs.formats import embedded, silhouette
+from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.entry import Entry, pick
+from gpu_ifs.formats.scene import embedded
 from gpu_ifs.formats.sources import entries, is_preset, is_typed
 from gpu_ifs.model.camera import DEFAULT_SIZE, Box
 from gpu_ifs.model.scene import Scene

@@ -1,0 +1,1 @@
+"""The .flame files of flam3, Apophysis, Fractorium and JWildfire."""

@@ -1,0 +1,1 @@
+"""The project's own scene format: TOML, alone or inside a picture."""

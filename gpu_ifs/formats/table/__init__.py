@@ -1,0 +1,1 @@
+"""Tables of maps or of points: CSV, TSV and pasted text."""

@@ -1,0 +1,1 @@
+"""The progressive renderer behind a window."""

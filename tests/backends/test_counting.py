@@ -1,0 +1,156 @@
+"""No sample is lost or counted twice, however the work is cut up."""
+
+from contextlib import closing
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from gpu_ifs import AffineMap, Scene, System, load, render
+from gpu_ifs.backends import cpu
+from gpu_ifs.backends.cpu_library import usable_instruction_sets
+from gpu_ifs.model.camera import Camera
+from gpu_ifs.model.tone import Palette, Tone
+from gpu_ifs.rendering import api, budget
+from gpu_ifs.rendering.exposure import Wanted
+from support.closed_forms import assert_poisson, sierpinski, sierpinski_density, square_frame
+from support.driving import exposed, planned
+
+POINT = System([AffineMap(0.5, 0, 0, 0.5, 1, 2)])
+
+
+@pytest.fixture
+def reshape(opened, monkeypatch):
+    """Changes the shape of work that `render` gives the back end."""
+    monkeypatch.setattr(api, "open_backend", lambda *_: opened)
+    monkeypatch.setattr(api.ThisMachine, "close", lambda _: None)
+    return lambda **changes: setattr(opened, "shape", replace(opened.shape, **changes))
+
+
+def sierpinski_scene(pixels):
+    frame = square_frame(pixels)
+    return Scene(sierpinski(), camera=Camera().adjusted(frame["center"], frame["span"]))
+
+
+@pytest.mark.parametrize("samples", [1, 63, 513, 100_003])
+def test_exactly_the_samples_asked_for(backend, samples):
+    picture = render(load("fern"), size=(200, 200), samples=samples, backend=backend)
+    assert picture.samples == picture.plotted == samples
+
+
+@pytest.mark.parametrize("tile_cells", [0, 4096])
+def test_sums_carry_past_32_bits(opened, tile_cells):
+    """A million hits in one cell wrap every narrow counter on the way, in all four channels."""
+    ink, hits, start = (255, 254, 3), 1_000_003, 2**32 - 1000
+    scene = Scene(POINT, tone=Tone(Palette((ink,))))
+    job = planned(scene, (1, 1), hits, replace(opened.shape, tile_cells=tile_cells))
+    with exposed(job, opened, np.full((1, 1, 4), start, np.uint64)) as exposure:
+        assert exposure.canvas.read().tolist() == [[[start + hits * x for x in (*ink, 1)]]]
+        assert exposure.develop(Wanted(False, False)).plotted == start + hits
+
+
+@pytest.mark.parametrize(
+    "backend",
+    [f"cpu-{usable_instruction_sets()[-1]}", pytest.param("cuda-device", marks=pytest.mark.device)],
+    indirect=True,
+)
+def test_five_billion_samples_in_one_pixel(backend):
+    picture = render(POINT, size=(3, 3), samples=5e9, palette="#ff8001", backend=backend)
+    assert picture.plotted == 5_000_000_000
+    assert picture.density[1, 1] == 1
+    red, green, _, _ = picture.pixels[1, 1] / 255
+    assert green / red == pytest.approx(0x80 / 0xFF, abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")
+@pytest.mark.parametrize("lost", [np.nan, np.inf, -np.inf, 1e30])
+@pytest.mark.parametrize("tile_cells", [0, 4096])
+def test_lost_walkers_land_nowhere(opened, lost, tile_cells):
+    job = planned(sierpinski_scene(8), (8, 8), 999, replace(opened.shape, tile_cells=tile_cells))
+    starts = np.full_like(job.survey.starts, lost)
+    with exposed(replace(job, survey=replace(job.survey, starts=starts, warm_up=1)), opened) as run:
+        assert not run.canvas.read().any()
+
+
+def test_warm_up_brings_every_walker_onto_the_attractor(opened):
+    job = planned(sierpinski_scene(32), (32, 32), 300_000, opened.shape)
+    astray = replace(job.survey, starts=np.full_like(job.survey.starts, 1000))
+    with exposed(replace(job, survey=astray), opened) as exposure:
+        _, density, plotted = exposure.develop(Wanted(False, True))
+    picture = SimpleNamespace(density=density, plotted=plotted, samples=300_000)
+    assert_poisson(picture, sierpinski_density(5))
+
+
+def test_without_a_cover(reshape):
+    reshape(piece_cells=0, tile_cells=0)
+    assert_poisson(render(sierpinski(), samples=1e6, **square_frame(128)), sierpinski_density(7))
+
+
+@pytest.mark.parametrize("zoom", [1, 1e6])
+def test_regions_make_the_very_same_picture(backend, reshape, developed, zoom):
+    """To the last bit, so at their edges too."""
+    options = {"size": (150, 200), "samples": 200_000, "bits": 16, "supersample": 3}
+    if backend != "numpy":
+        options |= {"zoom": zoom, "center": load("tree").system.maps[2].fixed_point}
+    whole = render(load("tree"), **options)
+    reshape(region_cells=150**2)
+    developed.clear()
+    in_parts = render(load("tree"), **options)
+    assert len(developed) >= 4
+    assert np.array_equal(whole.density, in_parts.density)
+    assert np.array_equal(whole.pixels, in_parts.pixels)
+
+
+def test_passes_add_fresh_samples(backend, monkeypatch):
+    monkeypatch.setattr(budget, "MOST_SAMPLES_IN_A_PASS", 100_000)
+    picture = render(sierpinski(), samples=1_234_567, backend=backend, **square_frame(32))
+    assert picture.samples == 1_234_567
+    assert_poisson(picture, sierpinski_density(5))
+
+
+def test_a_time_budget_is_shared_evenly_by_regions(reshape):
+    reshape(region_cells=40**2)
+    picture = render(sierpinski(), time=0.2, **square_frame(32))
+    assert picture.samples >= 2**16
+    assert picture.density.sum() == pytest.approx(sierpinski_density(5).sum(), abs=3e-4)
+    assert abs(picture.density - sierpinski_density(5)).sum() < 0.1
+
+
+def test_one_seed_gives_one_picture(backend):
+    first, again, other = (
+        render(load("fern"), size=(90, 120), spp=20, seed=seed, backend=backend)
+        for seed in (5, 5, 6)
+    )
+    assert np.array_equal(first.density, again.density)
+    assert np.array_equal(first.pixels, again.pixels)
+    assert not np.array_equal(first.density, other.density)
+
+
+@pytest.mark.parametrize("preset", ["fern", "tree"])
+def test_threads_do_not_change_the_picture(preset):
+    one, *more = (
+        render(load(preset), size=(300, 300), spp=100, backend="cpu", threads=threads)
+        for threads in (1, 2, 7)
+    )
+    for other in more:
+        assert np.array_equal(one.density, other.density)
+        assert np.array_equal(one.pixels, other.pixels)
+
+
+def test_every_cpu_deposit_gives_the_same_sums(monkeypatch):
+    """Tallies, packed tiles, private sheets and locked adds, on the same items."""
+
+    def sums(tally_cells, tile_cells, sheet_samples):
+        monkeypatch.setattr(cpu, "_TALLY_CELLS", tally_cells)
+        monkeypatch.setattr(cpu, "_CELLS_FOR_EACH_SHEET_SAMPLE", sheet_samples)
+        with closing(cpu.CpuBackend(3)) as device:
+            shape = replace(device.shape, tile_cells=tile_cells)
+            with exposed(planned(load("spiral"), (120, 90), 10**7, shape, 2), device) as exposure:
+                return exposure.canvas.read()
+
+    tallied, *others = (
+        sums(*way) for way in [(2**19, 4096, 1), (0, 4096, 1), (0, 0, 1), (0, 0, 0)]
+    )
+    assert tallied[..., 3].sum() == 10**7
+    assert all(np.array_equal(tallied, other) for other in others)

@@ -1,0 +1,46 @@
+"""What is written reads back."""
+
+import warnings
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gpu_ifs import AffineMap, Scene, System, load, save
+from gpu_ifs.formats.flame import writer as flame_writer
+from gpu_ifs.model.numbers import exact, exact_text
+from support.spoiling import WRITTEN
+
+pytestmark = pytest.mark.usefixtures("empty_folder")
+
+
+@given(st.fractions() | st.decimals(allow_nan=False, allow_infinity=False).map(Fraction))
+def test_a_number_reads_back(value):
+    assert exact(exact_text(value)) == value
+
+
+decimals = st.integers(-(10**30), 10**30).map(lambda top: Fraction(top, 10**25))
+weighed_maps = st.tuples(st.builds(AffineMap, *[decimals] * 6), st.integers(1, 99))
+
+
+@pytest.mark.parametrize("suffix", WRITTEN)
+@settings(max_examples=20)
+@given(rows=st.lists(weighed_maps, min_size=1, max_size=4))
+def test_maps_and_probabilities_read_back(suffix, rows):
+    system = System(*zip(*rows, strict=True))
+    with warnings.catch_warnings(action="ignore"):
+        if suffix == ".flame":  # `save` would first look for an attractor to frame.
+            save(load("sierpinski"), "framed.flame")
+            Path("a.flame").write_text(
+                flame_writer.write(replace(load("framed.flame"), system=system))
+            )
+        else:
+            save(Scene(system), f"a{suffix}")
+    found = load(f"a{suffix}").system
+    assert found.maps == system.maps
+    assert all(
+        abs(p - q) < 1e-19 for p, q in zip(found.probabilities, system.probabilities, strict=True)
+    )

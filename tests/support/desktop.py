@@ -1,0 +1,141 @@
+"""A real viewer on a virtual X screen, worked with xdotool and watched through screenshots."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageGrab
+
+from support.closed_forms import mismatch
+from support.sitting import eventually
+
+
+@contextmanager
+def virtual_screen(size="1024x640"):
+    """Gives the value for DISPLAY."""
+    command = [
+        "Xvfb",
+        "-displayfd",
+        "1",
+        "-nolisten",
+        "tcp",
+        "-noreset",
+        "-screen",
+        "0",
+        f"{size}x24",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        try:
+            yield f":{int(server.stdout.readline())}"
+        finally:
+            server.terminate()
+
+
+def environment(display, **more):
+    kept = {name: value for name, value in os.environ.items() if name != "WAYLAND_DISPLAY"}
+    return kept | {"DISPLAY": display, "XDG_SESSION_TYPE": "x11"} | more
+
+
+def heed_ctrl_c():
+    """A shell starts background jobs with Ctrl-C ignored, and their children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+class Viewer:
+    def __init__(self, display, *arguments, **variables):
+        self.display, self._environment = display, environment(display, **variables)
+        command = [sys.executable, "-m", "gpu_ifs", "view", *map(str, arguments)]
+        self.process = subprocess.Popen(
+            command,
+            env=self._environment,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+            preexec_fn=heed_ctrl_c,
+        )
+        self.window = eventually(lambda: self.do("search --onlyvisible --name gpu-ifs"))
+        self.do(f"windowmove {self.window} 0 0 mousemove 600 10")
+
+    def do(self, command, *text):
+        assert self.process.poll() is None, self.process.stderr.read()
+        words = ["xdotool", *command.split(), *text]
+        return subprocess.run(
+            words, env=self._environment, capture_output=True, text=True
+        ).stdout.strip()
+
+    def drag(self, start, end, button=1):
+        self.do("mousemove {} {} mousedown {} mousemove {} {}".format(*start, button, *end))
+        self.do(f"mouseup {button}")
+
+    @property
+    def title(self):
+        return self.do(f"getwindowname {self.window}")
+
+    def screenshot(self):
+        geometry = self.do(f"getwindowgeometry --shell {self.window}")
+        x, y, width, height = (
+            int(re.search(f"^{key}=(.*)", geometry, re.M)[1])
+            for key in ("X", "Y", "WIDTH", "HEIGHT")
+        )
+        return np.asarray(ImageGrab.grab((x, y, x + width, y + height), xdisplay=self.display))
+
+    def shows(self, picture, within=0.02):
+        """A shift of one pixel, or a twentieth more brightness, is past the default."""
+        try:
+            eventually(lambda: mismatch(self.screenshot(), picture.pixels) < within)
+        except AssertionError:
+            Image.fromarray(self.screenshot()).save("window.png")
+            picture.save("expected.png")
+            raise AssertionError(f"window.png is not expected.png, in {Path.cwd()}") from None
+
+    def outcome(self):
+        """The exit status and standard error, which closes only once every process has ended."""
+        _, errors = self.process.communicate(timeout=60)
+        return self.process.returncode, errors
+
+    def close(self):
+        self.process.kill()
+        self.process.wait()
+        self.process.stderr.close()
+
+
+def drop(display, window, path):
+    """Drops a file as a file manager does, by the XDND protocol."""
+    from Xlib import X, protocol
+    from Xlib.display import Display
+
+    server = Display(display)
+    atom, target = server.intern_atom, server.create_resource_object("window", int(window))
+    source = server.screen().root.create_window(0, 0, 1, 1, 0, X.CopyFromParent)
+    source.set_selection_owner(atom("XdndSelection"), X.CurrentTime)
+    for name, words in {
+        "XdndEnter": [5 << 24, atom("text/uri-list"), 0, 0],
+        "XdndPosition": [0, 500 << 16 | 200, X.CurrentTime, atom("XdndActionCopy")],
+        "XdndDrop": [0, X.CurrentTime, 0, 0],
+    }.items():
+        data = (32, [source.id, *words])
+        target.send_event(
+            protocol.event.ClientMessage(window=target, client_type=atom(name), data=data)
+        )
+    server.flush()
+
+    def heard(wanted):
+        event = server.next_event() if server.pending_events() else None
+        return event and wanted(event) and event
+
+    request = eventually(lambda: heard(lambda event: event.type == X.SelectionRequest))
+    uris = f"{Path(path).resolve().as_uri()}\r\n".encode()
+    request.requestor.change_property(request.property, request.target, 8, uris)
+    facts = {
+        name: getattr(request, name)
+        for name in ("time", "requestor", "selection", "target", "property")
+    }
+    request.requestor.send_event(protocol.event.SelectionNotify(**facts))
+    finished = atom("XdndFinished")
+    eventually(lambda: heard(lambda event: getattr(event, "client_type", None) == finished))
+    server.close()

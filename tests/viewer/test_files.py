@@ -1,0 +1,294 @@
+"""Opening, reloading, saving and printing: nothing is overwritten or lost without a word."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from gpu_ifs import AffineMap, GpuIfsWarning, InputError, System, load, render, save
+from gpu_ifs.viewer.events import Close, Drop, Move, Wheel
+from gpu_ifs.viewer.naming import free_path
+from support.closed_forms import mismatch
+
+TWO = "one { .5 0 0 .5 0 0 .5\n.5 0 0 .5 1 1 .5 }\ntwo { .5 0 0 .5 0 0 .5\n.5 0 0 .5 2 1 .5 }\n"
+BAD_FILES = {
+    "words.toml": (b"version = 1\n[[map]]\nmatrix = 'no'\n", "words.toml"),
+    "wild.ifs": (b"wild { 2 0 0 2 0 0 .5\n2 0 0 2 1 0 .5 }", "diverges"),
+    "photo.png": (b"\x89PNG and no more", "cannot read the image"),
+    "deep.toml": (
+        b"version = 1\n[camera]\nzoom = 1e5000\n[[map]]\nmatrix = [[0.5, 0], [0, 0.5]]",
+        "zoom is past",
+    ),
+    "notes.pdf": (b"%PDF", "unknown kind of file"),
+}
+
+
+def edit(sitting):
+    sitting.state.is_editing = True
+    sitting.keys("x")
+    return sitting.state.system
+
+
+def settle(sitting):
+    """Long enough for a change on disk to be seen twice, and read."""
+    for _ in range(3):
+        sitting.until(lambda: sitting.question or not sitting.document.is_reading)
+
+
+def answer_with(sitting, text):
+    sitting.type(text)
+    sitting.keys("enter")
+
+
+def test_a_dropped_file_opens(sit):
+    save(load("koch"), "a b \u00e9.toml")
+    sitting = sit("fern")
+    sitting.send(Drop((os.path.realpath("a b \u00e9.toml"),)))
+    sitting.until(lambda: sitting.state.system == load("koch").system)
+    assert not sitting.document.is_modified
+
+
+@pytest.mark.parametrize("name", BAD_FILES)
+def test_a_bad_file_shows_its_error_and_the_scene_stays(sit, name):
+    Path(name).write_bytes(BAD_FILES[name][0])
+    fern = sit("fern")
+    edited = edit(fern)
+    fern.send(Drop((name,)))
+    [notice] = fern.until(fern.session.messages.notices)
+    assert notice.is_fault and BAD_FILES[name][1] in notice.text
+    assert (fern.state.system, fern.question) == (edited, None)
+
+
+def test_a_library_opens_past_a_first_entry_that_does_not(sit):
+    Path("a.ifs").write_bytes(BAD_FILES["wild.ifs"][0] + b"\n" + TWO.encode())
+    with pytest.warns(GpuIfsWarning, match="diverges.*opening 'one' instead"):
+        assert sit("a.ifs").session.title == "one - a.ifs - gpu-ifs"
+    with pytest.raises(InputError, match="diverges"):
+        sit("a.ifs", "wild")
+
+
+def test_the_open_question_lists_what_may_be_meant(sit):
+    for name in ("koch.toml", "kite.IFS", "kernel.pdf", "moss.ifs"):
+        Path(name).touch()
+    fern = sit("fern")
+    fern.keys("ctrl+o")
+    fern.type("k")
+    assert fern.question.describe().split()[-2:] == ["kite.IFS", "koch.toml"]
+
+
+def test_saving_over_the_open_library_counts_its_entries_and_is_no_outside_change(sit):
+    Path("a.ifs").write_text(TWO)
+    sitting = sit("a.ifs")
+    sitting.keys("ctrl+s")
+    answer_with(sitting, "a.ifs")
+    assert "Its 2 entries would be lost" in sitting.question.text
+    with pytest.warns(GpuIfsWarning):
+        sitting.keys("r")
+    edit(sitting)
+    settle(sitting)
+    assert sitting.question is None
+
+
+def test_stepping_passes_an_entry_that_does_not_open(sit):
+    Path("a.ifs").write_text(TWO.replace("two", "bad { 1 2 }\ntwo"))
+    sitting = sit("a.ifs")
+    for name in ("one", "two", "one"):
+        sitting.keys("page_down")
+        settle(sitting)
+        assert sitting.state.name == name
+    assert len(sitting.log) == 1
+
+
+def test_a_changed_file_reloads_its_entry_and_keeps_the_view_and_the_tone(sit):
+    Path("a.ifs").write_text(TWO)
+    sitting = sit("a.ifs", "two")
+    sitting.send(Move((800, 300)), Wheel(3))
+    sitting.keys("p")
+    frame, tone = sitting.state.frame, sitting.state.tone
+    Path("new").write_text("zero { .5 0 0 .5 0 0 1 }\n" + TWO.replace("2 1", "7 1"))
+    Path("new").replace("a.ifs")  # As editors save.
+    sitting.until(lambda: sitting.state.system.maps[1].e == 7)
+    assert (sitting.state.name, sitting.state.frame, sitting.state.tone) == ("two", frame, tone)
+
+
+def test_a_reload_takes_a_changed_camera_and_tone(sit):
+    fern = load("fern")
+    save(fern, "a.toml")
+    sitting = sit("a.toml")
+    tone = replace(fern.tone, gamma=1.5)
+    save(replace(fern, camera=fern.camera.adjusted((1, 2), 3), tone=tone), "a.toml")
+    sitting.until(lambda: sitting.state.tone == tone)
+    assert (sitting.state.frame.center, sitting.state.frame.span) == ((1, 2), 3)
+    assert not sitting.document.is_modified
+
+
+@pytest.mark.parametrize("spoil", [lambda path: path.write_text("one { .5 0"), Path.unlink])
+def test_a_spoiled_file_is_reported_once_and_reloads_when_mended(sit, spoil):
+    Path("a.ifs").write_text(TWO)
+    sitting = sit("a.ifs")
+    before = sitting.state.system
+    spoil(Path("a.ifs"))
+    settle(sitting)
+    settle(sitting)
+    assert (len(sitting.log), sitting.state.system) == (1, before)
+    Path("a.ifs").write_text(TWO.replace("1 1", "3 1"))
+    sitting.until(lambda: sitting.state.system.maps[1].e == 3)
+    assert not any(notice.is_fault for notice in sitting.session.messages.notices())
+
+
+@pytest.mark.parametrize("key", ["r", "escape"])
+def test_a_reload_over_edits_asks_and_can_be_undone(sit, key):
+    save(load("fern"), "a.toml")
+    sitting = sit("a.toml")
+    edited = edit(sitting)
+    save(load("koch"), "a.toml")
+    assert "changed on disk" in sitting.until(lambda: sitting.question).text
+    sitting.keys(key)
+    if key == "r":
+        assert sitting.state.system == load("koch").system
+        sitting.keys("ctrl+z")
+    settle(sitting)
+    assert (sitting.state.system, sitting.question) == (edited, None)
+    assert sitting.document.is_modified
+
+
+def test_saving_keeps_the_view_exactly_and_then_needs_no_question(sit):
+    fern = sit("fern")
+    fern.send(Move((701, 333)), Wheel(150))
+    edit(fern)
+    fern.keys("p", "ctrl+s", "enter")
+    edit(fern)
+    fern.keys("ctrl+s")
+    settle(fern)
+    saved = load("fern.toml")
+    assert (saved.system, saved.tone, saved.size) == (
+        fern.state.system,
+        fern.state.tone,
+        (1280, 720),
+    )
+    assert saved.camera == fern.state.frame.camera()
+    assert (fern.question, fern.document.is_modified) == (None, False)
+    assert fern.log == ["saved fern.toml"] * 2
+
+
+@pytest.mark.parametrize("is_the_open_file", [False, True])
+def test_a_file_is_replaced_only_after_a_yes(sit, is_the_open_file):
+    save(replace(load("koch"), size=(9000, 6000)), "mine.toml")
+    before = Path("mine.toml").read_bytes()
+    sitting = sit("mine.toml" if is_the_open_file else "fern")
+    edited = edit(sitting)
+    for key in ("escape", "r"):
+        assert Path("mine.toml").read_bytes() == before
+        sitting.keys("ctrl+s")
+        answer_with(sitting, "" if is_the_open_file else "mine")
+        assert "exists already" in sitting.question.text
+        sitting.keys("enter", key)
+    assert load("mine.toml").system == edited
+    assert load("mine.toml").size == ((9000, 6000) if is_the_open_file else (1280, 720))
+
+
+def test_a_file_that_another_program_changed_is_not_replaced_unasked(sit):
+    fern = sit("fern")
+    fern.keys("ctrl+s", "enter")
+    with Path("fern.toml").open("a") as stream:
+        stream.write("# a remark to keep\n")
+    settle(fern)
+    fern.keys("ctrl+s", "enter")
+    assert "exists already" in fern.question.text
+
+
+@pytest.mark.parametrize(("name", "cause"), [("no/where", "no folder"), ("a.doc", "ends in")])
+def test_a_failed_save_keeps_the_question_and_the_window(sit, name, cause):
+    fern = sit("fern")
+    edit(fern)
+    fern.keys("q", "s")
+    answer_with(fern, name)
+    assert cause in fern.question.fault and fern.question.fields == {"File": name}
+    assert fern.document.is_modified and not fern.session.is_over
+
+
+def test_saving_a_system_that_diverges_asks_first(sit):
+    fern = sit("fern")
+    fern.keys("ctrl+s", "enter")
+    fern.state.edit(System([AffineMap(2, 0, 0, 2, 1, 0)]))
+    fern.keys("ctrl+s")
+    assert "would not open" in fern.question.text
+    assert load("fern.toml").system == load("fern").system
+    fern.keys("y")
+    assert load("fern.toml").system == fern.state.system
+
+
+def test_a_table_saves_the_maps_but_not_the_tone(sit):
+    fern = sit("fern")
+    edited = edit(fern)
+    fern.keys("p", "q", "s")
+    with pytest.warns(GpuIfsWarning, match="only a .toml scene keeps"):
+        answer_with(fern, "maps.csv")
+    assert load("maps.csv").system.maps == edited.maps
+    assert "unsaved" in fern.question.text and not fern.session.is_over
+
+
+@pytest.mark.parametrize("leave", ["q", "escape", "page_down", Close(), Drop(("koch",))])
+def test_leaving_edits_behind_asks_first(sit, leave):
+    fern = sit("fern")
+    edited = edit(fern)
+    for answer in (["escape"], ["s", "enter"]):
+        assert (fern.state.system, fern.session.is_over) == (edited, False)
+        fern.keys(leave) if isinstance(leave, str) else fern.send(leave)
+        assert "unsaved" in fern.until(lambda: fern.question).text
+        fern.keys(*answer)
+    assert load("fern.toml").system == edited
+    assert fern.session.is_over or fern.state.name != "fern"
+
+
+@pytest.mark.parametrize("name", ["../../up", "/etc/x", "..", "", "a\0b\n", "-rf", "x" * 999])
+def test_a_scenes_name_stays_a_plain_file_name(name):
+    path = free_path(name, ".png")
+    assert path.parent == Path() and path.suffix == ".png"
+    assert path.name[0].isalnum() and path.name.isprintable() and len(path.name) < 100
+
+
+def test_a_print_is_the_present_view_at_a_larger_size(sit):
+    fern = sit("fern", size=(320, 200))
+    fern.keys("p")
+    fern.type("++[")
+    Path("fern-print.png").write_text("taken")
+    fern.keys("ctrl+p")
+    assert fern.question.describe().startswith("960 x 600 pixels; 3.2 x 2.0 in")
+    fern.question.fields["Samples a pixel"] = "30"
+    fern.keys("enter", "ctrl+p")
+    assert "still being rendered" in fern.log[-1]
+    fern.until(lambda: not fern.session.printer.path)
+
+    assert Path("fern-print.png").read_text() == "taken"
+    printed = Image.open("fern-print-2.png")
+    assert printed.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+    options = {"palette": "glacier", "rotate": 15, "span": fern.state.frame.span}
+    options |= {"center": fern.state.frame.center, "size": (960, 600), "spp": 30}
+    assert mismatch(np.asarray(printed), render(load("fern"), **options).pixels) < 0.01
+
+
+def test_a_print_of_an_empty_frame_says_so(sit):
+    Path("far.toml").write_text(
+        "version = 1\n[camera]\ncenter = [9, 9]\nspan = 1\n[[map]]\nmatrix = [[0.5, 0], [0, 0.5]]"
+    )
+    far = sit("far.toml")
+    far.keys("ctrl+p", "enter")
+    far.until(lambda: not far.session.printer.path)
+    assert any("the frame misses the attractor" in line for line in far.log)
+
+
+def test_a_cancelled_print_leaves_no_file(sit):
+    fern = sit("fern")
+    fern.keys("ctrl+p")
+    fern.question.fields |= {"Width in pixels": "wide"}
+    fern.keys("enter")
+    assert "not a number" in fern.question.fault
+    fern.question.fields |= {"Width in pixels": "2000", "Samples a pixel": "20000"}
+    fern.keys("enter")
+    fern.until(lambda: fern.session.printer.progress)
+    fern.session.printer.cancel()
+    assert (fern.log, list(Path().iterdir())) == (["cancelled the print fern-print.png"], [])

@@ -1,0 +1,191 @@
+"""The panel's real widgets, found by their labels and worked with the pointer."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from slimgui import imgui
+
+from gpu_ifs import load
+from gpu_ifs.model.region import Region
+from gpu_ifs.rendering.live.messages import LiveFrame
+from gpu_ifs.viewer.events import Drop, Key, Move, Wheel
+from gpu_ifs.viewer.overlays import status_text
+from gpu_ifs.viewer.widget_painter import changed_region
+
+
+@pytest.fixture
+def place(monkeypatch):
+    """Gives a place in the last frame: `share` of the way along the `nth` so named."""
+    boxes, new_frame = {}, imgui.new_frame
+
+    def spy(name):
+        real = getattr(imgui, name)
+
+        def widget(label, *given, **options):
+            corner, width = imgui.get_cursor_screen_pos(), imgui.calc_item_width()
+            is_sized = name not in ("button", "selectable")
+            boxes.setdefault(label.strip("#"), []).append((*corner, width if is_sized else 20))
+            return real(label, *given, **options)
+
+        monkeypatch.setattr(imgui, name, widget)
+
+    for name in ("button", "selectable", "begin_combo", "slider_float", "input_text"):
+        spy(name)
+    monkeypatch.setattr(imgui, "new_frame", lambda: (boxes.clear(), new_frame()))
+
+    def find(label, nth=0, share=0.5):
+        x, y, width = boxes[label][nth]
+        return x + share * width, y + 7
+
+    return find
+
+
+def test_choosing_a_preset_and_a_palette(place, sit):
+    fern = sit("fern")
+    fern.drag(place("Preset"))
+    fern.drag(place("koch"))
+    fern.until(lambda: fern.state.name == "koch")
+    fern.drag(place("Palette"))
+    fern.drag(place("viridis"))
+    assert (fern.state.system, fern.state.tone.palette.name) == (load("koch").system, "viridis")
+
+
+def test_escape_closes_a_list_and_not_the_window(place, sit):
+    fern = sit("fern")
+    fern.drag(place("Preset"))
+    assert place("koch")
+    fern.keys("escape")
+    with pytest.raises(KeyError):
+        place("koch")
+    assert not fern.session.is_over
+    fern.keys("escape")
+    assert fern.session.is_over
+
+
+def test_searching_a_files_entries(place, sit):
+    blocks = (f"shape{n}##%s {{ .5 0 0 .5 0 0 .5\n.5 0 0 .5 {n} 1 .5 }}\n" for n in range(1, 3000))
+    Path("many.ifs").write_text("".join(blocks))
+    many = sit("many.ifs")
+    many.drag(place("Entry"))
+    many.type("e2718")
+    many.drag(place("2718  shape2718# # %s"))
+    many.until(lambda: many.state.system.maps[1].e == 2718)
+    assert not many.state.is_editing  # The e went to the search, and not to the editor's key.
+
+
+def test_a_slider_is_one_step_of_undo_and_leaves_the_view_alone(place, sit):
+    fern = sit("fern")
+    frame, before = fern.state.frame, fern.session.new_wish()
+    fern.drag(place("Brightness", share=0.6), place("Brightness", share=0.8), (900, 300))
+    fern.send(Move(place("Gamma")), Wheel(1))
+    assert (fern.state.tone.brightness, fern.state.frame) == (10, frame)
+    assert fern.session.new_wish().shares_histogram_with(before)
+    fern.drag(place("Vibrancy", share=0.01))
+    fern.keys("ctrl+z")
+    assert (fern.state.tone.brightness, fern.state.tone.vibrancy) == (10, 1)
+    fern.keys("ctrl+z")
+    assert not fern.document.is_modified
+
+
+def test_a_typed_number_is_exact_and_a_bad_one_changes_nothing(place, sit):
+    fern = sit("fern")
+    fern.drag(place("b", nth=2))
+    fern.type("-1/3")
+    fern.keys("enter")
+    assert fern.state.system.maps[2].b == Fraction(-1, 3)
+    edited = fern.state.system
+    fern.drag(place("f", nth=1))
+    fern.type("quite")
+    fern.keys("enter")
+    fern.drag(place("b", nth=2))  # It shows as -0.33333, which a mere visit must not store.
+    fern.keys("enter")
+    fern.drag(place("a", nth=3))
+    fern.type("7")
+    fern.keys("escape")
+    assert (fern.state.system, fern.question) == (edited, None)
+    assert fern.log == ["error: map 2, f: 'quite' is not a number"]
+
+
+def test_tabbing_through_the_fields_keeps_each_edit(place, sit):
+    fern = sit("fern")
+    fern.send(Key("ctrl"))
+    fern.drag(place("probability"))
+    fern.send(Key("ctrl", False))
+    for text, tabs in (("0.1", 2), ("0.25", 6), ("0.5", 0)):
+        fern.type(text)
+        fern.keys(*["tab"] * tabs)
+    fern.keys("enter")
+    assert fern.state.system.maps[0].a == 0.25
+    assert fern.state.system.probabilities[1] == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_number_not_yet_entered_is_saved_and_stays_out_of_the_next_scene(place, sit):
+    fern = sit("fern")
+    fern.drag(place("a", nth=1))
+    fern.type("0.7")
+    fern.keys("ctrl+s", "enter")
+    assert load("fern.toml").system.maps[1].a == Fraction("0.7")
+    fern.drag(place("a", nth=1))
+    fern.send(Drop(("koch",)))
+    fern.until(lambda: fern.state.name == "koch")
+    fern.type("5")
+    fern.keys("enter")
+    assert fern.state.system == load("koch").system
+
+
+def test_a_probability_dragged_through_one_keeps_the_others_proportions(place, sit):
+    fern = sit("fern")
+    fern.drag(*(place("probability", 1, share) for share in (0.8, 1.5, 0.5)))
+    stem, main, left, _ = map(float, fern.state.system.probabilities)
+    assert (main, left / stem) == pytest.approx((0.5, 7), rel=0.03)
+
+
+def test_the_buttons_work_on_the_selected_map(place, sit):
+    fern = sit("fern")
+    maps = fern.state.system.maps
+    for label in ("Map 3", "Delete", "Add", "Undo"):
+        fern.drag(place(label))
+    assert fern.state.system.maps == (*maps[:2], maps[3])
+
+
+def test_a_question_keeps_input_from_the_picture(place, sit):
+    fern = sit("fern")
+    frame = fern.state.frame
+    fern.keys("ctrl+s")
+    fern.drag((1000, 600), (1100, 650))
+    fern.drag(place("File"))
+    fern.keys("ctrl+a", "ctrl+v")
+    fern.drag(place("Save (Enter)"))
+    assert (fern.state.frame, load("pasted.toml").system) == (frame, fern.state.system)
+
+
+def test_the_status_line(sit):
+    fern = sit("fern")
+    fern.send(Move((900, 300)), Wheel(100))
+    serial, frame = fern.session.new_wish().serial, fern.state.frame
+    fern.session.hear(
+        LiveFrame(serial, frame, (1, 1), Region(0, 0, 1, 1), (0, 0, 0), False, 1, 0.25, 6.5e8, 1)
+    )
+    expected = "cuda 650M samples/s 60 fps zoom 4.9e9 25% H: help"
+    assert status_text(fern.session, "cuda", 59.9).split() == expected.split()
+
+
+def test_only_the_changed_part_of_the_panel_is_drawn_again():
+    def quads(*lefts):
+        corners = [
+            (x + dx, dy, 0, 0, 0) for x in lefts for dx, dy in ((0, 0), (9, 0), (9, 9), (0, 9))
+        ]
+        return np.array(corners, np.float32).reshape(-1, 5).view(np.uint32)
+
+    old, size = quads(0, 20, 40, 60, 80, 100), (200, 100)
+    assert changed_region(old, old, size).width == 0
+    for new in (
+        quads(0, 20, 41, 60, 80, 100),
+        quads(0, 20, 60, 80, 100),
+        quads(0, 20, 40, 40, 60, 80, 100),
+    ):
+        region = changed_region(old, new, size)
+        assert 10 < region.left <= 40 and 50 <= region.right < 95 and region.bottom >= 9
+    assert changed_region(quads(), old, size).right >= 109
