@@ -12,7 +12,7 @@ from pathlib import Path
 
 import gpu_ifs
 from gpu_ifs.backends.cpu_library import processor_name
-from gpu_ifs.formats.sources import entries
+from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.plan.survey import survey
 
 
@@ -42,7 +42,7 @@ def sierpinski_times(rounds: int) -> None:
 def share_that_zooms(folder: Path, count: int) -> None:
     files = sorted(path for path in folder.rglob("*") if path.suffix.lower() == ".ifs")
     rng, results = random.Random(1), []
-    pool = [(path, entry) for path in files for entry in entries(path)]
+    pool = [(path, entry) for path in files for entry in read_entries(path)]
     for path, entry in rng.sample(pool, len(pool)):
         try:
             scene = entry.build()

@@ -6,7 +6,7 @@ import click
 
 from gpu_ifs.cli import common
 from gpu_ifs.errors import shortened, warn
-from gpu_ifs.formats.sources import entries, load
+from gpu_ifs.formats.sources import load, read_entries
 from gpu_ifs.rendering.saving import save
 
 
@@ -34,6 +34,6 @@ def convert_command(
     if power is not None:
         scene = replace(scene, system=scene.system.power(power))
     save(scene, output)
-    if entry is None and (count := len(entries(source))) > 1:
+    if entry is None and (count := len(read_entries(source))) > 1:
         name = shortened(scene.name)
         warn(f"{source} has {count} entries, and only {name} was written; see --entry")

@@ -9,7 +9,7 @@ from gpu_ifs.cli import common
 from gpu_ifs.cli.output import print_json, print_table
 from gpu_ifs.errors import InputError
 from gpu_ifs.formats.entry import Entry
-from gpu_ifs.formats.sources import entries, preset_names
+from gpu_ifs.formats.sources import preset_names, read_entries
 
 
 @click.command("list")
@@ -19,7 +19,7 @@ from gpu_ifs.formats.sources import entries, preset_names
 def list_command(file: str | None, ignore_unsupported: bool, as_json: bool) -> None:
     """List the presets, or the entries of FILE."""
     sources = preset_names() if file is None else (file,)
-    found = [entry for source in sources for entry in entries(source, ignore_unsupported)]
+    found = [entry for source in sources for entry in read_entries(source, ignore_unsupported)]
     if not any(entry.maps or entry.is_template for entry in found):
         found[0].build()  # With nothing to list, the first entry's fault is the file's.
     described = [_described(entry) for entry in found]

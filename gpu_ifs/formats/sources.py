@@ -68,7 +68,7 @@ def load(
     A flame that uses a variation or a 3D camera that gpu-ifs lacks is refused, unless
     `ignore_unsupported` asks for it without them.
     """
-    found = entries(source, ignore_unsupported)
+    found = read_entries(source, ignore_unsupported)
     with located(os.fspath(source)):
         chosen = pick(found, entry)
     return chosen.build()
@@ -111,7 +111,7 @@ def is_typed(source: str) -> bool:
     return not is_file and notation.is_notation(source)
 
 
-def entries(source: StrPath, ignore_unsupported: bool = False) -> list[Entry]:
+def read_entries(source: StrPath, ignore_unsupported: bool = False) -> list[Entry]:
     name, path = os.fspath(source), Path(source)
     if is_preset(name):
         return scene_reader.read(read_text(_PRESETS / f"{name.lower()}.toml"), name.lower())

@@ -10,7 +10,7 @@ from gpu_ifs.errors import InputError, located, quoted, warn
 from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.scene import embedded
-from gpu_ifs.formats.sources import entries, is_preset, is_typed
+from gpu_ifs.formats.sources import is_preset, is_typed, read_entries
 from gpu_ifs.model.camera import DEFAULT_SIZE, Box
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.plan.bounds import visible_box
@@ -42,7 +42,8 @@ class Source:
 
     def reread(self) -> "Source":
         """The entry of the same name, wherever it has moved to; or if it was renamed, its place."""
-        stamp, found = stamp_of(self.location), entries(self.location, self.ignores_unsupported)
+        stamp = stamp_of(self.location)
+        found = read_entries(self.location, self.ignores_unsupported)
         name = self.entries[self.index].name
         named = [index for index, entry in enumerate(found) if entry.name == name]
         index = min(named or range(len(found)), key=lambda index: abs(index - self.index))
@@ -53,7 +54,7 @@ def read_source(
     location: str, entry: str | None = None, ignore_unsupported: bool = False
 ) -> Source:
     # The stamp comes first, so that a write during the reading shows as a change.
-    stamp, found = stamp_of(location), entries(location, ignore_unsupported)
+    stamp, found = stamp_of(location), read_entries(location, ignore_unsupported)
     with located(location):
         chosen = pick(found, entry)
     index = next(index for index, each in enumerate(found) if each is chosen)

@@ -20,7 +20,7 @@ from gpu_ifs.formats.looks import read_color, read_palette
 from gpu_ifs.formats.print_size import size_and_dpi
 from gpu_ifs.formats.scene import reader as scene_reader
 from gpu_ifs.formats.scene import writer as scene_writer
-from gpu_ifs.formats.sources import entries
+from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.geometry.sets import read_set
 from gpu_ifs.model.camera import picture_size
 from gpu_ifs.model.numbers import exact
@@ -66,7 +66,7 @@ def check_reading(source):
     """Gives whether its first entry opens."""
     opened = False
     with works_or_is_refused():
-        scene = entries(source, ignore_unsupported=True)[0].build()
+        scene = read_entries(source, ignore_unsupported=True)[0].build()
         opened = True
     if opened:
         assert scene_reader.read(scene_writer.write(scene), "")[0].build() == scene

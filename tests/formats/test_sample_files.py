@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gpu_ifs import InputError, render
-from gpu_ifs.formats.sources import entries
+from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.model.system import System3D
 
 FOLDER = Path(os.environ["GPU_IFS_SAMPLES"]).resolve()
@@ -35,7 +35,7 @@ def walks_off(system):
 @pytest.mark.filterwarnings("ignore:.*probabilit")
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_entries_render_or_are_refused_for_a_true_cause(path):
-    for number, entry in enumerate(entries(path)):
+    for number, entry in enumerate(read_entries(path)):
         try:
             scene = entry.build()
         except InputError:
@@ -61,7 +61,7 @@ def test_flames_are_listed_and_render_or_name_what_we_lack(path, cli):
     assert (status, len(listed)) == (0, text.count("<flame "))
     if "<xform" not in text:
         return
-    for number, (told, entry) in enumerate(zip(listed, entries(path, True), strict=True)):
+    for number, (told, entry) in enumerate(zip(listed, read_entries(path, True), strict=True)):
         assert "which gpu-ifs lacks" in told.get("error", "which gpu-ifs lacks")
         scene = entry.build()
         if number % STRIDE == 0 and "error" not in told:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from gpu_ifs import AffineMap, GpuIfsWarning, InputError, System, load
 from gpu_ifs.formats import fractint
-from gpu_ifs.formats.sources import entries
+from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.formats.table import maps as table
 from support.closed_forms import FERN
 
@@ -192,7 +192,7 @@ def test_every_entry_can_be_reached(saved):
     def place(entry):
         return load(path, entry).system.maps[0].e
 
-    assert [each.name for each in entries(path)] == names
+    assert [each.name for each in read_entries(path)] == names
     wanted = [None, "My Tree!", "my tree!", "3", 3, "#3", "4", "007"]
     assert [place(entry) for entry in wanted] == [1, 1, 1, 2, 3, 3, 4, 5]
     with pytest.warns(GpuIfsWarning, match="taking #3, not #4"):
@@ -208,7 +208,7 @@ def test_bad_entries_spare_the_good_ones(saved):
     path = saved(
         "a.ifs", "empty { }\nnote {\nsee below\n}\n" + solid + "open {\n1 1 1 1 1 1\n" + IFS
     )
-    listed = [(each.name, each.maps) for each in entries(path)]
+    listed = [(each.name, each.maps) for each in read_entries(path)]
     assert listed == [
         ("empty", 0),
         ("note", 0),
