@@ -18,9 +18,9 @@ struct Histogram {
 
 // Threads take work items from a shared counter; sums are integers, so order does not matter.
 // gpu_ifs/backends/cpu_library.py mirrors this and Histogram.
-struct Job {
+struct WorkQueue {
     Histogram histogram;
-    const Item* items;
+    const WorkItem* items;
     uint item_count;
     uint next_item;
     uint stop;
@@ -28,7 +28,7 @@ struct Job {
 
     bool is_stopped() const { return __atomic_load_n(&stop, __ATOMIC_RELAXED); }
 
-    template <class Work> void take_items(Work work) {
+    template <class Work> void for_each_item(Work work) {
         while (!is_stopped()) {
             uint index = __atomic_fetch_add(&next_item, 1u, __ATOMIC_RELAXED);
             if (index >= item_count) break;

@@ -4,17 +4,17 @@
 #include "prelude.h"
 
 #include "tables.h"
-#include "../random.h"
-#include "../walker.h"
+#include "../common/random.h"
+#include "../common/chaos_game.h"
 #include "histogram.h"
-#include "packed.h"
+#include "packed_cells.h"
 
-#include "develop.h"
+#include "tone/tone_map.h"
 #include "escape.h"
-#include "flame.h"
-#include "fit.h"
-#include "tree.h"
-#include "walk.h"
+#include "flame/walk.h"
+#include "affine/fit.h"
+#include "affine/deterministic.h"
+#include "affine/walk.h"
 
 // Renumbered whenever a function or a struct that Python sees changes, to expose a stale build.
 EXPORT void interface_3() {}

@@ -4,12 +4,12 @@ FUNCTION Real abs(Real value) { return (Real)((Uint)value & 0x7FFFFFFFu); }
 
 #if defined(__AVX512F__)
 FUNCTION Real sqrt(Real value) { return _mm512_maskz_sqrt_ps(0xFFFF, value); }
-FUNCTION Real nearest(Real value) { return _mm512_maskz_roundscale_ps(0xFFFF, value, 8); }
+FUNCTION Real round_even(Real value) { return _mm512_maskz_roundscale_ps(0xFFFF, value, 8); }
 FUNCTION Real floor(Real value) { return _mm512_maskz_roundscale_ps(0xFFFF, value, 9); }
 FUNCTION Real trunc(Real value) { return _mm512_maskz_roundscale_ps(0xFFFF, value, 11); }
 #elif defined(__AVX2__)
 FUNCTION Real sqrt(Real value) { return _mm256_sqrt_ps(value); }
-FUNCTION Real nearest(Real value) { return _mm256_round_ps(value, 8); }
+FUNCTION Real round_even(Real value) { return _mm256_round_ps(value, 8); }
 FUNCTION Real floor(Real value) { return _mm256_round_ps(value, 9); }
 FUNCTION Real trunc(Real value) { return _mm256_round_ps(value, 11); }
 #else
@@ -32,7 +32,7 @@ FUNCTION Real floor(Real value) {
     return whole > value ? whole - 1.0f : whole;
 }
 
-FUNCTION Real nearest(Real value) {
+FUNCTION Real round_even(Real value) {
     Real shift = (Real)(((Uint)value & 0x80000000u) | (Uint)splat(8388608.0f));
     return abs(value) < 8388608.0f ? value + shift - shift : value;
 }
@@ -51,7 +51,7 @@ FUNCTION Real log2(Real value) {
 
 // The nearest whole power goes into the exponent bits, and the rest through Taylor's series.
 FUNCTION Real exp2(Real value) {
-    value = smaller(larger(value, -126.0f), 127.0f);
+    value = min_of(max_of(value, -126.0f), 127.0f);
     Uint biased = to_uint(value + 127.5f);
     Real t = (value - to_real((Int)biased - 127)) * 0.693147181f;
     Real tail = 1.0f / 6 + t * (1.0f / 24 + t * (1.0f / 120 + t * (1.0f / 720)));

@@ -45,7 +45,7 @@ template <class Vector> FUNCTION void store(void* to, Vector value) {
     __builtin_memcpy(to, &value, sizeof value);
 }
 
-FUNCTION Uint lane_numbers() {
+FUNCTION Uint lane_indices() {
     static const uint numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     return load<Uint>(numbers);
 }
@@ -74,20 +74,20 @@ FUNCTION Uint to_uint(Real value) { return (Uint) __builtin_convertvector(value,
 FUNCTION Real to_real(Int value) { return __builtin_convertvector(value, Real); }
 FUNCTION Real to_real(Uint small) { return to_real((Int)small); }
 
-FUNCTION uint rounded_up(uint count, uint unit) { return (count + unit - 1) / unit * unit; }
-FUNCTION uint smaller(uint one, uint other) { return one < other ? one : other; }
+FUNCTION uint round_up(uint count, uint unit) { return (count + unit - 1) / unit * unit; }
+FUNCTION uint min_of(uint one, uint other) { return one < other ? one : other; }
 
-FUNCTION Uint smaller(Uint value, uint limit) {
+FUNCTION Uint min_of(Uint value, uint limit) {
     Uint limits = Uint{} + limit;
     return value < limits ? value : limits;
 }
 
-FUNCTION Real smaller(Real value, float limit) {
+FUNCTION Real min_of(Real value, float limit) {
     Real limits = Real{} + limit;
     return value < limits ? value : limits;
 }
 
-FUNCTION Real larger(Real value, float limit) {
+FUNCTION Real max_of(Real value, float limit) {
     Real limits = Real{} + limit;
     return value > limits ? value : limits;
 }
@@ -110,4 +110,4 @@ FUNCTION void transpose(Real& a, Real& b, Real& c, Real& d) {
 }
 
 #include "math.h"
-#include "../records.h"
+#include "../common/records.h"

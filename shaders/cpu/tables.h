@@ -1,7 +1,7 @@
 // Look-ups for SIMD lanes. Each field has its own row, so that a small table's row fits a register
 // or a few, and a look-up is a permute rather than a gather.
 
-enum Row : uint { THRESHOLD, ALIAS };
+enum Row : uint { THRESHOLD_ROW, ALIAS_ROW };
 
 constexpr uint SHORTEST_ROW = 64; // So that whole vectors can be read.
 
@@ -53,11 +53,11 @@ template <uint SIZE> FUNCTION Uint look_up(SizedTables<SIZE> tables, Row row, Ui
 }
 
 // Each lane has a table of its own, this many words on.
-struct RowsByLane : TableRows {
+struct PerLaneTables : TableRows {
     Uint offsets;
 };
 
-FUNCTION Uint look_up(RowsByLane tables, Row row, Uint index) {
+FUNCTION Uint look_up(PerLaneTables tables, Row row, Uint index) {
     return gather(tables.words + row * tables.length, tables.offsets + index);
 }
 
@@ -73,15 +73,15 @@ FUNCTION auto alias_shift(TableRows tables) {
 }
 
 TABLE_FUNCTION Uint load_threshold(Tables tables, Uint column) {
-    return look_up(tables, THRESHOLD, column);
+    return look_up(tables, THRESHOLD_ROW, column);
 }
 
 TABLE_FUNCTION Uint load_alias(Tables tables, Uint column) {
-    return look_up(tables, ALIAS, column);
+    return look_up(tables, ALIAS_ROW, column);
 }
 
 // Calls `work` with the tables in the smallest size that holds them.
-template <class Work> FUNCTION void with_sized(TableRows rows, Work work) {
+template <class Work> FUNCTION void with_sized_tables(TableRows rows, Work work) {
     [[maybe_unused]] uint columns = 1u << (32 - rows.shift);
 #if defined(__AVX2__)
     if (columns <= WIDTH) return work(SizedTables<WIDTH>{rows});

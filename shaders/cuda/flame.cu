@@ -11,36 +11,36 @@ struct Tables {
     uint shift;
 };
 
-struct Flames {
+struct XformTables {
     const Xform* __restrict__ xforms;
-    const float* __restrict__ settings;
+    const float* __restrict__ parameters;
     Tables first_row;
 };
 
-typedef const float* __restrict__ Flame; // one map's weights and parameters
+typedef const float* __restrict__ XformParams; // one map's weights and parameters
 
 struct Palette {
     const uint* __restrict__ colors;
     uint size, blends;
 };
 
-struct Memory {
-    Resting* resting; // this thread's
+struct WalkBuffers {
+    SavedWalker* saved; // this thread's
     uint64* sheet;
     uint64* histogram;
 };
 
-#define load_xform(flames, map) load_aligned(flames.xforms + (map))
-#define settings_of(flames, map) (flames.settings + (map) * SETTINGS)
-#define load_setting(flame, at) flame[at]
-#define resting_walker(memory) (*memory.resting)
+#define load_xform(tables, map) load_aligned(tables.xforms + (map))
+#define params_of(tables, map) (tables.parameters + (map) * SETTINGS)
+#define load_param(params, at) params[at]
+#define saved_walker(buffers) (*buffers.saved)
 #define palette_size(palette) palette.size
-#define is_blended(palette) (palette.blends != 0u)
+#define is_interpolated(palette) (palette.blends != 0u)
 #define load_color(palette, index) palette.colors[index]
 #define load_next_color(palette, index) palette.colors[(index) + 1u]
 
-FUNCTION Tables choices_in(Flames flames, uint row) {
-    Tables first = flames.first_row;
+FUNCTION Tables alias_table_of(XformTables tables, uint row) {
+    Tables first = tables.first_row;
     return {first.choices + 2u * (row << (32u - first.shift)), first.shift};
 }
 
@@ -48,13 +48,13 @@ FUNCTION Tables choices_in(Flames flames, uint row) {
 
 // Runs one work item in each block.
 extern "C" __global__ void __launch_bounds__(FLAME_GROUP_SIZE)
-flame(const Xform* __restrict__ xforms, const float* __restrict__ settings,
+flame(const Xform* __restrict__ xforms, const float* __restrict__ parameters,
       const uint* __restrict__ choices, const uint* __restrict__ colors, uint shift, uint shades,
-      uint blends, uint64* sheet, const Item* __restrict__ items, uint first_item,
-      uint64* histogram, uint width, Resting* resting, uint turns, uint resumes) {
-    Flames flames = {xforms, settings, {choices, shift}};
+      uint blends, uint64* sheet, const WorkItem* __restrict__ items, uint first_item,
+      uint64* histogram, uint width, SavedWalker* saved, uint turns, uint resumes) {
+    XformTables tables = {xforms, parameters, {choices, shift}};
     Palette palette = {colors, shades, blends};
-    Memory memory = {resting + (blockIdx.x * FLAME_GROUP_SIZE + threadIdx.x), sheet, histogram};
-    plot_flame(memory, flames, palette, width, items[first_item + blockIdx.x], threadIdx.x, turns,
+    WalkBuffers buffers = {saved + (blockIdx.x * FLAME_GROUP_SIZE + threadIdx.x), sheet, histogram};
+    plot_flame(buffers, tables, palette, width, items[first_item + blockIdx.x], threadIdx.x, turns,
                resumes != 0u);
 }

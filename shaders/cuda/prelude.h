@@ -12,12 +12,12 @@ typedef unsigned long long uint64;
 #define abs fabsf
 #define floor floorf
 #define trunc truncf
-#define nearest rintf
+#define round_even rintf
 #define bits_of __float_as_uint
 #define not_a_number() __uint_as_float(0x7FC00000u)
 
 #include "../gpu/scalar.h"
-#include "../records.h"
+#include "../common/records.h"
 
 // A record whose size is a multiple of 16 bytes, so that it moves four words at a time. CuPy's
 // allocations start on a multiple of 256.

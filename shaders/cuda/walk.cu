@@ -12,7 +12,7 @@ struct Tables {
     uint depth; // where the maps' second halves start; 0 in the plane
 };
 
-struct Memory {
+struct WalkBuffers {
     float* pool;
     const uint* __restrict__ palette;
     uint64* sheet;
@@ -23,11 +23,11 @@ struct Memory {
 __shared__ uint tile[2u * TILE_CELLS];
 
 #define load_map(tables, index) tables.maps[index]
-#define is_in_space(tables) (tables.depth != 0u)
-#define load_depth(tables, index) tables.maps[tables.depth + (index)]
-#define pool_value(memory, index) memory.pool[index]
-#define palette_color(memory, index) memory.palette[index]
-#define has_sheet(memory) memory.is_sheeted
+#define has_z(tables) (tables.depth != 0u)
+#define load_z_terms(tables, index) tables.maps[tables.depth + (index)]
+#define pool_value(buffers, index) buffers.pool[index]
+#define palette_color(buffers, index) buffers.palette[index]
+#define has_sheet(buffers) buffers.is_sheeted
 #define shared_address(word) &word
 #define group_barrier __syncthreads
 
@@ -38,18 +38,18 @@ extern "C" __global__ void __launch_bounds__(GROUP_SIZE)
 advance(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift, uint depth,
         float* pool, uint pool_size, uint key0, uint key1, uint steps) {
     Tables tables = {maps, choices, shift, depth};
-    Memory memory = {pool, nullptr, nullptr, false, nullptr};
+    WalkBuffers buffers = {pool, nullptr, nullptr, false, nullptr};
     uint index = blockIdx.x * GROUP_SIZE + threadIdx.x;
-    advance_walker(memory, tables, pool_size, index, key0, key1, steps);
+    advance_walker(buffers, tables, pool_size, index, key0, key1, steps);
 }
 
 // Runs one work item in each block.
 extern "C" __global__ void __launch_bounds__(GROUP_SIZE)
 plot(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift, uint depth,
      float* pool, uint pool_size, const uint* __restrict__ palette, uint64* sheet,
-     const Item* __restrict__ items, uint first_item, uint64* histogram, uint width,
+     const WorkItem* __restrict__ items, uint first_item, uint64* histogram, uint width,
      uint is_sheeted) {
     Tables tables = {maps, choices, shift, depth};
-    Memory memory = {pool, palette, sheet, is_sheeted != 0u, histogram};
-    plot_item(memory, tables, pool_size, width, items[first_item + blockIdx.x], threadIdx.x);
+    WalkBuffers buffers = {pool, palette, sheet, is_sheeted != 0u, histogram};
+    plot_item(buffers, tables, pool_size, width, items[first_item + blockIdx.x], threadIdx.x);
 }

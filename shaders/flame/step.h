@@ -14,115 +14,117 @@
 #define STEPS_MASK 0x3FFF8u
 #define ROW_SHIFT 18u
 
-struct Spark {
-    Point at;
+struct FlameWalker {
+    Point position;
     Real color;
     Uint life;
 };
 
-FUNCTION Point in_square(INOUT(Random) random) {
-    Real x = 2.0f * chance(random) - 1.0f;
-    return point(x, 2.0f * chance(random) - 1.0f);
+FUNCTION Point random_in_square(INOUT(Random) random) {
+    Real x = 2.0f * random_uniform(random) - 1.0f;
+    return point(x, 2.0f * random_uniform(random) - 1.0f);
 }
 
-FUNCTION uint steps_seen(Item item) { return item.samples / item.walkers * ONE_STEP; }
+FUNCTION uint plotted_steps(WorkItem item) { return item.samples / item.walkers * ONE_STEP; }
 
-FUNCTION Spark newborn(Item item, INOUT(Random) random) {
-    Spark spark;
-    spark.at = in_square(random);
-    spark.color = chance(random);
-    spark.life = splat(item.unseen_steps * ONE_STEP + steps_seen(item));
-    return spark;
+FUNCTION FlameWalker spawn_walker(WorkItem item, INOUT(Random) random) {
+    FlameWalker walker;
+    walker.position = random_in_square(random);
+    walker.color = random_uniform(random);
+    walker.life = splat(item.warmup_steps * ONE_STEP + plotted_steps(item));
+    return walker;
 }
 
 FUNCTION Mask is_alive(Uint life) { return (life & STEPS_MASK) != 0u; }
 
-FUNCTION Point entered(Xform xform, Point p) {
+FUNCTION Point apply_affine(Xform xform, Point p) {
     return point(xform.a * p.x + (xform.b * p.y + xform.e),
                  xform.c * p.x + (xform.d * p.y + xform.f));
 }
 
-FUNCTION Point posted(Xform xform, Point p) {
+FUNCTION Point apply_post_affine(Xform xform, Point p) {
     return point(xform.post_a * p.x + (xform.post_b * p.y + xform.post_e),
                  xform.post_c * p.x + (xform.post_d * p.y + xform.post_f));
 }
 
-FUNCTION Real tinted(Xform xform, Real color) {
+FUNCTION Real apply_color(Xform xform, Real color) {
     return xform.color_scale * color + xform.color_offset;
 }
 
 // Past 1e10, or NaN. By the bits, as a shader compiler may assume that there is no NaN.
-FUNCTION Mask is_lost(Point p) {
+FUNCTION Mask has_diverged(Point p) {
     return bits_of(abs(p.x)) > 0x501502F9u || bits_of(abs(p.y)) > 0x501502F9u;
 }
 
-FUNCTION Point recovered(Point p, Mask lost, INOUT(Random) random) {
-    if (!SELDOM(any_of(lost))) return p;
-    Point fresh = in_square(random);
-    return point(lost ? fresh.x : p.x, lost ? fresh.y : p.y);
+FUNCTION Point respawn_if_diverged(Point p, Mask diverged, INOUT(Random) random) {
+    if (!SELDOM(any_of(diverged))) return p;
+    Point fresh = random_in_square(random);
+    return point(diverged ? fresh.x : p.x, diverged ? fresh.y : p.y);
 }
 
 // Completes a step whose variations added up to `total`, and tells whether it is to be plotted.
 // A step that loses its walker does not count, unless that keeps happening.
-FUNCTION Mask finish_step(uint seen, Xform xform, Point total, INOUT(Spark) spark,
+FUNCTION Mask finish_step(uint plotted, Xform xform, Point total, INOUT(FlameWalker) walker,
                           INOUT(Random) random) {
-    Point moved = posted(xform, total);
-    Mask lost = is_lost(moved);
-    spark.at = recovered(moved, lost, random);
-    spark.color = tinted(xform, spark.color);
-    Mask counts = !lost || (spark.life & (ONE_STEP - 1u)) == MOST_RETRIES;
-    Uint steps = spark.life & STEPS_MASK;
-    spark.life = counts ? steps + ((xform.row << ROW_SHIFT) - ONE_STEP) : spark.life + 1u;
-    return counts && steps <= seen;
+    Point moved = apply_post_affine(xform, total);
+    Mask diverged = has_diverged(moved);
+    walker.position = respawn_if_diverged(moved, diverged, random);
+    walker.color = apply_color(xform, walker.color);
+    Mask counts = !diverged || (walker.life & (ONE_STEP - 1u)) == MOST_RETRIES;
+    Uint steps = walker.life & STEPS_MASK;
+    walker.life = counts ? steps + ((xform.xaos_row << ROW_SHIFT) - ONE_STEP) : walker.life + 1u;
+    return counts && steps <= plotted;
 }
 
 // The final transform moves only what is plotted. Its visibility is the chance that it does.
-FUNCTION Spark finalized(Xform last, Point total, Spark spark, INOUT(Random) random) {
-    Point moved = posted(last, total);
-    moved = recovered(moved, is_lost(moved), random);
-    Mask applies = chance(random) < last.visibility;
-    spark.at = point(applies ? moved.x : spark.at.x, applies ? moved.y : spark.at.y);
-    spark.color = applies ? tinted(last, spark.color) : spark.color;
-    return spark;
+FUNCTION FlameWalker apply_final_xform(Xform final_xform, Point total, FlameWalker walker,
+                                       INOUT(Random) random) {
+    Point moved = apply_post_affine(final_xform, total);
+    moved = respawn_if_diverged(moved, has_diverged(moved), random);
+    Mask applies = random_uniform(random) < final_xform.visibility;
+    walker.position =
+        point(applies ? moved.x : walker.position.x, applies ? moved.y : walker.position.y);
+    walker.color = applies ? apply_color(final_xform, walker.color) : walker.color;
+    return walker;
 }
 
 // What a sample adds to a sheet: red, green, blue and hits, in 16 bits each.
-struct Hit {
+struct PackedHit {
     Uint low, high;
 };
 
-FUNCTION Uint hit_level(Xform xform, Uint color, Uint next, uint shift, Real along) {
+FUNCTION Uint hit_level(Xform xform, Uint color, Uint next, uint shift, Real blend) {
     Real level = to_real((color >> shift) & 255u);
-    level += along * (to_real((next >> shift) & 255u) - level);
+    level += blend * (to_real((next >> shift) & 255u) - level);
     return to_uint(xform.visibility * level); // flam3 adds whole levels too.
 }
 
-FUNCTION Real palette_place(Palette palette, Real coordinate) {
+FUNCTION Real palette_position(Palette palette, Real coordinate) {
     float count = float(palette_size(palette));
-    return smaller(larger(coordinate * count, 0.0f), count - 1.0f);
+    return min_of(max_of(coordinate * count, 0.0f), count - 1.0f);
 }
 
-FUNCTION bool is_plain(Palette palette, Xform xform) {
-    return !is_blended(palette) && xform.visibility == 1.0f;
+FUNCTION bool is_opaque_unblended(Palette palette, Xform xform) {
+    return !is_interpolated(palette) && xform.visibility == 1.0f;
 }
 
-FUNCTION Hit plain_hit(Uint color) {
-    Hit hit;
+FUNCTION PackedHit opaque_hit(Uint color) {
+    PackedHit hit;
     hit.low = (color & 0xFFu) | (color & 0xFF00u) << 8u;
     hit.high = color >> 16u | 0xFF0000u;
     return hit;
 }
 
-FUNCTION Hit hit_of(Palette palette, Xform xform, Real coordinate) {
-    Real place = palette_place(palette, coordinate);
-    Uint index = to_uint(place), color = load_color(palette, index);
-    if (is_plain(palette, xform)) return plain_hit(color);
+FUNCTION PackedHit hit_of(Palette palette, Xform xform, Real coordinate) {
+    Real position = palette_position(palette, coordinate);
+    Uint index = to_uint(position), color = load_color(palette, index);
+    if (is_opaque_unblended(palette, xform)) return opaque_hit(color);
 
-    Hit hit;
-    Uint next = is_blended(palette) ? load_next_color(palette, index) : color;
-    Real along = place - to_real(index);
-    hit.low = hit_level(xform, color, next, 0u, along);
-    hit.low |= hit_level(xform, color, next, 8u, along) << 16u;
-    hit.high = hit_level(xform, color, next, 16u, along) | uint(xform.visibility * 255.0f) << 16u;
+    PackedHit hit;
+    Uint next = is_interpolated(palette) ? load_next_color(palette, index) : color;
+    Real blend = position - to_real(index);
+    hit.low = hit_level(xform, color, next, 0u, blend);
+    hit.low |= hit_level(xform, color, next, 8u, blend) << 16u;
+    hit.high = hit_level(xform, color, next, 16u, blend) | uint(xform.visibility * 255.0f) << 16u;
     return hit;
 }

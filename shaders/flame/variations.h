@@ -10,8 +10,8 @@
 
 #define VARIATION(name) VARIATION_NAMED(vary_##name)
 #define VARIATION_ARGUMENTS \
-    Flame flame, uint at, Xform xform, Real x, Real y, Real weight, INOUT(Random) random
-#define PARAMETER(name, fallback) load_setting(flame, ++at)
+    XformParams params, uint slot, Xform xform, Real x, Real y, Real weight, INOUT(Random) random
+#define PARAMETER(name, fallback) load_param(params, ++slot)
 
 #include "variations/radial.h"
 #include "variations/angular.h"

@@ -3,18 +3,18 @@
 layout(local_size_x = DEVELOP_SIDE, local_size_y = DEVELOP_SIDE) in;
 
 layout(std430, binding = 0) readonly buffer HistogramBuffer { uint histogram[]; };
-layout(std430, binding = 1) readonly buffer CurveBuffer { Curve the_curve; };
+layout(std430, binding = 1) readonly buffer ToneMapBuffer { ToneMap tone_settings; };
 layout(std430, binding = 2) readonly buffer TapBuffer { float filter_taps[]; };
-layout(std430, binding = 3) readonly buffer SpreadBuffer { float spread[]; };
+layout(std430, binding = 3) readonly buffer BlurredBuffer { float blurred[]; };
 layout(std430, binding = 4) writeonly buffer PixelBuffer { uint pixel_words[]; };
 layout(std430, binding = 5) writeonly buffer HitBuffer { uint hit_words[]; };
 
 uniform uint left, top; // of this launch's patch of pixels
 
-#define histogram_word(film, index) histogram[index]
-#define filter_tap(film, index) filter_taps[index]
-#define spread_value(film, index) spread[index]
-#define pixel_out(film, index) pixel_words[index]
-#define hits_out(film, index) hit_words[index]
+#define histogram_word(buffers, index) histogram[index]
+#define filter_tap(buffers, index) filter_taps[index]
+#define blurred_value(buffers, index) blurred[index]
+#define pixel_out(buffers, index) pixel_words[index]
+#define hits_out(buffers, index) hit_words[index]
 
-#include "../gpu/develop.h"
+#include "../gpu/tone_map.h"

@@ -4,6 +4,6 @@
 #include "develop.glsl"
 
 void main() {
-    display_pixel(GLOBALS, the_curve, left + gl_GlobalInvocationID.x,
+    display_pixel(GLOBALS, tone_settings, left + gl_GlobalInvocationID.x,
                   top + gl_GlobalInvocationID.y);
 }

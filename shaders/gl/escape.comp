@@ -1,15 +1,15 @@
 // Escape time, with a thread for each cell.
 
 #include "prelude.glsl"
-#include "../escape.h"
+#include "../common/escape_time.h"
 
 layout(local_size_x = DEVELOP_SIDE, local_size_y = DEVELOP_SIDE) in;
 
-layout(std430, binding = 0) readonly buffer ViewBuffer { Escape given; };
+layout(std430, binding = 0) readonly buffer ViewBuffer { EscapeView view_settings; };
 layout(std430, binding = 1) writeonly buffer StepBuffer { float results[]; };
 
 void main() {
-    Escape view = given;
+    EscapeView view = view_settings;
     uint x = gl_GlobalInvocationID.x, y = gl_GlobalInvocationID.y;
     if (x >= view.width || y >= view.height) return;
     results[y * view.width + x] = escape_steps(view, view.left + x, view.top + y);

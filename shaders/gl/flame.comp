@@ -8,11 +8,11 @@
 layout(local_size_x = FLAME_GROUP_SIZE) in;
 
 layout(std430, binding = 1) readonly buffer XformBuffer { Xform xforms[]; };
-layout(std430, binding = 2) readonly buffer SettingBuffer { float settings[]; };
+layout(std430, binding = 2) readonly buffer ParameterBuffer { float parameters[]; };
 layout(std430, binding = 3) readonly buffer ChoiceBuffer { uvec2 choices[]; };
 layout(std430, binding = 4) readonly buffer ColorBuffer { uint colors[]; };
-layout(std430, binding = 6) readonly buffer ItemBuffer { Item items[]; };
-layout(std430, binding = 7) buffer RestingBuffer { Resting resting[]; };
+layout(std430, binding = 6) readonly buffer ItemBuffer { WorkItem items[]; };
+layout(std430, binding = 7) buffer SavedWalkerBuffer { SavedWalker saved[]; };
 
 uniform uint shift, shades, blends, first_item, width, turns, resumes;
 
@@ -20,20 +20,20 @@ uniform uint shift, shades, blends, first_item, width, turns, resumes;
 #define alias_shift(tables) shift
 #define load_threshold(tables, column) choices[uint(tables) + (column)].x
 #define load_alias(tables, column) choices[uint(tables) + (column)].y
-#define choices_in(flames, row) int((row) << (32u - shift))
-#define load_xform(flames, map) xforms[map]
-#define settings_of(flames, map) ((map) * SETTINGS)
-#define load_setting(flame, at) settings[flame + (at)]
-#define resting_walker(memory) resting[gl_GlobalInvocationID.x]
+#define alias_table_of(tables, row) int((row) << (32u - shift))
+#define load_xform(tables, map) xforms[map]
+#define params_of(tables, map) ((map) * SETTINGS)
+#define load_param(params, at) parameters[params + (at)]
+#define saved_walker(buffers) saved[gl_GlobalInvocationID.x]
 #define palette_size(palette) shades
-#define is_blended(palette) (blends != 0u)
+#define is_interpolated(palette) (blends != 0u)
 #define load_color(palette, index) colors[index]
 #define load_next_color(palette, index) colors[(index) + 1u]
 
 #include "../gpu/flame.h"
 
 void main() {
-    Item item = items[first_item + gl_WorkGroupID.x];
+    WorkItem item = items[first_item + gl_WorkGroupID.x];
     plot_flame(GLOBALS, GLOBALS, GLOBALS, width, item, gl_LocalInvocationID.x, turns,
                resumes != 0u);
 }

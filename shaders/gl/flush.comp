@@ -9,7 +9,7 @@ layout(std430, binding = 1) buffer SheetBuffer { uint sheet[]; };
 
 uniform uint words;
 
-#define sheet_word(memory, index) sheet[index]
+#define sheet_word(buffers, index) sheet[index]
 
 #include "../gpu/flush.h"
 

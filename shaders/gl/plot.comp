@@ -3,11 +3,11 @@
 #include "prelude.glsl"
 #include "walk.glsl"
 
-layout(std430, binding = 6) readonly buffer ItemBuffer { Item items[]; };
+layout(std430, binding = 6) readonly buffer ItemBuffer { WorkItem items[]; };
 
 uniform uint first_item, width;
 
 void main() {
-    Item item = items[first_item + gl_WorkGroupID.x];
+    WorkItem item = items[first_item + gl_WorkGroupID.x];
     plot_item(GLOBALS, GLOBALS, pool_size, width, item, gl_LocalInvocationID.x);
 }

@@ -5,16 +5,16 @@
 #define FUNCTION
 #define ALIGNED_16
 #define Tables int
-#define Memory int
-#define Film int
-#define Flames int
+#define WalkBuffers int
+#define ToneBuffers int
+#define XformTables int
 #define Palette int
-#define Flame uint // where a map's settings start
+#define XformParams uint // where a map's settings start
 #define GLOBALS 0
 #define INOUT(Type) inout Type
-#define nearest roundEven
+#define round_even roundEven
 #define bits_of floatBitsToUint
 #define not_a_number() uintBitsToFloat(0x7FC00000u)
 
 #include "../gpu/scalar.h"
-#include "../records.h"
+#include "../common/records.h"

@@ -18,11 +18,11 @@ shared uint tile[2u * TILE_CELLS];
 #define load_threshold(tables, column) choices[column].x
 #define load_alias(tables, column) choices[column].y
 #define load_map(tables, index) maps[index]
-#define is_in_space(tables) (depth_start != 0u)
-#define load_depth(tables, index) maps[depth_start + (index)]
-#define pool_value(memory, index) pool[index]
-#define palette_color(memory, index) palette[index]
-#define has_sheet(memory) (is_sheeted != 0u)
+#define has_z(tables) (depth_start != 0u)
+#define load_z_terms(tables, index) maps[depth_start + (index)]
+#define pool_value(buffers, index) pool[index]
+#define palette_color(buffers, index) palette[index]
+#define has_sheet(buffers) (is_sheeted != 0u)
 #define shared_address(word) word
 
 void group_barrier() {

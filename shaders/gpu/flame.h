@@ -9,17 +9,18 @@
 
 #define VARIATION_NAMED(name) FUNCTION Point name(VARIATION_ARGUMENTS)
 
-#include "../random.h"
-#include "../walker.h"
+#include "../common/random.h"
+#include "../common/chaos_game.h"
 #include "../flame/step.h"
 #include "sheet.h"
 
-#define ADD_VARIATION(name, at) \
-    if (load_setting(flame, at) != 0.0f) \
-        total = sum_of(total, name(flame, at, xform, p.x, p.y, load_setting(flame, at), random));
+#define ADD_VARIATION(name, slot) \
+    if (load_param(params, slot) != 0.0f) \
+        total = sum_of(total, \
+                       name(params, slot, xform, p.x, p.y, load_param(params, slot), random));
 
-FUNCTION Point varied(Flame flame, Xform xform, Point from, INOUT(Random) random) {
-    Point p = entered(xform, from), total = p;
+FUNCTION Point apply_variations(XformParams params, Xform xform, Point from, INOUT(Random) random) {
+    Point p = apply_affine(xform, from), total = p;
     EACH_PRE_VARIATION(ADD_VARIATION)
     p = total;
     total = point(0.0f, 0.0f);
@@ -31,37 +32,39 @@ FUNCTION Point varied(Flame flame, Xform xform, Point from, INOUT(Random) random
 // `resumes` goes on from there.
 //
 // The loop holds no other, as llvmpipe counts the turns of all loops together against its limit.
-FUNCTION void plot_flame(Memory memory, Flames flames, Palette palette, uint width, Item item,
-                         uint lane, uint turns, bool resumes) {
+FUNCTION void plot_flame(WalkBuffers buffers, XformTables tables, Palette palette, uint width,
+                         WorkItem item, uint lane, uint max_steps, bool resumes) {
     if (lane >= item.walkers) return;
     Random random = random_stream(item.key0, item.key1, lane);
-    Spark spark = newborn(item, random);
+    FlameWalker walker = spawn_walker(item, random);
     if (resumes) {
-        Resting old = resting_walker(memory);
-        spark.at = point(old.x, old.y), spark.color = old.color, spark.life = old.life;
+        SavedWalker old = saved_walker(buffers);
+        walker.position = point(old.x, old.y), walker.color = old.color, walker.life = old.life;
         random.s0 = old.s0, random.s1 = old.s1;
     }
-    uint seen = steps_seen(item);
-    for (; turns != 0u && is_alive(spark.life); --turns) {
+    uint plotted = plotted_steps(item);
+    for (; max_steps != 0u && is_alive(walker.life); --max_steps) {
         random = random_next(random);
         uint map =
-            1u + choose_map(choices_in(flames, spark.life >> ROW_SHIFT), random_bits(random));
-        Xform xform = load_xform(flames, map);
-        Point total = varied(settings_of(flames, map), xform, spark.at, random);
-        if (!finish_step(seen, xform, total, spark, random) || xform.visibility == 0.0f) continue;
+            1u + choose_map(alias_table_of(tables, walker.life >> ROW_SHIFT), random_bits(random));
+        Xform xform = load_xform(tables, map);
+        Point total = apply_variations(params_of(tables, map), xform, walker.position, random);
+        if (!finish_step(plotted, xform, total, walker, random) || xform.visibility == 0.0f)
+            continue;
 #if HAS_FINAL
-        Xform last = load_xform(flames, FINAL);
-        total = varied(settings_of(flames, FINAL), last, spark.at, random);
-        Spark shown = finalized(last, total, spark, random);
+        Xform final_xform = load_xform(tables, FINAL);
+        total = apply_variations(params_of(tables, FINAL), final_xform, walker.position, random);
+        FlameWalker shown = apply_final_xform(final_xform, total, walker, random);
 #else
-        Spark shown = spark;
+        FlameWalker shown = walker;
 #endif
-        Sample landed = project(item, shown.at.x, shown.at.y, shown.color);
-        if (!landed.inside) continue;
-        Hit hit = hit_of(palette, xform, shown.color);
-        uint cell = item.origin + landed.row * width + landed.column;
-        deposit_on_sheet(memory, cell, hit.low, hit.high);
+        Sample projected = project(item, shown.position.x, shown.position.y, shown.color);
+        if (!projected.inside) continue;
+        PackedHit hit = hit_of(palette, xform, shown.color);
+        uint cell = item.origin + projected.row * width + projected.column;
+        deposit_on_sheet(buffers, cell, hit.low, hit.high);
     }
-    Resting rest = {spark.at.x, spark.at.y, spark.color, spark.life, random.s0, random.s1};
-    resting_walker(memory) = rest;
+    SavedWalker state = {walker.position.x, walker.position.y, walker.color, walker.life,
+                         random.s0, random.s1};
+    saved_walker(buffers) = state;
 }

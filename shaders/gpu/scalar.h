@@ -17,7 +17,7 @@ struct ALIGNED_16 Map {
 };
 
 // A flame's walker between two launches.
-struct Resting {
+struct SavedWalker {
     float x, y, color;
     uint life, s0, s1;
 };
@@ -28,7 +28,7 @@ FUNCTION float splat(float value) { return value; }
 FUNCTION uint splat(uint value) { return value; }
 FUNCTION bool any_of(bool mask) { return mask; }
 #define SELDOM(condition) (condition)
-FUNCTION uint smaller(uint one, uint other) { return one < other ? one : other; }
-FUNCTION uint larger(uint one, uint other) { return one > other ? one : other; }
-FUNCTION float smaller(float one, float other) { return one < other ? one : other; }
-FUNCTION float larger(float one, float other) { return one > other ? one : other; }
+FUNCTION uint min_of(uint one, uint other) { return one < other ? one : other; }
+FUNCTION uint max_of(uint one, uint other) { return one > other ? one : other; }
+FUNCTION float min_of(float one, float other) { return one < other ? one : other; }
+FUNCTION float max_of(float one, float other) { return one > other ? one : other; }

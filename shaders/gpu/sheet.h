@@ -4,17 +4,17 @@
 
 // A sample is one 64-bit add of four 16-bit sums, which are allowed to wrap. The old value tells
 // the one thread that wrapped a sum, and it pays the difference into the histogram.
-FUNCTION void deposit_on_sheet(Memory memory, uint cell, uint low, uint high) {
+FUNCTION void deposit_on_sheet(WalkBuffers buffers, uint cell, uint low, uint high) {
     uint old_low, old_high;
-    sheet_add(memory, cell, low, high, old_low, old_high);
+    sheet_add(buffers, cell, low, high, old_low, old_high);
     uint red = ((old_low & 0xFFFFu) + (low & 0xFFFFu)) >> 16u;
     uint green = ((old_low >> 16u) + (low >> 16u) + red) >> 16u;
     uint blue = ((old_high & 0xFFFFu) + (high & 0xFFFFu) + green) >> 16u;
     uint hits = ((old_high >> 16u) + (high >> 16u) + blue) >> 16u;
     if ((red | green | blue | hits) == 0u) return;
     // Each carry ran on into the next sum, and is taken back from it.
-    histogram_add(memory, cell, 0u, int(red << 16u));
-    histogram_add(memory, cell, 1u, int(green << 16u) - int(red));
-    histogram_add(memory, cell, 2u, int(blue << 16u) - int(green));
-    histogram_add(memory, cell, HITS, int(hits << 16u) - int(blue));
+    histogram_add(buffers, cell, 0u, int(red << 16u));
+    histogram_add(buffers, cell, 1u, int(green << 16u) - int(red));
+    histogram_add(buffers, cell, 2u, int(blue << 16u) - int(green));
+    histogram_add(buffers, cell, HITS, int(hits << 16u) - int(blue));
 }

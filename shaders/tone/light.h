@@ -10,18 +10,18 @@ struct Pixel {
     Uint red_green, blue_alpha;
 };
 
-FUNCTION Real power(Real base, float exponent) {
-    return exp2(log2(larger(base, 1e-30f)) * exponent);
+FUNCTION Real pow_clamped(Real base, float exponent) {
+    return exp2(log2(max_of(base, 1e-30f)) * exponent);
 }
 
 FUNCTION Uint to_level(Real level) {
-    return to_uint(smaller(level, 1.0f) * 65535.0f + 0.5f);
+    return to_uint(min_of(level, 1.0f) * 65535.0f + 0.5f);
 }
 
 // Rounds level / 257.
 FUNCTION Uint to_byte(Uint level) {
-    Uint raised = level + 128u;
-    return (raised - (raised >> 8u)) >> 8u;
+    Uint biased = level + 128u;
+    return (biased - (biased >> 8u)) >> 8u;
 }
 
 // Four 8-bit levels, red in the lowest.

@@ -52,7 +52,7 @@ def test_right_pictures_of_other_kinds_pass(cli, source):
 @pytest.mark.parametrize(
     ("right", "wrong", "fault"),
     [
-        ("if (!landed.inside)", "if (!landed.inside || lane % 8u == 0u)", "density"),
+        ("if (!projected.inside)", "if (!projected.inside || lane % 8u == 0u)", "density"),
         ("(item.b * y + item.e)", "(item.b * y + item.e + 0.9f)", "density"),
         ("+ map.color_offset", "+ 0.5f * map.color_offset", "colour"),
     ],

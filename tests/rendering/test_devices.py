@@ -36,7 +36,7 @@ def test_auto_takes_gl_only_on_hardware(needs_gl, monkeypatch, software, expecte
 @pytest.mark.parametrize(
     ("right", "wrong", "fault"),
     [
-        ("turn < item.samples", "turn < item.samples / 2u", "counted"),
+        ("index < item.samples", "index < item.samples / 2u", "counted"),
         ("? column : other", "? other : column", "wrong pixels"),
         ("(color >> 8u) & 255u", "color >> 16u", "colours are wrong"),
     ],

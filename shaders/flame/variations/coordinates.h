@@ -1,26 +1,26 @@
 // Variations that unroll, or roll up, another system of coordinates.
 
 VARIATION(polar) {
-    return scaled(weight, point(bearing_of(x, y) * (1.0f / PI), norm_of(x, y) - 1.0f));
+    return scaled(weight, point(atan2_from_y(x, y) * (1.0f / PI), norm_of(x, y) - 1.0f));
 }
 
 VARIATION(polar2) {
-    return scaled(weight / PI, point(bearing_of(x, y), 0.5f * natural_log(norm_squared(x, y))));
+    return scaled(weight / PI, point(atan2_from_y(x, y), 0.5f * log_of(norm_squared(x, y))));
 }
 
 VARIATION(bipolar) {
     Real shift = PARAMETER(bipolar_shift, 0);
     Real ratio = norm_squared(x + 1.0f, y) / norm_squared(x - 1.0f, y);
-    Real half_turns = angle_of(norm_squared(x, y) - 1.0f, 2.0f * y) * (1.0f / PI) - shift;
-    half_turns -= 2.0f * nearest(0.5f * half_turns);
-    return scaled(weight, point(natural_log(ratio) * (1.0f / TAU), half_turns));
+    Real half_turns = atan2_from_x(norm_squared(x, y) - 1.0f, 2.0f * y) * (1.0f / PI) - shift;
+    half_turns -= 2.0f * round_even(0.5f * half_turns);
+    return scaled(weight, point(log_of(ratio) * (1.0f / TAU), half_turns));
 }
 
 // Bipolar coordinates about (-weight, 0) and (weight, 0), halved and read as polar ones.
 VARIATION(flux) {
     Real spread = PARAMETER(flux_spread, 0);
     Real ratio = norm_squared(x + weight, y) / norm_squared(x - weight, y);
-    Real between = angle_of(x - weight, y) - angle_of(x + weight, y);
+    Real between = atan2_from_x(x - weight, y) - atan2_from_x(x + weight, y);
     return from_polar(weight * (2.0f + spread) * sqrt(sqrt(ratio)), 0.5f * between);
 }
 
@@ -34,12 +34,12 @@ FUNCTION Confocal confocal(Real x, Real y) {
     // Each distance to a focus, less its part along the axis, in a form that does not cancel.
     Real outer = abs(x) + 1.0f, inner = abs(abs(x) - 1.0f), squared = y * y;
     Real slack = 0.5f * (squared / (norm_of(outer, y) + outer)
-                         + squared / larger(norm_of(inner, y) + inner, 1e-30f));
-    Real past_one = slack + larger(abs(x) - 1.0f, 0.0f);
-    Real past_x = slack + larger(1.0f - abs(x), 0.0f);
+                         + squared / max_of(norm_of(inner, y) + inner, 1e-30f));
+    Real past_one = slack + max_of(abs(x) - 1.0f, 0.0f);
+    Real past_x = slack + max_of(1.0f - abs(x), 0.0f);
     Confocal found;
-    found.level = natural_log(1.0f + past_one + sqrt(past_one));
-    found.angle = angle_of(sqrt(past_x * (1.0f + past_one + abs(x))), x);
+    found.level = log_of(1.0f + past_one + sqrt(past_one));
+    found.angle = atan2_from_x(sqrt(past_x * (1.0f + past_one + abs(x))), x);
     return found;
 }
 
@@ -50,7 +50,8 @@ VARIATION(elliptic) {
 
 VARIATION(edisc) {
     Confocal found = confocal(x, y);
-    Point unit = heading(negated_if(y > 0.0f, found.level));
-    Hyperbola growth = hyperbola(found.angle - 0.5f * PI);
-    return scaled(weight / 11.57034632f, point(growth.cosine * unit.x, growth.sine * unit.y));
+    Point unit = cos_sin(negated_if(y > 0.0f, found.level));
+    SinhCosh hyper = sinh_cosh(found.angle - 0.5f * PI);
+    return scaled(weight / 11.57034632f,
+                  point(hyper.cosh_value * unit.x, hyper.sinh_value * unit.y));
 }

@@ -11,7 +11,7 @@ VARIATION(bent2) {
 VARIATION(split) {
     Real rate_x = PARAMETER(split_xsize, 0);
     Real rate_y = PARAMETER(split_ysize, 0);
-    Mask flips_x = cosine(PI * rate_y * y) < 0.0f, flips_y = cosine(PI * rate_x * x) < 0.0f;
+    Mask flips_x = cos_of(PI * rate_y * y) < 0.0f, flips_y = cos_of(PI * rate_x * x) < 0.0f;
     return scaled(weight, point(negated_if(flips_x, x), negated_if(flips_y, y)));
 }
 
@@ -21,7 +21,7 @@ VARIATION(splits) {
     return scaled(weight, point(x + negated_if(x < 0.0f, gap_x), y + negated_if(y < 0.0f, gap_y)));
 }
 
-FUNCTION Real separated(Real value, Real gap, Real pull) {
+FUNCTION Real separate_axis(Real value, Real gap, Real pull) {
     return negated_if(value <= 0.0f, norm_of(value, gap)) - pull * value;
 }
 
@@ -30,29 +30,29 @@ VARIATION(separation) {
     Real gap_y = PARAMETER(separation_y, 0);
     Real pull_x = PARAMETER(separation_xinside, 0);
     Real pull_y = PARAMETER(separation_yinside, 0);
-    return scaled(weight, point(separated(x, gap_x, pull_x), separated(y, gap_y, pull_y)));
+    return scaled(weight, point(separate_axis(x, gap_x, pull_x), separate_axis(y, gap_y, pull_y)));
 }
 
-FUNCTION Real mirrored_in_strip(Real value, Real width) {
+FUNCTION Real mirror_in_strip(Real value, Real width) {
     return width == 0.0f ? value : width * (2.0f * floor(value / width) + 1.0f) - value;
 }
 
 VARIATION(rectangles) {
     Real width = PARAMETER(rectangles_x, 1);
     Real height = PARAMETER(rectangles_y, 1);
-    return scaled(weight, point(mirrored_in_strip(x, width), mirrored_in_strip(y, height)));
+    return scaled(weight, point(mirror_in_strip(x, width), mirror_in_strip(y, height)));
 }
 
-FUNCTION Real wrapped(Real value, Real limit) {
+FUNCTION Real wrap_axis(Real value, Real limit) {
     Mask is_above = value > limit;
-    Real folded = remainder_of(limit + negated_if(!is_above, value), 2.0f * limit) - limit;
+    Real folded = fmod_of(limit + negated_if(!is_above, value), 2.0f * limit) - limit;
     return abs(value) > limit ? negated_if(!is_above, folded) : value;
 }
 
 VARIATION(modulus) {
     Real limit_x = PARAMETER(modulus_x, 0);
     Real limit_y = PARAMETER(modulus_y, 0);
-    return scaled(weight, point(wrapped(x, limit_x), wrapped(y, limit_y)));
+    return scaled(weight, point(wrap_axis(x, limit_x), wrap_axis(y, limit_y)));
 }
 
 VARIATION(stripes) {
@@ -63,20 +63,20 @@ VARIATION(stripes) {
 }
 
 // Cells 0, 1, 2 go to 0, 2, 4, and cells -1, -2 go between them, to 1, 3.
-FUNCTION Real interleaved(Real value, Real size) {
+FUNCTION Real interleave_cells(Real value, Real size) {
     Real index = floor(value / size);
     return value + size * (index < 0.0f ? -3.0f * index - 1.0f : index);
 }
 
 VARIATION(cell) {
     Real size = PARAMETER(cell_size, 1);
-    return scaled(weight, point(interleaved(x, size), -interleaved(y, size)));
+    return scaled(weight, point(interleave_cells(x, size), -interleave_cells(y, size)));
 }
 
 // Each unit square shrinks by half, and three times in four is pushed out to frame itself.
 VARIATION(boarders) {
-    Real u = x - nearest(x), v = y - nearest(y);
+    Real u = x - round_even(x), v = y - round_even(y);
     Real push = 0.25f / (abs(u) >= abs(v) ? abs(u) : abs(v));
-    Real shift = chance(random) < 0.75f ? push - 0.5f : splat(-0.5f);
+    Real shift = random_uniform(random) < 0.75f ? push - 0.5f : splat(-0.5f);
     return scaled(weight, point(x + shift * u, y + shift * v));
 }

@@ -38,12 +38,12 @@ VARIATION(hyperbolic) {
 
 VARIATION(power) {
     Real r = norm_of(x, y);
-    return scaled(weight * raised(r, x / r) / r, point(y, x));
+    return scaled(weight * pow_of(r, x / r) / r, point(y, x));
 }
 
 VARIATION(rings) {
     Real r = norm_of(x, y), gap = splat(xform.e * xform.e + TINY);
-    Real ringed = remainder_of(r + gap, 2.0f * gap) - gap + r * (1.0f - gap);
+    Real ringed = fmod_of(r + gap, 2.0f * gap) - gap + r * (1.0f - gap);
     return scaled(weight * ringed / r, point(y, x));
 }
 
@@ -58,7 +58,7 @@ VARIATION(blob) {
     Real low = PARAMETER(blob_low, 0);
     Real high = PARAMETER(blob_high, 1);
     Real lobes = PARAMETER(blob_waves, 1);
-    Real swell = 0.5f + 0.5f * sine(lobes * bearing_of(x, y));
+    Real swell = 0.5f + 0.5f * sin_of(lobes * atan2_from_y(x, y));
     return scaled(weight * (low + (high - low) * swell), point(x, y));
 }
 
@@ -67,11 +67,11 @@ VARIATION(ngon) {
     Real exponent = PARAMETER(ngon_power, 3);
     Real circle = PARAMETER(ngon_circle, 1);
     Real corners = PARAMETER(ngon_corners, 2);
-    Real sector = TAU / sides, angle = angle_of(x, y);
+    Real sector = TAU / sides, angle = atan2_from_x(x, y);
     angle -= sector * floor(angle / sector);
     angle = angle > 0.5f * sector ? angle - sector : angle;
-    Real outline = circle + corners * (1.0f / (cosine(angle) + TINY) - 1.0f);
-    Real falloff = raised(norm_squared(x, y), 0.5f * exponent) + TINY;
+    Real outline = circle + corners * (1.0f / (cos_of(angle) + TINY) - 1.0f);
+    Real falloff = pow_of(norm_squared(x, y), 0.5f * exponent) + TINY;
     return scaled(weight * outline / falloff, point(x, y));
 }
 
@@ -83,23 +83,23 @@ VARIATION(super_shape) {
     Real n2 = PARAMETER(super_shape_n2, 1);
     Real n3 = PARAMETER(super_shape_n3, 1);
     Real hole = PARAMETER(super_shape_holes, 0);
-    Point unit = heading(0.25f * (m * angle_of(x, y) + PI));
-    Real outline = raised(raised(abs(unit.x), n2) + raised(abs(unit.y), n3), -1.0f / n1);
-    Real r = norm_of(x, y), reach = r + scatter * (chance(random) - r) - hole;
+    Point unit = cos_sin(0.25f * (m * atan2_from_x(x, y) + PI));
+    Real outline = pow_of(pow_of(abs(unit.x), n2) + pow_of(abs(unit.y), n3), -1.0f / n1);
+    Real r = norm_of(x, y), reach = r + scatter * (random_uniform(random) - r) - hole;
     return scaled(weight * outline * reach / r, point(x, y));
 }
 
 VARIATION(flower) {
     Real petals = PARAMETER(flower_petals, 0);
     Real hole = PARAMETER(flower_holes, 0);
-    Real reach = (chance(random) - hole) * cosine(petals * angle_of(x, y));
+    Real reach = (random_uniform(random) - hole) * cos_of(petals * atan2_from_x(x, y));
     return scaled(weight * reach / norm_of(x, y), point(x, y));
 }
 
 VARIATION(conic) {
     Real eccentricity = PARAMETER(conic_eccentricity, 1);
     Real hole = PARAMETER(conic_holes, 0);
-    Real reach = (chance(random) - hole) * eccentricity;
+    Real reach = (random_uniform(random) - hole) * eccentricity;
     return scaled(weight * reach / (norm_of(x, y) + eccentricity * x), point(x, y));
 }
 
@@ -107,6 +107,6 @@ VARIATION(conic) {
 VARIATION(perspective) {
     Real tilt = PARAMETER(perspective_angle, 0);
     Real depth = PARAMETER(perspective_dist, 0);
-    Point unit = heading_in_turns(0.25f * tilt);
+    Point unit = cos_sin_turns(0.25f * tilt);
     return scaled(weight * depth / (depth - y * unit.y), point(x, y * unit.x));
 }

@@ -1,22 +1,22 @@
 // Variations that ripple each axis.
 
-VARIATION(sinusoidal) { return scaled(weight, point(sine(x), sine(y))); }
+VARIATION(sinusoidal) { return scaled(weight, point(sin_of(x), sin_of(y))); }
 
-VARIATION(cylinder) { return scaled(weight, point(sine(x), y)); }
+VARIATION(cylinder) { return scaled(weight, point(sin_of(x), y)); }
 
 VARIATION(tangent) {
-    Point unit = heading(y);
-    return scaled(weight / unit.x, point(sine(x), unit.y));
+    Point unit = cos_sin(y);
+    return scaled(weight / unit.x, point(sin_of(x), unit.y));
 }
 
 VARIATION(secant2) {
-    Real wave = cosine(weight * norm_of(x, y));
+    Real wave = cos_of(weight * norm_of(x, y));
     return scaled(weight, point(x, (1.0f - abs(wave)) / wave));
 }
 
 VARIATION(waves) {
-    Real across = sine(y * (1.0f / (xform.e * xform.e + TINY)));
-    Real down = sine(x * (1.0f / (xform.f * xform.f + TINY)));
+    Real across = sin_of(y * (1.0f / (xform.e * xform.e + TINY)));
+    Real down = sin_of(x * (1.0f / (xform.f * xform.f + TINY)));
     return scaled(weight, point(x + xform.b * across, y + xform.d * down));
 }
 
@@ -25,22 +25,22 @@ VARIATION(waves2) {
     Real size_y = PARAMETER(waves2_scaley, 0);
     Real rate_x = PARAMETER(waves2_freqx, 0);
     Real rate_y = PARAMETER(waves2_freqy, 0);
-    return scaled(weight, point(x + size_x * sine(rate_x * y), y + size_y * sine(rate_y * x)));
+    return scaled(weight, point(x + size_x * sin_of(rate_x * y), y + size_y * sin_of(rate_y * x)));
 }
 
-FUNCTION Point popped(Real x, Real y, Point size, Real rate) {
-    return point(x + size.x * sine(tangent_of(rate * y)), y + size.y * sine(tangent_of(rate * x)));
+FUNCTION Point apply_popcorn(Real x, Real y, Point size, Real rate) {
+    return point(x + size.x * sin_of(tan_of(rate * y)), y + size.y * sin_of(tan_of(rate * x)));
 }
 
 VARIATION(popcorn) {
-    return scaled(weight, popped(x, y, point(splat(xform.e), splat(xform.f)), splat(3.0f)));
+    return scaled(weight, apply_popcorn(x, y, point(splat(xform.e), splat(xform.f)), splat(3.0f)));
 }
 
 VARIATION(popcorn2) {
     Real size_x = PARAMETER(popcorn2_x, 0);
     Real size_y = PARAMETER(popcorn2_y, 0);
     Real rate = PARAMETER(popcorn2_c, 0);
-    return scaled(weight, popped(x, y, point(size_x, size_y), rate));
+    return scaled(weight, apply_popcorn(x, y, point(size_x, size_y), rate));
 }
 
 // Peter de Jong's map.
@@ -49,7 +49,7 @@ VARIATION(pdj) {
     Real b = PARAMETER(pdj_b, 0);
     Real c = PARAMETER(pdj_c, 0);
     Real d = PARAMETER(pdj_d, 0);
-    return scaled(weight, point(sine(a * y) - cosine(b * x), sine(c * x) - cosine(d * y)));
+    return scaled(weight, point(sin_of(a * y) - cos_of(b * x), sin_of(c * x) - cos_of(d * y)));
 }
 
 VARIATION(auger) {
@@ -57,13 +57,13 @@ VARIATION(auger) {
     Real depth = PARAMETER(auger_weight, 0.5);
     Real rate = PARAMETER(auger_freq, 1);
     Real size = PARAMETER(auger_scale, 1);
-    Real across = symmetry * depth * (0.5f * size + abs(x)) * sine(rate * y);
-    Real down = depth * (0.5f * size + abs(y)) * sine(rate * x);
+    Real across = symmetry * depth * (0.5f * size + abs(x)) * sin_of(rate * y);
+    Real down = depth * (0.5f * size + abs(y)) * sin_of(rate * x);
     return scaled(weight, point(x + across, y + down));
 }
 
-FUNCTION Real bump(Real value, Real width) {
-    return natural_exp(-value * value / larger(width * width, 1e-20f));
+FUNCTION Real gaussian_bump(Real value, Real width) {
+    return exp_of(-value * value / max_of(width * width, 1e-20f));
 }
 
 VARIATION(curve) {
@@ -71,7 +71,9 @@ VARIATION(curve) {
     Real size_y = PARAMETER(curve_yamp, 0);
     Real width_x = PARAMETER(curve_xlength, 1);
     Real width_y = PARAMETER(curve_ylength, 1);
-    return scaled(weight, point(x + size_x * bump(y, width_x), y + size_y * bump(x, width_y)));
+    return scaled(weight,
+                  point(x + size_x * gaussian_bump(y, width_x), y + size_y * gaussian_bump(x,
+                  width_y)));
 }
 
 // Mirrors what lies under a damped wave.
@@ -80,6 +82,6 @@ VARIATION(oscilloscope) {
     Real rate = PARAMETER(oscilloscope_frequency, 3.141592653589793);
     Real size = PARAMETER(oscilloscope_amplitude, 1);
     Real damping = PARAMETER(oscilloscope_damping, 0);
-    Real wave = base + size * natural_exp(-damping * abs(x)) * cosine(TAU * rate * x);
+    Real wave = base + size * exp_of(-damping * abs(x)) * cos_of(TAU * rate * x);
     return scaled(weight, point(x, negated_if(abs(y) <= wave, y)));
 }

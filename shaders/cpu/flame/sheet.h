@@ -12,10 +12,10 @@ struct Sheet {
     const Histogram& histogram;
     uint64* cells; // Null where hits go straight to the histogram.
 
-    uint stride() const { return rounded_up(histogram.width, STRIP_WIDTH); }
+    uint stride() const { return round_up(histogram.width, STRIP_WIDTH); }
 
     // LANES cells from here take the samples that miss, and are never read.
-    uint spare() const { return stride() * rounded_up(histogram.height, BAND_HEIGHT); }
+    uint spare() const { return stride() * round_up(histogram.height, BAND_HEIGHT); }
 
     FUNCTION Uint cell_at(Uint column, Uint row, uint stride) {
         Uint strip = (row & -BAND_HEIGHT) * stride + (column & -STRIP_WIDTH) * BAND_HEIGHT;
@@ -23,33 +23,33 @@ struct Sheet {
     }
 
     // The histogram's cell for one of a band's.
-    uint place_of(uint band, uint cell) const {
+    uint histogram_index(uint band, uint cell) const {
         uint row = band * BAND_HEIGHT + cell % STRIP_CELLS / STRIP_WIDTH;
         return row * histogram.width + cell / STRIP_CELLS * STRIP_WIDTH + cell % STRIP_WIDTH;
     }
 
-    uint place_of(uint cell) const {
+    uint histogram_index(uint cell) const {
         uint band_cells = stride() * BAND_HEIGHT;
-        return place_of(cell / band_cells, cell % band_cells);
+        return histogram_index(cell / band_cells, cell % band_cells);
     }
 
     // Forced inline, or GCC finds that it does nothing and drops the call.
-    INLINED void expect(uint cell) const {
+    INLINED void prefetch(uint cell) const {
         __builtin_prefetch(cells + cell, 1, 2);
     }
 
-    INLINED void expect_to_send(uint cell) const {
+    INLINED void prefetch_histogram(uint cell) const {
         if (cell >= spare()) return;
-        uint place = place_of(cell);
-        __builtin_prefetch(histogram.sums_of(place), 1);
-        __builtin_prefetch(histogram.row_locks + place / histogram.width, 1);
+        uint index = histogram_index(cell);
+        __builtin_prefetch(histogram.sums_of(index), 1);
+        __builtin_prefetch(histogram.row_locks + index / histogram.width, 1);
     }
 
-    void send(uint cell, uint64 packed) const {
+    void add_to_histogram(uint cell, uint64 packed) const {
         if (cell >= spare()) return;
-        uint place = place_of(cell);
-        RowLock lock(histogram, place);
-        add_unpacked<SHEET_BITS>(histogram.sums_of(place), packed);
+        uint index = histogram_index(cell);
+        RowLock lock(histogram, index);
+        add_unpacked<SHEET_BITS>(histogram.sums_of(index), packed);
     }
 };
 
@@ -61,7 +61,7 @@ EXPORT void flush_sheet(const Histogram* histogram, uint64* cells, uint band) {
     uint64* from = cells + uint64{band} * count;
     for (uint cell = 0; cell < count; ++cell) {
         if (from[cell] == 0) continue;
-        add_unpacked<SHEET_BITS>(local.sums_of(sheet.place_of(band, cell)), from[cell]);
+        add_unpacked<SHEET_BITS>(local.sums_of(sheet.histogram_index(band, cell)), from[cell]);
         from[cell] = 0;
     }
 }

@@ -1,8 +1,8 @@
 // Binds the shared flame code to SIMD lanes, and makes of each variation a loop over a batch.
 
-typedef const float* __restrict__ Flame; // one map's weights and parameters
+typedef const float* __restrict__ XformParams; // one map's weights and parameters
 
-FUNCTION Real load_setting(Flame flame, uint at) { return splat(flame[at]); }
+FUNCTION Real load_param(XformParams params, uint slot) { return splat(params[slot]); }
 
 // gpu_ifs/backends/cpu_library.py mirrors this.
 struct Palette {
@@ -11,7 +11,7 @@ struct Palette {
 };
 
 FUNCTION uint palette_size(Palette palette) { return palette.size; }
-FUNCTION bool is_blended(Palette palette) { return palette.blends; }
+FUNCTION bool is_interpolated(Palette palette) { return palette.blends; }
 
 // Sixteen registers' worth of permutes beat one gather severalfold, where microcode slows gathers.
 FUNCTION Uint load_color(Palette palette, Uint index) {
@@ -26,46 +26,47 @@ FUNCTION Uint load_next_color(Palette palette, Uint index) {
 // Variations are numbered as they come, here and in gpu_ifs/model/variations.py.
 struct Point;
 constexpr uint FIRST_NUMBER = __COUNTER__ + 1;
-template <uint NUMBER> static Point vary(Flame, uint, Xform, Real, Real, Real, Random&);
+template <uint NUMBER> static Point vary(XformParams, uint, Xform, Real, Real, Real, Random&);
 
 #define VARIATION_NAMED(name)                           \
     template <> __attribute__((always_inline)) inline \
     Point vary<__COUNTER__ - FIRST_NUMBER>(VARIATION_ARGUMENTS)
 
-#include "../flame/step.h"
+#include "../../flame/step.h"
 
 constexpr uint VARIATION_COUNT = __COUNTER__ - FIRST_NUMBER;
 constexpr uint BATCH = 256; // walkers
 
-typedef void Stage(Flame, const Xform&, const Point*, Point*, uint, Random&);
+typedef void VariationLoop(XformParams, const Xform&, const Point*, Point*, uint, Random&);
 
 // Two vectors go abreast, as one's chain of arithmetic is too long to keep a core busy. After an odd
 // number, the last partner is a leftover that nothing reads.
 template <uint NUMBER>
-static void add_variation(Flame flame, const Xform& given, const Point* inputs, Point* totals,
-                          uint vectors, Random& state) {
-    const Xform xform = given;
+static void add_variation(XformParams params, const Xform& original, const Point* inputs,
+                          Point* totals, uint vectors, Random& state) {
+    const Xform xform = original;
     Random random = state;
-    const Real weight = splat(*flame);
+    const Real weight = splat(*params);
     uint k = 0;
     do {
-        Point one = vary<NUMBER>(flame, 0, xform, inputs[k].x, inputs[k].y, weight, random);
-        Point two = vary<NUMBER>(flame, 0, xform, inputs[k + 1].x, inputs[k + 1].y, weight, random);
+        Point one = vary<NUMBER>(params, 0, xform, inputs[k].x, inputs[k].y, weight, random);
+        Point two =
+            vary<NUMBER>(params, 0, xform, inputs[k + 1].x, inputs[k + 1].y, weight, random);
         totals[k] = sum_of(totals[k], one);
         totals[k + 1] = sum_of(totals[k + 1], two);
     } while ((k += 2) < vectors);
     state = random;
 }
 
-struct Stages {
-    Stage* of[VARIATION_COUNT] = {};
+struct VariationLoops {
+    VariationLoop* loops[VARIATION_COUNT] = {};
 
     template <uint NUMBER> constexpr void fill() {
-        of[NUMBER] = add_variation<NUMBER>;
+        loops[NUMBER] = add_variation<NUMBER>;
         if constexpr (NUMBER + 1 < VARIATION_COUNT) fill<NUMBER + 1>();
     }
 
-    constexpr Stages() { fill<0>(); }
+    constexpr VariationLoops() { fill<0>(); }
 };
 
-constexpr Stages STAGES;
+constexpr VariationLoops VARIATION_LOOPS;

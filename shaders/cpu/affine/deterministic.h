@@ -5,7 +5,7 @@
 struct Piece {
     double a, b, c, d, e, f, color_scale, color_offset;
     double mass; // in hits
-    uint64 name; // a hash of its address
+    uint64 hash; // a hash of its address
 };
 
 struct Tree {
@@ -13,10 +13,10 @@ struct Tree {
     const uint* palette;
     const double* points; // of the measure: x and y in turn
     uint64 map_count, point_count;
-    double middle[2], reach[2]; // of the attractor's box
+    double center[2], half_size[2]; // of the attractor's box
     double mean[2], mean_color, covariance[3];
-    double grain, heavy;  // A piece that crosses a cell's edge is split if it is wider or heavier,
-    double least;         // unless it is no heavier than this.
+    double max_width, heavy_mass;  // A piece that crosses a cell's edge is split if it is wider or heavier,
+    double min_mass;         // unless it is no heavier than this.
     double left, top;     // the histogram's corner in the picture
 };
 
@@ -25,8 +25,9 @@ struct Extent {
     double p, q, offset, low, high;
 
     Extent(const Tree& tree, double p, double q, double offset) : p(p), q(q), offset(offset) {
-        double reach = __builtin_fabs(p) * tree.reach[0] + __builtin_fabs(q) * tree.reach[1];
-        low = at(tree.middle) - reach, high = at(tree.middle) + reach;
+        double half_size =
+            __builtin_fabs(p) * tree.half_size[0] + __builtin_fabs(q) * tree.half_size[1];
+        low = at(tree.center) - half_size, high = at(tree.center) + half_size;
     }
 
     double at(const double* point) const { return p * point[0] + q * point[1] + offset; }
@@ -35,21 +36,21 @@ struct Extent {
 };
 
 // A share of the mass falls in this cell, and the rest in the next.
-struct Parting {
+struct CellSplit {
     double cell, share;
 };
 
 // Laying each piece on one point would make moire. So it is taken to be flat on either side of its
 // mean, and as wide as its variance and its box allow, which is exact for a solid tile.
-static Parting parting(const Tree& tree, const Extent& along, const double* point) {
-    if (along.is_in_one_cell()) return {__builtin_floor(along.low), 1};
-    if (along.high - along.low > 1) return {__builtin_floor(along.at(point)), 1};
-    const double *moments = tree.covariance, p = along.p, q = along.q;
+static CellSplit split_between_cells(const Tree& tree, const Extent& extent, const double* point) {
+    if (extent.is_in_one_cell()) return {__builtin_floor(extent.low), 1};
+    if (extent.high - extent.low > 1) return {__builtin_floor(extent.at(point)), 1};
+    const double *moments = tree.covariance, p = extent.p, q = extent.q;
     double variance = p * p * moments[0] + 2 * p * q * moments[1] + q * q * moments[2];
-    double mean = along.at(tree.mean), half = variance > 0 ? __builtin_sqrt(3 * variance) : 0;
-    double before = mean - along.low < half ? mean - along.low : half;
-    double after = along.high - mean < half ? along.high - mean : half;
-    double edge = __builtin_floor(along.high), past = edge - mean, width = before + after;
+    double mean = extent.at(tree.mean), half = variance > 0 ? __builtin_sqrt(3 * variance) : 0;
+    double before = mean - extent.low < half ? mean - extent.low : half;
+    double after = extent.high - mean < half ? extent.high - mean : half;
+    double edge = __builtin_floor(extent.high), past = edge - mean, width = before + after;
     // A sliver over the edge is mostly the rounding of the box.
     if (past <= 0.01 * width - before) return {edge, 1};
     if (past >= after - 0.01 * width) return {edge - 1, 1};
@@ -60,7 +61,7 @@ static Parting parting(const Tree& tree, const Extent& along, const double* poin
 // A piece that is too light to split, but wider than a cell, is laid on one point of its own.
 // Taking the same point of each would show their lattice.
 static const double* point_of(const Tree& tree, const Piece& piece) {
-    uint64 bits = (piece.name ^ piece.name >> 29) * 0xBF58476D1CE4E5B9;
+    uint64 bits = (piece.hash ^ piece.hash >> 29) * 0xBF58476D1CE4E5B9;
     return tree.points + 2 * ((bits >> 32) * tree.point_count >> 32);
 }
 
@@ -68,13 +69,14 @@ struct Band {
     const Tree& tree;
     const Histogram& histogram;
     double top, bottom; // rows of the histogram
-    uint64 laid = 0;
+    uint64 deposited = 0;
 
-    void lay(const Piece& piece, Parting x, Parting y) {
-        double shade = 256 * (piece.color_scale * tree.mean_color + piece.color_offset);
-        uint color = tree.palette[shade < 0 ? 0 : shade > 255 ? 255 : uint(shade)];
+    void deposit(const Piece& piece, CellSplit x, CellSplit y) {
+        double color_index = 256 * (piece.color_scale * tree.mean_color + piece.color_offset);
+        uint color =
+            tree.palette[color_index < 0 ? 0 : color_index > 255 ? 255 : uint(color_index)];
         double column = x.cell - tree.left, row = y.cell - tree.top;
-        laid += add(column, row, piece.mass * x.share * y.share, color);
+        deposited += add(column, row, piece.mass * x.share * y.share, color);
         if (x.share < 1) add(column + 1, row, piece.mass * (1 - x.share) * y.share, color);
         if (y.share == 1) return;
         add(column, row + 1, piece.mass * x.share * (1 - y.share), color);
@@ -93,7 +95,7 @@ struct Band {
     }
 };
 
-static Piece within(const Piece& outer, const Piece& inner) {
+static Piece compose(const Piece& outer, const Piece& inner) {
     return {outer.a * inner.a + outer.b * inner.c,
             outer.a * inner.b + outer.b * inner.d,
             outer.c * inner.a + outer.d * inner.c,
@@ -103,30 +105,31 @@ static Piece within(const Piece& outer, const Piece& inner) {
             outer.color_scale * inner.color_scale,
             outer.color_scale * inner.color_offset + outer.color_offset,
             outer.mass * inner.mass,
-            (outer.name ^ outer.name >> 31) * 0x9E3779B97F4A7C15 + inner.name};
+            (outer.hash ^ outer.hash >> 31) * 0x9E3779B97F4A7C15 + inner.hash};
 }
 
 // Fills rows [top, bottom), which no other thread touches, and returns the pieces laid there. The
 // stack starts with `count` pieces, and has room for 64 more of each map.
-EXPORT uint64 lay_pieces(const Job* job, const Tree* given, Piece* stack, uint64 count, uint top,
-                         uint bottom) {
-    const Tree tree = *given;
-    Band band = {tree, job->histogram, double(top), double(bottom)};
-    while (count > 0 && !job->is_stopped()) {
+EXPORT uint64 lay_pieces(const WorkQueue* queue, const Tree* inputs, Piece* stack, uint64 count,
+                         uint top, uint bottom) {
+    const Tree tree = *inputs;
+    Band band = {tree, queue->histogram, double(top), double(bottom)};
+    while (count > 0 && !queue->is_stopped()) {
         const Piece piece = stack[--count];
         Extent x(tree, piece.a, piece.b, piece.e), y(tree, piece.c, piece.d, piece.f);
         if (y.misses(tree.top + top, tree.top + bottom)) continue;
         if (x.misses(tree.left, tree.left + band.histogram.width)) continue;
-        double grain = piece.mass > tree.heavy ? tree.grain / 64 : tree.grain;
-        bool is_fine = (x.high - x.low <= grain || x.is_in_one_cell())
-            && (y.high - y.low <= grain || y.is_in_one_cell());
-        if (is_fine || piece.mass <= tree.least) {
+        double max_width = piece.mass > tree.heavy_mass ? tree.max_width / 64 : tree.max_width;
+        bool is_fine = (x.high - x.low <= max_width || x.is_in_one_cell())
+            && (y.high - y.low <= max_width || y.is_in_one_cell());
+        if (is_fine || piece.mass <= tree.min_mass) {
             const double* point = point_of(tree, piece);
-            band.lay(piece, parting(tree, x, point), parting(tree, y, point));
+            band.deposit(piece, split_between_cells(tree, x, point),
+                         split_between_cells(tree, y, point));
             continue;
         }
         for (uint64 map = 0; map < tree.map_count; ++map)
-            stack[count++] = within(piece, tree.maps[map]);
+            stack[count++] = compose(piece, tree.maps[map]);
     }
-    return band.laid;
+    return band.deposited;
 }

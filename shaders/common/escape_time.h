@@ -7,10 +7,10 @@
 
 // The steps that |z| takes to pass 2, smoothed; or NEVER. For the Mandelbrot set the point is c and
 // z starts at 0; for a Julia set it is z.
-FUNCTION Real escape_steps(Escape view, Uint column, Uint row) {
-    Real across = to_real(column) - view.middle_column, down = to_real(row) - view.middle_row;
-    Real x = view.a * across + view.b * down + view.e, y = view.c * across + view.d * down + view.f;
-    Real cx = splat(view.real), cy = splat(view.imaginary), steps = splat(0.0f);
+FUNCTION Real escape_steps(EscapeView view, Uint column, Uint row) {
+    Real dx = to_real(column) - view.center_column, dy = to_real(row) - view.center_row;
+    Real x = view.a * dx + view.b * dy + view.e, y = view.c * dx + view.d * dy + view.f;
+    Real cx = splat(view.c_real), cy = splat(view.c_imaginary), steps = splat(0.0f);
     Mask is_known_inside = steps > 0.0f;
     if (view.is_julia == 0u) {
         cx = x;
@@ -22,15 +22,15 @@ FUNCTION Real escape_steps(Escape view, Uint column, Uint row) {
             || (x + 1.0f) * (x + 1.0f) + y * y < 0.0625f;
     }
     Real squared = x * x + y * y;
-    for (uint taken = 0u; taken < view.iterations; ++taken) {
-        Mask goes_on = squared < FAR_SQUARED && !is_known_inside;
-        if (!any_of(goes_on)) break;
+    for (uint iteration = 0u; iteration < view.iterations; ++iteration) {
+        Mask is_active = squared < FAR_SQUARED && !is_known_inside;
+        if (!any_of(is_active)) break;
         Real next_x = x * x - y * y + cx;
         y = 2.0f * x * y + cy;
         x = next_x;
-        squared = goes_on ? x * x + y * y : squared;
-        steps = goes_on ? steps + 1.0f : steps;
+        squared = is_active ? x * x + y * y : squared;
+        steps = is_active ? steps + 1.0f : steps;
     }
-    Real smoothed = steps - log2(0.5f * log2(larger(squared, 4.0f)));
+    Real smoothed = steps - log2(0.5f * log2(max_of(squared, 4.0f)));
     return squared < FAR_SQUARED ? splat(NEVER) : smoothed;
 }

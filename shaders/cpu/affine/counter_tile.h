@@ -37,30 +37,31 @@ FUNCTION void add_widened(uint64* sums, const uint* totals) {
 }
 
 // The item's palette starts at its first shade.
-struct Planes {
+struct CounterPlanes {
     uint* counts;
     uint spare; // LANES counters from here take the samples that miss, and are never read.
-    uint stride, area, shades;
+    uint stride, area, plane_count;
 
     // Rounding can take a walker's colour a little past 1.
-    Planes(const Item& item, uint* counts, uint capacity)
-        : counts(counts), spare(capacity), stride(rounded_up(item.stride, WIDTH)),
+    CounterPlanes(const WorkItem& item, uint* counts, uint capacity)
+        : counts(counts), spare(capacity), stride(round_up(item.stride, WIDTH)),
           area(stride * uint(item.bottom)),
-          shades(uint(item.color_offset + 1.01f * item.color_scale) + 1) {}
+          plane_count(uint(item.color_offset + 1.01f * item.color_scale) + 1) {}
 
     // Whether the planes fit, and the item has samples enough to repay reading them all back.
-    bool suit(const Item& item) const {
-        return area < 1u << 15 && area * shades <= spare && item.samples >= area * (2 + shades / 4);
+    bool suits(const WorkItem& item) const {
+        return area < 1u << 15 && area * plane_count <= spare
+            && item.samples >= area * (2 + plane_count / 4);
     }
 
     // Scaled exactly, so that a sample's shade comes in the upper half of a word.
-    static Item aimed(Item item) {
+    static WorkItem with_scaled_color(WorkItem item) {
         item.color_scale *= 65536.0f, item.color_offset *= 65536.0f;
         return item;
     }
 
     NOT_INLINED void flush(const Histogram& histogram, const uint* palette,
-                           const Item& item) const {
+                           const WorkItem& item) const {
         uint left = item.left, right = item.right, bottom = item.bottom;
         for (uint row = item.top; row < bottom; ++row) {
             uint row_start = item.origin + row * histogram.width;
@@ -69,9 +70,9 @@ struct Planes {
                 Uint totals[CHANNELS] = {};
                 if (!collect(counts + row * stride + start, palette, totals)) continue;
                 // Lane l's four sums are then in vector l % 4, from word l / 4 * 4.
-                Real* turned = (Real*)totals;
-                transpose(turned[0], turned[1], turned[2], turned[3]);
-                for (uint x = start < left ? left : start; x < smaller(start + WIDTH, right); ++x) {
+                Real* transposed = (Real*)totals;
+                transpose(transposed[0], transposed[1], transposed[2], transposed[3]);
+                for (uint x = start < left ? left : start; x < min_of(start + WIDTH, right); ++x) {
                     const uint lane = x - start, *four = (uint*)&totals[lane % 4] + lane / 4 * 4;
                     add_widened(histogram.sums_of(row_start + x), four);
                 }
@@ -83,7 +84,7 @@ private:
     // Empties one vector of cells, through all the planes. Returns whether any was hit.
     bool collect(uint* from, const uint* palette, Uint* totals) const {
         bool any = false;
-        for (uint plane = 0; plane < shades; ++plane, from += area) {
+        for (uint plane = 0; plane < plane_count; ++plane, from += area) {
             Uint hits = load<Uint>(from);
             if (!any_lane(hits)) continue;
             store(from, Uint{});
@@ -97,20 +98,20 @@ private:
 };
 
 // An enclosed item's samples cannot miss, which saves testing each.
-template <bool IS_ENCLOSED> struct Tally : Planes {
+template <bool IS_ENCLOSED> struct CounterTile : CounterPlanes {
     static constexpr bool IS_SHEET = false;
 
-    INLINED void write(uint* waiting, Sample landed, Uint missed) const {
-        Uint shade_and_row = with_low_half(landed.palette_index, landed.row);
-        Uint index = dot_halves(shade_and_row, area << 16 | stride) + landed.column;
+    INLINED void write(uint* pending, Sample projected, Uint missed) const {
+        Uint plane_and_row = with_low_half(projected.palette_index, projected.row);
+        Uint index = dot_halves(plane_and_row, area << 16 | stride) + projected.column;
         // Whatever rounding does, no count may be left where `flush` does not look.
-        if constexpr (IS_ENCLOSED) store(waiting, smaller(index, area * shades - 1));
-        else store(waiting, landed.inside ? smaller(index, spare) : missed);
+        if constexpr (IS_ENCLOSED) store(pending, min_of(index, area * plane_count - 1));
+        else store(pending, projected.inside ? min_of(index, spare) : missed);
     }
 
     // A vector of indices. With 16 registers the walk reads its constants from memory, and loads
     // are scarce enough that two indices share one.
-    INLINED void deposit(const uint* indices, const Tally&) const {
+    INLINED void deposit(const uint* indices, const CounterTile&) const {
 #pragma GCC unroll 8
         for (uint i = 0; i < WIDTH; i += 2) {
             uint64 both = load<uint64>(indices + i);

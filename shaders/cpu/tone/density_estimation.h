@@ -11,34 +11,35 @@ constexpr uint RING_STRIDE = BLOCK_CELLS * CHANNELS + 16; // gpu_ifs/backends/cp
 FUNCTION Real weights_at(const float* weights) {
 #if defined(__AVX512F__)
     __m512 four = _mm512_castps128_ps512(_mm_loadu_ps(weights));
-    return _mm512_maskz_permutexvar_ps(0xFFFF, (__m512i)(lane_numbers() / CHANNELS), four);
+    return _mm512_maskz_permutexvar_ps(0xFFFF, (__m512i)(lane_indices() / CHANNELS), four);
 #elif defined(__AVX2__)
     __m256 two = (__m256)_mm256_set1_pd(load<double>(weights));
-    return _mm256_permutevar_ps(two, (__m256i)(lane_numbers() / CHANNELS));
+    return _mm256_permutevar_ps(two, (__m256i)(lane_indices() / CHANNELS));
 #else
     return splat(*weights);
 #endif
 }
 
 FUNCTION Real repeated_cell(const LightRow& row, uint x) {
-    Uint channel = lane_numbers() % CHANNELS;
+    Uint channel = lane_indices() % CHANNELS;
     Real low = channel == 0 ? splat(row.planes[0][x]) : splat(row.planes[1][x]);
     Real high = channel == 2 ? splat(row.planes[2][x]) : splat(row.planes[HITS][x]);
     return channel < 2 ? low : high;
 }
 
-class Estimator {
+class DensityEstimator {
 public:
     // For columns [first, first + count) of rows [top, bottom).
-    Estimator(const Film& film, const Curve& curve, int first, uint count, int top, int bottom)
-        : film(film), curve(curve), first(first), count(count), top(top), bottom(bottom),
-          slots(2 * curve.reach + 1), next_source(top - curve.reach) {}
+    DensityEstimator(const ToneInputs& inputs, const ToneMap& tone, int first, uint count, int top,
+                     int bottom)
+        : inputs(inputs), tone(tone), first(first), count(count), top(top), bottom(bottom),
+          slots(2 * tone.max_radius + 1), next_source(top - tone.max_radius) {}
 
     // Rows must be taken in order, and all of them. Returns whether any light reached this one.
-    NOT_INLINED bool take_row(int y, LightRow& row) {
-        for (; next_source <= y + int(curve.reach); ++next_source) spread_row(next_source);
+    NOT_INLINED bool next_row(int y, LightRow& row) {
+        for (; next_source <= y + int(tone.max_radius); ++next_source) scatter_row(next_source);
         if (y > last_lit) return false;
-        float* from = film.ring + y % slots * RING_STRIDE;
+        float* from = inputs.ring + y % slots * RING_STRIDE;
         for (uint64 x = 0; x < BLOCK_CELLS; ++x)
             for (uint channel = 0; channel < CHANNELS; ++channel)
                 row.planes[channel][x] = from[x * CHANNELS + channel];
@@ -47,33 +48,33 @@ public:
     }
 
 private:
-    const Film film;
-    const Curve curve;
+    const ToneInputs inputs;
+    const ToneMap tone;
     const int first, count, top, bottom, slots;
     int next_source, last_lit = -1;
     LightRow sources = {};
 
-    void spread_row(int y) {
-        int reach = curve.reach, end = first + count + reach;
-        for (int left = first - reach; left < end; left += BLOCK_CELLS) {
-            uint cells = smaller(BLOCK_CELLS, end - left);
-            if (!expose_row(curve, row_of(film, curve, y), left, cells, sources)) continue;
+    void scatter_row(int y) {
+        int radius = tone.max_radius, end = first + count + radius;
+        for (int left = first - radius; left < end; left += BLOCK_CELLS) {
+            uint cells = min_of(BLOCK_CELLS, end - left);
+            if (!expose_row(tone, row_of(inputs, tone, y), left, cells, sources)) continue;
             alignas(64) uint kernels[BLOCK_CELLS];
             choose_kernels(y, left, cells, kernels);
-            last_lit = y + reach;
+            last_lit = y + radius;
             for (uint x = 0; x < cells; ++x)
                 if (sources.planes[HITS][x] > 0.0f)
-                    spread(repeated_cell(sources, x), left + x - first, y,
-                           film.kernels[kernels[x]]);
+                    scatter(repeated_cell(sources, x), left + x - first, y,
+                            inputs.kernels[kernels[x]]);
         }
     }
 
     void choose_kernels(int y, int left, uint cells, uint* kernels) const {
-        uint around = curve.supersample / 2;
+        uint around = tone.supersample / 2;
         float columns[BLOCK_CELLS + 2 * WIDTH + 8] = {};
         for (uint down = 0; down <= 2 * around; ++down) {
             const uint64* sums =
-                row_of(film, curve, y + down - around) + (left - around) * CHANNELS;
+                row_of(inputs, tone, y + down - around) + (left - around) * CHANNELS;
             for (uint64 x = 0; x < cells + 2 * around; ++x)
                 columns[x] += float(int64_t(sums[x * CHANNELS + HITS]));
         }
@@ -81,23 +82,23 @@ private:
             Real hits = {};
             for (uint across = 0; across <= 2 * around; ++across)
                 hits += load<Real>(columns + x + across);
-            store(kernels + x, kernel_for(curve, hits));
+            store(kernels + x, kernel_index_for(tone, hits));
         }
     }
 
     // The ring is touched in whole, aligned vectors; the kernel's padding makes up the difference.
-    void spread(Real light, int x, int y, Kernel kernel) const {
-        int reach = kernel.reach;
-        if (x + reach < 0 || x - reach >= count) return;
-        int left = (x > reach ? x - reach : 0) / QUAD_CELLS * QUAD_CELLS;
-        int right = x + reach < count ? x + reach + 1 : count;
-        int highest = y - reach > top ? y - reach : top;
-        int lowest = y + reach < bottom ? y + reach : bottom - 1;
-        const float* weights = film.weights + kernel.middle - x;
-        int stride = 2 * reach + 1 + KERNEL_PADDING, slot = highest % slots;
-        for (int row = highest; row <= lowest; ++row) {
+    void scatter(Real light, int x, int y, DensityKernel kernel) const {
+        int radius = kernel.radius;
+        if (x + radius < 0 || x - radius >= count) return;
+        int left = (x > radius ? x - radius : 0) / QUAD_CELLS * QUAD_CELLS;
+        int right = x + radius < count ? x + radius + 1 : count;
+        int first_row = y - radius > top ? y - radius : top;
+        int last_row = y + radius < bottom ? y + radius : bottom - 1;
+        const float* weights = inputs.weights + kernel.center - x;
+        int stride = 2 * radius + 1 + KERNEL_PADDING, slot = first_row % slots;
+        for (int row = first_row; row <= last_row; ++row) {
             const float* from = weights + (row < y ? y - row : row - y) * stride;
-            float* to = film.ring + slot * RING_STRIDE;
+            float* to = inputs.ring + slot * RING_STRIDE;
             for (int64_t cell = left; cell < right; cell += QUAD_CELLS)
                 store(to + cell * CHANNELS,
                       load<Real>(to + cell * CHANNELS) + weights_at(from + cell) * light);

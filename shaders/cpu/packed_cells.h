@@ -31,19 +31,20 @@ struct PackedCells {
     uint origin;        // histogram index of cell 0, modulo 2^32
     uint spare;         // LANES cells from here take the samples that miss, and are never read.
 
-    INLINED void write(uint* waiting, Sample landed, Uint missed, uint corner = 0) const {
-        store(waiting, landed.inside ? landed.row * stride + landed.column + corner : missed);
-        store(waiting + RING, smaller(landed.palette_index, 255u));
+    INLINED void write(uint* pending, Sample projected, Uint missed, uint corner = 0) const {
+        store(pending,
+              projected.inside ? projected.row * stride + projected.column + corner : missed);
+        store(pending + RING, min_of(projected.palette_index, 255u));
     }
 
     // A vector of samples. The rare case goes through the `original`, so that this copy of it can
     // stay in registers.
-    INLINED void deposit(const uint* waiting, const PackedCells& original) const {
+    INLINED void deposit(const uint* pending, const PackedCells& original) const {
 #pragma GCC unroll 16
         for (uint i = 0; i < WIDTH; ++i) {
-            uint64 *cell = cells + waiting[i], sum;
-            bool is_full = __builtin_add_overflow(*cell, hits[waiting[RING + i]], &sum);
-            if (SELDOM(is_full)) original.spill(waiting + i, sum);
+            uint64 *cell = cells + pending[i], sum;
+            bool is_full = __builtin_add_overflow(*cell, hits[pending[RING + i]], &sum);
+            if (SELDOM(is_full)) original.spill(pending + i, sum);
             else *cell = sum;
         }
     }
@@ -60,7 +61,7 @@ struct PackedCells {
                 uint64 any = 0; // The spare cells make it safe to read a little past the last row.
                 for (uint i = 0; i < RUN; ++i) any |= from[start + i];
                 if (any == 0) continue;
-                for (uint i = start; i < smaller(start + RUN, count); ++i) {
+                for (uint i = start; i < min_of(start + RUN, count); ++i) {
                     add_unpacked(sums + i * CHANNELS, from[i]);
                     from[i] = 0;
                 }
@@ -91,20 +92,20 @@ struct PackedSheet : PackedCells {
     static constexpr bool IS_SHEET = true;
     uint item_corner;
 
-    INLINED void write(uint* waiting, Sample landed, Uint missed) const {
-        PackedCells::write(waiting, landed, missed, item_corner);
+    INLINED void write(uint* pending, Sample projected, Uint missed) const {
+        PackedCells::write(pending, projected, missed, item_corner);
     }
 
-    INLINED void expect(const uint* waiting) const {
-        for (uint i = 0; i < WIDTH; ++i) __builtin_prefetch(cells + waiting[i], 1, 3);
+    INLINED void prefetch(const uint* pending) const {
+        for (uint i = 0; i < WIDTH; ++i) __builtin_prefetch(cells + pending[i], 1, 3);
     }
 
-    INLINED void deposit(const uint* waiting, const PackedSheet& original) const {
-        if (SELDOM(!cells)) original.add_all_now(waiting);
-        else PackedCells::deposit(waiting, original);
+    INLINED void deposit(const uint* pending, const PackedSheet& original) const {
+        if (SELDOM(!cells)) original.add_all_now(pending);
+        else PackedCells::deposit(pending, original);
     }
 
-    NOT_INLINED void add_all_now(const uint* waiting) const {
-        for (uint i = 0; i < WIDTH; ++i) add_now(waiting + i, hits[waiting[RING + i]], 0);
+    NOT_INLINED void add_all_now(const uint* pending) const {
+        for (uint i = 0; i < WIDTH; ++i) add_now(pending + i, hits[pending[RING + i]], 0);
     }
 };

@@ -17,14 +17,14 @@ TABLE_FUNCTION Uint choose_map(Tables tables, Uint bits) {
     return bits < load_threshold(tables, column) ? column : other;
 }
 
-FUNCTION Sample project(Item item, Real x, Real y, Real color) {
+FUNCTION Sample project(WorkItem item, Real x, Real y, Real color) {
     Real u = item.a * x + (item.b * y + item.e);
     Real v = item.c * x + (item.d * y + item.f);
-    Sample landed;
+    Sample projected;
     // Compared as reals, because a cast would pull -0.5 into cell 0 and make an index of NaN.
-    landed.inside = u >= item.left && u < item.right && v >= item.top && v < item.bottom;
-    landed.column = to_uint(u);
-    landed.row = to_uint(v);
-    landed.palette_index = to_uint(item.color_scale * color + item.color_offset);
-    return landed;
+    projected.inside = u >= item.left && u < item.right && v >= item.top && v < item.bottom;
+    projected.column = to_uint(u);
+    projected.row = to_uint(v);
+    projected.palette_index = to_uint(item.color_scale * color + item.color_offset);
+    return projected;
 }

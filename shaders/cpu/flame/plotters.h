@@ -6,135 +6,140 @@
 // wait in a ring, while their cells are asked for a few at a time amid the next batch's arithmetic.
 class SheetPlotter {
 public:
-    SheetPlotter(const Sheet& sheet, const Job& job, Palette palette)
-        : sheet(sheet), job(job), palette(palette) {
+    SheetPlotter(const Sheet& sheet, const WorkQueue& queue, Palette palette)
+        : sheet(sheet), queue(queue), palette(palette) {
         for (uint i = 0; i < PLAIN_COLORS && i < palette.size; ++i) {
-            Hit hit = plain_hit(splat(palette.colors[i]));
+            PackedHit hit = opaque_hit(splat(palette.colors[i]));
             hits[i] = uint64{hit.high[0]} << 32 | hit.low[0];
         }
     }
 
-    void begin(const Item& item) {
+    void begin(const WorkItem& item) {
         uint left = item.left, top = item.top, width = sheet.histogram.width;
         uint first = item.origin + top * width + left;
         corner_column = first % width - left, corner_row = first / width - top;
     }
 
-    bool is_stopped() const { return job.is_stopped(); }
+    bool is_stopped() const { return queue.is_stopped(); }
 
     // Runs `work` for each vector of a batch, and each time asks for so many quarters of a vector
     // of cells. To keep up, a batch's loops ask for four quarters between them.
-    template <uint QUARTERS, class Work> INLINED void look_ahead_amid(uint vectors, Work work) {
+    template <uint QUARTERS, class Work>
+    INLINED void for_each_prefetching(uint vectors, Work work) {
         constexpr uint SAMPLES = QUARTERS * WIDTH / 4;
         const Sheet local = sheet;
-        const uint64 last = taken;
-        uint64 next = asked;
+        const uint64 last = queued;
+        uint64 next = prefetched;
         for (uint k = 0; k < vectors; ++k, next += SAMPLES) {
-            for (uint i = 0; i < SAMPLES; ++i) local.expect(cells[next % RING + i]);
+            for (uint i = 0; i < SAMPLES; ++i) local.prefetch(cells[next % RING + i]);
             work(k);
         }
-        asked = next < last ? next : last;
+        prefetched = next < last ? next : last;
     }
 
-    void take(const Item item, const Xform xform, Spark* const* sparks, const Mask* seen,
-              uint vectors) {
-        const uint64 arrived = asked > LAG ? asked - LAG : 0;
-        const uint64 crowding = taken > RING - BATCH ? taken - (RING - BATCH) : 0;
-        deposit_to(arrived > crowding ? arrived : crowding);
+    void add_batch(const WorkItem item, const Xform xform, FlameWalker* const* walkers,
+                   const Mask* visible, uint vectors) {
+        const uint64 arrived = prefetched > LAG ? prefetched - LAG : 0;
+        const uint64 must_free = queued > RING - BATCH ? queued - (RING - BATCH) : 0;
+        deposit_to(arrived > must_free ? arrived : must_free);
 
         const uint stride = sheet.stride(), left = corner_column, top = corner_row;
-        const Uint missed = lane_numbers() + sheet.spare();
+        const Uint missed = lane_indices() + sheet.spare();
         const Palette colors = palette;
-        const bool is_listed = colors.size <= PLAIN_COLORS && is_plain(colors, xform);
-        uint64 end = taken;
+        const bool uses_palette_hits =
+            colors.size <= PLAIN_COLORS && is_opaque_unblended(colors, xform);
+        uint64 end = queued;
         auto put = [&](Uint cell, Real coordinate) INLINED {
             const uint slot = end % RING, own = PLAIN_COLORS + slot;
             store(cells + slot, cell);
-            if (is_listed) {
-                store(shades + slot, to_uint(palette_place(colors, coordinate)));
+            if (uses_palette_hits) {
+                store(hit_indices + slot, to_uint(palette_position(colors, coordinate)));
             } else {
-                store(shades + slot, lane_numbers() + own);
+                store(hit_indices + slot, lane_indices() + own);
                 store_pairs(hits + own, hit_of(colors, xform, coordinate));
             }
             end += WIDTH;
         };
         auto cell_of = [&](uint k) INLINED {
-            Sample landed = project(item, sparks[k]->at.x, sparks[k]->at.y, sparks[k]->color);
-            Uint cell = Sheet::cell_at(landed.column + left, landed.row + top, stride);
-            return landed.inside && seen[k] ? cell : missed;
+            Sample projected =
+                project(item, walkers[k]->position.x, walkers[k]->position.y, walkers[k]->color);
+            Uint cell = Sheet::cell_at(projected.column + left, projected.row + top, stride);
+            return projected.inside && visible[k] ? cell : missed;
         };
 #if defined(__AVX512F__)
         // Here it is cheap to leave out the samples that miss.
-        alignas(64) uint landings[BATCH + WIDTH];
+        alignas(64) uint kept_cells[BATCH + WIDTH];
         alignas(64) float coordinates[BATCH + WIDTH];
         uint count = 0;
-        look_ahead_amid<1>(vectors, [&](uint k) INLINED {
+        for_each_prefetching<1>(vectors, [&](uint k) INLINED {
             __m512i cell = (__m512i)cell_of(k);
-            __m512 color = sparks[k]->color;
+            __m512 color = walkers[k]->color;
             __mmask16 lanes = _mm512_cmpneq_epi32_mask(cell, (__m512i)missed);
-            store(landings + count, _mm512_mask_compress_epi32(cell, lanes, cell));
+            store(kept_cells + count, _mm512_mask_compress_epi32(cell, lanes, cell));
             store(coordinates + count, _mm512_mask_compress_ps(color, lanes, color));
             count += __builtin_popcount(lanes);
         });
-        store(landings + count, missed);
+        store(kept_cells + count, missed);
         store(coordinates + count, Real{});
-        look_ahead_amid<1>((count + WIDTH - 1) / WIDTH, [&](uint k) INLINED {
-            put(load<Uint>(landings + k * WIDTH), load<Real>(coordinates + k * WIDTH));
+        for_each_prefetching<1>((count + WIDTH - 1) / WIDTH, [&](uint k) INLINED {
+            put(load<Uint>(kept_cells + k * WIDTH), load<Real>(coordinates + k * WIDTH));
         });
 #else
-        look_ahead_amid<2>(vectors, [&](uint k) INLINED { put(cell_of(k), sparks[k]->color); });
+        for_each_prefetching<2>(vectors,
+                                [&](uint k) INLINED { put(cell_of(k), walkers[k]->color); });
 #endif
-        taken = end;
+        queued = end;
     }
 
     void finish() {
-        deposit_to(taken);
-        sheet.send(full_cell, full_sums);
+        deposit_to(queued);
+        sheet.add_to_histogram(full_cell, full_sums);
     }
 
 private:
     static constexpr uint LAG = 64, RING = 2 * BATCH; // Samples.
     static constexpr uint PLAIN_COLORS = 256;
     const Sheet sheet;
-    const Job& job;
+    const WorkQueue& queue;
     const Palette palette;
     uint corner_column = 0, corner_row = 0; // of the item's window in the histogram, modulo 2^32
     uint full_cell = 0;
     uint64 full_sums = 0;
-    uint64 taken = 0, asked = 0, added = 0;
+    uint64 queued = 0, prefetched = 0, deposited = 0;
     alignas(64) uint cells[RING + WIDTH] = {};    // Looking ahead can run past the end.
-    alignas(64) uint shades[RING];                // Where each sample's hit is.
+    alignas(64) uint hit_indices[RING];                // Where each sample's hit is.
     alignas(64) uint64 hits[PLAIN_COLORS + RING]; // The palette's, and then samples' own.
 
     NOT_INLINED void deposit_to(uint64 end) {
         uint64* const sums = sheet.cells;
-        uint64 next = added;
+        uint64 next = deposited;
         for (; next < end; next += WIDTH) {
-            const uint *cell = cells + next % RING, *shade = shades + next % RING;
+            const uint *cell = cells + next % RING, *hit_index = hit_indices + next % RING;
             if (SELDOM(!sums)) {
-                for (uint i = 0; i < WIDTH; ++i) sheet.send(cell[i], hits[shade[i]]);
+                for (uint i = 0; i < WIDTH; ++i)
+                    sheet.add_to_histogram(cell[i], hits[hit_index[i]]);
                 continue;
             }
 #pragma GCC unroll 16
             for (uint i = 0; i < WIDTH; ++i) {
                 uint64 *to = sums + cell[i], sum;
-                if (SELDOM(__builtin_add_overflow(*to, hits[shade[i]], &sum))) spill(cell + i);
+                if (SELDOM(__builtin_add_overflow(*to, hits[hit_index[i]], &sum))) spill(cell + i);
                 else *to = sum;
             }
         }
-        added = next;
+        deposited = next;
     }
 
     // A full cell waits for the next, while its place in the histogram is fetched. It comes by
     // address, so that the hot loop keeps nothing in registers for this rare case.
     __attribute__((noinline, cold)) void spill(const uint* cell) {
-        sheet.send(full_cell, full_sums);
+        sheet.add_to_histogram(full_cell, full_sums);
         full_cell = *cell, full_sums = sheet.cells[*cell];
-        sheet.cells[*cell] = hits[shades[cell - cells]];
-        sheet.expect_to_send(*cell);
+        sheet.cells[*cell] = hits[hit_indices[cell - cells]];
+        sheet.prefetch_histogram(*cell);
     }
 
-    static void store_pairs(uint64* to, Hit hit) {
+    static void store_pairs(uint64* to, PackedHit hit) {
         typedef uint64 Pairs __attribute__((vector_size(8 * WIDTH)));
         Pairs pairs = __builtin_convertvector(hit.high, Pairs) << 32;
         pairs |= __builtin_convertvector(hit.low, Pairs);
@@ -148,17 +153,18 @@ struct PointPlotter {
 
     bool is_stopped() const { return false; }
 
-    template <uint, class Work> void look_ahead_amid(uint vectors, Work work) const {
+    template <uint, class Work> void for_each_prefetching(uint vectors, Work work) const {
         for (uint k = 0; k < vectors; ++k) work(k);
     }
 
-    void take(const Item&, const Xform&, Spark* const* sparks, const Mask* seen, uint vectors) {
+    void add_batch(const WorkItem&, const Xform&, FlameWalker* const* walkers, const Mask* visible,
+                   uint vectors) {
         for (uint index = 0; index < vectors * WIDTH; ++index) {
             uint k = index / WIDTH, lane = index % WIDTH;
-            if (!seen[k][lane]) continue;
-            *next++ = sparks[k]->at.x[lane];
-            *next++ = sparks[k]->at.y[lane];
-            *next++ = sparks[k]->color[lane];
+            if (!visible[k][lane]) continue;
+            *next++ = walkers[k]->position.x[lane];
+            *next++ = walkers[k]->position.y[lane];
+            *next++ = walkers[k]->color[lane];
         }
     }
 };

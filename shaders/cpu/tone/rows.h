@@ -3,16 +3,16 @@
 constexpr uint BLOCK_CELLS = 128; // across a block, filter margin included
 
 // gpu_ifs/backends/cpu_library.py mirrors this.
-struct Film {
+struct ToneInputs {
     const uint64* sums;
     const float* taps;
-    const Kernel* kernels;
+    const DensityKernel* kernels;
     const float* weights; // of the kernels
     float* ring;          // this thread's own, and zeroed: see estimator.h
 };
 
-FUNCTION const uint64* row_of(const Film& film, const Curve& curve, uint64 row) {
-    return film.sums + row * curve.columns * CHANNELS;
+FUNCTION const uint64* row_of(const ToneInputs& inputs, const ToneMap& tone, uint64 row) {
+    return inputs.sums + row * tone.columns * CHANNELS;
 }
 
 struct LightRow {
@@ -25,14 +25,14 @@ struct LightRow {
 };
 
 FUNCTION uint clamp_cell(int cell, uint cells) {
-    return cell < 0 ? 0 : smaller(uint(cell), cells - 1);
+    return cell < 0 ? 0 : min_of(uint(cell), cells - 1);
 }
 
 // Reads the sums of `count` cells of a row. Past the histogram's edge, the last cell is repeated.
 // Returns whether any of them was hit; if none was, `row` is left as it is.
-FUNCTION bool read_row(const Curve& curve, const uint64* sums, int first, uint count,
+FUNCTION bool read_row(const ToneMap& tone, const uint64* sums, int first, uint count,
                        LightRow& row) {
-    uint cells = curve.columns;
+    uint cells = tone.columns;
     uint64 any = 0;
     for (uint x = clamp_cell(first, cells); x <= clamp_cell(first + count - 1, cells); ++x)
         any |= sums[x * CHANNELS + HITS];
@@ -49,12 +49,12 @@ FUNCTION bool read_row(const Curve& curve, const uint64* sums, int first, uint c
     return true;
 }
 
-static bool expose_row(const Curve& curve, const uint64* sums, int first, uint count,
+static bool expose_row(const ToneMap& tone, const uint64* sums, int first, uint count,
                        LightRow& row) {
-    if (!read_row(curve, sums, first, count, row)) return false;
+    if (!read_row(tone, sums, first, count, row)) return false;
     for (uint x = 0; x < count; x += WIDTH) {
         Light raw = row.at(x);
-        Light light = expose(curve, raw.red, raw.green, raw.blue, raw.coverage);
+        Light light = expose(tone, raw.red, raw.green, raw.blue, raw.coverage);
         store(row.planes[0] + x, light.red);
         store(row.planes[1] + x, light.green);
         store(row.planes[2] + x, light.blue);

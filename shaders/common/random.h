@@ -10,7 +10,7 @@ FUNCTION Uint rotate_left(Uint bits, uint by) {
 }
 
 // MurmurHash3's finaliser: a bijection in which every input bit reaches every output bit.
-FUNCTION Uint avalanche(Uint bits) {
+FUNCTION Uint hash_mix(Uint bits) {
     bits = (bits ^ (bits >> 16u)) * 0x85EBCA6Bu;
     bits = (bits ^ (bits >> 13u)) * 0xC2B2AE35u;
     return bits ^ (bits >> 16u);
@@ -19,8 +19,8 @@ FUNCTION Uint avalanche(Uint bits) {
 // One of the 2^32 streams of a 64-bit key. No two lanes of a key start from the same state.
 FUNCTION Random random_stream(uint key0, uint key1, Uint lane) {
     Random random;
-    random.s0 = avalanche(lane * 0x9E3779B9u + key0);
-    random.s1 = avalanche(random.s0 + key1) | 1u; // The all-zero state never leaves itself.
+    random.s0 = hash_mix(lane * 0x9E3779B9u + key0);
+    random.s1 = hash_mix(random.s0 + key1) | 1u; // The all-zero state never leaves itself.
     return random;
 }
 

@@ -7,7 +7,7 @@
 #define HITS 3u
 
 // A run of samples, plotted through one piece of the cover into a window of the histogram.
-struct Item {
+struct WorkItem {
     float a, b, c, d, e, f;          // walker position to window coordinates, in cells
     float color_scale, color_offset; // walker colour to palette index
     float left, top, right, bottom;  // the part of the window that this histogram holds
@@ -17,7 +17,7 @@ struct Item {
     uint samples;
     uint first_walker;               // where in the pool the item's lanes start from
     uint key0, key1;                 // names the item's random streams
-    uint walkers, unseen_steps;      // of a flame, whose walkers are born and die with the item
+    uint walkers, warmup_steps;      // of a flame, whose walkers are born and die with the item
 };
 
 #define ENCLOSED 2u // Of `tiled`: no sample can miss the window, and the histogram holds all of it.
@@ -28,13 +28,13 @@ struct Xform {
     float post_a, post_b, post_c, post_d, post_e, post_f;
     float color_scale, color_offset;
     float visibility; // the weight of its samples
-    uint row;         // of the xaos table, by which the next map is chosen
+    uint xaos_row;         // of the xaos table, by which the next map is chosen
 };
 
 #define FINAL 0u // The final transform's place in the tables. Map i comes at i + 1.
 
 // How a histogram becomes pixels.
-struct Curve {
+struct ToneMap {
     float gain;           // hits to density
     float contrast;       // slope of the logarithm
     float inverse_gamma;
@@ -42,35 +42,35 @@ struct Curve {
     float vibrancy;
     float background_red, background_green, background_blue;
     float transparent;    // 1 keeps coverage in alpha; 0 lays the picture on the background
-    float strength;       // scales the opacity
-    float whole_hit;      // what one opaque sample adds to a cell's hits
+    float opacity_scale;       // scales the opacity
+    float hit_weight;      // what one opaque sample adds to a cell's hits
     float highlight_power;
-    float crowd_scale;    // hits around a cell, to the count that picks its kernel
-    float crowd_curve;    // how the kernels thin out past a count of 100
+    float estimator_scale;    // hits around a cell, to the count that picks its kernel
+    float estimator_curve;    // how the kernels thin out past a count of 100
     uint is_flam3;        // which of the two looks
     uint last_kernel;
-    uint reach;           // in cells, of the widest kernel of density estimation; 0 for none
+    uint max_radius;      // in cells, of the widest kernel of density estimation; 0 for none
     uint supersample;     // cells along a pixel's side
     uint margin;          // cells that the filter reaches past a pixel's edge
     uint width, height;   // of the picture, in pixels
-    uint inset;           // cells of the histogram that lie beyond each side of the picture
+    uint border;           // cells of the histogram that lie beyond each side of the picture
     uint columns, rows;   // of the histogram
 };
 
 // A kernel of density estimation. Its weights run from the middle row down, and each row of them is
 // followed, as the first is preceded, by KERNEL_PADDING zeros.
-struct Kernel {
-    uint middle; // index of the central weight
-    uint reach;
+struct DensityKernel {
+    uint center; // index of the central weight
+    uint radius;
 };
 
 #define KERNEL_PADDING 3u
 
 // A window of cells of an escape-time picture.
-struct Escape {
+struct EscapeView {
     float a, b, c, d, e, f; // cells, counted from the middle, to the complex plane
-    float middle_column, middle_row;
-    float real, imaginary; // of a Julia set's c
+    float center_column, center_row;
+    float c_real, c_imaginary; // of a Julia set's c
     uint is_julia, iterations;
     uint left, top, width, height;
 };

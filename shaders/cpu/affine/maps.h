@@ -2,12 +2,12 @@
 // quickest for their number.
 
 // gpu_ifs/backends/cpu_library.py mirrors this.
-struct Maps {
+struct AffineMaps {
     TableRows choices;
     const uint* rows;     // of SHORTEST_ROW words, one for each coefficient
     const float* records; // as on a GPU
     uint count;
-    uint is_in_space; // Then as many rows and records again follow.
+    uint is_3d; // Then as many rows and records again follow.
 };
 
 // Up to four maps are chosen two at a time, which halves the cost of choosing. Their alias table is
@@ -17,10 +17,11 @@ constexpr uint PAIRED_MAPS = 4;
 // Writes `count` choices or a vector more, each times SCALE. Choosing apart from stepping leaves
 // both loops registers enough, and a step never waits for its map.
 template <uint SCALE>
-NOT_INLINED static void choose_maps(const Maps& maps, Random& state, uint* chosen, uint count) {
+NOT_INLINED static void choose_maps(const AffineMaps& maps, Random& state, uint* chosen,
+                                    uint count) {
     const bool is_paired = maps.count <= PAIRED_MAPS;
     Random random = state;
-    with_sized(maps.choices, [&](auto choices) INLINED {
+    with_sized_tables(maps.choices, [&](auto choices) INLINED {
         for (uint* end = chosen + count; chosen < end; random = random_next(random)) {
             Uint choice = choose_map(choices, random_bits(random));
             if (is_paired) {
@@ -45,7 +46,7 @@ template <uint SIZE> struct MapRows {
     static constexpr uint SCALE = 1;
     const uint* rows;
 
-    INLINED MapRows depths() const { return {rows + MAP_WORDS * SHORTEST_ROW}; }
+    INLINED MapRows z_terms() const { return {rows + MAP_WORDS * SHORTEST_ROW}; }
 
     INLINED Map at(const uint* chosen) const {
         auto row = [&](uint k) INLINED {
@@ -62,33 +63,34 @@ struct MapRecords {
     const float* records;
     uint count;
 
-    INLINED MapRecords depths() const { return {records + count * MAP_WORDS, count}; }
+    INLINED MapRecords z_terms() const { return {records + count * MAP_WORDS, count}; }
 
     INLINED Map at(const uint* chosen) const {
         Real words[MAP_WORDS];
-        for (uint k = 0; k < MAP_WORDS; ++k) words[k] = fours(records + k / 4 * 4, chosen + k % 4);
+        for (uint k = 0; k < MAP_WORDS; ++k)
+            words[k] = load_quads(records + k / 4 * 4, chosen + k % 4);
         transpose(words[0], words[1], words[2], words[3]);
         transpose(words[4], words[5], words[6], words[7]);
         return {words[0], words[1], words[2], words[3], words[4], words[5], words[6], words[7]};
     }
 
     // Four words for every fourth lane.
-    FUNCTION Real fours(const float* words, const uint* chosen) {
-        typedef float Four __attribute__((vector_size(16)));
-        auto four = [&](uint k) INLINED { return load<Four>(words + chosen[4 * k]); };
+    FUNCTION Real load_quads(const float* words, const uint* chosen) {
+        typedef float Quad __attribute__((vector_size(16)));
+        auto quad = [&](uint k) INLINED { return load<Quad>(words + chosen[4 * k]); };
 #if defined(__AVX512F__)
-        Real low = _mm512_insertf32x4(_mm512_castps128_ps512(four(0)), four(1), 1);
-        return _mm512_insertf32x4(_mm512_insertf32x4(low, four(2), 2), four(3), 3);
+        Real low = _mm512_insertf32x4(_mm512_castps128_ps512(quad(0)), quad(1), 1);
+        return _mm512_insertf32x4(_mm512_insertf32x4(low, quad(2), 2), quad(3), 3);
 #elif defined(__AVX2__)
-        return _mm256_set_m128(four(1), four(0));
+        return _mm256_set_m128(quad(1), quad(0));
 #else
-        return four(0);
+        return quad(0);
 #endif
     }
 };
 
 // Calls `work` with the maps in their quickest form.
-template <class Work> FUNCTION void with_form(const Maps& maps, Work work) {
+template <class Work> FUNCTION void with_map_layout(const AffineMaps& maps, Work work) {
 #if defined(__AVX512F__)
     if (maps.count <= 16) return work(MapRows<16>{maps.rows});
     if (maps.count <= 32) return work(MapRows<32>{maps.rows});

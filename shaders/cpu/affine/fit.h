@@ -1,0 +1,154 @@
+// For `fit`: moves maps until their copies of a target lie on it and cover it, by iterated closest
+// points. Both directions of the distance need only the target's table of nearest points, as the
+// nearest point of a copy is found through the map's inverse. Coordinates are pixels.
+
+// gpu_ifs/geometry/fit_maps.py mirrors this.
+struct FitInputs {
+    const uint* nearest; // for each cell, a lit one: its column, and its row in the high half
+    const float* sources;
+    const float* targets; // of the target, to map and to cover: every x, then every y
+    const float* distance_limits;        // how near other maps come to each goal
+    uint source_count, target_count; // multiples of 16
+    uint width, height;
+    float center_x, center_y; // the origin, in cells
+    float stray_weight; // the cost of a copy that leaves the target, beside that of a bare goal
+    float softness; // A miss costs its logarithm from here, so far ones do not drag a map.
+    float max_stretch;
+};
+
+struct FitMap {
+    float a, b, e, c, d, f;
+};
+
+FUNCTION float sum_lanes(Real lanes) {
+    float total = 0;
+    for (uint lane = 0; lane < WIDTH; ++lane) total += lanes[lane];
+    return total;
+}
+
+FUNCTION Point nearest_point(const FitInputs& fit, Point p) {
+    Uint column = to_uint(min_of(max_of(p.x + fit.center_x, 0.0f), fit.width - 1.0f));
+    Uint row = to_uint(min_of(max_of(p.y + fit.center_y, 0.0f), fit.height - 1.0f));
+    Uint found = gather(fit.nearest, row * fit.width + column);
+    return point(to_real(found & 0xFFFFu) + (0.5f - fit.center_x),
+                 to_real(found >> 16u) + (0.5f - fit.center_y));
+}
+
+FUNCTION Point residual_of(FitMap map, Point from, Point to) {
+    return point(to.x - (map.a * from.x + map.b * from.y + map.e),
+                 to.y - (map.c * from.x + map.d * from.y + map.f));
+}
+
+FUNCTION Point point_at(const float* points, uint count, uint index) {
+    return point(load<Real>(points + index), load<Real>(points + count + index));
+}
+
+// Weighted least squares for the step that would take each point to where it is wanted.
+struct LeastSquares {
+    Real xx = {}, xy = {}, yy = {}, x = {}, y = {}, one = {}, rhs_x[3] = {}, rhs_y[3] = {};
+
+    INLINED void add(Point from, Point residual, Real weight) {
+        Real wx = weight * from.x, wy = weight * from.y;
+        xx += wx * from.x, xy += wx * from.y, yy += wy * from.y, x += wx, y += wy, one += weight;
+        rhs_x[0] += wx * residual.x, rhs_x[1] += wy * residual.x, rhs_x[2] += weight * residual.x;
+        rhs_y[0] += wx * residual.y, rhs_y[1] += wy * residual.y, rhs_y[2] += weight * residual.y;
+    }
+
+    void apply_step(FitMap& map, float max_stretch) const {
+        const float overshoot = 1.6f; // Closest points always ask for too short a step.
+        float weight = sum_lanes(one), mx = sum_lanes(x) / weight, my = sum_lanes(y) / weight;
+        float p = sum_lanes(xx) / weight - mx * mx + 1, r = sum_lanes(yy) / weight - my * my + 1;
+        float q = sum_lanes(xy) / weight - mx * my;
+        for (uint axis = 0; axis < 2; ++axis) {
+            const Real* sums = axis ? rhs_y : rhs_x;
+            float *row = &map.a + 3 * axis, shift = sum_lanes(sums[2]) / weight;
+            float u = sum_lanes(sums[0]) / weight - mx * shift;
+            float v = sum_lanes(sums[1]) / weight - my * shift;
+            float by_x = (r * u - q * v) / (p * r - q * q),
+                  by_y = (p * v - q * u) / (p * r - q * q);
+            row[0] += overshoot * by_x, row[1] += overshoot * by_y;
+            row[2] += overshoot * (shift - by_x * mx - by_y * my);
+        }
+        Real turning = norm_of(splat(map.a + map.d), splat(map.c - map.b));
+        Real mirroring = norm_of(splat(map.a - map.d), splat(map.c + map.b));
+        float shrink = 1 / max_of((turning + mirroring) / (2 * max_stretch), 1.0f)[0];
+        map.a *= shrink, map.b *= shrink, map.c *= shrink, map.d *= shrink;
+    }
+};
+
+// Writes each goal's distance from the map's copy, and then the x and y that it is nearest to.
+static void find_distances(const FitInputs& fit, const FitMap map, float* distances) {
+    // The inverse is damped, so that a flat map gives the nearest point of its line.
+    float p = map.a * map.a + map.c * map.c + 1e-4f, r = map.b * map.b + map.d * map.d + 1e-4f;
+    float q = map.a * map.b + map.c * map.d, scale = 1 / (p * r - q * q);
+    for (uint i = 0, count = fit.target_count; i < count; i += WIDTH) {
+        Point target = point_at(fit.targets, count, i);
+        Real x = target.x - map.e, y = target.y - map.f;
+        Real u = scale * (map.a * x + map.c * y), v = scale * (map.b * x + map.d * y);
+        Point origin = nearest_point(fit, point(r * u - q * v, p * v - q * u));
+        Point residual = residual_of(map, origin, target);
+        store(distances + i, norm_of(residual.x, residual.y));
+        store(distances + count + i, origin.x);
+        store(distances + 2 * count + i, origin.y);
+    }
+}
+
+// Moves the map, if asked, towards the goals that it is nearest to. Gives its cost of straying.
+static float refine_map(const FitInputs& fit, FitMap& fit_map, const float* distances,
+                        const float* minima, bool moves) {
+    const FitMap map = fit_map;
+    const uint sources = fit.source_count, targets = fit.target_count;
+    const float softness = fit.softness, share = fit.stray_weight * targets / sources;
+    auto weight_of = [&](Real distance) {
+        return 1.0f / ((distance + softness) * (distance + 0.7f));
+    };
+    LeastSquares solver;
+    Real cost = {};
+    for (uint i = 0; i < sources; i += WIDTH) {
+        Point from = point_at(fit.sources, sources, i), back = residual_of(map, from, Point{});
+        Point residual = sum_of(back, nearest_point(fit, point(-back.x, -back.y)));
+        Real distance = norm_of(residual.x, residual.y);
+        if (moves) solver.add(from, residual, share * weight_of(distance));
+        else cost += log2(1.0f + distance * (1 / softness));
+    }
+    if (!moves) return sum_lanes(cost) / sources;
+    for (uint i = 0; i < targets; i += WIDTH) {
+        Point from = point_at(distances + targets, targets, i);
+        Real distance = load<Real>(distances + i), weight = weight_of(distance);
+        solver.add(from, residual_of(map, from, point_at(fit.targets, targets, i)),
+                   distance <= load<Real>(minima + i) ? weight : 0.0f);
+    }
+    solver.apply_step(fit_map, fit.max_stretch);
+    return 0;
+}
+
+// Settles each of `systems` runs of `count` maps, and writes its cost and its maps' costs of
+// straying. `gaps` has three rows of goals for each map, as the last system left them, and one
+// more.
+EXPORT void settle(const FitInputs* inputs, FitMap* maps, uint systems, uint count, uint steps,
+                   float* distances, float* costs, float* stray_costs) {
+    const FitInputs fit = *inputs;
+    const uint targets = fit.target_count;
+    float* minima = distances + 3 * targets * count;
+    for (uint system = 0; system < systems; ++system, maps += count, stray_costs += count) {
+        for (uint step = 0; step <= steps; ++step) {
+            __builtin_memcpy(minima, fit.distance_limits, targets * sizeof(float));
+            for (uint map = 0; map < count; ++map) {
+                find_distances(fit, maps[map], distances + 3 * targets * map);
+                for (uint i = 0; i < targets; i += WIDTH) {
+                    Real distance = load<Real>(distances + 3 * targets * map + i);
+                    Real old = load<Real>(minima + i);
+                    store(minima + i, distance < old ? distance : old);
+                }
+            }
+            for (uint map = 0; map < count; ++map)
+                stray_costs[map] =
+                    refine_map(fit, maps[map], distances + 3 * targets * map, minima, step < steps);
+        }
+        Real uncovered = {};
+        for (uint i = 0; i < targets; i += WIDTH)
+            uncovered += log2(1.0f + load<Real>(minima + i) * (1 / fit.softness));
+        costs[system] = sum_lanes(uncovered) / targets;
+        for (uint map = 0; map < count; ++map) costs[system] += fit.stray_weight * stray_costs[map];
+    }
+}

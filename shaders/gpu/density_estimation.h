@@ -1,0 +1,68 @@
+// Density estimation on a GPU, a thread to a cell. `grade_cell` exposes each cell and picks its
+// kernel. `gather_cell` then collects what reaches it, which needs no atomic add of floats, and so
+// always gives the same sum.
+//
+// It follows cells.h. The target supplies access to Film: exposed_light, spread_light,
+// kernel_index, load_kernel, kernel_weight, block_reach and raise_block_reach. A block is
+// DEVELOP_SIDE cells square.
+
+#define NO_KERNEL 0xFFFFFFFFu
+
+FUNCTION uint sub_sat(uint value, uint amount) { return max_of(value, amount) - amount; }
+
+FUNCTION uint block_of(ToneMap tone, uint x, uint y) {
+    return y * ((tone.columns + DEVELOP_SIDE - 1u) / DEVELOP_SIDE) + x;
+}
+
+FUNCTION void select_kernel(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
+    if (x >= tone.columns || y >= tone.rows) return;
+    uint cell = y * tone.columns + x, around = tone.supersample / 2u;
+    Light light = expose_cell(buffers, tone, cell);
+    kernel_index(buffers, cell) = NO_KERNEL;
+    if (light.coverage == 0.0f) return;
+    float hits = 0.0f;
+    for (uint row = sub_sat(y, around); row < min_of(y + around + 1u, tone.rows); ++row)
+        for (uint column = sub_sat(x, around); column < min_of(x + around + 1u, tone.columns);
+             ++column)
+            hits += read_sum(buffers, CHANNELS * (row * tone.columns + column) + HITS);
+    uint index = kernel_index_for(tone, hits);
+    exposed_light(buffers, cell) = light;
+    kernel_index(buffers, cell) = index;
+    uint block = block_of(tone, x / DEVELOP_SIDE, y / DEVELOP_SIDE);
+    raise_block_radius(buffers, block, load_kernel(buffers, index).radius);
+}
+
+// How far to look: dense parts of a picture have narrow kernels, and empty ones have none.
+FUNCTION uint search_radius(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
+    uint right = min_of(x + tone.max_radius, tone.columns - 1u) / DEVELOP_SIDE;
+    uint bottom = min_of(y + tone.max_radius, tone.rows - 1u) / DEVELOP_SIDE, radius = 0u;
+    for (uint row = sub_sat(y, tone.max_radius) / DEVELOP_SIDE; row <= bottom; ++row)
+        for (uint column = sub_sat(x, tone.max_radius) / DEVELOP_SIDE; column <= right; ++column)
+            radius = max_of(radius, block_radius(buffers, block_of(tone, column, row)));
+    return radius;
+}
+
+FUNCTION void gather_light(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
+    if (x >= tone.columns || y >= tone.rows) return;
+    uint radius = search_radius(buffers, tone, x, y);
+    Light total = zero_light();
+    for (uint row = sub_sat(y, radius); row < min_of(y + radius + 1u, tone.rows); ++row) {
+        for (uint column = sub_sat(x, radius); column < min_of(x + radius + 1u, tone.columns);
+             ++column) {
+            uint source = row * tone.columns + column, index = kernel_index(buffers, source);
+            if (index == NO_KERNEL) continue;
+            DensityKernel kernel = load_kernel(buffers, index);
+            uint dx = max_of(x, column) - min_of(x, column);
+            uint dy = max_of(y, row) - min_of(y, row);
+            if (max_of(dx, dy) > kernel.radius) continue;
+            uint stride = 2u * kernel.radius + 1u + KERNEL_PADDING;
+            float weight = kernel_weight(buffers, kernel.center + dy * stride + dx);
+            Light light = exposed_light(buffers, source);
+            total.red += weight * light.red;
+            total.green += weight * light.green;
+            total.blue += weight * light.blue;
+            total.coverage += weight * light.coverage;
+        }
+    }
+    blurred_light(buffers, y * tone.columns + x) = total;
+}

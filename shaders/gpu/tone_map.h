@@ -1,0 +1,67 @@
+// Tone mapping on a GPU: a thread filters and finishes one pixel.
+//
+// The target supplies access to Film: filter_tap, spread_value, pixel_out and hits_out.
+
+#include "cells.h"
+
+FUNCTION Light light_of(ToneBuffers buffers, ToneMap tone, uint cell) {
+    if (tone.max_radius == 0u) return expose_cell(buffers, tone, cell);
+    Light light;
+    light.red = blurred_value(buffers, CHANNELS * cell);
+    light.green = blurred_value(buffers, CHANNELS * cell + 1u);
+    light.blue = blurred_value(buffers, CHANNELS * cell + 2u);
+    light.coverage = blurred_value(buffers, CHANNELS * cell + HITS);
+    return light;
+}
+
+// The cell under a filter tap. Past the histogram's edge, the last cell is repeated.
+FUNCTION uint cell_under_tap(ToneMap tone, uint pixel, uint tap, uint cells) {
+    uint shifted = pixel * tone.supersample + tap + tone.border;
+    if (shifted < tone.margin) return 0u;
+    return min_of(shifted - tone.margin, cells - 1u);
+}
+
+FUNCTION Light filter_pixel(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
+    uint taps = tone.supersample + 2u * tone.margin;
+    Light total = zero_light();
+    for (uint tap_y = 0u; tap_y < taps; ++tap_y) {
+        uint row = cell_under_tap(tone, y, tap_y, tone.rows) * tone.columns;
+        for (uint tap_x = 0u; tap_x < taps; ++tap_x) {
+            Light light =
+                light_of(buffers, tone, row + cell_under_tap(tone, x, tap_x, tone.columns));
+            float weight = filter_tap(buffers, tap_y) * filter_tap(buffers, tap_x);
+            total.red += weight * light.red;
+            total.green += weight * light.green;
+            total.blue += weight * light.blue;
+            total.coverage += weight * light.coverage;
+        }
+    }
+    return total;
+}
+
+FUNCTION void count_pixel_hits(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
+    uint side = tone.supersample, low = 0u, high = 0u;
+    for (uint cell = 0u; cell < side * side; ++cell) {
+        uint row = y * side + cell / side, column = x * side + cell % side;
+        uint sum = CHANNELS * ((row + tone.border) * tone.columns + column + tone.border) + HITS;
+        uint more = histogram_word(buffers, 2u * sum);
+        low += more;
+        high += histogram_word(buffers, 2u * sum + 1u) + uint(low < more);
+    }
+    hits_out(buffers, 2u * (y * tone.width + x)) = low;
+    hits_out(buffers, 2u * (y * tone.width + x) + 1u) = high;
+}
+
+FUNCTION void tone_map_pixel(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
+    if (x >= tone.width || y >= tone.height) return;
+    Pixel pixel = encode(tone, filter_pixel(buffers, tone, x, y));
+    pixel_out(buffers, 2u * (y * tone.width + x)) = pixel.red_green;
+    pixel_out(buffers, 2u * (y * tone.width + x) + 1u) = pixel.blue_alpha;
+    count_pixel_hits(buffers, tone, x, y);
+}
+
+FUNCTION void display_pixel(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
+    if (x >= tone.width || y >= tone.height) return;
+    pixel_out(buffers, y * tone.width + x) =
+        to_bytes(encode(tone, filter_pixel(buffers, tone, x, y)));
+}
