@@ -14,16 +14,18 @@
 #include "../flame/step.h"
 #include "sheet.h"
 
-#define ADD_VARIATION(name, slot) \
+// Adds a variation's value at `p` to `sum`, unless its weight in this xform is 0.
+#define ADD_TO(sum, name, slot) \
     if (load_param(params, slot) != 0.0f) \
-        total = sum_of(total, \
-                       name(params, slot, xform, p.x, p.y, load_param(params, slot), random));
+        sum = sum_of(sum, name(params, slot, xform, p.x, p.y, load_param(params, slot), random));
+#define ADD_PRE_VARIATION(name, slot) ADD_TO(p, name, slot)
+#define ADD_VARIATION(name, slot) ADD_TO(total, name, slot)
 
+// Applies an xform's affine map and variations. Each pre_ variation moves the input of the next.
 FUNCTION Point apply_variations(XformParams params, Xform xform, Point from, INOUT(Random) random) {
-    Point p = apply_affine(xform, from), total = p;
-    EACH_PRE_VARIATION(ADD_VARIATION)
-    p = total;
-    total = point(0.0f, 0.0f);
+    Point p = apply_affine(xform, from);
+    EACH_PRE_VARIATION(ADD_PRE_VARIATION)
+    Point total = point(0.0f, 0.0f);
     EACH_VARIATION(ADD_VARIATION)
     return total;
 }
