@@ -61,12 +61,17 @@ static void add_variation(XformParams params, const Xform& original, const Point
 struct VariationLoops {
     VariationLoop* loops[VARIATION_COUNT] = {};
 
-    template <uint NUMBER> constexpr void fill() {
-        loops[NUMBER] = add_variation<NUMBER>;
-        if constexpr (NUMBER + 1 < VARIATION_COUNT) fill<NUMBER + 1>();
+    // Fills entries [FIRST, END) by halves, as compilers limit the depth of recursion.
+    template <uint FIRST, uint END> constexpr void fill() {
+        if constexpr (END - FIRST == 1) {
+            loops[FIRST] = add_variation<FIRST>;
+        } else {
+            fill<FIRST, (FIRST + END) / 2>();
+            fill<(FIRST + END) / 2, END>();
+        }
     }
 
-    constexpr VariationLoops() { fill<0>(); }
+    constexpr VariationLoops() { fill<0, VARIATION_COUNT>(); }
 };
 
 constexpr VariationLoops VARIATION_LOOPS;
