@@ -11,7 +11,27 @@
 #define VARIATION(name) VARIATION_NAMED(vary_##name)
 #define VARIATION_ARGUMENTS \
     XformParams params, uint slot, Xform xform, Real x, Real y, Real weight, INOUT(Random) random
+
+// Reads the variation's next parameter. `fallback` is its value where a file gives none.
 #define PARAMETER(name, fallback) load_param(params, ++slot)
+
+// The four statements below do nothing on a device. Python reads them from a variation's body,
+// where each stands on a line of its own and ends in a semicolon.
+
+// Declares another spelling that files use for the variation, or for one of its parameters.
+#define ALIAS(other_name, our_name)
+
+// Gives a parameter's default in one dialect, where that differs from the default in PARAMETER.
+// The dialect is flam3, apophysis, fractorium or jwildfire.
+#define DEFAULT_IN(dialect, parameter, value)
+
+// Marks a variation that reads or writes z. No variation has this mark yet, and the flame kernels
+// do not yet carry z.
+#define USES_Z
+
+// Marks a variation that sets the walker's colour. No variation has this mark yet, and the flame
+// kernels do not yet carry a variation's colour.
+#define SETS_COLOR
 
 #include "variations/radial.h"
 #include "variations/angular.h"

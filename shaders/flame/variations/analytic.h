@@ -66,6 +66,14 @@ VARIATION(curl) {
 
 // (az + b) / (cz + d)
 VARIATION(mobius) {
+    ALIAS(Re_A, mobius_re_a);
+    ALIAS(Im_A, mobius_im_a);
+    ALIAS(Re_B, mobius_re_b);
+    ALIAS(Im_B, mobius_im_b);
+    ALIAS(Re_C, mobius_re_c);
+    ALIAS(Im_C, mobius_im_c);
+    ALIAS(Re_D, mobius_re_d);
+    ALIAS(Im_D, mobius_im_d);
     Point a, b, c, d, z = point(x, y);
     a.x = PARAMETER(mobius_re_a, 0);
     a.y = PARAMETER(mobius_im_a, 0);

@@ -78,6 +78,10 @@ VARIATION(curve) {
 
 // Mirrors what lies under a damped wave.
 VARIATION(oscilloscope) {
+    ALIAS(oscope_separation, oscilloscope_separation);
+    ALIAS(oscope_frequency, oscilloscope_frequency);
+    ALIAS(oscope_amplitude, oscilloscope_amplitude);
+    ALIAS(oscope_damping, oscilloscope_damping);
     Real base = PARAMETER(oscilloscope_separation, 1);
     Real rate = PARAMETER(oscilloscope_frequency, 3.141592653589793);
     Real size = PARAMETER(oscilloscope_amplitude, 1);
