@@ -1,7 +1,8 @@
-// One step of an affine system's walker.
+// One step of the chaos game for an affine system.
 //
-// The target supplies smaller, larger and the struct Map.
+// The target supplies min_of, max_of and the struct Map.
 
+// A point that moves over the attractor, with its colour coordinate. Only a 3D system uses z.
 struct AffineWalker {
     Real x, y, color, z;
 };
@@ -15,7 +16,8 @@ FUNCTION AffineWalker apply_map(Map map, AffineWalker walker) {
     return moved;
 }
 
-// `depth` holds in a to f what x and y take of z, what z takes of x, y and z, and z's offset.
+// Applies a 3D map. In `z_terms`, a and b are the coefficients of z in the new x and y; c, d and e
+// are the coefficients of x, y and z in the new z; and f is the offset of z.
 FUNCTION AffineWalker apply_map_3d(Map map, Map z_terms, AffineWalker walker) {
     AffineWalker moved = apply_map(map, walker);
     moved.x += z_terms.a * walker.z;
@@ -25,8 +27,9 @@ FUNCTION AffineWalker apply_map_3d(Map map, Map z_terms, AffineWalker walker) {
     return moved;
 }
 
-// An attractor with no bound can throw a walker past float32's range, and as NaN it would never
-// come back. Tiles are only for bounded ones, so their loop does without this.
+// Clamps x and y to a finite range. An unbounded attractor can throw a walker past the range of
+// float32, and a NaN would never recover. Only bounded attractors use tiles, so the loop for tiles
+// skips this.
 FUNCTION AffineWalker clamp_finite(AffineWalker walker) {
     walker.x = max_of(min_of(walker.x, 1e30f), -1e30f);
     walker.y = max_of(min_of(walker.y, 1e30f), -1e30f);

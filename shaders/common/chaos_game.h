@@ -1,16 +1,19 @@
-// What every chaos game does: choose a map, and find where a step lands in a work item's window.
+// The parts that every chaos game shares: choosing a map, and projecting a walker into a work
+// item's window.
 //
 // The target supplies Real, Uint and Mask (one lane or many), to_uint, and the look-ups
 // alias_shift, load_threshold and load_alias.
 
+// A walker's position as a cell of a work item's window, and its colour as a palette index.
 struct Sample {
-    Mask inside; // The other fields mean nothing where this is false.
+    Mask inside;        // The other fields mean nothing where this is false.
     Uint column, row;
-    Uint palette_index; // Rounding can take it just past the end, so it is yet to be clamped.
+    Uint palette_index; // Rounding can take this just past the end, so the caller clamps it.
 };
 
-// Walker's alias method: the top bits pick a column, and the whole word picks one of the column's
-// two maps. The cost is the same for any number of maps, and probabilities are kept to 2^-32.
+// Chooses a map by A. J. Walker's alias method. The top bits pick a column, and the whole word
+// picks one of that column's two maps. The cost is the same for any number of maps, and
+// probabilities are exact to 2^-32.
 TABLE_FUNCTION Uint choose_map(Tables tables, Uint bits) {
     Uint column = bits >> alias_shift(tables);
     Uint other = load_alias(tables, column);
@@ -21,7 +24,7 @@ FUNCTION Sample project(WorkItem item, Real x, Real y, Real color) {
     Real u = item.a * x + (item.b * y + item.e);
     Real v = item.c * x + (item.d * y + item.f);
     Sample projected;
-    // Compared as reals, because a cast would pull -0.5 into cell 0 and make an index of NaN.
+    // Compare before converting: a cast would put -0.5 in cell 0, and turn NaN into an index.
     projected.inside = u >= item.left && u < item.right && v >= item.top && v < item.bottom;
     projected.column = to_uint(u);
     projected.row = to_uint(v);

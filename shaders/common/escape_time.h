@@ -1,12 +1,14 @@
 // Escape time for z^2 + c.
 //
-// The target supplies Real, Mask, splat, to_real, any_of, larger and log2.
+// The target supplies Real, Mask, splat, to_real, any_of, max_of and log2.
 
+// The step count of a point that does not escape.
 #define NEVER 1e30f
-#define FAR_SQUARED 65536.0f // So far out, a step only squares, and the count can be smoothed.
+// The squared bailout radius. This far out, a step only squares z, so the count can be smoothed.
+#define FAR_SQUARED 65536.0f
 
-// The steps that |z| takes to pass 2, smoothed; or NEVER. For the Mandelbrot set the point is c and
-// z starts at 0; for a Julia set it is z.
+// Returns the smoothed number of steps that |z| takes to pass 2, or NEVER. For the Mandelbrot set,
+// the cell gives c and z starts at 0. For a Julia set, the cell gives the first z.
 FUNCTION Real escape_steps(EscapeView view, Uint column, Uint row) {
     Real dx = to_real(column) - view.center_column, dy = to_real(row) - view.center_row;
     Real x = view.a * dx + view.b * dy + view.e, y = view.c * dx + view.d * dy + view.f;
@@ -16,7 +18,7 @@ FUNCTION Real escape_steps(EscapeView view, Uint column, Uint row) {
         cx = x;
         cy = y;
         steps = splat(1.0f);
-        // The main cardioid and the largest disc would take most of the time.
+        // Skip the main cardioid and the largest disc, which would take most of the time.
         Real q = (x - 0.25f) * (x - 0.25f) + y * y;
         is_known_inside = q * (q + x - 0.25f) < 0.25f * y * y
             || (x + 1.0f) * (x + 1.0f) + y * y < 0.0625f;

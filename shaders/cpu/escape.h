@@ -1,8 +1,8 @@
-// Escape time on SIMD lanes, which run along a row.
+// Escape time on a CPU. The lanes of a vector are neighbouring cells of a row.
 
 #include "../common/escape_time.h"
 
-// Fills every `stride`th row from `first`.
+// Writes the step counts of rows first, first + stride, and so on.
 EXPORT void escape(const EscapeView* view_settings, float* steps, uint first, uint stride) {
     const EscapeView view = *view_settings;
     for (uint y = first; y < view.height; y += stride) {

@@ -1,13 +1,15 @@
-// The histogram that all threads share.
+// The histogram and the queue of work items, which all threads share.
 //
-// A thread gathers hits in a private buffer, packed.h's or tally.h's, and adds it to the histogram
-// a row at a time.
+// A thread accumulates hits in a private buffer (see packed_cells.h and affine/counter_tile.h), and
+// adds that to the histogram one row at a time.
 
 constexpr uint LANES = 64; // walkers in a work item, whatever the vector width
 
-// The samples that wait to be deposited: this many cells, and then as many shades.
+// The number of samples that can wait to be deposited. Their ring buffer holds this many cell
+// indices, and then as many palette indices.
 constexpr uint RING = 128;
 
+// A grid of cells, each of CHANNELS sums, with a lock for each row.
 struct Histogram {
     uint64* sums;
     uint* row_locks;
@@ -16,14 +18,14 @@ struct Histogram {
     uint64* sums_of(uint cell) const { return sums + uint64{cell} * CHANNELS; }
 };
 
-// Threads take work items from a shared counter; sums are integers, so order does not matter.
-// gpu_ifs/backends/cpu_library.py mirrors this and Histogram.
+// The work items that threads take in turn, through a shared counter. Sums are integers, so the
+// order does not matter.
 struct WorkQueue {
     Histogram histogram;
     const WorkItem* items;
     uint item_count;
     uint next_item;
-    uint stop;
+    uint stop; // The host sets this to make the threads return early.
     uint64 samples_done;
 
     bool is_stopped() const { return __atomic_load_n(&stop, __ATOMIC_RELAXED); }
@@ -38,6 +40,7 @@ struct WorkQueue {
     }
 };
 
+// Holds the spin lock of a cell's row for as long as it is in scope.
 struct RowLock {
     uint* lock;
 

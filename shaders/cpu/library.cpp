@@ -1,5 +1,5 @@
-// The CPU back end's shared library. hatch_build.py compiles it once for each instruction set, and
-// the baseline build tells which of them this processor can run.
+// The CPU back end's shared library. It is compiled once for each instruction set, and the baseline
+// build reports which of those this processor can run.
 
 #include "prelude.h"
 
@@ -16,7 +16,8 @@
 #include "affine/deterministic.h"
 #include "affine/walk.h"
 
-// Renumbered whenever a function or a struct that Python sees changes, to expose a stale build.
+// This name is renumbered whenever a function or struct that Python sees changes, so that a stale
+// build is noticed.
 EXPORT void interface_3() {}
 
 #if defined(__x86_64__)
@@ -24,7 +25,7 @@ EXPORT void interface_3() {}
 
 FUNCTION bool has_all(uint bits, uint wanted) { return (bits & wanted) == wanted; }
 
-// 0 for baseline, 1 for AVX2, 2 for AVX-512.
+// Returns the best instruction set that can run: 0 for baseline, 1 for AVX2, 2 for AVX-512.
 EXPORT uint instruction_level() {
     uint eax, ebx, ecx, edx;
     if (!__get_cpuid(1, &eax, &ebx, &ecx, &edx) || !has_all(ecx, bit_OSXSAVE | bit_FMA)) return 0;

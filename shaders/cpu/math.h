@@ -1,4 +1,4 @@
-// What a GPU has built in, for SIMD lanes.
+// SIMD versions of the functions that a GPU has built in.
 
 FUNCTION Real abs(Real value) { return (Real)((Uint)value & 0x7FFFFFFFu); }
 
@@ -22,7 +22,7 @@ FUNCTION Real sqrt(Real value) {
 #endif
 }
 
-// From 2^23 on, a float is whole already, and may be too large for an int.
+// From 2^23 up, a float is already a whole number, and may be too large for an int.
 FUNCTION Real trunc(Real value) {
     return abs(value) < 8388608.0f ? to_real(to_uint(value)) : value;
 }
@@ -38,8 +38,8 @@ FUNCTION Real round_even(Real value) {
 }
 #endif
 
-// For positive normal numbers. With the mantissa m centred on 1, ln m = 2 atanh((m-1)/(m+1)),
-// and four terms of that series reach float precision.
+// The value must be positive and normal. With the mantissa m centred on 1, ln m is 2
+// atanh((m-1)/(m+1)), and four terms of that series reach float precision.
 FUNCTION Real log2(Real value) {
     const int32_t root_half = 0x3F3504F3;
     Int exponent = ((Int)value - root_half) >> 23;
@@ -49,7 +49,7 @@ FUNCTION Real log2(Real value) {
     return to_real(exponent) + 2.88539008f * atanh;
 }
 
-// The nearest whole power goes into the exponent bits, and the rest through Taylor's series.
+// The nearest whole power goes into the exponent bits, and a Taylor series gives the rest.
 FUNCTION Real exp2(Real value) {
     value = min_of(max_of(value, -126.0f), 127.0f);
     Uint biased = to_uint(value + 127.5f);

@@ -1,6 +1,6 @@
-// The general way to gather hits: a 64-bit cell with 18 bits for each colour sum, and the count in
-// the top 10. One add deposits a sample. The count overflows before any colour can, and the carry
-// flag then sends the cell on to the histogram.
+// The general way to accumulate hits: a 64-bit cell with 18 bits for each colour sum, and the count
+// in the top 10 bits. One add deposits a sample. The count overflows before any colour can, and the
+// carry flag then signals that the cell must be added to the histogram.
 
 constexpr uint COLOR_BITS = 18;
 constexpr uint64 HITS_AT_CARRY = 1u << (64 - 3 * COLOR_BITS);
@@ -22,7 +22,7 @@ template <uint BITS = COLOR_BITS> FUNCTION void add_unpacked(uint64* sums, uint6
 #endif
 }
 
-// Private cells that stand for a rectangle of the histogram: an item's window, or all of it.
+// A thread's own packed cells for a rectangle of the histogram: an item's window, or all of it.
 struct PackedCells {
     const Histogram& histogram;
     const uint64* hits; // the palette, packed
@@ -37,8 +37,8 @@ struct PackedCells {
         store(pending + RING, min_of(projected.palette_index, 255u));
     }
 
-    // A vector of samples. The rare case goes through the `original`, so that this copy of it can
-    // stay in registers.
+    // Deposits one vector of samples. An overflow is handled through `original`, so that this copy
+    // of the struct can stay in registers.
     INLINED void deposit(const uint* pending, const PackedCells& original) const {
 #pragma GCC unroll 16
         for (uint i = 0; i < WIDTH; ++i) {
@@ -69,7 +69,7 @@ struct PackedCells {
         }
     }
 
-    // These take the index by address, so that the hot loop keeps nothing in registers for them.
+    // These two take the index by address, so that the hot loop keeps no register for them.
     NOT_INLINED void add_now(const uint* index, uint64 packed, uint64 carried) const {
         if (*index >= spare) return;
         uint cell = origin + *index / stride * histogram.width + *index % stride;
@@ -84,13 +84,15 @@ struct PackedCells {
     }
 };
 
+// Packed cells that cover one work item's window.
 struct PackedTile : PackedCells {
     static constexpr bool IS_SHEET = false;
 };
 
+// Packed cells that cover the whole histogram.
 struct PackedSheet : PackedCells {
     static constexpr bool IS_SHEET = true;
-    uint item_corner;
+    uint item_corner; // index of the corner of the item's window
 
     INLINED void write(uint* pending, Sample projected, Uint missed) const {
         PackedCells::write(pending, projected, missed, item_corner);

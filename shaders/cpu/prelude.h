@@ -1,5 +1,5 @@
-// The shared subset, spelled for a CPU: Real and Uint are GCC and Clang vectors as wide as the
-// instruction set that this build targets.
+// Defines the shared code's types and functions for a CPU. Real and Uint are GCC and Clang vectors
+// of WIDTH lanes, as wide as this build's instruction set allows.
 
 #include <stdint.h>
 
@@ -62,7 +62,7 @@ FUNCTION bool any_lane(Uint bits) {
 
 FUNCTION bool any_of(Mask mask) { return any_lane((Uint)mask); }
 
-// Unless it is told, GCC works out the rare case ahead of the test.
+// Marks a condition as rare. Without this hint, GCC computes the rare case before the test.
 #define SELDOM(condition) __builtin_expect(condition, 0)
 
 FUNCTION Real splat(float value) { return value - Real{}; }
@@ -92,7 +92,7 @@ FUNCTION Real max_of(Real value, float limit) {
     return value > limits ? value : limits;
 }
 
-// Transposes each 4x4 block, which is its own inverse.
+// Transposes each 4x4 block of four vectors. Doing it twice restores them.
 FUNCTION void transpose(Real& a, Real& b, Real& c, Real& d) {
 #if defined(__AVX512F__)
 #define SHUFFLE(one, other, order) _mm512_maskz_shuffle_ps(0xFFFF, one, other, order)

@@ -1,19 +1,20 @@
-// Look-ups for SIMD lanes. Each field has its own row, so that a small table's row fits a register
-// or a few, and a look-up is a permute rather than a gather.
+// Table look-ups for SIMD lanes. Each field of a table has its own row. A small table's row then
+// fits in a few registers, and a look-up is a permute instead of a gather.
 
 enum Row : uint { THRESHOLD_ROW, ALIAS_ROW };
 
-constexpr uint SHORTEST_ROW = 64; // So that whole vectors can be read.
+constexpr uint SHORTEST_ROW = 64; // Rows are padded to this, so whole vectors can be read.
 
+// An alias table: a row of thresholds, followed by a row of aliases.
 struct TableRows {
     const uint* words;
-    uint length; // of a row: the alias table's, or SHORTEST_ROW if that is more
-    uint shift;
+    uint length; // words in a row: the number of columns, but at least SHORTEST_ROW
+    uint shift;  // a random word, shifted right by this, is a column
 };
 
 constexpr uint ANY_SIZE = 0;
 
-// SIZE bounds the indices, and so picks the instruction.
+// An alias table of at most SIZE columns. That bound picks the instruction for look-ups.
 template <uint SIZE> struct SizedTables : TableRows {
     uint row_length() const { return SIZE == ANY_SIZE ? length : SHORTEST_ROW; }
 };
@@ -52,7 +53,7 @@ template <uint SIZE> FUNCTION Uint look_up(SizedTables<SIZE> tables, Row row, Ui
     return look_up<SIZE>(tables.words + row * tables.row_length(), index);
 }
 
-// Each lane has a table of its own, this many words on.
+// A different alias table for each lane, which starts `offsets` words after the first table.
 struct PerLaneTables : TableRows {
     Uint offsets;
 };
@@ -61,7 +62,8 @@ FUNCTION Uint look_up(PerLaneTables tables, Row row, Uint index) {
     return gather(tables.words + row * tables.length, tables.offsets + index);
 }
 
-// As a vector: shifting by one is a single operation, where shifting by a scalar is two.
+// Returns the shift. From AVX2 up it is a vector, because a shift by a vector takes one operation
+// and a shift by a scalar takes two.
 FUNCTION auto alias_shift(TableRows tables) {
 #if defined(__AVX2__)
     Uint shifts = Uint{} + tables.shift;
@@ -80,7 +82,7 @@ TABLE_FUNCTION Uint load_alias(Tables tables, Uint column) {
     return look_up(tables, ALIAS_ROW, column);
 }
 
-// Calls `work` with the tables in the smallest size that holds them.
+// Calls `work` with the smallest SizedTables that holds the table.
 template <class Work> FUNCTION void with_sized_tables(TableRows rows, Work work) {
     [[maybe_unused]] uint columns = 1u << (32 - rows.shift);
 #if defined(__AVX2__)

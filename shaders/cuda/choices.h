@@ -1,5 +1,5 @@
-// The alias table. A column's threshold and alias are read as one number: read apart, the second
-// load would wait for the first.
+// CUDA's look-ups in the alias table. A column's threshold and alias are read as one 64-bit number,
+// because a separate second load would wait for the first.
 
 #define alias_shift(tables) tables.shift
 #define load_choice(tables, column) ((const uint64*)tables.choices)[column]

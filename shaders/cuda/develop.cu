@@ -1,7 +1,8 @@
-// CUDA's tone-mapping kernels: they bind device memory to the shared tone curve.
+// CUDA's tone-mapping kernels. They bind device memory to the shared tone map.
 
 #include "prelude.h"
 
+// The device memory that tone mapping reads and writes.
 struct ToneBuffers {
     const uint* __restrict__ histogram;
     const float* __restrict__ taps;
@@ -18,9 +19,10 @@ struct ToneBuffers {
 
 #include "../gpu/tone_map.h"
 
-// A launch covers a patch of pixels, from `left` and `top`.
+// Tone maps a patch of pixels to 16 bits, and counts the hits of each. The patch's corner is at
+// `left` and `top`.
 //
-// Asking for only four blocks at once leaves the compiler registers enough not to spill.
+// The launch bounds ask for only four blocks at once, which leaves enough registers not to spill.
 extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE, 4)
 develop(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
         const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels,
@@ -29,7 +31,7 @@ develop(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
     tone_map_pixel(buffers, *tone, left + patch_column(), top + patch_row());
 }
 
-// The same picture for a screen: one word a pixel.
+// Tone maps a patch of pixels to 8 bits for a screen: one word for each pixel.
 extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE, 4)
 display(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
         const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels, uint left,

@@ -1,9 +1,10 @@
-// CUDA's kernels for what lies between a walk and the filter: they empty the sheet, and
-// estimate density.
+// CUDA's kernels that run between the walk and the pixel filter. One flushes the sheet into the
+// histogram, and the other estimates density.
 
 #include "prelude.h"
 #include "histogram.h"
 
+// The device memory that flushing the sheet reads and writes.
 struct WalkBuffers {
     uint* sheet;
     uint64* histogram;
@@ -11,12 +12,13 @@ struct WalkBuffers {
 
 struct Light;
 
+// The device memory that density estimation reads and writes.
 struct ToneBuffers {
     const uint* __restrict__ histogram;
     const DensityKernel* __restrict__ kernels;
     const float* __restrict__ weights;
-    uint* radii; // of each block
-    uint* indices; // of each cell's kernel
+    uint* radii;   // the largest kernel radius in each block
+    uint* indices; // each cell's kernel
     Aligned<Light>* exposed;
     Aligned<Light>* blurred;
 };
@@ -41,7 +43,7 @@ flush(uint64* sheet, uint64* histogram, uint words) {
     flush_sheet(buffers, words, blockIdx.x * GROUP_SIZE + threadIdx.x, gridDim.x * GROUP_SIZE);
 }
 
-// Over a patch of cells, `grade_cell` if `gathers` is 0, and else `gather_cell`.
+// Runs one pass over a patch of cells: `select_kernel` if `gathers` is 0, or else `gather_light`.
 extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE, 4)
 estimate(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
          const DensityKernel* __restrict__ kernels, const float* __restrict__ weights, uint* radii,

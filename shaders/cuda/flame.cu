@@ -1,16 +1,18 @@
-// CUDA's flame kernel: it binds device memory to the shared walker, and is compiled for each set of
-// variations. Blocks hold FLAME_GROUP_SIZE threads.
+// CUDA's flame kernel. It binds device memory to the shared walker, and is compiled for each set of
+// variations. A block has FLAME_GROUP_SIZE threads.
 
 #include "prelude.h"
 #include "choices.h"
 #include "histogram.h"
 #include "specialisation"
 
+// One row of the xaos table, as an alias table.
 struct Tables {
     const uint* __restrict__ choices; // a threshold and an alias for each column
-    uint shift;
+    uint shift;                       // a random word, shifted right by this, is a column
 };
 
+// A flame's xforms, their variations' weights and parameters, and its xaos table.
 struct XformTables {
     const Xform* __restrict__ xforms;
     const float* __restrict__ parameters;
@@ -19,13 +21,15 @@ struct XformTables {
 
 typedef const float* __restrict__ XformParams; // one map's weights and parameters
 
+// A flame's colours, with red in the lowest byte. `blends` is nonzero to interpolate between them.
 struct Palette {
     const uint* __restrict__ colors;
     uint size, blends;
 };
 
+// The device memory that the walk writes.
 struct WalkBuffers {
-    SavedWalker* saved; // this thread's
+    SavedWalker* saved; // this thread's walker, between launches
     uint64* sheet;
     uint64* histogram;
 };

@@ -1,4 +1,4 @@
-// The histogram and the sheet, as CUDA's kernels add to them. Their Memory holds both.
+// Atomic adds to the histogram and the sheet on CUDA. Each kernel's WalkBuffers points to both.
 
 template <class WalkBuffers>
 FUNCTION void histogram_add(WalkBuffers buffers, uint cell, uint channel, int amount) {

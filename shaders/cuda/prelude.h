@@ -1,4 +1,5 @@
-// The shared subset, spelled for CUDA. It includes no toolkit header: users have only NVRTC.
+// Defines the shared code's types and functions for CUDA. It includes no toolkit header, because
+// users have only NVRTC.
 
 typedef unsigned int uint;
 typedef unsigned long long uint64;
@@ -19,8 +20,8 @@ typedef unsigned long long uint64;
 #include "../gpu/scalar.h"
 #include "../common/records.h"
 
-// A record whose size is a multiple of 16 bytes, so that it moves four words at a time. CuPy's
-// allocations start on a multiple of 256.
+// Wraps a record whose size is a multiple of 16 bytes, so that it is moved four words at a time.
+// CuPy's allocations start on a multiple of 256 bytes.
 template <class Record> struct ALIGNED_16 Aligned {
     static_assert(sizeof(Record) % 16 == 0);
     Record record;
@@ -31,6 +32,6 @@ template <class Record> FUNCTION Record load_aligned(const Record* from) {
     return whole.record;
 }
 
-// A thread's place in a launch of square blocks.
+// These return a thread's column and row in a launch of square blocks.
 FUNCTION uint patch_column() { return blockIdx.x * DEVELOP_SIDE + threadIdx.x; }
 FUNCTION uint patch_row() { return blockIdx.y * DEVELOP_SIDE + threadIdx.y; }

@@ -1,17 +1,19 @@
-// CUDA's walking kernels: they bind device memory to the shared walker. Blocks hold GROUP_SIZE
-// threads.
+// CUDA's kernels for affine systems. They bind device memory to the shared walker. A block has
+// GROUP_SIZE threads.
 
 #include "prelude.h"
 #include "choices.h"
 #include "histogram.h"
 
+// An affine system's maps, and the alias table that chooses between them.
 struct Tables {
     const Map* __restrict__ maps;
     const uint* __restrict__ choices; // a threshold and an alias for each column
-    uint shift;
-    uint depth; // where the maps' second halves start; 0 in the plane
+    uint shift; // a random word, shifted right by this, is a column
+    uint depth; // index in `maps` of the first map's z terms; 0 for a 2D system
 };
 
+// The device memory that the walk uses, apart from the maps.
 struct WalkBuffers {
     float* pool;
     const uint* __restrict__ palette;
@@ -33,7 +35,7 @@ __shared__ uint tile[2u * TILE_CELLS];
 
 #include "../gpu/walk.h"
 
-// Moves every walker of the pool on, without plotting.
+// Advances every walker of the pool, without plotting.
 extern "C" __global__ void __launch_bounds__(GROUP_SIZE)
 advance(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift, uint depth,
         float* pool, uint pool_size, uint key0, uint key1, uint steps) {

@@ -1,12 +1,12 @@
-// Plane geometry and elementary functions for the variations. They are polynomials of our own, as
-// GLSL promises no accuracy for its trigonometry and a SIMD lane has none at all.
+// Plane geometry and elementary functions for the variations. The trigonometry uses our own
+// polynomials, because GLSL promises no accuracy for it and SIMD lanes have none built in.
 //
-// The target supplies splat, to_real, sqrt, abs, floor, trunc, nearest, log2 and exp2.
+// The target supplies splat, to_real, sqrt, abs, floor, trunc, round_even, log2 and exp2.
 
 #define PI 3.14159265f
 #define TAU 6.28318531f
-#define TINY 1e-10f    // What flam3 adds to a divisor that may be zero.
-#define FAR_AWAY 1e30f // Stands for infinity: a walker that gets here is lost.
+#define TINY 1e-10f    // flam3 adds this to a divisor that may be zero.
+#define FAR_AWAY 1e30f // This stands for infinity. A walker that gets here has diverged.
 
 // A point, or the complex number x + iy.
 struct Point {
@@ -36,12 +36,13 @@ FUNCTION Point complex_inverse(Point p) {
 
 FUNCTION Real negated_if(Mask condition, Real value) { return condition ? -value : value; }
 
-// With the sign of `value`, as C's fmod.
+// Returns the remainder with the sign of `value`, as C's fmod does.
 FUNCTION Real fmod_of(Real value, Real period) {
     return value - period * trunc(value / period);
 }
 
-// The unit vector at an angle given in whole turns: Taylor's series, within a quarter turn.
+// Returns (cos, sin) of an angle in turns, where 1 is a full circle. It reduces the angle to within
+// a quarter turn of 0, and uses Taylor series.
 FUNCTION Point cos_sin_turns(Real turns) {
     Real halves = round_even(2.0f * turns), odd = halves - 2.0f * floor(0.5f * halves);
     Real t = TAU * (turns - 0.5f * halves), s = t * t;
@@ -52,8 +53,9 @@ FUNCTION Point cos_sin_turns(Real turns) {
     return scaled(1.0f - 2.0f * odd, point(cos_t, sin_t));
 }
 
-// Cosine and sine. A huge angle is always whole turns in a float, so the low part of 1/tau is added
-// after those are dropped: it scatters such angles over the circle, as a double would.
+// Returns (cos, sin) of an angle in radians. As a float, a huge angle is always a whole number of
+// turns. So the low part of 1/tau is added after the whole turns are dropped, which scatters such
+// angles over the circle as a double would.
 FUNCTION Point cos_sin(Real angle) {
     Real turns = angle * 0.159154937f;
     return cos_sin_turns(turns - round_even(turns) + angle * 6.42063824e-9f);
@@ -68,7 +70,8 @@ FUNCTION Real tan_of(Real angle) {
     return unit.y / unit.x;
 }
 
-// From the x axis, in [-pi, pi]. The polynomial is Abramowitz and Stegun's 4.4.49.
+// Returns C's atan2(y, x): the angle from the x axis, in [-pi, pi]. The polynomial is Abramowitz
+// and Stegun's 4.4.49.
 FUNCTION Real atan2_from_x(Real x, Real y) {
     Mask steep = abs(y) > abs(x);
     Real rise = steep ? abs(x) : abs(y), run = steep ? abs(y) : abs(x);
@@ -80,7 +83,7 @@ FUNCTION Real atan2_from_x(Real x, Real y) {
     return negated_if(y < 0.0f, x < 0.0f ? PI - angle : angle);
 }
 
-// From the y axis, which is how the older variations measure.
+// Returns C's atan2(x, y): the angle from the y axis, which the older variations use.
 FUNCTION Real atan2_from_y(Real x, Real y) { return atan2_from_x(y, x); }
 
 FUNCTION Real exp_of(Real value) { return exp2(1.44269504f * value); }
@@ -91,17 +94,19 @@ FUNCTION Real log_of(Real value) {
 
 FUNCTION Real pow_of(Real base, Real exponent) { return exp_of(exponent * log_of(base)); }
 
+// The hyperbolic sine and cosine of one number.
 struct SinhCosh {
     Real sinh_value, cosh_value;
 };
 
-// sinh and cosh. They level off where a float could no longer square them, so that ratios of them
-// stay right, and turn to NaN only where a double overflows.
+// Returns sinh and cosh. They level off before their squares would overflow a float, so that their
+// ratios stay right. They become NaN only where a double would overflow.
 FUNCTION SinhCosh sinh_cosh(Real value) {
     Real half_exp = 0.5f * exp_of(max_of(min_of(value, 40.0f), -40.0f));
     Real half_inverse = 0.25f / half_exp;
     half_exp = abs(value) < 710.0f ? half_exp : not_a_number();
-    Real s = value * value; // The difference cancels near zero.
+    // Near zero, sinh uses a series, because the difference of the exponentials cancels.
+    Real s = value * value;
     Real series = value + value * s * (0.166666667f + s * 8.33333333e-3f);
     SinhCosh result;
     result.sinh_value = s < 0.04f ? series : half_exp - half_inverse;
@@ -109,13 +114,13 @@ FUNCTION SinhCosh sinh_cosh(Real value) {
     return result;
 }
 
-// Moves the generator on, and gives a number in [0, 1).
+// Advances the generator, and returns a uniform number in [0, 1).
 FUNCTION Real random_uniform(INOUT(Random) random) {
     random = random_next(random);
     return to_real(random_bits(random) >> 8u) * (1.0f / 16777216.0f);
 }
 
-// A bell from -2 to 2: the sum of four draws.
+// Returns a roughly Gaussian number from -2 to 2: the sum of four uniform numbers, minus 2.
 FUNCTION Real random_gaussian(INOUT(Random) random) {
     Real total = random_uniform(random) - 2.0f;
     total += random_uniform(random);

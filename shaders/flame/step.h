@@ -1,19 +1,21 @@
-// A flame's chaos game, in the parts that every target shares. It follows flam3's, whose marks are
-// part of the picture that people know: a walker starts at random in the square from -1 to 1, takes
-// a few steps unseen, and then lives for a fixed number.
+// The parts of a flame's chaos game that every target shares. It follows flam3, because flam3's
+// artefacts are part of the pictures that people know. A walker starts at random in the square from
+// -1 to 1, takes a few warm-up steps, and is then plotted for a fixed number of steps.
 //
-// The target adds up the variations, between `entered` and `posted`. For its Palette, it
-// supplies palette_size, is_blended, load_color and load_next_color.
+// The target adds up the variations between `apply_affine` and `apply_post_affine`. For its
+// Palette, it supplies palette_size, is_interpolated, load_color and load_next_color.
 
 #include "math.h"
 #include "variations.h"
 
-// A walker's life is one word: retries in a row, then steps left, then its row of the xaos table.
+// A walker's `life` packs three numbers into one word. From the low bits up, they are its
+// consecutive retries, the steps that it has left, and its row of the xaos table.
 #define MOST_RETRIES 4u
 #define ONE_STEP 8u
 #define STEPS_MASK 0x3FFF8u
 #define ROW_SHIFT 18u
 
+// A point that moves through a flame, with its colour coordinate and its packed counters.
 struct FlameWalker {
     Point position;
     Real color;
@@ -25,6 +27,7 @@ FUNCTION Point random_in_square(INOUT(Random) random) {
     return point(x, 2.0f * random_uniform(random) - 1.0f);
 }
 
+// Returns the number of steps that each walker plots, times ONE_STEP, as `life` counts them.
 FUNCTION uint plotted_steps(WorkItem item) { return item.samples / item.walkers * ONE_STEP; }
 
 FUNCTION FlameWalker spawn_walker(WorkItem item, INOUT(Random) random) {
@@ -51,7 +54,8 @@ FUNCTION Real apply_color(Xform xform, Real color) {
     return xform.color_scale * color + xform.color_offset;
 }
 
-// Past 1e10, or NaN. By the bits, as a shader compiler may assume that there is no NaN.
+// Returns whether a coordinate is beyond 1e10, or NaN. It compares the bits, because a shader
+// compiler may assume that there is no NaN.
 FUNCTION Mask has_diverged(Point p) {
     return bits_of(abs(p.x)) > 0x501502F9u || bits_of(abs(p.y)) > 0x501502F9u;
 }
@@ -62,8 +66,8 @@ FUNCTION Point respawn_if_diverged(Point p, Mask diverged, INOUT(Random) random)
     return point(diverged ? fresh.x : p.x, diverged ? fresh.y : p.y);
 }
 
-// Completes a step whose variations added up to `total`, and tells whether it is to be plotted.
-// A step that loses its walker does not count, unless that keeps happening.
+// Completes a step whose variations added up to `total`, and returns whether to plot it. A step
+// that diverges does not count, unless MOST_RETRIES steps in a row diverged before it.
 FUNCTION Mask finish_step(uint plotted, Xform xform, Point total, INOUT(FlameWalker) walker,
                           INOUT(Random) random) {
     Point moved = apply_post_affine(xform, total);
@@ -76,7 +80,8 @@ FUNCTION Mask finish_step(uint plotted, Xform xform, Point total, INOUT(FlameWal
     return counts && steps <= plotted;
 }
 
-// The final transform moves only what is plotted. Its visibility is the chance that it does.
+// Returns the walker as it is plotted: the final xform does not affect the walk itself. That
+// xform's visibility is the probability that it is applied.
 FUNCTION FlameWalker apply_final_xform(Xform final_xform, Point total, FlameWalker walker,
                                        INOUT(Random) random) {
     Point moved = apply_post_affine(final_xform, total);
@@ -88,17 +93,19 @@ FUNCTION FlameWalker apply_final_xform(Xform final_xform, Point total, FlameWalk
     return walker;
 }
 
-// What a sample adds to a sheet: red, green, blue and hits, in 16 bits each.
+// The amounts that one sample adds to a sheet: red, green, blue and hits, in 16 bits each.
 struct PackedHit {
     Uint low, high;
 };
 
+// Interpolates one channel between two colours, and weights it by the xform's visibility.
 FUNCTION Uint hit_level(Xform xform, Uint color, Uint next, uint shift, Real blend) {
     Real level = to_real((color >> shift) & 255u);
     level += blend * (to_real((next >> shift) & 255u) - level);
     return to_uint(xform.visibility * level); // flam3 adds whole levels too.
 }
 
+// Converts a colour coordinate from 0 to 1 into a fractional palette index.
 FUNCTION Real palette_position(Palette palette, Real coordinate) {
     float count = float(palette_size(palette));
     return min_of(max_of(coordinate * count, 0.0f), count - 1.0f);

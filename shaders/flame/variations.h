@@ -1,12 +1,15 @@
 // The variations: the nonlinear part of a flame's map (Draves and Reckase, "The Fractal Flame
-// Algorithm", 2008). Each gives its share of the new point, which is usually `weight` times a
+// Algorithm", 2008). Each returns its term of the new point, which is usually `weight` times a
 // function of x and y. Here, as in a .flame file, y points down.
 //
-// These files are the only list of them. gpu_ifs/model/variations.py reads the names, parameters
-// and defaults from this text, so a PARAMETER must be a statement of its own, and unconditional.
-// A variation whose name begins with pre_ is added to the others' input instead of their output.
+// These files are the only list of variations. Python reads the names, parameters and defaults from
+// this text, so each PARAMETER must be an unconditional statement of its own. The first line of the
+// comment directly above a variation is its documentation: one whole sentence, for artists.
 //
-// The target supplies VARIATION_NAMED, and load_setting for its Flame.
+// A variation whose name begins with pre_ is added to the input of the others, not to their output.
+// Each pre_ variation sees the result of those before it.
+//
+// The target supplies VARIATION_NAMED, and load_param for its XformParams.
 
 #define VARIATION(name) VARIATION_NAMED(vary_##name)
 #define VARIATION_ARGUMENTS \

@@ -1,4 +1,4 @@
-// Moves every walker of the pool on, without plotting.
+// Advances every walker of the pool, without plotting.
 
 #include "prelude.glsl"
 #include "walk.glsl"

@@ -1,4 +1,4 @@
-// Binds OpenGL's buffers to the shared tone curve, for develop.comp and display.comp.
+// Binds OpenGL's buffers to the shared tone map, for develop.comp and display.comp.
 
 layout(local_size_x = DEVELOP_SIDE, local_size_y = DEVELOP_SIDE) in;
 
@@ -9,7 +9,7 @@ layout(std430, binding = 3) readonly buffer BlurredBuffer { float blurred[]; };
 layout(std430, binding = 4) writeonly buffer PixelBuffer { uint pixel_words[]; };
 layout(std430, binding = 5) writeonly buffer HitBuffer { uint hit_words[]; };
 
-uniform uint left, top; // of this launch's patch of pixels
+uniform uint left, top; // the corner of this launch's patch of pixels
 
 #define histogram_word(buffers, index) histogram[index]
 #define filter_tap(buffers, index) filter_taps[index]

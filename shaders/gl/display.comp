@@ -1,4 +1,4 @@
-// Tone maps for a screen: one word a pixel.
+// Tone maps to 8 bits for a screen: one word for each pixel.
 
 #include "prelude.glsl"
 #include "develop.glsl"

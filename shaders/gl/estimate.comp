@@ -1,4 +1,5 @@
-// Density estimation over a patch of cells: its first pass, or its second.
+// Runs one pass of density estimation over a patch of cells: `select_kernel` if `gathers` is 0, or
+// else `gather_light`.
 
 #include "prelude.glsl"
 

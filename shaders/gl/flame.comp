@@ -16,7 +16,7 @@ layout(std430, binding = 7) buffer SavedWalkerBuffer { SavedWalker saved[]; };
 
 uniform uint shift, shades, blends, first_item, width, turns, resumes;
 
-// Tables is where a row of the xaos table starts.
+// Here, a Tables value is the index in `choices` at which a row of the xaos table starts.
 #define alias_shift(tables) shift
 #define load_threshold(tables, column) choices[uint(tables) + (column)].x
 #define load_alias(tables, column) choices[uint(tables) + (column)].y

@@ -1,8 +1,8 @@
-// The histogram, as OpenGL's kernels add to it.
+// Atomic adds to the histogram on OpenGL.
 
 layout(std430, binding = 0) buffer HistogramBuffer { uint histogram[]; };
 
-// A 64-bit add from 32-bit atomics: whichever thread wraps the low word carries into the high one.
+// Adds to a 64-bit sum with 32-bit atomics. The thread that wraps the low word adds the carry.
 void histogram_add(WalkBuffers buffers, uint cell, uint channel, int amount) {
     uint sum = CHANNELS * cell + channel;
     uint old = atomicAdd(histogram[2u * sum], uint(amount));

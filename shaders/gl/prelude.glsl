@@ -1,6 +1,6 @@
 #version 430
-// The shared subset, spelled for GLSL. Buffers are globals here, so the handles that the shared
-// code passes around carry nothing.
+// Defines the shared code's types and functions for GLSL. Buffers are globals here, so the handles
+// that the shared code passes around are dummy integers.
 
 #define FUNCTION
 #define ALIGNED_16
@@ -9,7 +9,7 @@
 #define ToneBuffers int
 #define XformTables int
 #define Palette int
-#define XformParams uint // where a map's settings start
+#define XformParams uint // the index of an xform's first weight in `parameters`
 #define GLOBALS 0
 #define INOUT(Type) inout Type
 #define round_even roundEven

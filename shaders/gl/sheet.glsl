@@ -1,8 +1,8 @@
-// The sheet, as OpenGL's kernels add to it.
+// Atomic adds to the sheet on OpenGL.
 
 layout(std430, binding = 5) buffer SheetBuffer { uint sheet[]; };
 
-// A 64-bit add from two 32-bit ones: the thread that wraps the low word carries into the high one.
+// Adds to a 64-bit cell with 32-bit atomics. The thread that wraps the low word adds the carry.
 void sheet_add(WalkBuffers buffers, uint cell, uint low, uint high, out uint old_low,
                out uint old_high) {
     old_low = atomicAdd(sheet[2u * cell], low);

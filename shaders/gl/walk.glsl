@@ -9,7 +9,7 @@ layout(std430, binding = 4) readonly buffer PaletteBuffer { uint palette[]; };
 
 uniform uint shift;
 uniform uint pool_size;
-uniform uint depth_start; // of the maps' second halves; 0 in the plane
+uniform uint depth_start; // index in `maps` of the first map's z terms; 0 for a 2D system
 uniform uint is_sheeted;
 
 shared uint tile[2u * TILE_CELLS];

@@ -1,7 +1,7 @@
-// A histogram's cells, exposed one by one.
+// Reads and exposes single cells of the histogram.
 //
-// The target supplies histogram_word. 64-bit numbers are read and written as two words, low first,
-// as GLSL has no wider integer.
+// The target supplies histogram_word. GLSL has no 64-bit integer, so a sum is read and written as
+// two words, the low one first.
 
 #include "../tone/tone_map.h"
 

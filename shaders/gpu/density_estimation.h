@@ -1,13 +1,14 @@
-// Density estimation on a GPU, a thread to a cell. `grade_cell` exposes each cell and picks its
-// kernel. `gather_cell` then collects what reaches it, which needs no atomic add of floats, and so
-// always gives the same sum.
+// Density estimation on a GPU, with a thread for each cell. `select_kernel` exposes a cell and
+// picks its kernel. `gather_light` then adds up the light that reaches the cell. Gathering needs no
+// atomic add of floats, so it always gives the same sum.
 //
-// It follows cells.h. The target supplies access to Film: exposed_light, spread_light,
-// kernel_index, load_kernel, kernel_weight, block_reach and raise_block_reach. A block is
-// DEVELOP_SIDE cells square.
+// Include cells.h first. The target supplies access to ToneBuffers: exposed_light, blurred_light,
+// kernel_index, load_kernel, kernel_weight, block_radius and raise_block_radius. A block is a
+// square of cells, DEVELOP_SIDE on a side.
 
 #define NO_KERNEL 0xFFFFFFFFu
 
+// Subtracts, saturating at 0.
 FUNCTION uint sub_sat(uint value, uint amount) { return max_of(value, amount) - amount; }
 
 FUNCTION uint block_of(ToneMap tone, uint x, uint y) {
@@ -32,7 +33,8 @@ FUNCTION void select_kernel(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
     raise_block_radius(buffers, block, load_kernel(buffers, index).radius);
 }
 
-// How far to look: dense parts of a picture have narrow kernels, and empty ones have none.
+// Returns the largest kernel radius in the blocks near a cell, which bounds the search for light.
+// Dense parts of a picture have narrow kernels, and empty parts have none.
 FUNCTION uint search_radius(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
     uint right = min_of(x + tone.max_radius, tone.columns - 1u) / DEVELOP_SIDE;
     uint bottom = min_of(y + tone.max_radius, tone.rows - 1u) / DEVELOP_SIDE, radius = 0u;

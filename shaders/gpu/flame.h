@@ -1,11 +1,11 @@
-// A flame on a GPU: a thread is a walker, and a group of threads runs one work item.
+// A flame on a GPU: each thread is a walker, and a group of threads runs one work item.
 //
-// The kernel is built for the variations that the flame uses, which EACH_VARIATION and
-// EACH_PRE_VARIATION list with the places of their weights. Threads that chose different maps share
-// the code of any variation that they have in common.
+// The kernel is compiled for the variations that the flame uses. EACH_VARIATION and
+// EACH_PRE_VARIATION list them, each with the slot of its weight. Threads that chose different maps
+// run together through any variation that those maps share.
 //
-// The target supplies load_xform, settings_of and choices_in for its Flames, and resting_walker for
-// its Memory.
+// The target supplies load_xform, params_of and alias_table_of for its XformTables, and
+// saved_walker for its WalkBuffers.
 
 #define VARIATION_NAMED(name) FUNCTION Point name(VARIATION_ARGUMENTS)
 
@@ -30,10 +30,11 @@ FUNCTION Point apply_variations(XformParams params, Xform xform, Point from, INO
     return total;
 }
 
-// A life may be too long for one launch, so this takes at most `turns` of it, and a launch that
-// `resumes` goes on from there.
+// Runs one walker for at most `max_steps`, and saves it, as its life may be too long for one
+// launch. A launch with `resumes` set continues from the saved walker.
 //
-// The loop holds no other, as llvmpipe counts the turns of all loops together against its limit.
+// The loop has no inner loop, because llvmpipe counts the iterations of all loops together against
+// its limit.
 FUNCTION void plot_flame(WalkBuffers buffers, XformTables tables, Palette palette, uint width,
                          WorkItem item, uint lane, uint max_steps, bool resumes) {
     if (lane >= item.walkers) return;

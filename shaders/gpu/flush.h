@@ -1,4 +1,4 @@
-// Empties a sheet into the histogram. sheet.h says how it was filled.
+// Empties a sheet into the histogram. sheet.h describes the sheet's format.
 //
 // The target supplies sheet_word and histogram_add.
 

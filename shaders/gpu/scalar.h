@@ -1,22 +1,22 @@
-// What CUDA and GLSL share of their preludes: a lane is a thread, so every type is a scalar.
+// The part of the prelude that CUDA and GLSL share. A lane is a thread, so every type is a scalar.
 
 #define Real float
 #define Uint uint
 #define Mask bool
 #define TABLE_FUNCTION FUNCTION
 
-// gpu_ifs/backends/gpu.py mirrors these.
-#define GROUP_SIZE 512u
-#define TILE_CELLS 4096u // 32 KiB, the most shared memory that OpenGL 4.3 promises
-#define DEVELOP_SIDE 16u
+#define GROUP_SIZE 512u       // threads in a group that walks an affine system
+#define TILE_CELLS 4096u      // 32 KiB, the most shared memory that OpenGL 4.3 promises
+#define DEVELOP_SIDE 16u      // threads along each side of a square group, as in tone mapping
 #define FLAME_GROUP_SIZE 128u // Small, as a flame has few walkers to spread over the whole device.
 
+// An affine map, (x, y) to (ax + by + e, cx + dy + f), and its change of the colour coordinate.
 struct ALIGNED_16 Map {
     float a, b, c, d, e, f;
     float color_scale, color_offset;
 };
 
-// A flame's walker between two launches.
+// A flame's walker and the state of its random generator, saved between two launches.
 struct SavedWalker {
     float x, y, color;
     uint life, s0, s1;

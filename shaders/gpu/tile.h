@@ -1,6 +1,6 @@
-// A tile gathers a work item's samples in shared memory. A cell is two words of two 16-bit sums:
-// red under blue in plane 0, and green under the hits in plane 1. Side by side, each add would
-// reach only every other bank of the memory.
+// A tile accumulates a work item's samples in shared memory. A cell is two words, each of two
+// 16-bit sums. Plane 0 has red in the low half and blue in the high half; plane 1 has green and the
+// hits. If the two words lay side by side, each add would use only every other memory bank.
 //
 // The target supplies `tile`, shared_address, atomicAdd and histogram_add.
 
@@ -17,18 +17,20 @@ FUNCTION void clear_tile(uint cells, uint lane) {
     }
 }
 
-// An amount is far under half of a sum's range, so a sum wraps just when its top bit falls.
+// Returns the bits that an add changes from 1 to 0. An amount is far less than half of a sum's
+// range, so a sum overflows exactly when its top bit is cleared.
 FUNCTION uint cleared_bits(uint old, uint amount) { return old & ~(old + amount); }
 
+// Adds to the histogram what the two sums of one word lost by overflow.
 FUNCTION void carry_overflow(WalkBuffers buffers, uint cell, uint plane, uint cleared) {
     int low = int(cleared >> 15u) & 1, high = int(cleared >> 31u);
     histogram_add(buffers, cell, plane, low * 65536);
-    // The low sum's carry ran on into the high one, and is taken back here.
+    // The low sum's carry also spilled into the high sum, so it is subtracted here.
     histogram_add(buffers, cell, plane + 2u, high * 65536 - low);
 }
 
-// Sums are allowed to wrap. The old value tells the one thread that wrapped a sum, and it pays the
-// difference into the histogram, so no race can lose a hit.
+// Deposits a sample. Sums may overflow: the old value shows which thread overflowed one, and that
+// thread adds the lost amount to the histogram. So no race can lose a hit.
 FUNCTION void deposit_on_tile(WalkBuffers buffers, WorkItem item, uint width, Sample projected,
                               uint color) {
     // The index is signed, so that the compiler can fold the second plane's offset into it.
@@ -44,7 +46,8 @@ FUNCTION void deposit_on_tile(WalkBuffers buffers, WorkItem item, uint width, Sa
     carry_overflow(buffers, cell, 1u, second);
 }
 
-// Neighbouring threads take a cell's two planes, as their sums are neighbours in the histogram.
+// Adds the tile to the histogram. Neighbouring threads take a cell's two planes, because those sums
+// are neighbours in the histogram.
 FUNCTION void flush_tile(WalkBuffers buffers, WorkItem item, uint width, uint cells, uint lane) {
     uint plane = lane % 2u;
     for (uint index = lane / 2u; index < cells; index += GROUP_SIZE / 2u) {

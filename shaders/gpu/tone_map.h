@@ -1,9 +1,10 @@
-// Tone mapping on a GPU: a thread filters and finishes one pixel.
+// Tone mapping on a GPU: each thread filters and encodes one pixel.
 //
-// The target supplies access to Film: filter_tap, spread_value, pixel_out and hits_out.
+// The target supplies access to ToneBuffers: filter_tap, blurred_value, pixel_out and hits_out.
 
 #include "cells.h"
 
+// Returns a cell's light, after density estimation if that is on.
 FUNCTION Light light_of(ToneBuffers buffers, ToneMap tone, uint cell) {
     if (tone.max_radius == 0u) return expose_cell(buffers, tone, cell);
     Light light;
@@ -14,7 +15,7 @@ FUNCTION Light light_of(ToneBuffers buffers, ToneMap tone, uint cell) {
     return light;
 }
 
-// The cell under a filter tap. Past the histogram's edge, the last cell is repeated.
+// Returns the column or row under a filter tap. Past the histogram's edge, the last cell repeats.
 FUNCTION uint cell_under_tap(ToneMap tone, uint pixel, uint tap, uint cells) {
     uint shifted = pixel * tone.supersample + tap + tone.border;
     if (shifted < tone.margin) return 0u;
@@ -39,6 +40,7 @@ FUNCTION Light filter_pixel(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
     return total;
 }
 
+// Writes the 64-bit total of the hits in a pixel's cells.
 FUNCTION void count_pixel_hits(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
     uint side = tone.supersample, low = 0u, high = 0u;
     for (uint cell = 0u; cell < side * side; ++cell) {

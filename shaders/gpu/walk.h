@@ -1,7 +1,7 @@
-// Walking on a GPU: a thread is a walker, and a group of threads runs one work item.
+// An affine system on a GPU: each thread is a walker, and a group of threads runs one work item.
 //
-// The target supplies group_barrier, the look-ups load_map, is_in_space and load_depth, and access
-// to Memory: pool_value, palette_color, has_sheet and histogram_add.
+// The target supplies group_barrier, the look-ups load_map, has_z and load_z_terms, and access to
+// WalkBuffers: pool_value, palette_color, has_sheet and histogram_add.
 
 #include "../common/random.h"
 #include "../common/chaos_game.h"
@@ -9,7 +9,7 @@
 #include "sheet.h"
 #include "tile.h"
 
-// The pool holds every walker's x, then every y, then every colour, and in space every z.
+// The pool holds every walker's x, then every y, then every colour, and in 3D every z.
 FUNCTION AffineWalker load_walker(WalkBuffers buffers, Tables tables, uint pool_size, uint index) {
     AffineWalker walker;
     walker.x = pool_value(buffers, index);
@@ -67,7 +67,7 @@ FUNCTION void walk_lane(WalkBuffers buffers, Tables tables, uint width, WorkItem
     }
 }
 
-// Every thread of the group must call this, with the same item: it holds barriers.
+// Plots one work item. It has barriers, so every thread of the group must call it with that item.
 FUNCTION void plot_item(WalkBuffers buffers, Tables tables, uint pool_size, uint width,
                         WorkItem item, uint lane) {
     bool is_tiled = item.tiled != 0u, is_3d = has_z(tables);
@@ -76,7 +76,7 @@ FUNCTION void plot_item(WalkBuffers buffers, Tables tables, uint pool_size, uint
     group_barrier();
 
     AffineWalker walker = load_walker(buffers, tables, pool_size, item.first_walker + lane);
-    // Nearly every sample takes the first call, whose constants leave its loop neither test.
+    // Nearly all samples take the first call. Its constants remove both tests from the loop.
     if (is_tiled && !is_3d) walk_lane(buffers, tables, width, item, lane, walker, true, false);
     else walk_lane(buffers, tables, width, item, lane, walker, is_tiled, is_3d);
 

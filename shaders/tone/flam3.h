@@ -1,7 +1,9 @@
-// flam3's look: coverage is a bare logarithm, which may pass 1, and colour is filtered as encoded.
+// flam3's look: coverage is a plain logarithm that may exceed 1, and colour is filtered in its
+// display encoding.
 
 FUNCTION Light expose_flam3(ToneMap tone, Real red, Real green, Real blue, Real hits) {
-    Real density = tone.gain * hits; // Beside 1, a float would lose most of a small one.
+    Real density = tone.gain * hits;
+    // A small density uses the series for log(1 + x), as adding 1 would lose most of its digits.
     Real series = density * (1.0f - density * (0.5f - density * (1.0f / 3.0f)));
     Light light;
     light.coverage =
@@ -13,15 +15,17 @@ FUNCTION Light expose_flam3(ToneMap tone, Real red, Real green, Real blue, Real 
     return light;
 }
 
-// Which kernel spreads a cell's light: one for each count to 100, and then ever fewer.
+// Returns the index of the kernel that blurs a cell. Each count up to 100 has its own kernel, and
+// above that ever more counts share one.
 FUNCTION Uint kernel_index_for(ToneMap tone, Real hits_around) {
-    Real count = tone.estimator_scale * hits_around - 1e-4f; // A whole count takes the one before.
+    // The small offset makes a whole count take the kernel before it.
+    Real count = tone.estimator_scale * hits_around - 1e-4f;
     Real index =
         count < 100.0f ? count : 100.0f + pow_clamped(count - 100.0f + 2e-4f, tone.estimator_curve);
     return to_uint(min_of(max_of(index, 0.0f), float(tone.last_kernel)));
 }
 
-// The gamma curve, blended into a straight line below the toe.
+// Turns coverage into opacity by the gamma curve, which blends into a straight line below the toe.
 FUNCTION Real opacity_of(ToneMap tone, Real coverage) {
     Real curved = pow_clamped(coverage, tone.inverse_gamma);
     Real blend = coverage / tone.toe;
@@ -31,7 +35,7 @@ FUNCTION Real opacity_of(ToneMap tone, Real coverage) {
 
 #define FULL_LEVEL (255.0f / 256.0f)
 
-// What becomes of a colour too bright to show: scale * channel + lift.
+// The correction for a colour that is too bright to show: scale * channel + offset.
 struct Highlight {
     Real scale, offset;
 };
@@ -56,7 +60,7 @@ FUNCTION Uint flam3_channel(ToneMap tone, Real light, Real gain, Real offset, Re
                  pow_clamped(max_of(light, 0.0f), tone.inverse_gamma);
     Real value = tone.transparent != 0.0f ? vivid / max_of(opacity, 1e-30f)
                                            : vivid + (1.0f - opacity) * background;
-    // flam3 cuts 256 times this down to a whole level, and rounding to 8 bits must give the same.
+    // flam3 truncates 256 * value to an 8-bit level. Rounding our level to 8 bits must match that.
     value = max_of(value * 256.0f - 0.5f, 0.0f) * (1.0f / 255.0f);
     return to_level(opacity > 0.0f ? value : splat(background));
 }

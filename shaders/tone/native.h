@@ -1,8 +1,9 @@
-// gpu-ifs's own look: coverage from 0 to 1, and colour filtered in linear light.
+// The native look: coverage runs from 0 to 1, and colour is filtered in linear light.
 
 #define DISPLAY_GAMMA 2.2f
 
-// A shoulder rather than a clip: the densest cells keep their detail and their hue.
+// Returns a cell's coverage. The curve has a shoulder instead of a clip, so that the densest cells
+// keep their detail and their hue.
 FUNCTION Real coverage_of(ToneMap tone, Real hits) {
     return 1.0f - exp2(-(tone.contrast * log2(1.0f + tone.gain * hits)));
 }
@@ -17,7 +18,8 @@ FUNCTION Light expose_native(ToneMap tone, Real red, Real green, Real blue, Real
     return light;
 }
 
-// Vibrancy 1 applies gamma to coverage alone; 0 applies it to each channel too, which pales.
+// Returns one channel's 16-bit level, blended with the background. Vibrancy 1 applies gamma to
+// coverage alone. Vibrancy 0 applies it to each channel too, which makes colours paler.
 FUNCTION Uint encode_channel(ToneMap tone, Real hue, Real weight, float background) {
     Real value = hue;
     if (tone.vibrancy != 1.0f)
@@ -25,12 +27,12 @@ FUNCTION Uint encode_channel(ToneMap tone, Real hue, Real weight, float backgrou
     return to_level(weight * value + (1.0f - weight) * background);
 }
 
-// The colour is as the display encodes it, and not multiplied by the coverage.
+// Makes a pixel from coverage and a colour that is display-encoded and not premultiplied.
 FUNCTION Pixel encode_color(ToneMap tone, Real red, Real green, Real blue, Real coverage) {
     Real above_toe = max_of(coverage, tone.toe);
     Real opacity =
         pow_clamped(above_toe, tone.inverse_gamma) * (coverage / above_toe) * tone.opacity_scale;
-    // With alpha kept, a covered pixel holds its pure colour and none of the background.
+    // In a transparent picture, a covered pixel holds its pure colour and no background.
     Real covered = min_of(coverage * 1e30f, 1.0f);
     Real weight = tone.transparent * covered + (1.0f - tone.transparent) * opacity;
     Real alpha = tone.transparent * opacity + (1.0f - tone.transparent);
@@ -49,7 +51,8 @@ FUNCTION Pixel encode_native(ToneMap tone, Light light) {
                         pow_clamped(light.blue * unmultiply, 1.0f / DISPLAY_GAMMA), light.coverage);
 }
 
-// Both halves at once, for a pixel of one cell: with no filter, colour need not become linear.
+// Exposes and encodes a pixel that is a single cell. With no filter to apply, the colour need not
+// be converted to linear light.
 FUNCTION Pixel tone_map_native_cell(ToneMap tone, Real red, Real green, Real blue, Real hits) {
     Real per_level = tone.hit_weight / (255.0f * max_of(hits, 1.0f));
     return encode_color(tone, red * per_level, green * per_level, blue * per_level,

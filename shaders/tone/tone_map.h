@@ -1,8 +1,8 @@
-// The tone curve, in two halves. `expose` turns a cell's sums into light, the target spreads that
-// light by density estimation and filters it down to pixels, and `finish` encodes a pixel for the
-// display. Either look goes through these same stages.
+// Tone mapping, in two halves. `expose` turns a cell's sums into light. The target then blurs that
+// light by density estimation, and filters it down to pixels. Last, `encode` turns a pixel's light
+// into display levels. The native look and flam3's both go through these stages.
 //
-// The target supplies log2, exp2, floor, splat, to_uint, smaller and larger.
+// The target supplies log2, exp2, floor, splat, to_uint, min_of and max_of.
 
 #include "light.h"
 #include "native.h"

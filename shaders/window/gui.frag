@@ -1,5 +1,5 @@
 #version 330
-// Text and plain shapes alike are tinted pieces of Dear ImGui's atlas.
+// Draws Dear ImGui's text and shapes, which are all tinted parts of its texture atlas.
 
 uniform sampler2D atlas;
 

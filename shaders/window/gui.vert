@@ -1,5 +1,5 @@
 #version 330
-// Dear ImGui's triangles, which come in pixels from the top left.
+// Places Dear ImGui's triangles. Their positions are in pixels from the top left.
 
 uniform vec2 window_size;
 

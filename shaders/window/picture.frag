@@ -1,5 +1,6 @@
 #version 330
-// The picture comes tone mapped: with software OpenGL, doing that here would cost most of a frame.
+// Draws a picture that is already tone mapped. With software OpenGL, tone mapping here would take
+// most of a frame's time.
 
 uniform sampler2D picture;
 

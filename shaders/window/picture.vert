@@ -1,5 +1,5 @@
 #version 330
-// Lays a finished picture on the window, wherever the view has carried it since it was made.
+// Places a finished picture in the window, allowing for any move of the camera since it was made.
 
 uniform mat3 placement; // from the picture's unit square to clip space
 

@@ -1,11 +1,12 @@
-// The fast way to gather hits. A small piece of the cover spans only a few palette entries, so its
-// tile gets a plane of plain counters for each. A deposit is then `counts[index]++`, the least that
-// a scatter can cost, and the colours are multiplied in once, on the way to the histogram.
+// The fast way to accumulate hits. A small piece of the cover spans only a few palette entries, so
+// its tile gets a plane of plain counters for each entry. A deposit is then `counts[index]++`, the
+// cheapest possible scatter. The colours are multiplied in once, when the tile is flushed.
 //
-// Neighbouring samples have like colours, so the planes together touch few more cache lines than
-// one would. An item has at most 2^24 samples, so no 32-bit sum can wrap.
+// Neighbouring samples have similar colours, so all the planes together touch few more cache lines
+// than one would. An item has at most 2^24 samples, so no 32-bit sum can overflow.
 
-// The low halves multiplied, plus the high halves multiplied: one operation, for halves under 2^15.
+// Returns the dot product of two pairs of 16-bit halves, in one operation. Each half must be under
+// 2^15.
 FUNCTION Uint dot_halves(Uint halves, uint factors) {
 #if defined(__AVX512F__)
     return (Uint)_mm512_madd_epi16((__m512i)halves, _mm512_set1_epi32(factors));
@@ -18,7 +19,7 @@ FUNCTION Uint dot_halves(Uint halves, uint factors) {
 #endif
 }
 
-// For a `low` under 2^16.
+// Replaces the low 16 bits of `high` by `low`, which must be under 2^16.
 FUNCTION Uint with_low_half(Uint high, Uint low) {
 #if defined(__AVX2__) && !defined(__AVX512F__)
     return (Uint)_mm256_blend_epi16((__m256i)high, (__m256i)low, 0x55);
@@ -36,7 +37,8 @@ FUNCTION void add_widened(uint64* sums, const uint* totals) {
     __builtin_memcpy(sums, &wide, sizeof wide);
 }
 
-// The item's palette starts at its first shade.
+// A tile's counters, with a plane for each palette entry that the item uses. Plane 0 is for the
+// item's first colour.
 struct CounterPlanes {
     uint* counts;
     uint spare; // LANES counters from here take the samples that miss, and are never read.
@@ -48,13 +50,13 @@ struct CounterPlanes {
           area(stride * uint(item.bottom)),
           plane_count(uint(item.color_offset + 1.01f * item.color_scale) + 1) {}
 
-    // Whether the planes fit, and the item has samples enough to repay reading them all back.
+    // Returns whether the planes fit, and the item has enough samples to repay reading them back.
     bool suits(const WorkItem& item) const {
         return area < 1u << 15 && area * plane_count <= spare
             && item.samples >= area * (2 + plane_count / 4);
     }
 
-    // Scaled exactly, so that a sample's shade comes in the upper half of a word.
+    // Scales the item's colour by exactly 2^16, so that a sample's plane is a word's high half.
     static WorkItem with_scaled_color(WorkItem item) {
         item.color_scale *= 65536.0f, item.color_offset *= 65536.0f;
         return item;
@@ -97,20 +99,20 @@ private:
     }
 };
 
-// An enclosed item's samples cannot miss, which saves testing each.
+// Deposits samples in CounterPlanes. An enclosed item's samples cannot miss, so they skip the test.
 template <bool IS_ENCLOSED> struct CounterTile : CounterPlanes {
     static constexpr bool IS_SHEET = false;
 
     INLINED void write(uint* pending, Sample projected, Uint missed) const {
         Uint plane_and_row = with_low_half(projected.palette_index, projected.row);
         Uint index = dot_halves(plane_and_row, area << 16 | stride) + projected.column;
-        // Whatever rounding does, no count may be left where `flush` does not look.
+        // The clamp ensures that rounding never leaves a count where `flush` does not look.
         if constexpr (IS_ENCLOSED) store(pending, min_of(index, area * plane_count - 1));
         else store(pending, projected.inside ? min_of(index, spare) : missed);
     }
 
-    // A vector of indices. With 16 registers the walk reads its constants from memory, and loads
-    // are scarce enough that two indices share one.
+    // Deposits one vector of samples. With only 16 registers, the walk reads its constants from
+    // memory. Loads are then the bottleneck, so one load fetches two indices.
     INLINED void deposit(const uint* indices, const CounterTile&) const {
 #pragma GCC unroll 8
         for (uint i = 0; i < WIDTH; i += 2) {

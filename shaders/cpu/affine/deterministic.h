@@ -1,26 +1,30 @@
 // The deterministic algorithm. Each piece of the attractor is split until it lies within one cell
-// or is far smaller than one, and then its whole mass is laid down. No seed is involved.
+// or is far smaller than one, and then its whole mass is deposited. It uses no random seed.
 
-// gpu_ifs/backends/cpu_tree.py mirrors these two.
+// A piece of the attractor: the composed map that makes it, and its mass. A map has the same form.
 struct Piece {
     double a, b, c, d, e, f, color_scale, color_offset;
     double mass; // in hits
-    uint64 hash; // a hash of its address
+    uint64 hash; // of the piece's address
 };
 
+// The system to subdivide, the statistics of its attractor, and the limits on splitting.
 struct Tree {
-    const Piece* maps; // The heaviest first, so that it is split last and the stack stays short.
+    const Piece* maps; // The heaviest is first, so it is split last and the stack stays short.
     const uint* palette;
-    const double* points; // of the measure: x and y in turn
+    const double* points; // samples of the invariant measure: x and y in turn
     uint64 map_count, point_count;
-    double center[2], half_size[2]; // of the attractor's box
-    double mean[2], mean_color, covariance[3];
-    double max_width, heavy_mass;  // A piece that crosses a cell's edge is split if it is wider or heavier,
-    double min_mass;         // unless it is no heavier than this.
-    double left, top;     // the histogram's corner in the picture
+    double center[2], half_size[2]; // of the attractor's bounding box
+    double mean[2], mean_color; // of the invariant measure
+    double covariance[3]; // xx, xy and yy
+    // A piece that crosses a cell's edge is split if it is wider than max_width, in cells. Above
+    // heavy_mass, that limit is 64 times smaller. A piece of at most min_mass is never split.
+    double max_width, heavy_mass;
+    double min_mass;
+    double left, top; // the histogram's corner in the picture
 };
 
-// A piece, along one of the picture's axes.
+// A piece's projection on one axis of the picture, and the interval that it spans, in cells.
 struct Extent {
     double p, q, offset, low, high;
 
@@ -35,13 +39,14 @@ struct Extent {
     bool is_in_one_cell() const { return __builtin_floor(low) == __builtin_floor(high); }
 };
 
-// A share of the mass falls in this cell, and the rest in the next.
+// How a piece's mass is divided along one axis: `share` goes to `cell`, and the rest to the next.
 struct CellSplit {
     double cell, share;
 };
 
-// Laying each piece on one point would make moire. So it is taken to be flat on either side of its
-// mean, and as wide as its variance and its box allow, which is exact for a solid tile.
+// Divides a piece between two cells, because depositing each piece on one point would make moire.
+// The piece is modelled as uniform on either side of its mean, and as wide as its variance and its
+// box allow. That is exact for a solid tile.
 static CellSplit split_between_cells(const Tree& tree, const Extent& extent, const double* point) {
     if (extent.is_in_one_cell()) return {__builtin_floor(extent.low), 1};
     if (extent.high - extent.low > 1) return {__builtin_floor(extent.at(point)), 1};
@@ -51,20 +56,21 @@ static CellSplit split_between_cells(const Tree& tree, const Extent& extent, con
     double before = mean - extent.low < half ? mean - extent.low : half;
     double after = extent.high - mean < half ? extent.high - mean : half;
     double edge = __builtin_floor(extent.high), past = edge - mean, width = before + after;
-    // A sliver over the edge is mostly the rounding of the box.
+    // A sliver across the edge is mostly rounding error in the box, so it is ignored.
     if (past <= 0.01 * width - before) return {edge, 1};
     if (past >= after - 0.01 * width) return {edge - 1, 1};
     if (past < 0) return {edge - 1, after / width * (1 + past / before)};
     return {edge - 1, 1 - before / width * (1 - past / after)};
 }
 
-// A piece that is too light to split, but wider than a cell, is laid on one point of its own.
-// Taking the same point of each would show their lattice.
+// Picks a point of the attractor by the piece's hash. A piece that is too light to split, but wider
+// than a cell, is deposited there. Using the same point for every piece would show their lattice.
 static const double* point_of(const Tree& tree, const Piece& piece) {
     uint64 bits = (piece.hash ^ piece.hash >> 29) * 0xBF58476D1CE4E5B9;
     return tree.points + 2 * ((bits >> 32) * tree.point_count >> 32);
 }
 
+// The rows of the histogram that one thread fills, and its count of deposited pieces.
 struct Band {
     const Tree& tree;
     const Histogram& histogram;
@@ -108,8 +114,8 @@ static Piece compose(const Piece& outer, const Piece& inner) {
             (outer.hash ^ outer.hash >> 31) * 0x9E3779B97F4A7C15 + inner.hash};
 }
 
-// Fills rows [top, bottom), which no other thread touches, and returns the pieces laid there. The
-// stack starts with `count` pieces, and has room for 64 more of each map.
+// Fills rows [top, bottom), which no other thread touches, and returns the number of pieces
+// deposited there. The stack starts with `count` pieces, and has room for 64 more for each map.
 EXPORT uint64 lay_pieces(const WorkQueue* queue, const Tree* inputs, Piece* stack, uint64 count,
                          uint top, uint bottom) {
     const Tree tree = *inputs;

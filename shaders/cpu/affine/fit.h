@@ -1,21 +1,24 @@
-// For `fit`: moves maps until their copies of a target lie on it and cover it, by iterated closest
-// points. Both directions of the distance need only the target's table of nearest points, as the
-// nearest point of a copy is found through the map's inverse. Coordinates are pixels.
+// Fits maps to a target shape by iterated closest points: it moves them until their copies of the
+// shape lie on it and cover it. Both directions of the distance need only the shape's table of
+// nearest points, because the nearest point of a copy is found through the map's inverse.
+// Coordinates are in pixels.
 
-// gpu_ifs/geometry/fit_maps.py mirrors this.
+// The target shape, and the settings of the fit.
 struct FitInputs {
-    const uint* nearest; // for each cell, a lit one: its column, and its row in the high half
-    const float* sources;
-    const float* targets; // of the target, to map and to cover: every x, then every y
-    const float* distance_limits;        // how near other maps come to each goal
+    const uint* nearest;             // each cell's nearest lit cell: column + (row << 16)
+    const float* sources;            // points of the shape to map: every x, then every y
+    const float* targets;            // points of the shape to cover, in the same layout
+    const float* distance_limits;    // each target's distance from the copies of other maps
     uint source_count, target_count; // multiples of 16
     uint width, height;
-    float center_x, center_y; // the origin, in cells
-    float stray_weight; // the cost of a copy that leaves the target, beside that of a bare goal
-    float softness; // A miss costs its logarithm from here, so far ones do not drag a map.
-    float max_stretch;
+    float center_x, center_y;        // the origin, in cells
+    float stray_weight;              // cost of leaving the shape, relative to leaving it uncovered
+    // Beyond this distance the cost is logarithmic, so that outliers do not drag a map.
+    float softness;
+    float max_stretch; // the largest singular value that a map may have
 };
 
+// An affine map that is being fitted, stored row by row.
 struct FitMap {
     float a, b, e, c, d, f;
 };
@@ -43,7 +46,8 @@ FUNCTION Point point_at(const float* points, uint count, uint index) {
     return point(load<Real>(points + index), load<Real>(points + count + index));
 }
 
-// Weighted least squares for the step that would take each point to where it is wanted.
+// The sums for weighted least squares. They give the change of a map that best cancels its
+// residuals.
 struct LeastSquares {
     Real xx = {}, xy = {}, yy = {}, x = {}, y = {}, one = {}, rhs_x[3] = {}, rhs_y[3] = {};
 
@@ -55,7 +59,7 @@ struct LeastSquares {
     }
 
     void apply_step(FitMap& map, float max_stretch) const {
-        const float overshoot = 1.6f; // Closest points always ask for too short a step.
+        const float overshoot = 1.6f; // Closest points always give too short a step.
         float weight = sum_lanes(one), mx = sum_lanes(x) / weight, my = sum_lanes(y) / weight;
         float p = sum_lanes(xx) / weight - mx * mx + 1, r = sum_lanes(yy) / weight - my * my + 1;
         float q = sum_lanes(xy) / weight - mx * my;
@@ -76,7 +80,8 @@ struct LeastSquares {
     }
 };
 
-// Writes each goal's distance from the map's copy, and then the x and y that it is nearest to.
+// Writes three rows: each target's distance from the map's copy of the shape, and then the x and
+// the y of the shape's point whose image is nearest to that target.
 static void find_distances(const FitInputs& fit, const FitMap map, float* distances) {
     // The inverse is damped, so that a flat map gives the nearest point of its line.
     float p = map.a * map.a + map.c * map.c + 1e-4f, r = map.b * map.b + map.d * map.d + 1e-4f;
@@ -93,7 +98,8 @@ static void find_distances(const FitInputs& fit, const FitMap map, float* distan
     }
 }
 
-// Moves the map, if asked, towards the goals that it is nearest to. Gives its cost of straying.
+// If `moves` is set, moves the map towards the shape and towards the targets that it is nearest to,
+// and returns 0. Otherwise, returns the cost of its copy straying from the shape.
 static float refine_map(const FitInputs& fit, FitMap& fit_map, const float* distances,
                         const float* minima, bool moves) {
     const FitMap map = fit_map;
@@ -122,9 +128,9 @@ static float refine_map(const FitInputs& fit, FitMap& fit_map, const float* dist
     return 0;
 }
 
-// Settles each of `systems` runs of `count` maps, and writes its cost and its maps' costs of
-// straying. `gaps` has three rows of goals for each map, as the last system left them, and one
-// more.
+// Refines `systems` systems of `count` maps each. It writes each system's cost, and each map's cost
+// of straying. `distances` has rows of target_count floats: three for each map, and one more. On
+// return they hold the values of the last system.
 EXPORT void settle(const FitInputs* inputs, FitMap* maps, uint systems, uint count, uint steps,
                    float* distances, float* costs, float* stray_costs) {
     const FitInputs fit = *inputs;

@@ -1,21 +1,21 @@
-// An affine system's maps for SIMD lanes: choosing them, and loading them in whichever form is
-// quickest for their number.
+// Chooses an affine system's maps for SIMD lanes, and loads them from the layout that is fastest
+// for their number.
 
-// gpu_ifs/backends/cpu_library.py mirrors this.
+// An affine system's maps in two layouts, and the alias table that chooses between the maps.
 struct AffineMaps {
     TableRows choices;
-    const uint* rows;     // of SHORTEST_ROW words, one for each coefficient
-    const float* records; // as on a GPU
+    const uint* rows;     // a row of SHORTEST_ROW words for each coefficient
+    const float* records; // MAP_WORDS floats for each map, as on a GPU
     uint count;
-    uint is_3d; // Then as many rows and records again follow.
+    uint is_3d;           // If set, as many rows and records again follow, for the z terms.
 };
 
-// Up to four maps are chosen two at a time, which halves the cost of choosing. Their alias table is
-// of the 16 pairs, first + 4 * second.
+// Up to four maps are chosen two at a time, which halves the cost of choosing. Their alias table
+// then holds the 16 pairs, numbered first + 4 * second.
 constexpr uint PAIRED_MAPS = 4;
 
-// Writes `count` choices or a vector more, each times SCALE. Choosing apart from stepping leaves
-// both loops registers enough, and a step never waits for its map.
+// Writes `count` map indices, each times SCALE, and perhaps one vector more. Choosing in a separate
+// loop from stepping leaves both loops enough registers, and a step never waits for its map.
 template <uint SCALE>
 NOT_INLINED static void choose_maps(const AffineMaps& maps, Random& state, uint* chosen,
                                     uint count) {
@@ -34,6 +34,7 @@ NOT_INLINED static void choose_maps(const AffineMaps& maps, Random& state, uint*
     state = random;
 }
 
+// An affine map for each lane, and its change of the colour coordinate.
 struct Map {
     Real a, b, c, d, e, f;
     Real color_scale, color_offset;
@@ -41,7 +42,7 @@ struct Map {
 
 constexpr uint MAP_WORDS = 8;
 
-// A few maps are looked up a coefficient at a time.
+// The layout for a few maps: each coefficient is looked up in its own row, by a permute.
 template <uint SIZE> struct MapRows {
     static constexpr uint SCALE = 1;
     const uint* rows;
@@ -56,8 +57,8 @@ template <uint SIZE> struct MapRows {
     }
 };
 
-// Of many, each lane's record is read whole and they are transposed. That is several times quicker
-// than a gather for each coefficient.
+// The layout for many maps: each lane's record is read whole, and the records are transposed. That
+// is several times faster than a gather for each coefficient.
 struct MapRecords {
     static constexpr uint SCALE = MAP_WORDS;
     const float* records;
@@ -74,7 +75,7 @@ struct MapRecords {
         return {words[0], words[1], words[2], words[3], words[4], words[5], words[6], words[7]};
     }
 
-    // Four words for every fourth lane.
+    // Loads four words from the record of every fourth lane.
     FUNCTION Real load_quads(const float* words, const uint* chosen) {
         typedef float Quad __attribute__((vector_size(16)));
         auto quad = [&](uint k) INLINED { return load<Quad>(words + chosen[4 * k]); };
@@ -89,7 +90,7 @@ struct MapRecords {
     }
 };
 
-// Calls `work` with the maps in their quickest form.
+// Calls `work` with the maps in their fastest layout.
 template <class Work> FUNCTION void with_map_layout(const AffineMaps& maps, Work work) {
 #if defined(__AVX512F__)
     if (maps.count <= 16) return work(MapRows<16>{maps.rows});

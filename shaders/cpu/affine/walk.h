@@ -4,33 +4,36 @@
 #include "../../common/affine_step.h"
 #include "counter_tile.h"
 
-constexpr uint LIST_LENGTH = 512, STEPS_IN_A_LIST = LIST_LENGTH / WIDTH; // Of chosen maps.
+// Maps are chosen ahead of the steps, in lists of this length.
+constexpr uint LIST_LENGTH = 512, STEPS_IN_A_LIST = LIST_LENGTH / WIDTH;
 
-// An item with fewer is thin: emptying a tile would cost more than its samples. Overlapping pieces
-// are so, and they do better on the sheet, where their neighbours have just warmed the cache.
+// An item with fewer samples than this for each cell is sparse: flushing a tile would cost more
+// than its samples do. Overlapping pieces are sparse. They run faster on the sheet, where their
+// neighbours have just warmed the cache.
 constexpr uint SAMPLES_FOR_A_TILES_CELL = 8;
 
-// gpu_ifs/backends/cpu_library.py mirrors these three.
+// The warmed-up walkers that work items start from, and the maps that move them.
 struct WalkerPool {
     AffineMaps maps;
-    float* values; // every walker's x, then every y, then every colour, and in space every z
-    uint size;
+    float* values; // every walker's x, then every y, then every colour, and in 3D every z
+    uint size;     // in walkers
 };
 
+// All that the threads read to plot an affine system.
 struct AffineInputs {
     WalkerPool pool;
     const uint* palette; // with its last colour repeated to 512 entries
 };
 
-// A thread's private buffers. Each is zeroed, and ends in LANES spare cells.
+// A thread's private buffers. Each starts zeroed, and ends with LANES spare cells.
 struct Scratch {
-    uint* counts;
-    uint64* tile;  // with room for any tiled item
-    uint64* sheet; // as large as the histogram, or null
-    uint count_cells, tile_cells;
+    uint* counts;                 // for CounterPlanes
+    uint64* tile;                 // with room for any tiled item
+    uint64* sheet;                // as large as the histogram, or null
+    uint count_cells, tile_cells; // the sizes of `counts` and `tile`, without the spare cells
 };
 
-// A vector of the pool's walkers, from `index` on.
+// One vector of walkers, copied from the pool at `index`, and the maps that move them.
 template <class Layout, bool IS_3D = false> struct Walk {
     const Layout layout;
     const AffineMaps& maps;
@@ -50,15 +53,16 @@ template <class Layout, bool IS_3D = false> struct Walk {
     }
 };
 
-// Samples wait in a short ring, and are deposited amid the steps that follow. So the scalar and the
-// vector units work at once, and a far cell can be asked for well before it is needed.
+// Plots one vector of an item's lanes. Samples wait in a short ring buffer, and are deposited
+// between the steps that follow. So the scalar and vector units work at the same time, and a cell
+// can be prefetched well before it is needed.
 template <class Layout, bool IS_3D, class Buffer>
 NOT_INLINED static void plot_lanes(Walk<Layout, IS_3D> start, WorkItem start_item, uint first_lane,
                                    const Buffer& original) {
-    auto walk = start; // Copies, which the compiler knows that no store can change.
+    auto walk = start; // The compiler knows that no store can change these local copies.
     const WorkItem item = start_item;
     const Buffer buffer = original;
-    const Uint missed = lane_indices() + buffer.spare; // Misses must not queue on one address.
+    const Uint missed = lane_indices() + buffer.spare; // Misses must not share an address.
     const uint steps = (item.samples + LANES - 1) / LANES;
     Random random = random_stream(item.key0, item.key1, lane_indices() + first_lane);
 
@@ -69,7 +73,7 @@ NOT_INLINED static void plot_lanes(Walk<Layout, IS_3D> start, WorkItem start_ite
         choose_maps<Layout::SCALE>(walk.maps, random, chosen, count);
         for (uint64 at = 0; at < count; at += WIDTH) {
             uint* pending = ring + at % RING;
-            __asm__("" : "+r"(pending)); // Or each of its words gets an address of its own.
+            __asm__("" : "+r"(pending)); // This stops the compiler addressing each word apart.
             walk.step(chosen + at);
             if (buffer.IS_SHEET) walk.walker = clamp_finite(walk.walker);
             Sample projected = project(item, walk.walker.x, walk.walker.y, walk.walker.color);
@@ -84,7 +88,7 @@ NOT_INLINED static void plot_lanes(Walk<Layout, IS_3D> start, WorkItem start_ite
     for (uint at = 0; at < RING; at += WIDTH) buffer.deposit(ring + at, original);
 }
 
-// Lane l takes samples l, l + LANES, ...
+// Plots a work item. Lane l takes samples l, l + LANES, and so on.
 template <bool IS_3D = false, class Buffer>
 static void plot_item(const WalkerPool& pool, const WorkItem& item, const Buffer& buffer) {
     with_map_layout(pool.maps, [&](auto layout) {
@@ -114,7 +118,7 @@ static void advance_pool(Layout layout, const WalkerPool& pool, uint key0, uint 
     }
 }
 
-// Moves every walker of the pool on, without plotting.
+// Advances every walker of the pool, without plotting.
 EXPORT void advance(const WalkerPool* pool, uint key0, uint key1, uint steps) {
     with_map_layout(pool->maps, [&](auto layout) {
         if (pool->maps.is_3d) advance_pool<true>(layout, *pool, key0, key1, steps);
@@ -122,7 +126,7 @@ EXPORT void advance(const WalkerPool* pool, uint key0, uint key1, uint steps) {
     });
 }
 
-// One thread's share of a job.
+// Plots work items until the queue is empty or stopped. Each thread calls this once.
 EXPORT void plot(WorkQueue* queue, const AffineInputs* affine, const Scratch* scratch) {
     const Histogram& histogram = queue->histogram;
     const WalkerPool& pool = affine->pool;
@@ -132,7 +136,8 @@ EXPORT void plot(WorkQueue* queue, const AffineInputs* affine, const Scratch* sc
     const PackedCells sheet = {histogram, hits, scratch->sheet, width, 0, width * height};
 
     queue->for_each_item([&](WorkItem item) {
-        // For every buffer alike, as a region's edge can change which one an item gets.
+        // The palette is offset for every kind of buffer alike, because a region's edge can change
+        // which kind an item gets.
         const uint first_color = min_of(uint(item.color_offset), 255u);
         item.color_offset -= first_color;
         const CounterPlanes planes(item, scratch->counts, scratch->count_cells);
@@ -155,6 +160,6 @@ EXPORT void plot(WorkQueue* queue, const AffineInputs* affine, const Scratch* sc
             else plot_item(pool, item, adjusted);
         }
     });
-    // A stopped job's histogram is never used.
+    // The histogram of a stopped queue is never used.
     if (sheet.cells && !queue->is_stopped()) sheet.flush(0, 0, width, height);
 }

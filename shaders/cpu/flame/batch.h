@@ -1,30 +1,31 @@
-// One step for a batch of a flame's walkers that have all chosen the same map. It runs a variation
-// at a time over the whole batch, so one build serves every flame.
+// One step for a batch of a flame's walkers that have all chosen the same map. It runs one
+// variation at a time over the whole batch, so one build serves every flame.
 
 #include "variation_loops.h"
 
-// gpu_ifs/backends/cpu_library.py mirrors these two.
+// One variation in one xform.
 struct Term {
-    uint variation;
-    uint offset; // of its weight among the settings
+    uint variation; // its number, in the order of definition
+    uint offset;    // index of its weight in FlameInputs.parameters
     uint is_pre;
 };
 
+// All that the threads read to plot a flame.
 struct FlameInputs {
     const Xform* xforms;
-    const uint* term_starts; // for each xform, and then the end
+    const uint* term_starts;          // index of each xform's first term, and then the end
     const Term* terms;
-    const float* parameters;
+    const float* parameters;          // each variation's weight, followed by its parameters
     Palette palette;
-    TableRows choices; // thresholds and aliases, for each row of the xaos table
-    uint maps;
+    TableRows choices;                // thresholds and aliases, for each row of the xaos table
+    uint maps;                        // the number of xforms, without the final one
     uint has_final;
     const uint64* cumulative_weights; // the running sum of the probabilities, out of 2^32
 };
 
 constexpr uint BATCH_VECTORS = BATCH / WIDTH;
 
-// `Plotter` takes what the walkers plot.
+// Steps batches of one work item's walkers, and passes their samples to a Plotter.
 template <class Plotter> class Batch {
 public:
     const FlameInputs flame;
@@ -36,7 +37,7 @@ public:
         : flame(flame), item(item), plotter(plotter),
           random(random_stream(item.key0, item.key1, lane_indices())) {}
 
-    // Lanes whose life is 0 go along, and are not seen.
+    // Applies one map to the walkers. Lanes whose life is 0 are computed too, but not plotted.
     void step(uint map, FlameWalker* const* walkers, uint vectors) {
         const Xform xform = flame.xforms[map + 1];
         const uint steps = plotted_steps(item);

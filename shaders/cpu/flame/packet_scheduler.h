@@ -1,8 +1,11 @@
-// A flame's walkers in flocks: a whole vector of them takes one map, and then the vectors trade
-// lanes. Each walker's own choices stay independent, and no two share a flock three steps running.
+// Schedules a flame's walkers in packets. A packet is one vector of walkers that all take the same
+// map, and after each step the packets exchange lanes. Each walker's own choices stay independent,
+// and no two walkers share a packet for three steps in a row.
 
-constexpr uint MOST_FLOCKS = 1024 / WIDTH; // As `flame_lanes` in gpu_ifs/backends/cpu.py allows.
+// The largest number of packets. The host gives a work item at most 1024 walkers.
+constexpr uint MOST_FLOCKS = 1024 / WIDTH;
 
+// Runs all the walkers of one work item, in packets.
 template <class Plotter> class PacketScheduler {
 public:
     explicit PacketScheduler(Batch<Plotter>& batch)
@@ -29,7 +32,7 @@ private:
     const uint quarter, count;
     FlameWalker packets[MOST_FLOCKS];
     FlameWalker* order[MOST_FLOCKS];
-    uint strides[MOST_FLOCKS], stride_count = 0; // Those that visit every flock.
+    uint strides[MOST_FLOCKS], stride_count = 0; // the strides that visit every packet
 
     Uint draw() { return random_bits(batch.random = random_next(batch.random)); }
     static uint random_below(uint limit, uint bits) { return uint64{bits} * limit >> 32; }
@@ -38,8 +41,9 @@ private:
         return other == 0 ? one == 1 : are_coprime(other, one % other);
     }
 
-    // Trading leaves a walker beside those in the next flock. In one fixed order they would keep
-    // taking the same maps, and so fall on the same points.
+    // Puts the packets in a new order. The shuffle leaves walkers of neighbouring packets as
+    // neighbours. In a fixed order they would keep taking the same maps, and so fall on the same
+    // points.
     void reorder(uint first, uint stride) {
         for (uint k = 0, place = first; k < count; ++k) {
             order[k] = packets + place;
@@ -47,8 +51,8 @@ private:
         }
     }
 
-    // Each map takes its share of the line, rounded at random. That is fair to every flock, and
-    // keeps the shares steadier than so few independent choices would.
+    // Gives each map its share of the ordered packets, rounded at random. That is unbiased for
+    // every packet, and keeps the shares steadier than so few independent choices would.
     void step(uint rounding) {
         for (uint map = 0, k = 0; k < count; ++map) {
             const uint end = (batch.flame.cumulative_weights[map] * count + rounding) >> 32;
@@ -57,8 +61,8 @@ private:
         }
     }
 
-    // Deals four flocks at a time, one at random from each quarter, into four new ones.
-    // Tells whether any walker lives.
+    // Shuffles the lanes of four packets at a time, taking one packet at random from each quarter.
+    // Returns whether any walker is alive.
     bool shuffle_lanes() {
         Uint bits = draw(), lives = {};
         uint places[4];

@@ -1,9 +1,10 @@
-// What becomes of a flame's samples. A plotter takes them a batch at a time.
+// Plotters receive a flame's samples, one batch at a time.
 
 #include "sheet.h"
 
-// Most cells are far away in memory, and a burst of requests for them stalls the core. So samples
-// wait in a ring, while their cells are asked for a few at a time amid the next batch's arithmetic.
+// Deposits samples on a sheet. Most cells are not in the cache, and a burst of prefetches stalls
+// the core. So samples wait in a ring buffer, while their cells are prefetched a few at a time
+// during the next batch's arithmetic.
 class SheetPlotter {
 public:
     SheetPlotter(const Sheet& sheet, const WorkQueue& queue, Palette palette)
@@ -22,8 +23,8 @@ public:
 
     bool is_stopped() const { return queue.is_stopped(); }
 
-    // Runs `work` for each vector of a batch, and each time asks for so many quarters of a vector
-    // of cells. To keep up, a batch's loops ask for four quarters between them.
+    // Runs `work` for each vector of a batch, and each time prefetches QUARTERS / 4 of a vector of
+    // cells. To keep up with the samples, the QUARTERS of a batch's loops must add up to 4.
     template <uint QUARTERS, class Work>
     INLINED void for_each_prefetching(uint vectors, Work work) {
         constexpr uint SAMPLES = QUARTERS * WIDTH / 4;
@@ -67,7 +68,7 @@ public:
             return projected.inside && visible[k] ? cell : missed;
         };
 #if defined(__AVX512F__)
-        // Here it is cheap to leave out the samples that miss.
+        // With AVX-512, it is cheap to drop the samples that miss.
         alignas(64) uint kept_cells[BATCH + WIDTH];
         alignas(64) float coordinates[BATCH + WIDTH];
         uint count = 0;
@@ -97,7 +98,7 @@ public:
     }
 
 private:
-    static constexpr uint LAG = 64, RING = 2 * BATCH; // Samples.
+    static constexpr uint LAG = 64, RING = 2 * BATCH; // in samples
     static constexpr uint PLAIN_COLORS = 256;
     const Sheet sheet;
     const WorkQueue& queue;
@@ -106,9 +107,9 @@ private:
     uint full_cell = 0;
     uint64 full_sums = 0;
     uint64 queued = 0, prefetched = 0, deposited = 0;
-    alignas(64) uint cells[RING + WIDTH] = {};    // Looking ahead can run past the end.
-    alignas(64) uint hit_indices[RING];                // Where each sample's hit is.
-    alignas(64) uint64 hits[PLAIN_COLORS + RING]; // The palette's, and then samples' own.
+    alignas(64) uint cells[RING + WIDTH] = {}; // Prefetching can read past the end.
+    alignas(64) uint hit_indices[RING]; // each sample's index in `hits`
+    alignas(64) uint64 hits[PLAIN_COLORS + RING]; // for each colour, then for each ring slot
 
     NOT_INLINED void deposit_to(uint64 end) {
         uint64* const sums = sheet.cells;
@@ -130,8 +131,9 @@ private:
         deposited = next;
     }
 
-    // A full cell waits for the next, while its place in the histogram is fetched. It comes by
-    // address, so that the hot loop keeps nothing in registers for this rare case.
+    // Handles a full cell. It is held until the next one fills, while its histogram cell is
+    // prefetched. The index comes by address, so that the hot loop keeps no register for this rare
+    // case.
     __attribute__((noinline, cold)) void spill(const uint* cell) {
         sheet.add_to_histogram(full_cell, full_sums);
         full_cell = *cell, full_sums = sheet.cells[*cell];
@@ -147,7 +149,7 @@ private:
     }
 };
 
-// Keeps the points themselves, for framing and metering.
+// Stores the samples as points, for framing and metering.
 struct PointPlotter {
     float* next;
 

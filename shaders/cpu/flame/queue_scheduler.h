@@ -1,10 +1,11 @@
-// A flame's walkers, each choosing its own map, as xaos needs: they are sorted into a queue for
-// each map. Sorting costs more than flocks.h's trading.
+// Schedules a flame's walkers through queues. Each walker chooses its own map, as xaos requires,
+// and is sorted into that map's queue. Sorting costs more than PacketScheduler's shuffle.
 
+// Runs all the walkers of one work item, through a queue for each map.
 template <class Plotter> class QueueScheduler {
 public:
-    // `room` holds two sets of queues, and `ends` two sets of their ends: one for each map, and
-    // one for the dead. gpu_ifs/backends/cpu_flame.py gives the sizes.
+    // `storage` holds two sets of queues, and `ends` holds their end pointers. Each set has a queue
+    // for each map and one for dead walkers, each of `capacity` records. The host allocates both.
     QueueScheduler(Batch<Plotter>& batch, WalkerRecord* storage, WalkerRecord** ends)
         : batch(batch), maps(batch.flame.maps), capacity((batch.item.walkers + 15) / 16 * 16 + 4),
           queues{storage, storage + (maps + 1) * capacity}, ends{ends, ends + maps + 1} {}
@@ -52,7 +53,7 @@ private:
             walkers[k] = load_walkers(from + k * WIDTH);
             pointers[k] = walkers + k;
         }
-        // What other items left in the spare lanes must have no effect.
+        // Reset the unused lanes, so that what other items left in them has no effect.
         FlameWalker& last = walkers[vectors - 1];
         Mask is_real = record_indices() < count - (vectors - 1) * WIDTH;
         last.position = point(is_real ? last.position.x : 0.3f, is_real ? last.position.y : 0.4f);
@@ -72,7 +73,7 @@ private:
             FlameWalker walker = walkers[k];
             random = random_next(random);
             Uint next = choose_map(choices, random_bits(random));
-            // A walker that must try again keeps the row that it had.
+            // A walker that must retry its step keeps the xaos row that it had.
             if (any_of(walker.life >> ROW_SHIFT != row && is_alive(walker.life)))
                 next = choose_by_rows(walker.life, random);
             store(chosen + k * WIDTH, in_record_order(is_alive(walker.life) ? next : dead));

@@ -1,13 +1,14 @@
-// Where a flame's samples gather: a private 64-bit cell for each of the histogram's, with 16 bits
-// for each sum. No colour outgrows the hits in the top bits, so the carry flag tells of a full
-// cell.
+// The sheet that accumulates one thread's samples of a flame. It has a 64-bit cell for each cell of
+// the histogram, with 16 bits for each sum. The hits are in the top bits and no colour sum exceeds
+// them, so the carry flag shows when a cell is full.
 
 constexpr uint SHEET_BITS = 16;
 
-// A sheet is laid out in bands of upright strips. A cache line is then 4x2 cells and a page 32x16,
-// so that a filament touches fewer of each. gpu_ifs/backends/cpu_flame.py mirrors these.
+// A sheet is laid out in bands of vertical strips. A cache line then holds 4x2 cells and a page
+// 32x16, so that a thin curve touches fewer of each.
 constexpr uint STRIP_WIDTH = 4, BAND_HEIGHT = 16, STRIP_CELLS = STRIP_WIDTH * BAND_HEIGHT;
 
+// A thread's sheet, and the histogram that it is flushed into.
 struct Sheet {
     const Histogram& histogram;
     uint64* cells; // Null where hits go straight to the histogram.
@@ -22,7 +23,7 @@ struct Sheet {
         return strip + row % BAND_HEIGHT * STRIP_WIDTH + column % STRIP_WIDTH;
     }
 
-    // The histogram's cell for one of a band's.
+    // Converts a cell's index within a band to its index in the histogram.
     uint histogram_index(uint band, uint cell) const {
         uint row = band * BAND_HEIGHT + cell % STRIP_CELLS / STRIP_WIDTH;
         return row * histogram.width + cell / STRIP_CELLS * STRIP_WIDTH + cell % STRIP_WIDTH;
@@ -33,7 +34,7 @@ struct Sheet {
         return histogram_index(cell / band_cells, cell % band_cells);
     }
 
-    // Forced inline, or GCC finds that it does nothing and drops the call.
+    // This must be inlined, or GCC decides that it has no effect and drops the call.
     INLINED void prefetch(uint cell) const {
         __builtin_prefetch(cells + cell, 1, 2);
     }

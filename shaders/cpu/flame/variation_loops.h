@@ -1,10 +1,10 @@
-// Binds the shared flame code to SIMD lanes, and makes of each variation a loop over a batch.
+// Binds the shared flame code to SIMD lanes, and compiles each variation into a loop over a batch.
 
 typedef const float* __restrict__ XformParams; // one map's weights and parameters
 
 FUNCTION Real load_param(XformParams params, uint slot) { return splat(params[slot]); }
 
-// gpu_ifs/backends/cpu_library.py mirrors this.
+// A flame's colours, with red in the lowest byte. `blends` is nonzero to interpolate between them.
 struct Palette {
     const uint* colors;
     uint size, blends;
@@ -13,7 +13,7 @@ struct Palette {
 FUNCTION uint palette_size(Palette palette) { return palette.size; }
 FUNCTION bool is_interpolated(Palette palette) { return palette.blends; }
 
-// Sixteen registers' worth of permutes beat one gather severalfold, where microcode slows gathers.
+// Where microcode slows gathers, permutes over 16 registers are several times faster than a gather.
 FUNCTION Uint load_color(Palette palette, Uint index) {
     if (WIDTH == 16 && palette.size == 256) return look_up<256>(palette.colors, index);
     return gather(palette.colors, index);
@@ -23,7 +23,7 @@ FUNCTION Uint load_next_color(Palette palette, Uint index) {
     return ++palette.colors, load_color(palette, index);
 }
 
-// Variations are numbered as they come, here and in gpu_ifs/model/variations.py.
+// Variations are numbered in the order of their definitions, both here and in Python.
 struct Point;
 constexpr uint FIRST_NUMBER = __COUNTER__ + 1;
 template <uint NUMBER> static Point vary(XformParams, uint, Xform, Real, Real, Real, Random&);
@@ -39,8 +39,9 @@ constexpr uint BATCH = 256; // walkers
 
 typedef void VariationLoop(XformParams, const Xform&, const Point*, Point*, uint, Random&);
 
-// Two vectors go abreast, as one's chain of arithmetic is too long to keep a core busy. After an odd
-// number, the last partner is a leftover that nothing reads.
+// Adds one variation to the totals of a batch. It computes two vectors at a time, because one chain
+// of dependent arithmetic cannot keep a core busy. If `vectors` is odd, the extra vector holds
+// stale values, and nothing reads its result.
 template <uint NUMBER>
 static void add_variation(XformParams params, const Xform& original, const Point* inputs,
                           Point* totals, uint vectors, Random& state) {
@@ -58,6 +59,7 @@ static void add_variation(XformParams params, const Xform& original, const Point
     state = random;
 }
 
+// The table of every variation's loop, indexed by the variation's number.
 struct VariationLoops {
     VariationLoop* loops[VARIATION_COUNT] = {};
 

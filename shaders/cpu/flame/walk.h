@@ -1,5 +1,5 @@
-// A flame on a CPU. SIMD lanes must all run the same variations, so walkers are brought together by
-// the map that they take: in flocks where that will do, and else through queues.
+// A flame on a CPU. All lanes of a vector must run the same variations, so walkers are grouped by
+// the map that they take. PacketScheduler does that where it can, and QueueScheduler otherwise.
 
 #include "batch.h"
 #include "walker_records.h"
@@ -7,7 +7,8 @@
 #include "queue_scheduler.h"
 #include "plotters.h"
 
-// Walkers that shrink onto a line would otherwise crawl through the subnormal numbers.
+// Flushes subnormal floats to zero while it is in scope. Walkers that shrink onto a line would
+// otherwise be slowed down by them.
 struct FlushToZero {
 #if defined(__SSE2__)
     uint saved = _mm_getcsr();
@@ -16,10 +17,10 @@ struct FlushToZero {
 #endif
 };
 
-// One thread's working memory. gpu_ifs/backends/cpu_library.py mirrors this.
+// One thread's working memory for QueueScheduler.
 struct QueueMemory {
-    WalkerRecord* records; // Null asks for flocks, which need none.
-    WalkerRecord** ends;   // Two for each map, and two more.
+    WalkerRecord* records; // Null selects PacketScheduler, which needs no memory.
+    WalkerRecord** ends;   // The queues' ends: two for each map, and two more.
 };
 
 template <class Plotter>
@@ -33,7 +34,7 @@ static void run_item(const FlameInputs& inputs, const WorkItem& item, QueueMemor
 
 EXPORT uint variation_count() { return VARIATION_COUNT; }
 
-// One thread's share of a job.
+// Plots work items until the queue is empty or stopped. Each thread calls this once.
 EXPORT void plot_flame(WorkQueue* queue, const FlameInputs* inputs, const QueueMemory* memory,
                        uint64* cells) {
     SheetPlotter plotter({queue->histogram, cells}, *queue, inputs->palette);
@@ -44,7 +45,7 @@ EXPORT void plot_flame(WorkQueue* queue, const FlameInputs* inputs, const QueueM
     plotter.finish();
 }
 
-// Writes x, y and colour for each of an item's samples that shows, and returns their number.
+// Writes x, y and colour for each visible sample of an item, and returns their number.
 EXPORT uint trace_flame(const WorkItem* item, const FlameInputs* inputs, const QueueMemory* memory,
                         float* points) {
     PointPlotter plotter = {points};

@@ -1,11 +1,12 @@
-// Moves a flame's walkers between lanes. In a queue they are 16-byte records, which move in one
-// instruction; these turn a run of records into vectors, and back.
+// Converts a flame's walkers between vectors and records. In a queue, a walker is a 16-byte record,
+// which moves in one instruction.
 
 typedef uint WalkerRecord __attribute__((vector_size(16))); // x, y, colour, life
 
-// Which of the run's records each lane holds.
+// Returns the index of the record that each lane holds after `load_walkers`.
 FUNCTION Uint record_indices() { return lane_indices() % 4 * (WIDTH / 4) + lane_indices() / 4; }
 
+// Permutes a value for each lane into the order of the records.
 FUNCTION Uint in_record_order(Uint lanes) {
     Uint holders = lane_indices() % (WIDTH / 4) * 4 + lane_indices() / (WIDTH / 4);
 #if defined(__AVX2__)

@@ -1,13 +1,13 @@
-// Density estimation on a CPU: each cell's light is spread by a kernel that is wider where hits are
-// fewer. It streams down a block of columns, through a ring of rows that stays in the cache.
+// Density estimation on a CPU: each cell's light is blurred by a kernel that is wider where hits
+// are fewer. It streams down a block of columns, through a ring of rows that stays in the cache.
 //
-// Every cell takes its light from its sources in reading order, so no float depends on the block.
-// The histogram's inset is wide enough for all that is read here.
+// Every cell adds up its sources in reading order, so no result depends on where a block starts.
+// The histogram's border is wide enough for all that is read here.
 
 constexpr uint QUAD_CELLS = WIDTH / CHANNELS; // In the ring, a cell's channels lie side by side.
-constexpr uint RING_STRIDE = BLOCK_CELLS * CHANNELS + 16; // gpu_ifs/backends/cpu.py mirrors this.
+constexpr uint RING_STRIDE = BLOCK_CELLS * CHANNELS + 16; // floats in a row of the ring
 
-// The weights of a vector's cells, each repeated for its four channels.
+// Loads the weights of a vector's cells, each repeated for its four channels.
 FUNCTION Real weights_at(const float* weights) {
 #if defined(__AVX512F__)
     __m512 four = _mm512_castps128_ps512(_mm_loadu_ps(weights));
@@ -27,15 +27,16 @@ FUNCTION Real repeated_cell(const LightRow& row, uint x) {
     return channel < 2 ? low : high;
 }
 
+// Produces the blurred rows of one block of cells, from top to bottom.
 class DensityEstimator {
 public:
-    // For columns [first, first + count) of rows [top, bottom).
+    // The block is columns [first, first + count) of rows [top, bottom).
     DensityEstimator(const ToneInputs& inputs, const ToneMap& tone, int first, uint count, int top,
                      int bottom)
         : inputs(inputs), tone(tone), first(first), count(count), top(top), bottom(bottom),
           slots(2 * tone.max_radius + 1), next_source(top - tone.max_radius) {}
 
-    // Rows must be taken in order, and all of them. Returns whether any light reached this one.
+    // Writes row y, and returns whether any light reached it. Every row must be taken, in order.
     NOT_INLINED bool next_row(int y, LightRow& row) {
         for (; next_source <= y + int(tone.max_radius); ++next_source) scatter_row(next_source);
         if (y > last_lit) return false;
@@ -86,7 +87,8 @@ private:
         }
     }
 
-    // The ring is touched in whole, aligned vectors; the kernel's padding makes up the difference.
+    // Adds one cell's light to the ring. The ring is accessed in whole, aligned vectors, and the
+    // kernel's padding supplies zero weights for the extra cells.
     void scatter(Real light, int x, int y, DensityKernel kernel) const {
         int radius = kernel.radius;
         if (x + radius < 0 || x - radius >= count) return;

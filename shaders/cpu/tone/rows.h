@@ -1,20 +1,21 @@
-// Rows of cells, read from the histogram and exposed.
+// Reads rows of cells from the histogram, and exposes them.
 
 constexpr uint BLOCK_CELLS = 128; // across a block, filter margin included
 
-// gpu_ifs/backends/cpu_library.py mirrors this.
+// The memory that one thread uses for tone mapping, apart from its output.
 struct ToneInputs {
-    const uint64* sums;
-    const float* taps;
+    const uint64* sums;   // the histogram
+    const float* taps;    // the pixel filter's weights along one axis
     const DensityKernel* kernels;
     const float* weights; // of the kernels
-    float* ring;          // this thread's own, and zeroed: see estimator.h
+    float* ring;          // this thread's zeroed rows for DensityEstimator
 };
 
 FUNCTION const uint64* row_of(const ToneInputs& inputs, const ToneMap& tone, uint64 row) {
     return inputs.sums + row * tone.columns * CHANNELS;
 }
 
+// One row of a block's cells, with a plane for each channel.
 struct LightRow {
     alignas(64) float planes[CHANNELS][BLOCK_CELLS + WIDTH];
 
@@ -42,7 +43,7 @@ FUNCTION bool read_row(const ToneMap& tone, const uint64* sums, int first, uint 
         for (uint channel = 0; channel < CHANNELS; ++channel)
             row.planes[channel][x] = float(int64_t(cell[channel]));
     };
-    if (first >= 0 && first + count <= cells) // Most blocks, in a loop that vectorises.
+    if (first >= 0 && first + count <= cells) // This usual case vectorises.
         for (uint64 x = 0; x < count; ++x) convert(x, sums + (first + x) * CHANNELS);
     else
         for (uint x = 0; x < count; ++x) convert(x, sums + clamp_cell(first + x, cells) * CHANNELS);

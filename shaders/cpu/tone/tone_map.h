@@ -1,11 +1,11 @@
-// Tone mapping on a CPU, a block of pixels at a time: each cell is exposed once and perhaps spread,
-// then the filter runs down the columns and along the rows.
+// Tone mapping on a CPU, one block of pixels at a time. Each cell is exposed once, and blurred if
+// density estimation is on. The pixel filter then runs down the columns and along the rows.
 
 #include "../../tone/tone_map.h"
 #include "rows.h"
 #include "density_estimation.h"
 
-constexpr uint MAX_TAPS = 64; // gpu_ifs/plan/filters.py mirrors this.
+constexpr uint MAX_TAPS = 64; // the widest pixel filter, in cells
 
 static void add_weighted(LightRow& total, const LightRow& row, float weight) {
     for (uint channel = 0; channel < CHANNELS; ++channel)
@@ -13,7 +13,7 @@ static void add_weighted(LightRow& total, const LightRow& row, float weight) {
             total.planes[channel][x] += weight * row.planes[channel][x];
 }
 
-// The type of a word sets the depth: 16 bits a channel, or 8.
+// The type of `to` sets the depth: uint64 for 16 bits a channel, and uint for 8.
 FUNCTION void write_pixels(uint64* to, const Pixel& pixels, uint count) {
     for (uint lane = 0; lane < count; ++lane)
         to[lane] = pixels.red_green[lane] | uint64{pixels.blue_alpha[lane]} << 32;
@@ -69,7 +69,8 @@ FUNCTION void tone_map_rows(const ToneInputs inputs, const ToneMap tone, Word* p
     const uint block_pixels = (BLOCK_CELLS - 2 * tone.margin) / side;
     const Word empty = empty_pixel<Word>(tone);
     const uint slots = tap_count <= 16 ? 16 : MAX_TAPS;
-    // The exposed rows under the filter. All MAX_TAPS would not fit the stack of a musl thread.
+    // A ring of the exposed rows under the filter. It is sized to need, because MAX_TAPS rows would
+    // not fit on the stack of a musl thread.
     auto ring = (LightRow*)__builtin_alloca_with_align(slots * sizeof(LightRow), 512);
     bool lit[MAX_TAPS];
     __builtin_memset(ring, 0, slots * sizeof(LightRow));
@@ -110,14 +111,14 @@ FUNCTION void tone_map_rows(const ToneInputs inputs, const ToneMap tone, Word* p
 template <class Word>
 FUNCTION void tone_map_filtered(const ToneInputs& inputs, const ToneMap& tone, Word* pixels,
                                 uint64* hits, uint top, uint bottom) {
-    ToneMap defaults = tone; // With the default's numbers as constants, its loops vectorise.
+    ToneMap defaults = tone; // With the default settings as constants, the loops vectorise.
     defaults.supersample = 2, defaults.margin = 1, defaults.is_flam3 = defaults.max_radius = 0;
     if (tone.supersample == defaults.supersample && !tone.is_flam3)
         return tone_map_rows(inputs, defaults, pixels, hits, top, bottom);
     tone_map_rows(inputs, tone, pixels, hits, top, bottom);
 }
 
-// A moving view has one cell to a pixel, and is developed many times a second.
+// The fast path for one cell to a pixel. A moving view uses it many times a second.
 FUNCTION void display_cells(const uint64* sums, const ToneMap tone, uint* pixels, uint top,
                             uint bottom) {
     const uint empty = empty_pixel<uint>(tone);
@@ -140,13 +141,13 @@ FUNCTION void display_cells(const uint64* sums, const ToneMap tone, uint* pixels
     }
 }
 
-// Develops pixel rows [top, bottom). `hits` must be zeroed.
+// Tone maps pixel rows [top, bottom) to 16 bits, and counts their hits. `hits` must be zeroed.
 EXPORT void develop(const ToneInputs* inputs, const ToneMap* tone, uint64* pixels, uint64* hits,
                     uint top, uint bottom) {
     tone_map_filtered(*inputs, *tone, pixels, hits, top, bottom);
 }
 
-// The same rows for a screen: one word a pixel.
+// Tone maps pixel rows [top, bottom) to 8 bits for a screen: one word for each pixel.
 EXPORT void display(const ToneInputs* inputs, const ToneMap* tone, uint* pixels, uint top,
                     uint bottom) {
     if (tone->supersample == 1 && !tone->is_flam3)

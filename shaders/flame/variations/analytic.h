@@ -12,51 +12,69 @@ FUNCTION Point complex_cosine(Real x, Real y) {
     return point(unit.x * hyper.cosh_value, -unit.y * hyper.sinh_value);
 }
 
-// (sin x + i sinh y) / (cosh y + side cos x): the tangent of z/2, or its cotangent's conjugate.
+// Returns (sin x + i sinh y) / (cosh y + side cos x). With side 1 that is tan(z/2), and with side
+// -1 it is the conjugate of cot(z/2).
 FUNCTION Point half_tangent(Real x, Real y, float side) {
     Point unit = cos_sin(x);
     SinhCosh hyper = sinh_cosh(y);
     return scaled(1.0f / (hyper.cosh_value + side * unit.x), point(unit.y, hyper.sinh_value));
 }
 
+// Takes the complex exponential, which turns x into radius and y into angle.
 VARIATION(exp) { return from_polar(weight * exp_of(x), y); }
 
+// Takes the complex exponential of (x - 1, pi y), which turns x into radius and y into angle.
 VARIATION(exponential) { return from_polar(weight * exp_of(x - 1.0f), PI * y); }
 
+// Takes the complex logarithm, which unrolls circles around the origin into a horizontal band.
 VARIATION(log) {
     return scaled(weight, point(0.5f * log_of(norm_squared(x, y)), atan2_from_x(x, y)));
 }
 
+// Takes the complex sine, which bends the grid into ellipses and hyperbolas.
 VARIATION(sin) { return scaled(weight, complex_sine(x, y)); }
 
+// Takes the complex cosine, which bends the grid into ellipses and hyperbolas.
 VARIATION(cos) { return scaled(weight, complex_cosine(x, y)); }
 
+// Takes the complex cosine of (pi x, y), which bends the grid into ellipses and hyperbolas.
 VARIATION(cosine) { return scaled(weight, complex_cosine(PI * x, y)); }
 
+// Takes the complex tangent, which bends the grid into circles between two foci on the y axis.
 VARIATION(tan) { return scaled(weight, half_tangent(2.0f * x, 2.0f * y, 1.0f)); }
 
+// Takes the complex secant, which bends the grid into ovals and figures of eight.
 VARIATION(sec) { return scaled(weight, complex_inverse(complex_cosine(x, y))); }
 
+// Takes the complex cosecant, which bends the grid into ovals and figures of eight.
 VARIATION(csc) { return scaled(weight, complex_inverse(complex_sine(x, y))); }
 
+// Takes the complex cotangent, which bends the grid into circles between two foci on the y axis.
 VARIATION(cot) { return scaled(weight, half_tangent(2.0f * x, -2.0f * y, -1.0f)); }
 
+// Takes the complex hyperbolic sine, which makes ellipses around two foci on the y axis.
 VARIATION(sinh) { return scaled(weight, swap_xy(complex_sine(y, x))); }
 
+// Takes the complex hyperbolic cosine, which makes ellipses around two foci on the x axis.
 VARIATION(cosh) { return scaled(weight, complex_cosine(y, -x)); }
 
+// Takes the complex hyperbolic tangent, which makes circles between two foci on the x axis.
 VARIATION(tanh) { return scaled(weight, swap_xy(half_tangent(2.0f * y, 2.0f * x, 1.0f))); }
 
+// Takes the complex hyperbolic secant, which bends the grid into ovals and figures of eight.
 VARIATION(sech) { return scaled(weight, complex_inverse(complex_cosine(y, -x))); }
 
+// Takes the complex hyperbolic cosecant, which bends the grid into ovals and figures of eight.
 VARIATION(csch) { return scaled(weight, complex_inverse(swap_xy(complex_sine(y, x)))); }
 
-// The conjugate of the true one, as in flam3.
+// Takes the complex hyperbolic cotangent, mirrored, which makes circles between two foci.
+// The result is the conjugate of the true function, as in flam3.
 VARIATION(coth) { return scaled(weight, swap_xy(half_tangent(2.0f * y, 2.0f * x, -1.0f))); }
 
+// Draws the far left and far right of the plane into two foci, with circles around each.
 VARIATION(foci) { return scaled(weight, swap_xy(half_tangent(y, x, -1.0f))); }
 
-// z / (1 + c1 z + c2 z^2)
+// Curls the plane by the complex function z / (1 + c1 z + c2 z^2).
 VARIATION(curl) {
     Real c1 = PARAMETER(curl_c1, 1);
     Real c2 = PARAMETER(curl_c2, 0);
@@ -64,7 +82,7 @@ VARIATION(curl) {
     return scaled(weight, complex_mul(z, complex_inverse(point(1.0f + rest.x, rest.y))));
 }
 
-// (az + b) / (cz + d)
+// Applies the Mobius map (az + b) / (cz + d), which takes circles to circles or lines.
 VARIATION(mobius) {
     ALIAS(Re_A, mobius_re_a);
     ALIAS(Im_A, mobius_im_a);
@@ -83,7 +101,6 @@ VARIATION(mobius) {
     c.y = PARAMETER(mobius_im_c, 0);
     d.x = PARAMETER(mobius_re_d, 0);
     d.y = PARAMETER(mobius_im_d, 0);
-    return scaled(weight,
-                  complex_mul(sum_of(complex_mul(a, z), b), complex_inverse(sum_of(complex_mul(c,
-                  z), d))));
+    return scaled(weight, complex_mul(sum_of(complex_mul(a, z), b),
+                                      complex_inverse(sum_of(complex_mul(c, z), d))));
 }

@@ -1,34 +1,41 @@
-// Variations that turn a point about the origin, or trade its radius for its angle.
+// Variations that rotate a point about the origin, or exchange its radius and its angle.
 
+// Rotates each point by an angle that changes with its squared radius, which makes a whirlpool.
 VARIATION(swirl) {
     return scaled(weight, complex_mul(point(x, y), swap_xy(cos_sin(norm_squared(x, y)))));
 }
 
+// Doubles each point's angle around the origin, which bends lines into horseshoes.
 VARIATION(horseshoe) {
     return scaled(weight / (norm_of(x, y) + TINY), point((x - y) * (x + y), 2.0f * x * y));
 }
 
+// Drapes the plane in folds that ripple outwards, like a crumpled handkerchief.
 VARIATION(handkerchief) {
     Real r = norm_of(x, y), theta = atan2_from_y(x, y);
     return scaled(weight * r, point(sin_of(theta + r), cos_of(theta - r)));
 }
 
+// Gathers the plane into narrow, crossing loops that form an X.
 VARIATION(ex) {
     Real r = norm_of(x, y), theta = atan2_from_y(x, y);
     Real p = sin_of(theta + r), q = cos_of(theta - r);
     return scaled(weight * r, point(p * p * p + q * q * q, p * p * p - q * q * q));
 }
 
+// Multiplies each point's angle by its radius, which folds the plane into a heart.
 VARIATION(heart) {
     Real r = norm_of(x, y);
     Point unit = cos_sin(r * atan2_from_y(x, y));
     return scaled(weight * r, point(unit.y, -unit.x));
 }
 
+// Turns angle into radius and radius into angle, which winds the plane into a disc.
 VARIATION(disc) {
     return swap_xy(from_polar(weight / PI * atan2_from_y(x, y), PI * norm_of(x, y)));
 }
 
+// Turns angle into radius and x + y into angle, which makes a disc with an adjustable twist.
 VARIATION(disc2) {
     Real rate = PARAMETER(disc2_rot, 0);
     Real twist = PARAMETER(disc2_twist, 0);
@@ -38,18 +45,21 @@ VARIATION(disc2) {
                   sum_of(swap_xy(cos_sin(PI * rate * (x + y))), shift));
 }
 
+// Turns the plane inside out and winds it into a spiral around the origin.
 VARIATION(spiral) {
     Real r = norm_of(x, y);
     Point unit = cos_sin(r);
     return scaled(weight / (r + TINY), point(y / r + unit.y, x / r - unit.x));
 }
 
+// Folds the whole plane into a diamond.
 VARIATION(diamond) {
     Real r = norm_of(x, y);
     Point unit = cos_sin(r);
     return scaled(weight / r, point(x * unit.x, y * unit.y));
 }
 
+// Twists the plane ever more tightly towards a circle whose radius is the weight.
 VARIATION(whorl) {
     Real inside = PARAMETER(whorl_inside, 0);
     Real outside = PARAMETER(whorl_outside, 0);
@@ -57,7 +67,7 @@ VARIATION(whorl) {
     return complex_mul(point(x, y), from_polar(weight, (depth > 0.0f ? inside : outside) / depth));
 }
 
-// Spins the disc of radius `weight`, and pushes the rest away from it.
+// Spins a disc whose radius is the weight, and pushes the rest of the plane away from it.
 VARIATION(lazysusan) {
     Real center_x = PARAMETER(lazysusan_x, 0);
     Real center_y = PARAMETER(lazysusan_y, 0);
@@ -71,15 +81,18 @@ VARIATION(lazysusan) {
     return sum_of(scaled(weight, complex_mul(arm, turn)), point(center_x, -center_y));
 }
 
-// Swaps each blade with its neighbour.
+// Cuts the plane into fan blades, and swaps each blade with its neighbour.
 FUNCTION Point apply_fan(Real x, Real y, Real size, Real phase) {
     Real blade = 0.5f * PI * (size * size + TINY), theta = atan2_from_y(x, y);
     Mask is_second = fmod_of(theta + phase, 2.0f * blade) > blade;
     return from_polar(norm_of(x, y), theta + negated_if(is_second, blade));
 }
 
+// Cuts the plane into fan blades, set by the xform's offsets, and swaps them in pairs.
+// It also swaps x and y.
 VARIATION(fan) { return scaled(weight, apply_fan(x, y, splat(xform.e), splat(xform.f))); }
 
+// Cuts the plane into fan blades of adjustable size, and swaps them in pairs.
 VARIATION(fan2) {
     Real size = PARAMETER(fan2_x, 0);
     Real phase = PARAMETER(fan2_y, 0);
@@ -92,6 +105,7 @@ FUNCTION Real apply_wedge(Real angle, Real count, Real gap) {
     return angle + gap * (floor(sectors + 0.5f) - sectors);
 }
 
+// Cuts the plane into wedges and opens gaps between them, with an optional hole and swirl.
 VARIATION(wedge) {
     Real gap = PARAMETER(wedge_angle, 0);
     Real hole = PARAMETER(wedge_hole, 0);
@@ -101,6 +115,7 @@ VARIATION(wedge) {
     return from_polar(weight * (r + hole), apply_wedge(atan2_from_x(x, y) + twist * r, count, gap));
 }
 
+// Inverts the plane in the unit circle, then cuts it into wedges with gaps between them.
 VARIATION(wedge_sph) {
     Real gap = PARAMETER(wedge_sph_angle, 0);
     Real hole = PARAMETER(wedge_sph_hole, 0);

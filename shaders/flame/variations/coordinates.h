@@ -1,13 +1,16 @@
-// Variations that unroll, or roll up, another system of coordinates.
+// Variations that convert a point to or from another system of coordinates.
 
+// Unrolls the plane around the origin, so that angle becomes x and radius becomes y.
 VARIATION(polar) {
     return scaled(weight, point(atan2_from_y(x, y) * (1.0f / PI), norm_of(x, y) - 1.0f));
 }
 
+// Unrolls the plane around the origin, so that angle becomes x and log radius becomes y.
 VARIATION(polar2) {
     return scaled(weight / PI, point(atan2_from_y(x, y), 0.5f * log_of(norm_squared(x, y))));
 }
 
+// Unrolls the plane around two poles, at x = -1 and x = 1, into a horizontal band.
 VARIATION(bipolar) {
     Real shift = PARAMETER(bipolar_shift, 0);
     Real ratio = norm_squared(x + 1.0f, y) / norm_squared(x - 1.0f, y);
@@ -16,7 +19,9 @@ VARIATION(bipolar) {
     return scaled(weight, point(log_of(ratio) * (1.0f / TAU), half_turns));
 }
 
-// Bipolar coordinates about (-weight, 0) and (weight, 0), halved and read as polar ones.
+// Bends the plane around two poles, like the field lines of a magnet.
+// It takes bipolar coordinates about (-weight, 0) and (weight, 0), halves them, and reads them as
+// polar coordinates.
 VARIATION(flux) {
     Real spread = PARAMETER(flux_spread, 0);
     Real ratio = norm_squared(x + weight, y) / norm_squared(x - weight, y);
@@ -24,14 +29,14 @@ VARIATION(flux) {
     return from_polar(weight * (2.0f + spread) * sqrt(sqrt(ratio)), 0.5f * between);
 }
 
-// A point's ellipse and hyperbola among those with foci at -1 and 1.
+// Elliptic coordinates: the ellipse and the hyperbola through a point, with foci at -1 and 1.
 struct Confocal {
     Real level; // flam3's stand-in for acosh of the semi-major axis
     Real angle; // from the y axis to the hyperbola's asymptote
 };
 
 FUNCTION Confocal confocal(Real x, Real y) {
-    // Each distance to a focus, less its part along the axis, in a form that does not cancel.
+    // `slack` averages the distances to the foci, minus their x parts, without cancellation.
     Real outer = abs(x) + 1.0f, inner = abs(abs(x) - 1.0f), squared = y * y;
     Real slack = 0.5f * (squared / (norm_of(outer, y) + outer)
                          + squared / max_of(norm_of(inner, y) + inner, 1e-30f));
@@ -43,11 +48,13 @@ FUNCTION Confocal confocal(Real x, Real y) {
     return found;
 }
 
+// Unrolls the ellipses around two foci, at x = -1 and x = 1, into an upright band.
 VARIATION(elliptic) {
     Confocal found = confocal(x, y);
     return scaled(weight * (2.0f / PI), point(found.angle, negated_if(y <= 0.0f, found.level)));
 }
 
+// Winds the ellipses around two foci, at x = -1 and x = 1, into a disc.
 VARIATION(edisc) {
     Confocal found = confocal(x, y);
     Point unit = cos_sin(negated_if(y > 0.0f, found.level));

@@ -1,5 +1,6 @@
-// Variations that scatter a point, or forget it and draw a shape.
+// Variations that scatter a point at random, or ignore it and draw a shape.
 
+// Returns a point of the unit disc. The radius is uniform, so points are densest at the centre.
 FUNCTION Point random_in_disc(INOUT(Random) random) {
     Real r = random_uniform(random);
     return scaled(r, random_direction(random));
@@ -10,18 +11,23 @@ FUNCTION Point random_gaussian_2d(INOUT(Random) random) {
     return scaled(r, random_direction(random));
 }
 
+// Ignores the point and draws a disc that is brightest at its centre.
 VARIATION(blur) { return scaled(weight, random_in_disc(random)); }
 
+// Ignores the point and draws a soft, round spot that fades outwards.
 VARIATION(gaussian_blur) { return scaled(weight, random_gaussian_2d(random)); }
 
+// Blurs the point with a soft, round spot before the other variations see it.
 VARIATION(pre_blur) { return scaled(weight, random_gaussian_2d(random)); }
 
+// Multiplies x and y by random amounts, which smears the picture through the origin.
 VARIATION(noise) {
     Point spot = random_in_disc(random);
     return scaled(weight, point(x * spot.x, y * spot.y));
 }
 
-// How far a random spin and zoom would move the point.
+// Adds the blur of a random spin and zoom about the origin.
+// It returns only the displacement, so it is used together with another variation.
 VARIATION(radial_blur) {
     Real blend = PARAMETER(radial_blur_angle, 0);
     Point amounts = scaled(weight * random_gaussian(random), cos_sin_turns(0.25f * blend));
@@ -29,11 +35,13 @@ VARIATION(radial_blur) {
     return complex_mul(point(x, y), point(spin.x - 1.0f + amounts.x, spin.y));
 }
 
+// Ignores the point and draws an evenly filled square.
 VARIATION(square) {
     Real across = random_uniform(random) - 0.5f;
     return scaled(weight, point(across, random_uniform(random) - 0.5f));
 }
 
+// Ignores the point and draws a disc cut into slices, with gaps between them.
 VARIATION(pie) {
     Real slices = PARAMETER(pie_slices, 6);
     Real turn = PARAMETER(pie_rotation, 0);
@@ -43,21 +51,25 @@ VARIATION(pie) {
     return from_polar(weight * random_uniform(random), angle);
 }
 
+// Ignores the point and draws an arch-shaped curve.
 VARIATION(arch) {
     Point unit = cos_sin_turns(0.5f * weight * random_uniform(random));
     return scaled(weight * unit.y, point(splat(1.0f), unit.y / unit.x));
 }
 
+// Scatters points along rays through the origin, which makes a starburst.
 VARIATION(rays) {
     Real reach = tan_of(PI * weight * random_uniform(random)) / (norm_squared(x, y) + TINY);
     return scaled(weight * weight * reach, point(cos_of(x), sin_of(y)));
 }
 
+// Scatters points along circular arcs whose size follows x, which makes curved blades.
 VARIATION(blade) {
     Point unit = cos_sin(weight * norm_of(x, y) * random_uniform(random));
     return scaled(weight * x, point(unit.x + unit.y, unit.x - unit.y));
 }
 
+// Scatters points along a curve whose size follows x, which makes long streaks.
 VARIATION(twintrian) {
     Point unit = cos_sin(weight * norm_of(x, y) * random_uniform(random));
     Real level = 0.868588964f * log_of(abs(unit.y)) + unit.x; // log10 of the sine squared
@@ -65,6 +77,7 @@ VARIATION(twintrian) {
     return scaled(weight * x, point(level, level - PI * unit.y));
 }
 
+// Scatters points to fill a shape that is bounded by a parabola.
 VARIATION(parabola) {
     Real height = PARAMETER(parabola_height, 0);
     Real width = PARAMETER(parabola_width, 0);

@@ -1,13 +1,16 @@
 // Variations that cut the plane into parts, and move each on its own.
 
+// Stretches negative x to twice its size, and squeezes negative y to half.
 VARIATION(bent) { return scaled(weight, point(x < 0.0f ? 2.0f * x : x, y < 0.0f ? 0.5f * y : y)); }
 
+// Scales negative x and negative y by adjustable factors.
 VARIATION(bent2) {
     Real left = PARAMETER(bent2_x, 1);
     Real above = PARAMETER(bent2_y, 1);
     return scaled(weight, point(x < 0.0f ? left * x : x, y < 0.0f ? above * y : y));
 }
 
+// Cuts the plane into strips both ways, and mirrors every other strip across an axis.
 VARIATION(split) {
     Real rate_x = PARAMETER(split_xsize, 0);
     Real rate_y = PARAMETER(split_ysize, 0);
@@ -15,6 +18,7 @@ VARIATION(split) {
     return scaled(weight, point(negated_if(flips_x, x), negated_if(flips_y, y)));
 }
 
+// Cuts the plane along both axes, and moves the four quarters apart.
 VARIATION(splits) {
     Real gap_x = PARAMETER(splits_x, 0);
     Real gap_y = PARAMETER(splits_y, 0);
@@ -25,6 +29,7 @@ FUNCTION Real separate_axis(Real value, Real gap, Real pull) {
     return negated_if(value <= 0.0f, norm_of(value, gap)) - pull * value;
 }
 
+// Pushes points away from both axes, most strongly nearby, which opens a cross-shaped gap.
 VARIATION(separation) {
     Real gap_x = PARAMETER(separation_x, 0);
     Real gap_y = PARAMETER(separation_y, 0);
@@ -37,6 +42,7 @@ FUNCTION Real mirror_in_strip(Real value, Real width) {
     return width == 0.0f ? value : width * (2.0f * floor(value / width) + 1.0f) - value;
 }
 
+// Cuts the plane into a grid of rectangles, and turns each by half a turn in its place.
 VARIATION(rectangles) {
     Real width = PARAMETER(rectangles_x, 1);
     Real height = PARAMETER(rectangles_y, 1);
@@ -49,12 +55,14 @@ FUNCTION Real wrap_axis(Real value, Real limit) {
     return abs(value) > limit ? negated_if(!is_above, folded) : value;
 }
 
+// Wraps the whole plane into one rectangle around the origin.
 VARIATION(modulus) {
     Real limit_x = PARAMETER(modulus_x, 0);
     Real limit_y = PARAMETER(modulus_y, 0);
     return scaled(weight, point(wrap_axis(x, limit_x), wrap_axis(y, limit_y)));
 }
 
+// Cuts the plane into upright stripes, then narrows and bows each one.
 VARIATION(stripes) {
     Real space = PARAMETER(stripes_space, 0);
     Real bow = PARAMETER(stripes_warp, 0);
@@ -68,12 +76,14 @@ FUNCTION Real interleave_cells(Real value, Real size) {
     return value + size * (index < 0.0f ? -3.0f * index - 1.0f : index);
 }
 
+// Cuts the plane into square cells, and interleaves the cells of the four quarters into one.
 VARIATION(cell) {
     Real size = PARAMETER(cell_size, 1);
     return scaled(weight, point(interleave_cells(x, size), -interleave_cells(y, size)));
 }
 
-// Each unit square shrinks by half, and three times in four is pushed out to frame itself.
+// Shrinks each unit square by half, and draws a border around it.
+// Three times in four, a point is pushed out into the border.
 VARIATION(boarders) {
     Real u = x - round_even(x), v = y - round_even(y);
     Real push = 0.25f / (abs(u) >= abs(v) ? abs(u) : abs(v));

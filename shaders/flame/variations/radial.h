@@ -1,52 +1,64 @@
 // Variations that mostly move a point along its ray from the origin.
 
+// Keeps the shape as it is, and only scales it by the weight.
 VARIATION(linear) { return scaled(weight, point(x, y)); }
 
+// Inverts the plane in the unit circle.
 VARIATION(spherical) { return scaled(weight / (norm_squared(x, y) + TINY), point(x, y)); }
 
+// Wraps the plane around a sphere, which is seen as a disc.
 VARIATION(bubble) { return scaled(4.0f * weight / (norm_squared(x, y) + 4.0f), point(x, y)); }
 
+// Squeezes the whole plane into a disc, as a fisheye lens does.
 VARIATION(eyefish) { return scaled(2.0f * weight / (norm_of(x, y) + 1.0f), point(x, y)); }
 
+// Squeezes the whole plane into a disc, as a fisheye lens does, and swaps x and y.
 VARIATION(fisheye) { return scaled(2.0f * weight / (norm_of(x, y) + 1.0f), point(y, x)); }
 
+// Turns the plane inside out into a disc whose radius is the weight, like a crystal ball.
 VARIATION(scry) {
     Real divisor = norm_of(x, y) * (norm_squared(x, y) + 1.0f / (weight + TINY));
     return scaled(1.0f / divisor, point(x, y));
 }
 
-// Turns the disc of radius `weight` inside out.
+// Turns a central disc inside out, like a coin whose radius is the weight.
 VARIATION(loonie) {
     Real excess = weight * weight / norm_squared(x, y) - 1.0f;
     return scaled(excess > 0.0f ? weight * sqrt(excess) : weight, point(x, y));
 }
 
+// Throws points near the two diagonals far outwards, which makes a diagonal cross.
 VARIATION(cross) {
     Real difference = (x - y) * (x + y);
     return scaled(weight / sqrt(difference * difference + TINY), point(x, y));
 }
 
+// Pinches the plane along both axes into the wings of a butterfly.
 VARIATION(butterfly) {
     Real wing = sqrt(abs(x * y) / (norm_squared(x, 2.0f * y) + TINY));
     return scaled(weight * wing * 1.30294003f, point(x, 2.0f * y)); // 4 / sqrt(3 pi)
 }
 
+// Divides x by the squared radius and keeps y, which bends rays into hyperbolas.
 VARIATION(hyperbolic) {
     Real r = norm_of(x, y), padded = r + TINY;
     return scaled(weight / r, point(x / padded, y * padded));
 }
 
+// Raises the radius to a power that runs from -1 on the left to 1 on the right, and swaps x and y.
 VARIATION(power) {
     Real r = norm_of(x, y);
     return scaled(weight * pow_of(r, x / r) / r, point(y, x));
 }
 
+// Cuts the plane into concentric rings, sized by the xform's x offset, and swaps x and y.
 VARIATION(rings) {
     Real r = norm_of(x, y), gap = splat(xform.e * xform.e + TINY);
     Real ringed = fmod_of(r + gap, 2.0f * gap) - gap + r * (1.0f - gap);
     return scaled(weight * ringed / r, point(y, x));
 }
 
+// Cuts the plane into concentric rings of adjustable width, and rescales each along the radius.
 VARIATION(rings2) {
     Real size = PARAMETER(rings2_val, 0);
     Real r = norm_of(x, y), gap = size * size + TINY, ring = trunc((r + gap) / (2.0f * gap));
@@ -54,6 +66,7 @@ VARIATION(rings2) {
     return scaled(weight * (r * (2.0f - gap) - 2.0f * gap * ring) / r, point(x, y));
 }
 
+// Makes the radius swell and shrink with the angle, which turns circles into lobed blobs.
 VARIATION(blob) {
     Real low = PARAMETER(blob_low, 0);
     Real high = PARAMETER(blob_high, 1);
@@ -62,6 +75,7 @@ VARIATION(blob) {
     return scaled(weight * (low + (high - low) * swell), point(x, y));
 }
 
+// Bends circles around the origin into polygons, and divides by a power of the radius.
 VARIATION(ngon) {
     Real sides = PARAMETER(ngon_sides, 5);
     Real exponent = PARAMETER(ngon_power, 3);
@@ -75,7 +89,7 @@ VARIATION(ngon) {
     return scaled(weight * outline / falloff, point(x, y));
 }
 
-// Gielis's superformula.
+// Bends circles around the origin into the stars and flowers of Gielis's superformula.
 VARIATION(super_shape) {
     Real scatter = PARAMETER(super_shape_rnd, 0);
     Real m = PARAMETER(super_shape_m, 0);
@@ -89,6 +103,7 @@ VARIATION(super_shape) {
     return scaled(weight * outline * reach / r, point(x, y));
 }
 
+// Scatters points along their rays to fill the petals of a flower.
 VARIATION(flower) {
     Real petals = PARAMETER(flower_petals, 0);
     Real hole = PARAMETER(flower_holes, 0);
@@ -96,6 +111,7 @@ VARIATION(flower) {
     return scaled(weight * reach / norm_of(x, y), point(x, y));
 }
 
+// Scatters points along their rays to fill an ellipse, a parabola or a hyperbola.
 VARIATION(conic) {
     Real eccentricity = PARAMETER(conic_eccentricity, 1);
     Real hole = PARAMETER(conic_holes, 0);
@@ -103,7 +119,7 @@ VARIATION(conic) {
     return scaled(weight * reach / (norm_of(x, y) + eccentricity * x), point(x, y));
 }
 
-// The plane, tilted about the x axis and seen from a distance.
+// Tilts the plane about the x axis and shows it in perspective.
 VARIATION(perspective) {
     Real tilt = PARAMETER(perspective_angle, 0);
     Real depth = PARAMETER(perspective_dist, 0);

@@ -1,5 +1,7 @@
 // Powers and roots of z. A root has several branches, and one is taken at random.
 
+// Takes one of the two complex square roots at random, which makes shapes like Julia sets.
+// The angle is measured from the y axis, so x and y are swapped first.
 VARIATION(julia) {
     Real r = negated_if(random_uniform(random) < 0.5f, sqrt(norm_of(x, y)));
     return from_polar(weight * r, 0.5f * atan2_from_y(x, y));
@@ -9,6 +11,7 @@ FUNCTION Real root_radius(Real x, Real y, Real degree, Real exponent) {
     return pow_of(norm_squared(x, y), 0.5f * exponent / degree);
 }
 
+// Takes one of the n complex roots at random, which makes n copies around the origin.
 VARIATION(julian) {
     Real degree = PARAMETER(julian_power, 1);
     Real exponent = PARAMETER(julian_dist, 1);
@@ -17,7 +20,7 @@ VARIATION(julian) {
     return from_polar(weight * root_radius(x, y, degree, exponent), angle);
 }
 
-// Every other branch is mirrored.
+// Takes one of the n complex roots at random and mirrors every other one, like a kaleidoscope.
 VARIATION(juliascope) {
     Real degree = PARAMETER(juliascope_power, 1);
     Real exponent = PARAMETER(juliascope_dist, 1);
@@ -27,6 +30,7 @@ VARIATION(juliascope) {
     return from_polar(weight * root_radius(x, y, degree, exponent), angle);
 }
 
+// Takes one of the n complex roots at random, then cuts the result into wedges with gaps.
 VARIATION(wedge_julia) {
     Real gap = PARAMETER(wedge_julia_angle, 0);
     Real count = PARAMETER(wedge_julia_count, 1);
@@ -43,6 +47,7 @@ FUNCTION Point complex_power(Real x, Real y, Point exponent, Real turn) {
     return from_polar(exp_of(logarithm.x), logarithm.y + turn);
 }
 
+// Raises the point to a complex power and takes a random root, which makes spiral copies.
 VARIATION(cpow) {
     Real real_part = PARAMETER(cpow_r, 1);
     Real imaginary_part = PARAMETER(cpow_i, 0);
@@ -52,6 +57,7 @@ VARIATION(cpow) {
     return scaled(weight, complex_power(x, y, exponent, turn));
 }
 
+// Raises the point to a complex power, which twists the plane into a spiral in Escher's style.
 VARIATION(escher) {
     Real beta = PARAMETER(escher_beta, 0);
     Point exponent = point(0.5f + 0.5f * cos_of(beta), 0.5f * sin_of(beta));

@@ -1,25 +1,31 @@
 // Variations that ripple each axis.
 
+// Takes the sine of x and of y, which folds the whole plane into a square.
 VARIATION(sinusoidal) { return scaled(weight, point(sin_of(x), sin_of(y))); }
 
+// Wraps the plane around an upright cylinder, which is seen from the side.
 VARIATION(cylinder) { return scaled(weight, point(sin_of(x), y)); }
 
+// Maps (x, y) to (sin x / cos y, tan y), which makes an hourglass that flares to infinity.
 VARIATION(tangent) {
     Point unit = cos_sin(y);
     return scaled(weight / unit.x, point(sin_of(x), unit.y));
 }
 
+// Keeps x and takes y from the secant of the radius, which makes curves that shoot up and down.
 VARIATION(secant2) {
     Real wave = cos_of(weight * norm_of(x, y));
     return scaled(weight, point(x, (1.0f - abs(wave)) / wave));
 }
 
+// Ripples x and y with sine waves whose size and length come from the xform's coefficients.
 VARIATION(waves) {
     Real across = sin_of(y * (1.0f / (xform.e * xform.e + TINY)));
     Real down = sin_of(x * (1.0f / (xform.f * xform.f + TINY)));
     return scaled(weight, point(x + xform.b * across, y + xform.d * down));
 }
 
+// Ripples x and y with sine waves of adjustable size and frequency.
 VARIATION(waves2) {
     Real size_x = PARAMETER(waves2_scalex, 0);
     Real size_y = PARAMETER(waves2_scaley, 0);
@@ -32,10 +38,12 @@ FUNCTION Point apply_popcorn(Real x, Real y, Point size, Real rate) {
     return point(x + size.x * sin_of(tan_of(rate * y)), y + size.y * sin_of(tan_of(rate * x)));
 }
 
+// Jitters x and y with bursts of fine ripples, sized by the xform's offsets.
 VARIATION(popcorn) {
     return scaled(weight, apply_popcorn(x, y, point(splat(xform.e), splat(xform.f)), splat(3.0f)));
 }
 
+// Jitters x and y with bursts of fine ripples, of adjustable size and frequency.
 VARIATION(popcorn2) {
     Real size_x = PARAMETER(popcorn2_x, 0);
     Real size_y = PARAMETER(popcorn2_y, 0);
@@ -43,7 +51,7 @@ VARIATION(popcorn2) {
     return scaled(weight, apply_popcorn(x, y, point(size_x, size_y), rate));
 }
 
-// Peter de Jong's map.
+// Folds the plane into smooth, overlapping veils with Peter de Jong's map.
 VARIATION(pdj) {
     Real a = PARAMETER(pdj_a, 0);
     Real b = PARAMETER(pdj_b, 0);
@@ -52,6 +60,7 @@ VARIATION(pdj) {
     return scaled(weight, point(sin_of(a * y) - cos_of(b * x), sin_of(c * x) - cos_of(d * y)));
 }
 
+// Ripples the plane with waves that grow with the distance from the axes.
 VARIATION(auger) {
     Real symmetry = PARAMETER(auger_sym, 0);
     Real depth = PARAMETER(auger_weight, 0.5);
@@ -66,17 +75,17 @@ FUNCTION Real gaussian_bump(Real value, Real width) {
     return exp_of(-value * value / max_of(width * width, 1e-20f));
 }
 
+// Pushes a bell-shaped bump into the plane along each axis.
 VARIATION(curve) {
     Real size_x = PARAMETER(curve_xamp, 0);
     Real size_y = PARAMETER(curve_yamp, 0);
     Real width_x = PARAMETER(curve_xlength, 1);
     Real width_y = PARAMETER(curve_ylength, 1);
-    return scaled(weight,
-                  point(x + size_x * gaussian_bump(y, width_x), y + size_y * gaussian_bump(x,
-                  width_y)));
+    return scaled(weight, point(x + size_x * gaussian_bump(y, width_x),
+                                y + size_y * gaussian_bump(x, width_y)));
 }
 
-// Mirrors what lies under a damped wave.
+// Flips the band between a damped wave and its mirror image upside down.
 VARIATION(oscilloscope) {
     ALIAS(oscope_separation, oscilloscope_separation);
     ALIAS(oscope_frequency, oscilloscope_frequency);
