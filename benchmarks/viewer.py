@@ -23,9 +23,9 @@ import psutil
 from gpu_ifs.model.camera import Size, picture_size
 from gpu_ifs.rendering.live.renderer import Quality
 from gpu_ifs.viewer import run
-from gpu_ifs.viewer.app import App
-from gpu_ifs.viewer.engine import Setting
-from gpu_ifs.viewer.source import read_source
+from gpu_ifs.viewer.render_process import RendererOptions
+from gpu_ifs.viewer.state.source import read_source
+from gpu_ifs.viewer.window.app import App
 
 Send = Callable[[str], None]
 
@@ -33,9 +33,9 @@ Send = Callable[[str], None]
 @contextmanager
 def driven(source: str, size: Size, backend: str) -> Iterator[tuple[App, Send]]:
     """The real window, in this process so that its state can be read, and real input to it."""
-    found, setting = read_source(source), Setting(backend, None, Quality())
+    found, setting = read_source(source), RendererOptions(backend, None, Quality())
     with (
-        run.opened(found, found.scene, size, setting, lambda message: None) as app,
+        run.open_app(found, found.scene, size, setting, lambda message: None) as app,
         subprocess.Popen(["xdotool", "-"], stdin=subprocess.PIPE, text=True, bufsize=1) as hand,
     ):
         while not app.frames:

@@ -135,10 +135,12 @@ def cli(capsys, empty_folder):
 
 
 @pytest.fixture
-def sit(empty_folder, monkeypatch):
+def open_viewer(empty_folder, monkeypatch):
     """Opens a scene in a viewer with no window, in an empty folder."""
-    from support.sitting import Sitting
+    from support.headless_viewer import HeadlessViewer
 
-    monkeypatch.setattr("gpu_ifs.viewer.document.WATCH_SECONDS", 0)
+    monkeypatch.setattr("gpu_ifs.viewer.state.document.WATCH_SECONDS", 0)
     with ExitStack() as stack:
-        yield lambda *given, **options: stack.enter_context(closing(Sitting(*given, **options)))
+        yield lambda *given, **options: stack.enter_context(
+            closing(HeadlessViewer(*given, **options))
+        )

@@ -10,7 +10,7 @@ import pytest
 import gpu_ifs
 from gpu_ifs.cli.main import gpu_ifs as commands
 from gpu_ifs.formats.sources import preset_names
-from gpu_ifs.viewer.keys import COMMANDS
+from gpu_ifs.viewer.state.controls import COMMANDS
 from support import ROOT
 
 

@@ -47,35 +47,37 @@ def view_command(
     """
     from gpu_ifs.rendering.live.renderer import Quality
     from gpu_ifs.viewer import run
-    from gpu_ifs.viewer.engine import Setting
-    from gpu_ifs.viewer.source import check_view, read_source
-    from gpu_ifs.viewer.study import read_target
+    from gpu_ifs.viewer.render_process import RendererOptions
+    from gpu_ifs.viewer.state.geometry_tools import read_target
+    from gpu_ifs.viewer.state.source import check_view, read_source
 
     take = options.pop
-    count = None if frames is None else whole(frames, "frames", 1, 10**9)
+    frame_count = None if frames is None else whole(frames, "frames", 1, 10**9)
     size = None if (text := take("size")) is None else picture_size(text)
     budget = take("spp"), take("samples"), take("time")
-    if count and budget == (None, None, None):
+    if frame_count and budget == (None, None, None):
         budget = None, MOST_SAMPLES, None
     quality = Quality(*budget, checked_supersample(take("supersample")), checked_seed(take("seed")))
-    quality.budget(size or DEFAULT_SIZE)
-    setting = Setting(checked_backend(take("backend")), checked_threads(take("threads")), quality)
+    quality.budget(size or DEFAULT_SIZE)  # This refuses a bad budget before any window opens.
+    renderer_options = RendererOptions(
+        checked_backend(take("backend")), checked_threads(take("threads")), quality
+    )
 
-    found = read_source(source, entry, ignore_unsupported)
+    loaded = read_source(source, entry, ignore_unsupported)
     target = None if (image := take("target")) is None else read_target(image)
-    scene = adjusted_scene(found.scene, **options)
+    scene = adjusted_scene(loaded.scene, **options)
     check_view(scene)
-    with run.opened(found, scene, size, setting, say) as app:
+    with run.open_app(loaded, scene, size, renderer_options, say) as app:
         if target:
-            app.step()  # For the panel to find its width.
-            app.session.study.set_target(target, app.session.panel_width)
-        facts = run.run(app, count)
+            app.step()  # The target is fitted beside the panel, which must be laid out first.
+            app.session.geometry.set_target(target, app.session.panel_width)
+        stats = run.run(app, frame_count)
 
     if as_json:
-        print_json(facts)
-    elif count:
-        (width, height), rate = facts["size"], abbreviated(facts["samples_per_second"])
+        print_json(stats)
+    elif frame_count:
+        (width, height), rate = stats["size"], abbreviated(stats["samples_per_second"])
         click.echo(
-            f"{facts['frames']} frames of {width}x{height} at {facts['fps']:.1f} a second, while "
-            f"walking {rate} samples a second on {facts['backend']}"
+            f"{stats['frames']} frames of {width}x{height} at {stats['fps']:.1f} a second, while "
+            f"walking {rate} samples a second on {stats['backend']}"
         )

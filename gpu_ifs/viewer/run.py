@@ -11,28 +11,31 @@ from gpu_ifs.errors import MachineError, first_line
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.viewer.background import interrupts_handled
-from gpu_ifs.viewer.engine import Setting
-from gpu_ifs.viewer.link import Link
-from gpu_ifs.viewer.rescue import rescue
-from gpu_ifs.viewer.session import Session
-from gpu_ifs.viewer.source import Source
+from gpu_ifs.viewer.paths import rescue
+from gpu_ifs.viewer.render_process import RendererLink, RendererOptions
+from gpu_ifs.viewer.state.session import Session
+from gpu_ifs.viewer.state.source import Source
 
 if TYPE_CHECKING:
-    from gpu_ifs.viewer.app import App
+    from gpu_ifs.viewer.window.app import App
 
 
 @contextmanager
-def opened(
-    source: Source, scene: Scene, size: Size | None, setting: Setting, log: Callable[[str], None]
+def open_app(
+    source: Source,
+    scene: Scene,
+    size: Size | None,
+    setting: RendererOptions,
+    log: Callable[[str], None],
 ) -> Iterator["App"]:
     with ExitStack() as stack:
         stack.enter_context(interrupts_handled(signal.default_int_handler))
         afterwards = stack.enter_context(ExitStack())  # Once the window has gone.
         # The renderer starts up while the window does.
-        link = stack.enter_context(closing(Link(setting)))
+        link = stack.enter_context(closing(RendererLink(setting)))
         try:
-            from gpu_ifs.viewer.app import App
-            from gpu_ifs.viewer.window import Window
+            from gpu_ifs.viewer.window.app import App
+            from gpu_ifs.viewer.window.glfw_window import Window
         except ImportError as error:
             raise MachineError(
                 f"the window's libraries do not load here ({first_line(error)}); "
@@ -42,7 +45,7 @@ def opened(
         session = Session(source, scene, window.size, setting, log)
         afterwards.callback(_wind_up, session)
         stack.enter_context(warnings.catch_warnings())
-        warnings.showwarning = lambda text, *_, **__: session.messages.complain(
+        warnings.showwarning = lambda text, *_, **__: session.notifications.complain(
             str(text), "warning"
         )
         app = stack.enter_context(closing(App(session, window, link)))
@@ -53,10 +56,10 @@ def opened(
 def _wind_up(session: Session) -> None:
     try:
         if not session.is_over and (scene := session.document.unsaved):
-            session.messages.record(rescue(scene))
+            session.notifications.record(rescue(scene))
         session.screenshots.poll(wait=True)
         if session.is_over and session.printer.path:
-            session.messages.record(
+            session.notifications.record(
                 f"finishing the print {session.printer.path}; Ctrl-C cancels it"
             )
             session.printer.poll(wait=True)

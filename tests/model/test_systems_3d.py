@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gpu_ifs import InputError, System, load, point_at, render, save
-from gpu_ifs.viewer.events import Button
+from gpu_ifs.viewer.state.events import Button
 from support import DATA
 
 # No symmetry: every axis feeds every other.
@@ -89,16 +89,16 @@ def test_what_cannot_be_done_is_said(cli):
     assert "line 3: 11 numbers, but each map of entry 'a' needs 13" in cli("info", "a.ifs")[2]
 
 
-def test_the_viewer_orbits_about_the_middle_and_calls_it_no_edit(sit):
-    sitting = sit("S(1/3) T((10,0,10), (10,1,10), (11,0,11), (11,1,11))")
-    sitting.drag((800, 300), (700, 325), (575, 350), button=Button.RIGHT)
-    scene = sitting.session.new_wish().scene
+def test_the_viewer_orbits_about_the_middle_and_calls_it_no_edit(open_viewer):
+    viewer = open_viewer("S(1/3) T((10,0,10), (10,1,10), (11,0,11), (11,1,11))")
+    viewer.drag((800, 300), (700, 325), (575, 350), button=Button.RIGHT)
+    scene = viewer.session.new_request().scene
     assert (scene.system.yaw, scene.system.pitch) == (90, 20)
     picture = render(scene, size=(64, 36), spp=20)
     assert picture.plotted > 0.9 * picture.samples
-    assert not sitting.document.is_modified
-    assert sitting.state.scene().system == scene.system
-    sitting.keys("e", "r")
-    assert not sitting.state.is_editing
-    assert "edited in its file" in sitting.session.messages.notices()[-1].text
-    assert sitting.state.seen_system.yaw == 0
+    assert not viewer.document.is_modified
+    assert viewer.state.scene().system == scene.system
+    viewer.keys("e", "r")
+    assert not viewer.state.is_editing
+    assert "edited in its file" in viewer.session.notifications.notices()[-1].text
+    assert viewer.state.displayed_system.yaw == 0

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import AffineMap, load, render
 from gpu_ifs.rendering.live import pace
-from gpu_ifs.viewer import edits
+from gpu_ifs.viewer.state import edits
 from support.closed_forms import mismatch
 from support.flames import TRIO, flame, xform
 from support.live import SIZE, watch
@@ -55,17 +55,17 @@ def test_edits_keep_each_maps_variations_and_xaos():
     assert told(edits.copied(system, 1, box))[1::2] == [("swirl", (0, 2, 3, 2))] * 2
 
 
-def test_a_flame_is_opened_edited_and_saved_in_the_viewer(sit):
+def test_a_flame_is_opened_edited_and_saved_in_the_viewer(open_viewer):
     Path("a.flame").write_text(flame(TANGLED, supersample=3))
-    sitting = sit("a.flame")
-    assert sitting.state.handle_box == (0, 0, 1, 1) != sitting.state.box
-    sitting.session.copy_map()
-    sitting.send()
-    assert sitting.session.new_wish().scene.supersample == 3
-    sitting.document.save_as()
-    sitting.question.fields["File"] = "b.flame"
-    sitting.keys("enter")
+    viewer = open_viewer("a.flame")
+    assert viewer.state.handle_box == (0, 0, 1, 1) != viewer.state.box
+    viewer.session.copy_map()
+    viewer.send()
+    assert viewer.session.new_request().scene.supersample == 3
+    viewer.document.save_as()
+    viewer.dialog.fields["File"] = "b.flame"
+    viewer.keys("enter")
     saved = load("b.flame")
-    assert not sitting.document.is_modified
-    assert (saved.system, saved.tone) == (sitting.state.system, sitting.state.tone)
+    assert not viewer.document.is_modified
+    assert (saved.system, saved.tone) == (viewer.state.system, viewer.state.tone)
     assert np.array_equal((saved.spp, saved.supersample), (100, 3))

@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image, ImageGrab
 
 from support.closed_forms import mismatch
-from support.sitting import eventually
+from support.headless_viewer import eventually
 
 
 @contextmanager

@@ -13,23 +13,23 @@ from gpu_ifs import AffineMap, Scene, System, load, save
 from gpu_ifs.model.camera import Frame
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.live.messages import Bounds, LiveFrame, Refusal
-from gpu_ifs.viewer import edits, keys, navigation
-from gpu_ifs.viewer.carry import placement
-from gpu_ifs.viewer.events import Button, Click, Key, Move, Wheel
+from gpu_ifs.viewer.state import controls, edits, navigation
+from gpu_ifs.viewer.state.events import Button, Click, Key, Move, Wheel
+from gpu_ifs.viewer.state.navigation import placement
 
 SIZE = (1280, 720)
 HALF = Fraction(1, 2)
 
 
 @pytest.fixture
-def square(sit):
+def square(open_viewer):
     """Four quarters of the unit square, at 400 pixels a unit; the square spans x 440 to 840."""
     maps = [AffineMap(HALF, 0, 0, HALF, x, y) for y in (0, HALF) for x in (0, HALF)]
     scene = Scene(System(maps), "square")
     save(replace(scene, camera=scene.camera.adjusted((HALF, HALF), "1.8")), "square.toml")
-    sitting = sit("square.toml")
-    sitting.keys("e")
-    return sitting
+    viewer = open_viewer("square.toml")
+    viewer.keys("e")
+    return viewer
 
 
 def numbers(affine):
@@ -40,8 +40,8 @@ def under(state, pixel):
     return state.view().inverse()(pixel)
 
 
-def test_a_drag_takes_the_point_under_the_pointer_along(sit):
-    fern = sit("fern")
+def test_a_drag_takes_the_point_under_the_pointer_along(open_viewer):
+    fern = open_viewer("fern")
     fern.type("[[")
     held = under(fern.state, (700, 300))
     fern.drag((700, 300), (750, 200), (613, 411))
@@ -49,8 +49,8 @@ def test_a_drag_takes_the_point_under_the_pointer_along(sit):
     assert not fern.document.is_modified
 
 
-def test_the_wheel_holds_its_point_through_a_hundred_digits(sit):
-    fern = sit("fern")
+def test_the_wheel_holds_its_point_through_a_hundred_digits(open_viewer):
+    fern = open_viewer("fern")
     fern.type("[")
     fern.send(Move((701, 333)), Wheel(1))
     before = fern.state.frame
@@ -73,16 +73,16 @@ def test_a_zoom_is_about_the_pointer(digits, degrees, pixel):
     assert list(map(float, after)) == pytest.approx(pixel, abs=1e-3)
 
 
-def test_the_zoom_stops_at_its_limits(sit):
-    fern = sit("fern")
+def test_the_zoom_stops_at_its_limits(open_viewer):
+    fern = open_viewer("fern")
     for notches, (low, high) in ((200, (1900, 2000)), (-200, (-4, 16))):
         for _ in range(120):
             fern.controls.handle(Wheel(notches))
         assert low <= fern.state.zoom_digits <= high
 
 
-def test_turning_resetting_and_fitting(sit):
-    fern = sit("fern")
+def test_turning_resetting_and_fitting(open_viewer):
+    fern = open_viewer("fern")
     home = fern.state.frame
     fern.drag((840, 360), (640, 160), button=Button.RIGHT)
     assert fern.state.frame.rotate == 90
@@ -125,8 +125,8 @@ def test_a_drag_inside_a_map_too_large_to_see_pans(square):
     assert square.state.frame != frame and not square.document.is_modified
 
 
-def test_the_editor_makes_room_for_its_handles(sit):
-    cantor = sit("cantor")
+def test_the_editor_makes_room_for_its_handles(open_viewer):
+    cantor = open_viewer("cantor")
     cantor.keys("e")
     places = [place for each in cantor.state.outlines()[1].values() for _, place in each.handles(1)]
     assert all(cantor.session.panel_width < x < 1280 and 0 < y < 720 for x, y in places)
@@ -135,7 +135,7 @@ def test_the_editor_makes_room_for_its_handles(sit):
 def test_a_single_point_keeps_its_box_and_grows_again(square):
     session, box = square.session, square.state.box
     square.keys("delete", "delete", "delete")
-    session.hear(Bounds(session.new_wish().serial, (Fraction(1),) * 4))
+    session.hear(Bounds(session.new_request().serial, (Fraction(1),) * 4))
     session.poll()
     assert square.state.box == box
     square.keys("a")
@@ -172,16 +172,16 @@ def test_each_handle_does_its_job_in_one_step_of_undo(square, start, end, shift,
     assert square.state.system == after
 
 
-def test_a_map_follows_the_pointer_in_a_turned_view_far_from_the_origin(sit):
+def test_a_map_follows_the_pointer_in_a_turned_view_far_from_the_origin(open_viewer):
     far = AffineMap(1, 0, 0, 1, 10**30, -(10**25))
     maps = [far @ each @ far.inverse() for each in load("carpet").system.maps]
     save(System(maps), "far.toml")
-    sitting = sit("far.toml")
-    sitting.type("e[[")
-    corner, opposite = (sitting.state.outlines()[1][0].at(t, t) for t in (1, 0))
+    viewer = open_viewer("far.toml")
+    viewer.type("e[[")
+    corner, opposite = (viewer.state.outlines()[1][0].at(t, t) for t in (1, 0))
     target = np.add(corner, np.subtract(corner, opposite) / 7)
-    sitting.drag(corner, target)
-    outline = sitting.state.outlines()[1][0]
+    viewer.drag(corner, target)
+    outline = viewer.state.outlines()[1][0]
     assert [*outline.at(1, 1), *outline.at(0, 0)] == pytest.approx([*target, *opposite], abs=0.1)
 
 
@@ -192,8 +192,8 @@ def test_a_click_selects_without_editing_and_empty_space_pans(square):
     assert square.state.frame.center == (Fraction(2, 5), HALF)
 
 
-def test_a_flat_map_can_be_taken(sit):
-    fern = sit("fern")
+def test_a_flat_map_can_be_taken(open_viewer):
+    fern = open_viewer("fern")
     fern.keys("e")
     x, y = fern.state.outlines()[1][0].at(0.5, 0.25)
     fern.drag((x + 2, y), (x + 50, y))
@@ -204,7 +204,7 @@ def test_a_flat_map_can_be_taken(sit):
 def test_the_box_holds_still_during_a_drag_and_follows_after(square):
     session, box, wider = square.session, square.state.box, tuple(map(Fraction, (0, 0, 2, 1)))
     square.send(Move((800, 500)), Click(Button.LEFT, True), Move((900, 500)))
-    session.hear(Bounds(session.new_wish().serial, wider))
+    session.hear(Bounds(session.new_request().serial, wider))
     session.poll()
     assert square.state.box == box
     square.send(Click(Button.LEFT, False))
@@ -230,8 +230,8 @@ def test_adding_copying_flipping_and_deleting(square):
     assert state.system == before
 
 
-def test_keys_that_reshape_wait_for_the_editor(sit):
-    fern = sit("fern")
+def test_keys_that_reshape_wait_for_the_editor(open_viewer):
+    fern = open_viewer("fern")
     fern.keys("delete", "x", "a")
     assert not fern.document.is_modified
 
@@ -245,9 +245,9 @@ def test_a_probability_takes_its_share_from_the_others_in_proportion():
 
 def test_a_refusal_stands_until_a_picture_comes(square):
     session = square.session
-    session.hear(Refusal(session.new_wish().serial, "the system diverges"))
+    session.hear(Refusal(session.new_request().serial, "the system diverges"))
     square.send()
-    assert session.is_idle and not session.new_wish()
+    assert session.is_idle and not session.new_request()
     session.hear(
         LiveFrame(2, square.state.frame, SIZE, Region(0, 0, 1, 1), (0, 0, 0), False, 1, 1, 1, 1)
     )
@@ -255,5 +255,7 @@ def test_a_refusal_stands_until_a_picture_comes(square):
 
 
 def test_no_two_commands_share_a_key():
-    chords = [chord for group in keys.COMMANDS.values() for each in group for chord in each.acts]
+    chords = [
+        chord for group in controls.COMMANDS.values() for each in group for chord in each.acts
+    ]
     assert len(chords) == len(set(chords))

@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 from gpu_ifs import AffineMap, GpuIfsWarning, InputError, System, load, render, save
-from gpu_ifs.viewer.events import Close, Drop, Move, Wheel
-from gpu_ifs.viewer.naming import free_path
+from gpu_ifs.viewer.paths import free_path
+from gpu_ifs.viewer.state.events import Close, Drop, Move, Wheel
 from support.closed_forms import mismatch
 
 TWO = "one { .5 0 0 .5 0 0 .5\n.5 0 0 .5 1 1 .5 }\ntwo { .5 0 0 .5 0 0 .5\n.5 0 0 .5 2 1 .5 }\n"
@@ -26,137 +26,137 @@ BAD_FILES = {
 }
 
 
-def edit(sitting):
-    sitting.state.is_editing = True
-    sitting.keys("x")
-    return sitting.state.system
+def edit(viewer):
+    viewer.state.is_editing = True
+    viewer.keys("x")
+    return viewer.state.system
 
 
-def settle(sitting):
+def settle(viewer):
     """Long enough for a change on disk to be seen twice, and read."""
     for _ in range(3):
-        sitting.until(lambda: sitting.question or not sitting.document.is_reading)
+        viewer.until(lambda: viewer.dialog or not viewer.document.is_reading)
 
 
-def answer_with(sitting, text):
-    sitting.type(text)
-    sitting.keys("enter")
+def answer_with(viewer, text):
+    viewer.type(text)
+    viewer.keys("enter")
 
 
-def test_a_dropped_file_opens(sit):
+def test_a_dropped_file_opens(open_viewer):
     save(load("koch"), "a b \u00e9.toml")
-    sitting = sit("fern")
-    sitting.send(Drop((os.path.realpath("a b \u00e9.toml"),)))
-    sitting.until(lambda: sitting.state.system == load("koch").system)
-    assert not sitting.document.is_modified
+    viewer = open_viewer("fern")
+    viewer.send(Drop((os.path.realpath("a b \u00e9.toml"),)))
+    viewer.until(lambda: viewer.state.system == load("koch").system)
+    assert not viewer.document.is_modified
 
 
 @pytest.mark.parametrize("name", BAD_FILES)
-def test_a_bad_file_shows_its_error_and_the_scene_stays(sit, name):
+def test_a_bad_file_shows_its_error_and_the_scene_stays(open_viewer, name):
     Path(name).write_bytes(BAD_FILES[name][0])
-    fern = sit("fern")
+    fern = open_viewer("fern")
     edited = edit(fern)
     fern.send(Drop((name,)))
-    [notice] = fern.until(fern.session.messages.notices)
+    [notice] = fern.until(fern.session.notifications.notices)
     assert notice.is_fault and BAD_FILES[name][1] in notice.text
-    assert (fern.state.system, fern.question) == (edited, None)
+    assert (fern.state.system, fern.dialog) == (edited, None)
 
 
-def test_a_library_opens_past_a_first_entry_that_does_not(sit):
+def test_a_library_opens_past_a_first_entry_that_does_not(open_viewer):
     Path("a.ifs").write_bytes(BAD_FILES["wild.ifs"][0] + b"\n" + TWO.encode())
     with pytest.warns(GpuIfsWarning, match="diverges.*opening 'one' instead"):
-        assert sit("a.ifs").session.title == "one - a.ifs - gpu-ifs"
+        assert open_viewer("a.ifs").session.title == "one - a.ifs - gpu-ifs"
     with pytest.raises(InputError, match="diverges"):
-        sit("a.ifs", "wild")
+        open_viewer("a.ifs", "wild")
 
 
-def test_the_open_question_lists_what_may_be_meant(sit):
+def test_the_open_question_lists_what_may_be_meant(open_viewer):
     for name in ("koch.toml", "kite.IFS", "kernel.pdf", "moss.ifs"):
         Path(name).touch()
-    fern = sit("fern")
+    fern = open_viewer("fern")
     fern.keys("ctrl+o")
     fern.type("k")
-    assert fern.question.describe().split()[-2:] == ["kite.IFS", "koch.toml"]
+    assert fern.dialog.describe().split()[-2:] == ["kite.IFS", "koch.toml"]
 
 
-def test_saving_over_the_open_library_counts_its_entries_and_is_no_outside_change(sit):
+def test_saving_over_the_open_library_counts_its_entries_and_is_no_outside_change(open_viewer):
     Path("a.ifs").write_text(TWO)
-    sitting = sit("a.ifs")
-    sitting.keys("ctrl+s")
-    answer_with(sitting, "a.ifs")
-    assert "Its 2 entries would be lost" in sitting.question.text
+    viewer = open_viewer("a.ifs")
+    viewer.keys("ctrl+s")
+    answer_with(viewer, "a.ifs")
+    assert "Its 2 entries would be lost" in viewer.dialog.text
     with pytest.warns(GpuIfsWarning):
-        sitting.keys("r")
-    edit(sitting)
-    settle(sitting)
-    assert sitting.question is None
+        viewer.keys("r")
+    edit(viewer)
+    settle(viewer)
+    assert viewer.dialog is None
 
 
-def test_stepping_passes_an_entry_that_does_not_open(sit):
+def test_stepping_passes_an_entry_that_does_not_open(open_viewer):
     Path("a.ifs").write_text(TWO.replace("two", "bad { 1 2 }\ntwo"))
-    sitting = sit("a.ifs")
+    viewer = open_viewer("a.ifs")
     for name in ("one", "two", "one"):
-        sitting.keys("page_down")
-        settle(sitting)
-        assert sitting.state.name == name
-    assert len(sitting.log) == 1
+        viewer.keys("page_down")
+        settle(viewer)
+        assert viewer.state.name == name
+    assert len(viewer.log) == 1
 
 
-def test_a_changed_file_reloads_its_entry_and_keeps_the_view_and_the_tone(sit):
+def test_a_changed_file_reloads_its_entry_and_keeps_the_view_and_the_tone(open_viewer):
     Path("a.ifs").write_text(TWO)
-    sitting = sit("a.ifs", "two")
-    sitting.send(Move((800, 300)), Wheel(3))
-    sitting.keys("p")
-    frame, tone = sitting.state.frame, sitting.state.tone
+    viewer = open_viewer("a.ifs", "two")
+    viewer.send(Move((800, 300)), Wheel(3))
+    viewer.keys("p")
+    frame, tone = viewer.state.frame, viewer.state.tone
     Path("new").write_text("zero { .5 0 0 .5 0 0 1 }\n" + TWO.replace("2 1", "7 1"))
     Path("new").replace("a.ifs")  # As editors save.
-    sitting.until(lambda: sitting.state.system.maps[1].e == 7)
-    assert (sitting.state.name, sitting.state.frame, sitting.state.tone) == ("two", frame, tone)
+    viewer.until(lambda: viewer.state.system.maps[1].e == 7)
+    assert (viewer.state.name, viewer.state.frame, viewer.state.tone) == ("two", frame, tone)
 
 
-def test_a_reload_takes_a_changed_camera_and_tone(sit):
+def test_a_reload_takes_a_changed_camera_and_tone(open_viewer):
     fern = load("fern")
     save(fern, "a.toml")
-    sitting = sit("a.toml")
+    viewer = open_viewer("a.toml")
     tone = replace(fern.tone, gamma=1.5)
     save(replace(fern, camera=fern.camera.adjusted((1, 2), 3), tone=tone), "a.toml")
-    sitting.until(lambda: sitting.state.tone == tone)
-    assert (sitting.state.frame.center, sitting.state.frame.span) == ((1, 2), 3)
-    assert not sitting.document.is_modified
+    viewer.until(lambda: viewer.state.tone == tone)
+    assert (viewer.state.frame.center, viewer.state.frame.span) == ((1, 2), 3)
+    assert not viewer.document.is_modified
 
 
 @pytest.mark.parametrize("spoil", [lambda path: path.write_text("one { .5 0"), Path.unlink])
-def test_a_spoiled_file_is_reported_once_and_reloads_when_mended(sit, spoil):
+def test_a_spoiled_file_is_reported_once_and_reloads_when_mended(open_viewer, spoil):
     Path("a.ifs").write_text(TWO)
-    sitting = sit("a.ifs")
-    before = sitting.state.system
+    viewer = open_viewer("a.ifs")
+    before = viewer.state.system
     spoil(Path("a.ifs"))
-    settle(sitting)
-    settle(sitting)
-    assert (len(sitting.log), sitting.state.system) == (1, before)
+    settle(viewer)
+    settle(viewer)
+    assert (len(viewer.log), viewer.state.system) == (1, before)
     Path("a.ifs").write_text(TWO.replace("1 1", "3 1"))
-    sitting.until(lambda: sitting.state.system.maps[1].e == 3)
-    assert not any(notice.is_fault for notice in sitting.session.messages.notices())
+    viewer.until(lambda: viewer.state.system.maps[1].e == 3)
+    assert not any(notice.is_fault for notice in viewer.session.notifications.notices())
 
 
 @pytest.mark.parametrize("key", ["r", "escape"])
-def test_a_reload_over_edits_asks_and_can_be_undone(sit, key):
+def test_a_reload_over_edits_asks_and_can_be_undone(open_viewer, key):
     save(load("fern"), "a.toml")
-    sitting = sit("a.toml")
-    edited = edit(sitting)
+    viewer = open_viewer("a.toml")
+    edited = edit(viewer)
     save(load("koch"), "a.toml")
-    assert "changed on disk" in sitting.until(lambda: sitting.question).text
-    sitting.keys(key)
+    assert "changed on disk" in viewer.until(lambda: viewer.dialog).text
+    viewer.keys(key)
     if key == "r":
-        assert sitting.state.system == load("koch").system
-        sitting.keys("ctrl+z")
-    settle(sitting)
-    assert (sitting.state.system, sitting.question) == (edited, None)
-    assert sitting.document.is_modified
+        assert viewer.state.system == load("koch").system
+        viewer.keys("ctrl+z")
+    settle(viewer)
+    assert (viewer.state.system, viewer.dialog) == (edited, None)
+    assert viewer.document.is_modified
 
 
-def test_saving_keeps_the_view_exactly_and_then_needs_no_question(sit):
-    fern = sit("fern")
+def test_saving_keeps_the_view_exactly_and_then_needs_no_question(open_viewer):
+    fern = open_viewer("fern")
     fern.send(Move((701, 333)), Wheel(150))
     edit(fern)
     fern.keys("p", "ctrl+s", "enter")
@@ -170,75 +170,75 @@ def test_saving_keeps_the_view_exactly_and_then_needs_no_question(sit):
         (1280, 720),
     )
     assert saved.camera == fern.state.frame.camera()
-    assert (fern.question, fern.document.is_modified) == (None, False)
+    assert (fern.dialog, fern.document.is_modified) == (None, False)
     assert fern.log == ["saved fern.toml"] * 2
 
 
 @pytest.mark.parametrize("is_the_open_file", [False, True])
-def test_a_file_is_replaced_only_after_a_yes(sit, is_the_open_file):
+def test_a_file_is_replaced_only_after_a_yes(open_viewer, is_the_open_file):
     save(replace(load("koch"), size=(9000, 6000)), "mine.toml")
     before = Path("mine.toml").read_bytes()
-    sitting = sit("mine.toml" if is_the_open_file else "fern")
-    edited = edit(sitting)
+    viewer = open_viewer("mine.toml" if is_the_open_file else "fern")
+    edited = edit(viewer)
     for key in ("escape", "r"):
         assert Path("mine.toml").read_bytes() == before
-        sitting.keys("ctrl+s")
-        answer_with(sitting, "" if is_the_open_file else "mine")
-        assert "exists already" in sitting.question.text
-        sitting.keys("enter", key)
+        viewer.keys("ctrl+s")
+        answer_with(viewer, "" if is_the_open_file else "mine")
+        assert "exists already" in viewer.dialog.text
+        viewer.keys("enter", key)
     assert load("mine.toml").system == edited
     assert load("mine.toml").size == ((9000, 6000) if is_the_open_file else (1280, 720))
 
 
-def test_a_file_that_another_program_changed_is_not_replaced_unasked(sit):
-    fern = sit("fern")
+def test_a_file_that_another_program_changed_is_not_replaced_unasked(open_viewer):
+    fern = open_viewer("fern")
     fern.keys("ctrl+s", "enter")
     with Path("fern.toml").open("a") as stream:
         stream.write("# a remark to keep\n")
     settle(fern)
     fern.keys("ctrl+s", "enter")
-    assert "exists already" in fern.question.text
+    assert "exists already" in fern.dialog.text
 
 
 @pytest.mark.parametrize(("name", "cause"), [("no/where", "no folder"), ("a.doc", "ends in")])
-def test_a_failed_save_keeps_the_question_and_the_window(sit, name, cause):
-    fern = sit("fern")
+def test_a_failed_save_keeps_the_question_and_the_window(open_viewer, name, cause):
+    fern = open_viewer("fern")
     edit(fern)
     fern.keys("q", "s")
     answer_with(fern, name)
-    assert cause in fern.question.fault and fern.question.fields == {"File": name}
+    assert cause in fern.dialog.fault and fern.dialog.fields == {"File": name}
     assert fern.document.is_modified and not fern.session.is_over
 
 
-def test_saving_a_system_that_diverges_asks_first(sit):
-    fern = sit("fern")
+def test_saving_a_system_that_diverges_asks_first(open_viewer):
+    fern = open_viewer("fern")
     fern.keys("ctrl+s", "enter")
     fern.state.edit(System([AffineMap(2, 0, 0, 2, 1, 0)]))
     fern.keys("ctrl+s")
-    assert "would not open" in fern.question.text
+    assert "would not open" in fern.dialog.text
     assert load("fern.toml").system == load("fern").system
     fern.keys("y")
     assert load("fern.toml").system == fern.state.system
 
 
-def test_a_table_saves_the_maps_but_not_the_tone(sit):
-    fern = sit("fern")
+def test_a_table_saves_the_maps_but_not_the_tone(open_viewer):
+    fern = open_viewer("fern")
     edited = edit(fern)
     fern.keys("p", "q", "s")
     with pytest.warns(GpuIfsWarning, match="only a .toml scene keeps"):
         answer_with(fern, "maps.csv")
     assert load("maps.csv").system.maps == edited.maps
-    assert "unsaved" in fern.question.text and not fern.session.is_over
+    assert "unsaved" in fern.dialog.text and not fern.session.is_over
 
 
 @pytest.mark.parametrize("leave", ["q", "escape", "page_down", Close(), Drop(("koch",))])
-def test_leaving_edits_behind_asks_first(sit, leave):
-    fern = sit("fern")
+def test_leaving_edits_behind_asks_first(open_viewer, leave):
+    fern = open_viewer("fern")
     edited = edit(fern)
     for answer in (["escape"], ["s", "enter"]):
         assert (fern.state.system, fern.session.is_over) == (edited, False)
         fern.keys(leave) if isinstance(leave, str) else fern.send(leave)
-        assert "unsaved" in fern.until(lambda: fern.question).text
+        assert "unsaved" in fern.until(lambda: fern.dialog).text
         fern.keys(*answer)
     assert load("fern.toml").system == edited
     assert fern.session.is_over or fern.state.name != "fern"
@@ -251,14 +251,14 @@ def test_a_scenes_name_stays_a_plain_file_name(name):
     assert path.name[0].isalnum() and path.name.isprintable() and len(path.name) < 100
 
 
-def test_a_print_is_the_present_view_at_a_larger_size(sit):
-    fern = sit("fern", size=(320, 200))
+def test_a_print_is_the_present_view_at_a_larger_size(open_viewer):
+    fern = open_viewer("fern", size=(320, 200))
     fern.keys("p")
     fern.type("++[")
     Path("fern-print.png").write_text("taken")
     fern.keys("ctrl+p")
-    assert fern.question.describe().startswith("960 x 600 pixels; 3.2 x 2.0 in")
-    fern.question.fields["Samples a pixel"] = "30"
+    assert fern.dialog.describe().startswith("960 x 600 pixels; 3.2 x 2.0 in")
+    fern.dialog.fields["Samples a pixel"] = "30"
     fern.keys("enter", "ctrl+p")
     assert "still being rendered" in fern.log[-1]
     fern.until(lambda: not fern.session.printer.path)
@@ -271,23 +271,23 @@ def test_a_print_is_the_present_view_at_a_larger_size(sit):
     assert mismatch(np.asarray(printed), render(load("fern"), **options).pixels) < 0.01
 
 
-def test_a_print_of_an_empty_frame_says_so(sit):
+def test_a_print_of_an_empty_frame_says_so(open_viewer):
     Path("far.toml").write_text(
         "version = 1\n[camera]\ncenter = [9, 9]\nspan = 1\n[[map]]\nmatrix = [[0.5, 0], [0, 0.5]]"
     )
-    far = sit("far.toml")
+    far = open_viewer("far.toml")
     far.keys("ctrl+p", "enter")
     far.until(lambda: not far.session.printer.path)
     assert any("the frame misses the attractor" in line for line in far.log)
 
 
-def test_a_cancelled_print_leaves_no_file(sit):
-    fern = sit("fern")
+def test_a_cancelled_print_leaves_no_file(open_viewer):
+    fern = open_viewer("fern")
     fern.keys("ctrl+p")
-    fern.question.fields |= {"Width in pixels": "wide"}
+    fern.dialog.fields |= {"Width in pixels": "wide"}
     fern.keys("enter")
-    assert "not a number" in fern.question.fault
-    fern.question.fields |= {"Width in pixels": "2000", "Samples a pixel": "20000"}
+    assert "not a number" in fern.dialog.fault
+    fern.dialog.fields |= {"Width in pixels": "2000", "Samples a pixel": "20000"}
     fern.keys("enter")
     fern.until(lambda: fern.session.printer.progress)
     fern.session.printer.cancel()

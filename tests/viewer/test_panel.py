@@ -10,9 +10,9 @@ from slimgui import imgui
 from gpu_ifs import load
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.live.messages import LiveFrame
-from gpu_ifs.viewer.events import Drop, Key, Move, Wheel
-from gpu_ifs.viewer.overlays import status_text
-from gpu_ifs.viewer.widget_painter import changed_region
+from gpu_ifs.viewer.state.events import Drop, Key, Move, Wheel
+from gpu_ifs.viewer.ui.overlays import status_text
+from gpu_ifs.viewer.window.widget_painter import changed_region
 
 
 @pytest.fixture
@@ -42,8 +42,8 @@ def place(monkeypatch):
     return find
 
 
-def test_choosing_a_preset_and_a_palette(place, sit):
-    fern = sit("fern")
+def test_choosing_a_preset_and_a_palette(place, open_viewer):
+    fern = open_viewer("fern")
     fern.drag(place("Preset"))
     fern.drag(place("koch"))
     fern.until(lambda: fern.state.name == "koch")
@@ -52,8 +52,8 @@ def test_choosing_a_preset_and_a_palette(place, sit):
     assert (fern.state.system, fern.state.tone.palette.name) == (load("koch").system, "viridis")
 
 
-def test_escape_closes_a_list_and_not_the_window(place, sit):
-    fern = sit("fern")
+def test_escape_closes_a_list_and_not_the_window(place, open_viewer):
+    fern = open_viewer("fern")
     fern.drag(place("Preset"))
     assert place("koch")
     fern.keys("escape")
@@ -64,10 +64,10 @@ def test_escape_closes_a_list_and_not_the_window(place, sit):
     assert fern.session.is_over
 
 
-def test_searching_a_files_entries(place, sit):
+def test_searching_a_files_entries(place, open_viewer):
     blocks = (f"shape{n}##%s {{ .5 0 0 .5 0 0 .5\n.5 0 0 .5 {n} 1 .5 }}\n" for n in range(1, 3000))
     Path("many.ifs").write_text("".join(blocks))
-    many = sit("many.ifs")
+    many = open_viewer("many.ifs")
     many.drag(place("Entry"))
     many.type("e2718")
     many.drag(place("2718  shape2718# # %s"))
@@ -75,13 +75,13 @@ def test_searching_a_files_entries(place, sit):
     assert not many.state.is_editing  # The e went to the search, and not to the editor's key.
 
 
-def test_a_slider_is_one_step_of_undo_and_leaves_the_view_alone(place, sit):
-    fern = sit("fern")
-    frame, before = fern.state.frame, fern.session.new_wish()
+def test_a_slider_is_one_step_of_undo_and_leaves_the_view_alone(place, open_viewer):
+    fern = open_viewer("fern")
+    frame, before = fern.state.frame, fern.session.new_request()
     fern.drag(place("Brightness", share=0.6), place("Brightness", share=0.8), (900, 300))
     fern.send(Move(place("Gamma")), Wheel(1))
     assert (fern.state.tone.brightness, fern.state.frame) == (10, frame)
-    assert fern.session.new_wish().shares_histogram_with(before)
+    assert fern.session.new_request().shares_histogram_with(before)
     fern.drag(place("Vibrancy", share=0.01))
     fern.keys("ctrl+z")
     assert (fern.state.tone.brightness, fern.state.tone.vibrancy) == (10, 1)
@@ -89,8 +89,8 @@ def test_a_slider_is_one_step_of_undo_and_leaves_the_view_alone(place, sit):
     assert not fern.document.is_modified
 
 
-def test_a_typed_number_is_exact_and_a_bad_one_changes_nothing(place, sit):
-    fern = sit("fern")
+def test_a_typed_number_is_exact_and_a_bad_one_changes_nothing(place, open_viewer):
+    fern = open_viewer("fern")
     fern.drag(place("b", nth=2))
     fern.type("-1/3")
     fern.keys("enter")
@@ -104,12 +104,12 @@ def test_a_typed_number_is_exact_and_a_bad_one_changes_nothing(place, sit):
     fern.drag(place("a", nth=3))
     fern.type("7")
     fern.keys("escape")
-    assert (fern.state.system, fern.question) == (edited, None)
+    assert (fern.state.system, fern.dialog) == (edited, None)
     assert fern.log == ["error: map 2, f: 'quite' is not a number"]
 
 
-def test_tabbing_through_the_fields_keeps_each_edit(place, sit):
-    fern = sit("fern")
+def test_tabbing_through_the_fields_keeps_each_edit(place, open_viewer):
+    fern = open_viewer("fern")
     fern.send(Key("ctrl"))
     fern.drag(place("probability"))
     fern.send(Key("ctrl", False))
@@ -121,8 +121,8 @@ def test_tabbing_through_the_fields_keeps_each_edit(place, sit):
     assert fern.state.system.probabilities[1] == pytest.approx(0.5, abs=1e-4)
 
 
-def test_a_number_not_yet_entered_is_saved_and_stays_out_of_the_next_scene(place, sit):
-    fern = sit("fern")
+def test_a_number_not_yet_entered_is_saved_and_stays_out_of_the_next_scene(place, open_viewer):
+    fern = open_viewer("fern")
     fern.drag(place("a", nth=1))
     fern.type("0.7")
     fern.keys("ctrl+s", "enter")
@@ -135,23 +135,23 @@ def test_a_number_not_yet_entered_is_saved_and_stays_out_of_the_next_scene(place
     assert fern.state.system == load("koch").system
 
 
-def test_a_probability_dragged_through_one_keeps_the_others_proportions(place, sit):
-    fern = sit("fern")
+def test_a_probability_dragged_through_one_keeps_the_others_proportions(place, open_viewer):
+    fern = open_viewer("fern")
     fern.drag(*(place("probability", 1, share) for share in (0.8, 1.5, 0.5)))
     stem, main, left, _ = map(float, fern.state.system.probabilities)
     assert (main, left / stem) == pytest.approx((0.5, 7), rel=0.03)
 
 
-def test_the_buttons_work_on_the_selected_map(place, sit):
-    fern = sit("fern")
+def test_the_buttons_work_on_the_selected_map(place, open_viewer):
+    fern = open_viewer("fern")
     maps = fern.state.system.maps
     for label in ("Map 3", "Delete", "Add", "Undo"):
         fern.drag(place(label))
     assert fern.state.system.maps == (*maps[:2], maps[3])
 
 
-def test_a_question_keeps_input_from_the_picture(place, sit):
-    fern = sit("fern")
+def test_a_question_keeps_input_from_the_picture(place, open_viewer):
+    fern = open_viewer("fern")
     frame = fern.state.frame
     fern.keys("ctrl+s")
     fern.drag((1000, 600), (1100, 650))
@@ -161,10 +161,10 @@ def test_a_question_keeps_input_from_the_picture(place, sit):
     assert (fern.state.frame, load("pasted.toml").system) == (frame, fern.state.system)
 
 
-def test_the_status_line(sit):
-    fern = sit("fern")
+def test_the_status_line(open_viewer):
+    fern = open_viewer("fern")
     fern.send(Move((900, 300)), Wheel(100))
-    serial, frame = fern.session.new_wish().serial, fern.state.frame
+    serial, frame = fern.session.new_request().serial, fern.state.frame
     fern.session.hear(
         LiveFrame(serial, frame, (1, 1), Region(0, 0, 1, 1), (0, 0, 0), False, 1, 0.25, 6.5e8, 1)
     )

@@ -19,7 +19,7 @@ from PIL import Image
 from gpu_ifs import AffineMap, System, load, render, save
 from support.closed_forms import mismatch
 from support.desktop import Viewer, drop, environment, virtual_screen
-from support.sitting import eventually
+from support.headless_viewer import eventually
 
 # 400 pixels to a unit.
 FRAME = {"size": (720, 480), "center": (0.5, 0.5), "span": 1.2}

@@ -1,0 +1,194 @@
+"""The open file: reading it, following it on disk, and saving without losing anything."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from pathlib import Path
+
+from gpu_ifs.errors import InputError, MachineError
+from gpu_ifs.formats.entry import Entry
+from gpu_ifs.formats.sources import is_flame_file, preset_names
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.rendering.saving import save
+from gpu_ifs.viewer.background import in_background
+from gpu_ifs.viewer.paths import completions, free_path, typed_path
+from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
+from gpu_ifs.viewer.state.source import Source, check_view, read_source, stamp_of
+from gpu_ifs.viewer.state.view_state import Content, ViewState
+
+WATCH_SECONDS = 0.2
+
+Then = Callable[[], None]
+
+
+class Document:
+    def __init__(self, source: Source, state: ViewState, notifications: Notifications) -> None:
+        self._state, self._notifications = state, notifications
+        self._reading: tuple[Future[Source], Callable[[Source], None]] | None = None
+        self._watched_at = 0.0
+        self._attach(source, state.work)
+
+    @property
+    def is_modified(self) -> bool:
+        return self._state.work != self._saved
+
+    @property
+    def unsaved(self) -> Scene | None:
+        return self._state.scene() if self.is_modified else None
+
+    @property
+    def is_reading(self) -> bool:
+        return self._reading is not None
+
+    def open(self, location: str) -> None:
+        is_lenient = self.source.ignores_unsupported
+        self._read(lambda: read_source(location, None, is_lenient), self._switch)
+
+    def open_entry(self, index: int) -> None:
+        source, self._browsed = self.source, index
+        self._read(lambda: source.entry(index), self._switch)
+
+    def step(self, by: int) -> None:
+        """Through the file's entries, past any that do not open; or through the presets."""
+        if len(self.source.entries) > 1:
+            self.open_entry((self._browsed + by) % len(self.source.entries))
+            return
+        names, name = preset_names(), self.source.location.lower()
+        self.open(names[(names.index(name) + by) % len(names) if name in names else 0])
+
+    def ask_to_open(self) -> None:
+        fields = {"File": ""}
+        choice = Choice("Open", "enter", lambda: self.open(typed_path(fields["File"])))
+        text = "Open a file or a preset. A file can also be dropped on the window."
+        self._notifications.dialog = Dialog(
+            text, [choice], fields, lambda: completions(fields["File"], choice)
+        )
+
+    def save(self, then: Then | None = None) -> None:
+        """Only a file that is still as this window wrote it is replaced unasked."""
+        location = self.source.location
+        if self._is_ours and stamp_of(location) == self.source.stamp:
+            self._write(location, then)
+        else:
+            self.save_as(then)
+
+    def save_as(self, then: Then | None = None) -> None:
+        def write() -> None:
+            typed = typed_path(fields["File"], ".toml")
+            count = len(self.source.entries) if self._is_source(typed) else 1
+            self._notifications.confirm_overwrite(typed, lambda: self._write(typed, then), count)
+
+        path = self.source.path
+        if not path or path.suffix.lower() != ".toml":
+            path = free_path(self._state.name, ".toml")
+        fields = {"File": str(path)}
+        text = "Save the scene. A .toml holds all of it, a .flame is for other flame programs, "
+        text += "and a .ifs or .csv holds the maps alone."
+        self._notifications.dialog = Dialog(text, [Choice("Save", "enter", write)], fields)
+
+    def before_leaving(self, then: Then) -> None:
+        if not self.is_modified:
+            then()
+            return
+        choices = [Choice("Save", "s", lambda: self.save(then)), Choice("Discard", "d", then)]
+        self._notifications.dialog = Dialog(f"{self._state.name} has unsaved edits.", choices)
+
+    def poll(self) -> None:
+        """Not while a question is open, whose answer is about the scene as it now is."""
+        if self._notifications.dialog:
+            return
+        if self._reading and self._reading[0].done():
+            (future, use), self._reading = self._reading, None
+            try:
+                use(future.result())
+            except (InputError, MachineError, OSError) as error:
+                self._notifications.complain(str(error))
+        elif not self._reading and time.monotonic() >= self._watched_at + WATCH_SECONDS:
+            self._watch()
+
+    def _is_source(self, location: str) -> bool:
+        return bool(self.source.path) and stamp_of(location) == stamp_of(self.source.location)
+
+    def _read(self, read: Callable[[], Source], use: Callable[[Source], None]) -> None:
+        self._notifications.clear_faults()
+        self._reading = in_background(read), use
+
+    def _attach(self, source: Source, saved: Content, is_ours: bool = False) -> None:
+        self.source, self._saved, self._is_ours = source, saved, is_ours
+        self._browsed = source.index
+        self._stamp_tried = self._stamp_seen = source.stamp
+
+    def _switch(self, source: Source) -> None:
+        def switch() -> None:
+            self._state.begin(source.scene, source.box)
+            self._attach(source, self._state.work)
+
+        self.before_leaving(switch)
+
+    def _watch(self) -> None:
+        """A file is read once it has looked the same twice, as it may be half written."""
+        self._watched_at, source = time.monotonic(), self.source
+        if source.path is None:
+            return
+        before, self._stamp_seen = self._stamp_seen, stamp_of(source.location)
+        if before == self._stamp_seen != self._stamp_tried:
+            self._stamp_tried = before
+            self._read(source.reread, self._reload)
+
+    def _reload(self, source: Source) -> None:
+        """The view and the tone stay as they are, unless the file changed them."""
+        state, old, new = self._state, self.source.scene, source.scene
+
+        def reload() -> None:
+            state.history.end_gesture()
+            keeps_tone = new.tone == old.tone
+            state.history.change(Content(new.system, state.tone if keeps_tone else new.tone))
+            if new.camera == old.camera:  # Options may have set another.
+                state.adopt(replace(new, camera=state.home_camera), source.box)
+            else:
+                state.adopt(new, source.box)
+                state.go_home()
+            self._attach(source, Content(new.system, self._saved.tone if keeps_tone else new.tone))
+            self._notifications.say(f"reloaded {source.location}")
+
+        if new == old:  # Another entry, or a comment.
+            self._attach(source, self._saved)
+        elif state.system == self._saved.system and (new.tone == old.tone or not self.is_modified):
+            reload()
+        else:
+            text = f"{source.location} has changed on disk, and there are unsaved edits here. "
+            text += "After a reload, undo brings them back."
+            self._notifications.dialog = Dialog(text, [Choice("Reload", "r", reload)])
+
+    def _write(self, location: str, then: Then | None) -> None:
+        try:
+            check_view(self._state.scene())
+        except InputError as error:
+            text = f"The saved file would not open again, because {error}."
+            choice = Choice("Save anyway", "y", lambda: self._write_anyway(location, then))
+            self._notifications.dialog = Dialog(text, [choice])
+        else:
+            self._write_anyway(location, then)
+
+    def _write_anyway(self, location: str, then: Then | None) -> None:
+        scene = self._state.scene()
+        save(scene, location)
+        is_whole = is_flame_file(location) and scene.tone.flam3
+        if Path(location).suffix.lower() != ".toml" and not is_whole:
+            self._notifications.record(f"wrote the maps to {location}")
+            if self._is_source(location):
+                self._stamp_tried = stamp_of(location)
+            self._saved = replace(self._saved, system=scene.system)
+            if then:
+                self.before_leaving(then)
+            return
+        if self._reading and self._reading[1] == self._reload:
+            self._reading = None
+        entry = Entry(scene.name, len(scene.system.maps), lambda: scene)
+        box, is_lenient = self._state.box, self.source.ignores_unsupported
+        source = Source(location, stamp_of(location), [entry], 0, scene, box, is_lenient)
+        self._attach(source, self._state.work, is_ours=True)
+        self._notifications.record(f"saved {location}")
+        if then:
+            then()

@@ -1,0 +1,201 @@
+"""The viewer's geometry: a target and its collage, prefractal stages, and addresses."""
+
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from gpu_ifs.arrays import Bytes, Floats
+from gpu_ifs.errors import InputError
+from gpu_ifs.formats.silhouette import Mask
+from gpu_ifs.geometry import figures
+from gpu_ifs.geometry.addresses import nearest_address, written
+from gpu_ifs.geometry.attractor import affine_system, attractor_of
+from gpu_ifs.geometry.distance import collage_bound
+from gpu_ifs.geometry.prefractals import STARTS, last_stage, stage_of, vertices_of
+from gpu_ifs.geometry.sets import of_mask, read_mask
+from gpu_ifs.imaging.shapes import Figure, rasterised
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.system import System, System3D, is_affine
+from gpu_ifs.model.tone import Color, Tone
+from gpu_ifs.viewer.background import in_background
+from gpu_ifs.viewer.paths import typed_path
+from gpu_ifs.viewer.state.navigation import Pixel
+from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
+from gpu_ifs.viewer.state.view_state import ViewState
+
+Result = TypeVar("Result")
+
+_MOST_PIECES, _LAST_STAGE = 2**14, 60
+_TARGET_SIDE = 256  # Pixels, at most, at which the collage is measured.
+_TEXTURE_SIDE = 1024
+_MOST_COPIES = 32
+_NEAR = 6  # Pixels from the attractor, within which the pointer has an address.
+_LONGEST_ADDRESS = 24
+_VEIL = 205  # Of 255: a stage's background, through which the attractor shows.
+
+
+class Layer(NamedTuple):
+    """What lies between the picture and the widgets."""
+
+    pixels: Bytes
+    to_world: AffineMap  # From its unit square.
+
+
+class _BackgroundResult(Generic[Result]):
+    """Work in a thread, done again when its arguments change. The last result stands meanwhile."""
+
+    def __init__(self, work: Callable[..., Result]) -> None:
+        self._work = work
+        self._arguments: tuple[Hashable, ...] | None = None
+        self._running: Future[Result] | None = None
+        self.result: Result | None = None
+        self.fault = ""
+
+    @property
+    def is_busy(self) -> bool:
+        return self._running is not None
+
+    def follow(self, arguments: tuple[Hashable, ...] | None) -> None:
+        if self._running and self._running.done():
+            try:
+                self.result, self.fault = self._running.result(), ""
+            except InputError as error:
+                self.result, self.fault = None, str(error)
+            self._running = None
+        if arguments is None:
+            self.result, self.fault, self._arguments, self._running = None, "", None, None
+        elif arguments != self._arguments and not self._running:
+            self._arguments = arguments
+            self._running = in_background(lambda: self._work(*arguments))
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    location: str
+    mask: Mask
+    points: Floats
+
+
+def read_target(location: str) -> Target:
+    mask = read_mask(location)
+    step = -(-max(mask.shape) // _TARGET_SIDE)
+    points = of_mask(mask).points
+    _, first = np.unique((points * len(mask) // step) @ [1, 2**20], return_index=True)
+    return Target(location, mask, points[first])
+
+
+class GeometryTools:
+    def __init__(self, state: ViewState, notifications: Notifications) -> None:
+        self._state, self._notifications = state, notifications
+        self.target: Target | None = None
+        self.stage: int | None = None
+        self.start = STARTS[0]
+        self.shows_address = False
+        self.collage, self.stage_layer = (
+            _BackgroundResult(_collage),
+            _BackgroundResult(_stage_layer),
+        )
+        self.address = _BackgroundResult(_address)
+
+    @property
+    def is_busy(self) -> bool:
+        return any(each.is_busy for each in (self.collage, self.stage_layer, self.address))
+
+    @property
+    def last_stage(self) -> int:
+        return min(last_stage(len(self._state.system.maps), _MOST_PIECES), _LAST_STAGE)
+
+    def poll(self, pointer: Pixel) -> None:
+        state, system = self._state, self._state.displayed_system
+        self.collage.follow((system, self.target) if self.target else None)
+        if self.stage is not None:
+            self.stage = min(self.stage, self.last_stage)
+        view = state.view()
+        drawn = system, self.stage, self.start, view, state.size, state.tone
+        self.stage_layer.follow(None if self.stage is None else drawn)
+        self.address.follow((system, view, pointer) if self.shows_address else None)
+
+    def appearance(self) -> object:
+        """It differs whenever there is something new to draw."""
+        results = self.collage.result, self.address.result, id(self.stage_layer.result)
+        return *results, self.collage.fault, self.address.fault, self.stage_layer.fault
+
+    def layers(self, color_of: Callable[[int], Color]) -> list[Layer]:
+        found = [self.stage_layer.result] if self.stage_layer.result else []
+        if self.target:
+            system, place = self._state.system, figures.image_to_world(self.target.mask)
+            found.append(Layer(_tinted(self.target, figures.TARGET_GREY), place))
+            if self._state.is_editing and is_affine(system):
+                copies = enumerate(system.maps[:_MOST_COPIES])
+                found += [
+                    Layer(_tinted(self.target, color_of(at)), each @ place) for at, each in copies
+                ]
+        return found
+
+    def set_target(self, target: Target | None, hidden_left: float = 0) -> None:
+        state, self.target = self._state, target
+        state.target_box = None
+        if target:
+            height, width = target.mask.shape
+            state.target_box = Fraction(0), Fraction(0), Fraction(width, height), Fraction(1)
+            state.is_editing = True
+            state.jump(state.fitted(hidden_left))
+
+    def ask_for_target(self, hidden_left: float) -> None:
+        def show() -> None:
+            self.set_target(read_target(typed_path(fields["Image"])), hidden_left)
+
+        fields = {"Image": self.target.location if self.target else ""}
+        text = "Show an image under the maps, 1 unit high. One can also be dropped on the window."
+        self._notifications.dialog = Dialog(text, [Choice("Show", "enter", show)], fields)
+
+    def step_stage(self, by: int) -> None:
+        """Back from stage 0 is the attractor again."""
+        affine_system(self._state.system, "a prefractal")
+        stage = (-1 if self.stage is None else self.stage) + by
+        self.stage = min(stage, self.last_stage) if stage >= 0 else None
+
+    def toggle_address(self) -> None:
+        self.shows_address = not self.shows_address
+
+
+def _collage(system: System, target: Target) -> tuple[float, float, float | None]:
+    return collage_bound(affine_system(system, "a collage"), target.points)
+
+
+def _stage_layer(
+    system: System, stage: int, start: str, view: AffineMap, size: Size, tone: Tone
+) -> Layer:
+    words = figures.seen(system, stage_of(affine_system(system, "a prefractal"), stage))
+    shapes = figures.pieces(words, vertices_of(system, start), view, tone)
+    figure = Figure(size, replace(tone, transparent=True), [((0, 0, *size), shapes)])
+    pixels = rasterised(figure, 2 if size[0] * size[1] < 2**21 else 1).astype(np.uint16)
+    alpha, background = pixels[..., 3:], np.array([*tone.background, _VEIL], np.uint16)
+    veiled = (np.maximum(pixels, [0, 0, 0, 255]) * alpha + background * (255 - alpha)) // 255
+    return Layer(veiled.astype(np.uint8), view.inverse() @ AffineMap(size[0], 0, 0, size[1]))
+
+
+def _address(system: System, view: AffineMap, pointer: Pixel) -> str:
+    if isinstance(system, System3D):
+        raise InputError("a point of the picture is a whole line of a 3D system")
+    attractor, to_world = attractor_of(system, "an address"), view.inverse()
+    pixel, place = to_world.contractivity, np.array(to_world(pointer), float)
+    fine_enough = max(pixel / 2, 1e-13 * attractor.radius)
+    symbols, distance = nearest_address(attractor, place, _LONGEST_ADDRESS, fine_enough)
+    is_near = distance <= max(_NEAR * pixel, 4 * fine_enough)
+    return written(symbols, len(system.maps)) + "..." if is_near else ""
+
+
+@lru_cache(maxsize=10)
+def _tinted(target: Target, color: Color) -> Bytes:
+    from PIL import Image
+
+    step = -(-max(target.mask.shape) // _TEXTURE_SIDE)
+    alpha = np.asarray(Image.fromarray(target.mask).convert("L").reduce(step)) * 0.4
+    return np.dstack([np.full((*alpha.shape, 3), color), alpha]).astype(np.uint8)

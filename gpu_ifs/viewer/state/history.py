@@ -1,0 +1,52 @@
+"""Undo and redo."""
+
+from collections import deque
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+_MOST_STEPS = 1000
+
+
+class History(Generic[Value]):
+    def __init__(self, present: Value) -> None:
+        self.present = present
+        self._past: deque[Value] = deque(maxlen=_MOST_STEPS)
+        self._future: list[Value] = []
+        self._gesture: object = None
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def change(self, value: Value, gesture: object = None) -> None:
+        """Changes in a row that name the same gesture, such as one drag, make a single step."""
+        if value == self.present:
+            return
+        if gesture is None or gesture != self._gesture:
+            self._past.append(self.present)
+        self.present, self._gesture = value, gesture
+        self._future.clear()
+
+    def end_gesture(self, gesture: object = None) -> None:
+        """The one named, or else whichever is under way."""
+        if gesture not in (None, self._gesture):
+            return
+        if self._gesture is not None and self._past[-1] == self.present:
+            self._past.pop()
+        self._gesture = None
+
+    def undo(self) -> None:
+        self.end_gesture()
+        if self._past:
+            self._future.append(self.present)
+            self.present = self._past.pop()
+
+    def redo(self) -> None:
+        if self._future:
+            self._past.append(self.present)
+            self.present = self._future.pop()

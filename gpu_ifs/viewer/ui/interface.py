@@ -1,0 +1,39 @@
+"""All the widgets together, laid out for one frame."""
+
+from collections.abc import Callable
+
+from slimgui import imgui
+
+from gpu_ifs.viewer.state.session import Session
+from gpu_ifs.viewer.ui import overlays
+from gpu_ifs.viewer.ui.editor_overlay import draw_editor
+from gpu_ifs.viewer.ui.geometry_panel import lay_out_study
+from gpu_ifs.viewer.ui.gui import Gui
+from gpu_ifs.viewer.ui.panel import Panel
+
+
+class Interface:
+    def __init__(self, session: Session, clipboard: Callable[[], str]) -> None:
+        self._session, self.gui = session, Gui(clipboard)
+        self._panel, self._dialog = Panel(session), overlays.DialogBox(session)
+
+    def lay_out(self, status: str) -> imgui.DrawData:
+        session = self._session
+        with self.gui.frame(
+            session.state.size, session.pointer.scale, bool(session.notifications.dialog)
+        ):
+            self._panel.lay_out(session.state.size[1])
+            if session.wants_panel is not False and not (
+                session.notifications.dialog or session.shows_help
+            ):
+                overlays.lay_out_status(session, status)
+            overlays.lay_out_notices(session)
+            if session.state.is_editing:
+                draw_editor(session, is_pointing=not self.gui.has_mouse)
+            lay_out_study(session)
+            if session.shows_help:
+                overlays.lay_out_help(session)
+            self._dialog.lay_out()
+            if not imgui.is_any_item_active():
+                session.state.history.end_gesture("widget")
+        return imgui.get_draw_data()

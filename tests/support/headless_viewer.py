@@ -1,0 +1,70 @@
+"""A viewer's session with no window: real widgets and controls, and input made by hand."""
+
+import time
+from contextlib import suppress
+
+from gpu_ifs.rendering.live.renderer import Quality
+from gpu_ifs.viewer.render_process import RendererOptions
+from gpu_ifs.viewer.state.controls import Controls
+from gpu_ifs.viewer.state.events import Button, Click, Key, Move, Text
+from gpu_ifs.viewer.state.session import Session
+from gpu_ifs.viewer.state.source import read_source
+from gpu_ifs.viewer.ui.interface import Interface
+
+
+def eventually(condition, seconds=60):
+    """Patient, as it never times anything. Gives the condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(FileNotFoundError):
+            if value := condition():
+                return value
+        time.sleep(0.02)
+    raise AssertionError("it never happened")
+
+
+class HeadlessViewer:
+    def __init__(self, location, entry=None, size=(1280, 720)):
+        source, self.log = read_source(str(location), entry), []
+        setting = RendererOptions("cpu", None, Quality())
+        self.session = Session(source, source.scene, size, setting, self.log.append)
+        self.state, self.document = self.session.state, self.session.document
+        self.interface = Interface(self.session, lambda: "pasted.toml")
+        self.controls = Controls(self.session, self.interface.gui)
+        self.send()
+
+    @property
+    def dialog(self):
+        return self.session.notifications.dialog
+
+    def send(self, *events):
+        for event in events or [None]:
+            self.controls.handle(event)
+            for _ in range(3):
+                self.interface.lay_out("")
+
+    def keys(self, *chords):
+        for chord in chords:
+            names = chord.split("+")
+            self.send(*map(Key, names), *(Key(name, False) for name in reversed(names)))
+
+    def type(self, text):
+        for character in text:
+            name = character if character.isalpha() else ""
+            self.send(Key(name), Text(character), Key(name, False))
+
+    def drag(self, *places, button=Button.LEFT):
+        moves = [Move(tuple(place)) for place in places]
+        self.send(moves[0], Click(button, True), *moves[1:], Click(button, False))
+
+    def until(self, condition):
+        def polled():
+            self.session.poll()
+            self.send()
+            return condition()
+
+        return eventually(polled)
+
+    def close(self):
+        self.session.printer.cancel()
+        self.interface.gui.close()
