@@ -90,7 +90,7 @@ def _destination(path: StrPath) -> Path:
     """The file to replace: a link's target, and never a folder, a device or a read-only file."""
     if "\0" in os.fspath(path):
         raise InputError(f"cannot write {quoted(path)}: a file's name cannot hold a NUL")
-    destination = Path(os.path.realpath(path))
+    destination = Path(os.path.realpath(expanded(path)))
     if not destination.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
     if destination.is_dir():

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from gpu_ifs.errors import InputError, located, warn
+from gpu_ifs.errors import located, warn
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.limits import MapCounter, check_coefficients
@@ -13,7 +13,6 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import (
     System,
     full_maps,
-    is_affine,
     system_of,
     weights_to_store,
 )
@@ -55,8 +54,6 @@ def system_from_rows(given: Iterable[MapRow], path: str, origin: str) -> System:
 def decimal_rows(scene: Scene) -> list[list[str]]:
     """Plain decimals, which every other program reads. Warns of what they cannot hold."""
     system = scene.system
-    if not is_affine(system):
-        raise InputError("this format holds affine maps alone; a .flame or .toml holds a flame")
     lost = []
     if not all(is_decimal(value) for each in full_maps(system) for value in each.coefficients):
         lost.append("exact fractions")

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError, first_line
+from gpu_ifs.files import expanded
 
 Mask = NDArray[np.bool_]
 
@@ -39,6 +40,7 @@ def read(path: Path) -> Mask:
     from PIL import Image, ImageOps
 
     logging.getLogger("PIL").addHandler(logging.NullHandler())  # It logs what it then raises.
+    path = Path(expanded(path))
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
             if image.width * image.height > MOST_PIXELS:

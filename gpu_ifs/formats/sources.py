@@ -1,72 +1,44 @@
-"""From a preset's name or a file to a scene, and from a scene to a file."""
+"""Loads a scene from a source, and writes a scene to a file.
+
+A source is a preset's name, a file's path, or maps typed in notation. `registry.py` lists the
+formats of files.
+"""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from gpu_ifs.errors import InputError, located, quoted, shortened, suggestion
-from gpu_ifs.files import StrPath, check_writable, whole_file
+from gpu_ifs.files import StrPath, check_writable, expanded, whole_file
 from gpu_ifs.formats.entry import Entry, pick
-from gpu_ifs.formats.notation import systems as notation
-from gpu_ifs.formats.scene import embedded
-from gpu_ifs.formats.scene import reader as scene_reader
-from gpu_ifs.formats.scene import writer as scene_writer
-from gpu_ifs.formats.text import check_size, read_text
+from gpu_ifs.formats.notation import systems
+from gpu_ifs.formats.registry import Format, format_of, suffixes_where
+from gpu_ifs.formats.text import check_size
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System3D
+from gpu_ifs.model.system import System, System3D, is_affine
+
+READABLE = suffixes_where(lambda each: each.read)
 
 _PRESETS = Path(__file__).parent.parent / "presets"
-_FLAME_SUFFIXES = (".flame", ".flam3")
-
-
-def _read_pasted(text: str, path: str) -> list[Entry]:
-    from gpu_ifs.formats import fractint
-    from gpu_ifs.formats.table import maps as table
-
-    if notation.is_notation(text):
-        return notation.read(text, path)
-    return fractint.read(text, path) if fractint.is_fractint(text) else table.read(text, path)
-
-
-def _late(module: str, function: str, **settings: object) -> Callable[..., Any]:
-    """A format's function, which is imported only if it is called."""
-
-    def call(*arguments: object) -> Any:
-        return getattr(import_module(f"gpu_ifs.formats.{module}"), function)(*arguments, **settings)
-
-    return call
-
-
-_read_flames = _late("flame.reader", "read")
-_READERS: dict[str, Callable[[str, str], list[Entry]]] = {
-    ".toml": scene_reader.read,
-    **dict.fromkeys(_FLAME_SUFFIXES, _read_flames),
-    ".ifs": _late("fractint", "read"),
-    **dict.fromkeys((".csv", ".tsv"), _late("table.maps", "read")),
-    ".txt": _read_pasted,
-    **dict.fromkeys(embedded.SUFFIXES, scene_reader.read),
-}
-READABLE = tuple(_READERS)
-_WRITERS: dict[str, Callable[[Scene], str]] = {
-    ".toml": scene_writer.write,
-    **dict.fromkeys(_FLAME_SUFFIXES, _late("flame.writer", "write")),
-    ".ifs": _late("fractint", "write"),
-    ".csv": _late("table.maps", "write", separator=","),
-    ".tsv": _late("table.maps", "write", separator="\t"),
-    ".txt": _late("table.maps", "write", separator=None),
-}
 
 
 def load(
     source: StrPath, entry: str | int | None = None, *, ignore_unsupported: bool = False
 ) -> Scene:
-    """The scene of a preset, a file, or maps in notation. `entry` is a name, or a number from 1.
+    """Return the Scene that a preset, a file or typed maps describe.
 
-    A flame that uses a variation or a 3D camera that gpu-ifs lacks is refused, unless
-    `ignore_unsupported` asks for it without them.
+    Args:
+        source: A preset's name, such as "fern"; maps in notation, such as "x/3; x/3 + 2/3"; or
+            the path of a .toml, .flame, .flam3, .ifs, .csv, .tsv or .txt file, or of a .png or
+            .tif that gpu-ifs wrote. A path may start with `~`. `presets()` lists the presets.
+        entry: Which of a file's entries to open: its name, or its position from 1, as
+            `entries(source)` lists them. None opens the first that holds maps.
+        ignore_unsupported: A flame that uses a feature which gpu-ifs lacks, such as an unknown
+            variation or a 3D camera, is refused. True opens it without that, with a warning.
+
+    Raises:
+        InputError: The source or the entry does not exist, or has a fault.
     """
     found = read_entries(source, ignore_unsupported)
     with located(os.fspath(source)):
@@ -74,26 +46,37 @@ def load(
     return chosen.build()
 
 
-def is_flame_file(path: StrPath) -> bool:
-    return Path(path).suffix.lower() in _FLAME_SUFFIXES
+def entries(source: StrPath) -> list[str]:
+    """Return the names of a source's entries, in the file's order.
+
+    A .flame or .ifs file may have many, and any other source has one. Names may repeat, so open
+    each by its position from 1: `load(source, 1)` is the first. An entry that is empty or has a
+    fault is listed too, and only `load` refuses it.
+
+    Args:
+        source: A file's path, a preset's name, or maps in notation, as for `load`.
+
+    Raises:
+        InputError: The source does not exist, or the file as a whole cannot be read.
+    """
+    return [entry.name for entry in read_entries(source)]
 
 
-def check_scene_output(path: StrPath) -> None:
-    if Path(path).suffix.lower() not in _WRITERS:
-        raise InputError(f"cannot write {path}: a scene's file ends in {', '.join(_WRITERS)}")
-    check_writable(path)
+def presets() -> list[str]:
+    """Return the names of the built-in scenes, in alphabetical order. `load(name)` opens one."""
+    return list(preset_names())
 
 
-def write_scene(scene: Scene, path: StrPath) -> None:
-    check_scene_output(path)
-    suffix = Path(path).suffix.lower()
-    with located(f"cannot write {path}"):
-        if isinstance(scene.system, System3D) and suffix not in (".toml", ".ifs"):
-            raise InputError("only a .toml or .ifs file holds a 3D system")
-        data = _WRITERS[suffix](scene).encode(errors="replace")
-        check_size(len(data))  # It could not be read back.
-    with whole_file(path) as stream:
-        stream.write(data)
+def read_entries(source: StrPath, ignore_unsupported: bool = False) -> list[Entry]:
+    """Return a source's entries, of which there is at least one."""
+    name = _checked_source(source)
+    if is_preset(name):
+        return _read_file(_PRESETS / f"{name.lower()}.toml", name.lower(), ignore_unsupported)
+    if is_typed(name):
+        return systems.read(name, "")
+    if not _exists(name):
+        raise InputError(_not_found_message(Path(name)))
+    return _read_file(Path(expanded(name)), name, ignore_unsupported)
 
 
 @cache
@@ -106,39 +89,86 @@ def is_preset(source: str) -> bool:
 
 
 def is_typed(source: str) -> bool:
-    """Whether the source is itself a system, in notation."""
-    is_file = os.path.exists(source) or Path(source).suffix.lower() in _READERS  # noqa: PTH110
-    return not is_file and notation.is_notation(source)
+    """Return whether the source is itself a system, typed in notation."""
+    return not _exists(source) and not format_of(source) and systems.is_notation(source)
 
 
-def read_entries(source: StrPath, ignore_unsupported: bool = False) -> list[Entry]:
-    name, path = os.fspath(source), Path(source)
-    if is_preset(name):
-        return scene_reader.read(read_text(_PRESETS / f"{name.lower()}.toml"), name.lower())
-    if is_typed(name):
-        return notation.read(name, "")
-    if not os.path.exists(name):  # noqa: PTH110 - Path.exists raises for a name that is too long.
-        raise InputError(_not_found(path))
+def is_flame_file(path: StrPath) -> bool:
+    """Return whether a scene needs a size, a fixed frame and flam3's look to be written here."""
+    file_format = format_of(path)
+    return file_format is not None and file_format.needs_flam3_look
+
+
+def check_scene_output(path: StrPath) -> None:
+    """Raise InputError unless a scene can be written to the path."""
+    if Path(path).suffix.lower() not in (writable := suffixes_where(lambda each: each.write)):
+        raise InputError(f"cannot write {path}: a scene's file ends in {_either(writable)}")
+    check_writable(path)
+
+
+def write_scene(scene: Scene, path: StrPath) -> None:
+    """Write the scene in the format that the path's suffix names."""
+    check_scene_output(path)
+    file_format = format_of(path)
+    assert file_format and file_format.write
+    with located(f"cannot write {path}"):
+        _check_holds(file_format, scene.system)
+        data = file_format.write(scene).encode(errors="replace")
+        check_size(len(data))  # A larger file could not be read back.
+    with whole_file(path) as stream:
+        stream.write(data)
+
+
+def _checked_source(source: object) -> str:
+    name = os.fspath(source) if isinstance(source, os.PathLike) else source
+    if isinstance(name, str) and name:
+        return name
+    given = repr(name) if name is None or isinstance(name, str) else type(source).__name__
+    raise InputError(
+        f"a source must be a preset's name, a file's path or maps in notation, not {given}"
+    )
+
+
+def _exists(name: str) -> bool:
+    return os.path.exists(expanded(name))  # noqa: PTH110 - Path raises for a very long name.
+
+
+def _read_file(path: Path, name: str, ignore_unsupported: bool) -> list[Entry]:
+    """Return the entries of the file at `path`, which messages call `name`."""
     with located(name):
-        suffix = path.suffix.lower()
         if path.is_dir():
             raise InputError("this is a folder, not a file")
-        if suffix not in _READERS:
-            raise InputError(f"unknown kind of file; gpu-ifs reads {', '.join(_READERS)}")
-        text = embedded.read_text(path) if suffix in embedded.SUFFIXES else read_text(path)
-    if is_flame_file(path):
-        return list(_read_flames(text, name, ignore_unsupported))
-    return _READERS[suffix](text, name)
+        if (file_format := format_of(path)) is None:
+            raise InputError(f"unknown kind of file; gpu-ifs reads {', '.join(READABLE)}")
+        text = file_format.read_text(path)
+    if file_format.may_be_unsupported:
+        return file_format.read(text, name, ignore_unsupported)
+    return file_format.read(text, name)
 
 
-def _not_found(path: Path) -> str:
+def _not_found_message(path: Path) -> str:
     if path.suffix or path.name != str(path):
         try:
-            beside = [
-                each.name for each in path.parent.iterdir() if each.suffix.lower() in _READERS
-            ]
+            siblings = [each.name for each in Path(expanded(path)).parent.iterdir()]
         except (OSError, ValueError):
-            beside = []
-        return f"{shortened(str(path), 500)}: no such file{suggestion(path.name, beside)}"
+            siblings = []
+        hint = suggestion(path.name, filter(format_of, siblings))
+        return f"{shortened(str(path), 500)}: no such file{hint}"
     hint = suggestion(path.name, preset_names()) or "; `gpu-ifs list` shows the presets"
     return f"no preset or file is named {quoted(path)}{hint}"
+
+
+def _check_holds(file_format: Format, system: System) -> None:
+    def files_where(condition: Callable[[Format], bool]) -> str:
+        return f"a {_either(suffixes_where(condition))} file"
+
+    if isinstance(system, System3D) and not file_format.holds_3d:
+        raise InputError(f"only {files_where(lambda each: each.holds_3d)} holds a 3D system")
+    if not is_affine(system) and not file_format.holds_flames:
+        others = files_where(lambda each: each.holds_flames)
+        raise InputError(f"this format holds affine maps alone; save a flame as {others}")
+
+
+def _either(words: Sequence[str]) -> str:
+    """Return the words as "a, b or c"."""
+    return " or ".join(filter(None, (", ".join(words[:-1]), words[-1])))

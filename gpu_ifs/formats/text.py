@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, check_count
+from gpu_ifs.files import expanded
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_LINES = 4_000_000
@@ -24,7 +25,7 @@ _CODE_FENCE = re.compile(r"^ *(?:```|~~~)[\w-]* *$", re.MULTILINE)
 
 def read_text(path: Path, most_lines: int = MAX_LINES) -> str:
     try:
-        with path.open("rb") as stream:
+        with Path(expanded(path)).open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from error

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError
-from gpu_ifs.files import StrPath, check_writable, whole_file
+from gpu_ifs.files import StrPath, check_writable, expanded, whole_file
 from gpu_ifs.formats.print_size import DEFAULT_DPI
 from gpu_ifs.imaging.image import ImageSpec, Strips, at_depth, encoded_in_order, srgb_profile
 from gpu_ifs.imaging.png_file import write_png
@@ -40,7 +40,7 @@ def check_output(path: StrPath, details: ImageSpec) -> None:
 
 def write_picture(path: StrPath, strips: Strips, details: ImageSpec) -> None:
     """The strips hold the density for a `.npy`, and levels for all else."""
-    kind, folder = _kind(path), Path(path).resolve().parent
+    kind, folder = _kind(path), Path(expanded(path)).resolve().parent
     with whole_file(path) as stream:
         if kind == "jpeg":
             _write_jpeg(stream, strips, details, folder)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError, located, quoted
+from gpu_ifs.files import expanded
 from gpu_ifs.formats.flame.fields import Fields
 from gpu_ifs.formats.flame.markup import elements_named
 from gpu_ifs.formats.text import read_text
@@ -131,7 +132,7 @@ def _why_missing() -> str:
 def _library_path() -> Path | None:
     named = os.environ.get(_VARIABLE)
     usual = (Path(prefix, "share", "flam3", "flam3-palettes.xml") for prefix in _PREFIXES)
-    return next((path for path in ([Path(named)] if named else usual) if path.is_file()), None)
+    return next(filter(Path.is_file, [Path(expanded(named))] if named else usual), None)
 
 
 @cache

@@ -6,6 +6,7 @@ import zlib
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, first_line
+from gpu_ifs.files import expanded
 from gpu_ifs.formats.scene.writer import FIRST_LINE
 from gpu_ifs.formats.text import MAX_FILE_BYTES, check_size, decode
 
@@ -17,6 +18,7 @@ _CHUNK = struct.Struct(">I4s")
 
 
 def read_text(path: Path) -> str:
+    path = Path(expanded(path))
     try:
         data = _from_png(path) if path.suffix.lower() == ".png" else _from_tiff(path)
     except Exception as error:  # The libraries raise many types for a damaged file.

@@ -52,10 +52,20 @@ def read(text: str, path: str) -> list[Entry]:
     return [Entry(Path(path).stem, len(body), partial(_scene, above, body, path))]
 
 
-def write(scene: Scene, separator: str | None) -> str:
-    rows = [[*_COEFFICIENTS, "p"], *decimal_rows(scene)]
-    lines = [separator.join(row) for row in rows] if separator else aligned(rows)
-    return "\n".join([*lines, ""])
+def write_csv(scene: Scene) -> str:
+    return "".join(",".join(row) + "\n" for row in _header_and_rows(scene))
+
+
+def write_tsv(scene: Scene) -> str:
+    return "".join("\t".join(row) + "\n" for row in _header_and_rows(scene))
+
+
+def write_aligned(scene: Scene) -> str:
+    return "".join(line + "\n" for line in aligned(_header_and_rows(scene)))
+
+
+def _header_and_rows(scene: Scene) -> list[list[str]]:
+    return [[*_COEFFICIENTS, "p"], *decimal_rows(scene)]
 
 
 def _scene(above: Sequence[Row], body: Sequence[Row], path: str) -> Scene:

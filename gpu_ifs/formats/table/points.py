@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError, located, quoted
+from gpu_ifs.files import expanded
 from gpu_ifs.formats.fractint import is_fractint
 from gpu_ifs.formats.notation.systems import is_notation
 from gpu_ifs.formats.table.cells import Row, is_number, number, split_rows
@@ -23,7 +24,7 @@ _OPENING = 500  # Rows, by which a large file is judged.
 
 def read(path: Path) -> NDArray[np.float64] | None:
     """None if the file is not such a table, and may hold a system."""
-    if path.suffix.lower() not in _SUFFIXES or not path.is_file():
+    if path.suffix.lower() not in _SUFFIXES or not Path(expanded(path)).is_file():
         return None
     with located(str(path)):
         text = read_text(path, MAX_LINES)
