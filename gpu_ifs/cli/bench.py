@@ -1,4 +1,4 @@
-"""`gpu-ifs bench`."""
+"""`gpu-ifs bench`: check and time the back ends."""
 
 import json
 import platform
@@ -12,6 +12,7 @@ import click
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.backends.cpu_library import processor_name
 from gpu_ifs.cli import common
+from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, print_table
 from gpu_ifs.errors import InputError, MachineError, printable
 from gpu_ifs.files import check_writable, whole_file
@@ -26,25 +27,43 @@ from gpu_ifs.rendering.budget import budget
 from gpu_ifs.rendering.devices import BACKENDS, checked_threads, open_backend
 from gpu_ifs.rendering.job import Request, checked_seed, checked_supersample, supersample_for
 
-_SECONDS = 2
+_SECONDS = 2  # How long each back end's main render takes, unless an option sets a budget.
 
-Measured = dict[tuple[str, str], list[Result]]  # By back end and device.
+Measured = dict[tuple[str, str], list[Result]]  # The key is (back end, device).
 
 
-@click.command("bench")
-@click.argument("source", default="fern")
+@command(
+    "bench",
+    examples="""
+    gpu-ifs bench --plot bench.png -o bench.json
+    gpu-ifs bench dragon --backend cpu --size 1280x720 --spp 100
+    """,
+)
+@common.optional_source_argument
 @common.entry_option
 @common.unsupported_option
-@click.option("--size", metavar="WxH", help="Only this size.")
-@click.option("--spp", metavar="N", help="Samples for each pixel.")
-@click.option("--samples", metavar="N", help="Samples in all, such as 2e9.")
-@click.option("--time", metavar="SECONDS", help="For each back end.")
-@click.option("--supersample", metavar="N", help=common.SUPERSAMPLE_HELP)
-@click.option("--backend", metavar="NAME", help="Only this one.  [default: all that work]")
+@option("Quality", "--size", metavar="WxH", help="Measure only this size, in pixels.")
+@option(
+    "Quality", "--spp", metavar="N", help="Render once on each back end, with N samples per pixel."
+)
+@common.samples_option
+@option(
+    "Quality",
+    "--time",
+    metavar="SECONDS",
+    help="Sample for this long on each back end, instead of --spp.",
+)
+@common.supersample_option
+@option(
+    "Device",
+    "--backend",
+    metavar="NAME",
+    help=f"Measure only this back end: {', '.join(BACKENDS)}.  [default: all that work]",
+)
 @common.threads_option
-@click.option("--seed", metavar="N", help="Of the random numbers.")
-@click.option("--plot", metavar="FILE", help="Draw the rates in a .png, .svg or .pdf.")
-@click.option("-o", "--output", metavar="FILE", help="Save the results in a .json.")
+@common.seed_option
+@common.path_option("Output", "--plot", help="Plot the speeds in a .png, .svg or .pdf file.")
+@common.output_option("Save the results in a .json file.")
 @common.json_option
 def bench_command(
     source: str,
@@ -59,11 +78,11 @@ def bench_command(
 ) -> None:
     """Check and time every back end that works here.
 
-    Each renders SOURCE (the fern by default) in colour, at three sizes and with five counts of
-    walkers, in under a minute. --size keeps to one size, and a budget to one render each.
+    Each back end renders SOURCE (the fern by default) in colour, at three sizes and with five
+    limits on the number of points that are iterated at once (walkers). It all takes under a minute.
 
-    The clock waits for the device, and leaves out compiling. A rate is given only if the render's
-    density and colour match a reference.
+    The times include waiting for the device, but not compiling. A speed is shown only if the
+    picture's density and colour match a reference.
     """
     scene = load(source, entry, ignore_unsupported=ignore_unsupported)
     _check_outputs(source, plot, output)
@@ -85,7 +104,7 @@ def bench_command(
             remedy = f"; {error.remedy}" if error.device_present else ""
             click.echo(f"skipping {name}: {printable(error.reason + remedy)}", err=True)
 
-    facts = [_facts(*device, results) for device, results in measured.items()]
+    facts = [_backend_facts(*device, results) for device, results in measured.items()]
     if as_json:
         print_json(facts)
     else:
@@ -103,11 +122,13 @@ def bench_command(
 
 def _check_outputs(source: str, plot: str | None, output: str | None) -> None:
     if plot is not None:
-        common.check_is_not(plot, source)
+        common.refuse_to_overwrite(plot, source)
         check_plot(plot)
     if output is not None:
         if Path(output).suffix.lower() != ".json":
-            raise InputError(f"cannot write {output}: results end in .json; --plot draws them")
+            raise InputError(
+                f"cannot write {output}: -o needs a .json file; for a picture, use --plot"
+            )
         check_writable(output)
 
 
@@ -126,7 +147,7 @@ def _host() -> str:
     return f"{processor_name()}, {platform.system()}"
 
 
-def _facts(name: str, device: str, results: list[Result]) -> dict[str, Any]:
+def _backend_facts(name: str, device: str, results: list[Result]) -> dict[str, Any]:
     runs = [
         asdict(each)
         | {"samples_per_second": each.rate, "walking_samples_per_second": each.walking_rate}
@@ -153,5 +174,5 @@ def _print_tables(scene_name: str, measured: Measured) -> None:
             )
     click.echo(f"{printable(scene_name)}, in colour\n")
     print_table(rows, "<>>>>><")
-    click.echo("\nsamples/s counts planning and tone mapping too.\n")
+    click.echo("\nsamples/s includes the time for planning and tone mapping.\n")
     print_table([*measured, ("host", _host())], "<<")

@@ -1,120 +1,196 @@
-"""The options that several commands share, and the checks of the files that they name."""
+"""The options that several commands share, and the checks of the files that they name.
+
+Every path has `type=expanded`, because a shell leaves the `~` in `--output=~/a.png` as it is.
+"""
 
 import os
-from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
 
 import click
 
+from gpu_ifs.cli.help import Decorator, Heading, option
 from gpu_ifs.errors import InputError
+from gpu_ifs.files import expanded
 from gpu_ifs.formats.sources import is_typed
 from gpu_ifs.model.tone import PALETTES
 from gpu_ifs.rendering.devices import BACKENDS
 
-Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
-SUPERSAMPLE_HELP = "Cells a pixel side.  [default: the file's, or 2]"
+def path_option(
+    heading: Heading, *names: str, metavar: str = "FILE", **settings: object
+) -> Decorator:
+    """Declare an option that names a file."""
+    return option(heading, *names, metavar=metavar, type=expanded, **settings)
 
-source_argument = click.argument("source")
-entry_option = click.option(
-    "--entry", metavar="NAME|N", help="Which of a file's entries: a name, or a number from 1."
-)
-unsupported_option = click.option(
-    "--ignore-unsupported",
-    is_flag=True,
-    help="Open a flame without the variations or 3D camera that gpu-ifs lacks.",
-)
-json_option = click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON value on standard output."
-)
-threads_option = click.option(
-    "--threads", metavar="N", help="Threads of the cpu back end.  [default: all cores]"
-)
+
+def output_option(text: str, required: bool = False) -> Decorator:
+    return path_option("Output", "-o", "--output", help=text, required=required)
+
+
+def picture_option(npy_holds: str, default: str) -> Decorator:
+    return output_option(
+        f"The picture to write: .png, .tif, .jpg or .exr. A .npy file gets {npy_holds}.  "
+        f"[default: {default}]"
+    )
 
 
 def size_option(default: str) -> Decorator:
-    return click.option("--size", metavar="WxH", help=f"Pixels.  [default: {default}]")
+    text = f"Width and height in pixels.  [default: {default}]"
+    return option("Output", "--size", metavar="WxH", help=text)
 
 
-def picture_option(npy_holds: str) -> Decorator:
-    kinds = f"A .png, .tif, .jpg or .exr; or a .npy for the {npy_holds}."
-    return click.option("-o", "--output", metavar="FILE", help=kinds)
+def _combined(*options: Decorator) -> Decorator:
+    return lambda command: reduce(lambda inner, outer: outer(inner), reversed(options), command)
 
 
-def _together(*options: Decorator) -> Decorator:
-    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
-
-
-_frame_options = _together(
-    click.option("--center", metavar="X,Y", help="The frame's centre, y up; read exactly."),
-    click.option("--span", metavar="H", help="The frame's height, in the system's units."),
-    click.option("--zoom", metavar="Z", help="Magnify about the centre."),
-    click.option("--rotate", metavar="DEGREES", help="Turn the picture anticlockwise."),
+source_argument = click.argument("source", type=expanded)
+optional_source_argument = click.argument("source", type=expanded, default="fern")
+entry_option = option(
+    "Source",
+    "--entry",
+    metavar="NAME|N",
+    help="The system to use, if the file holds several: its name, or its number from 1.",
 )
-direction_options = _together(
-    click.option("--yaw", metavar="DEGREES", help="See a 3D system from the right."),
-    click.option("--pitch", metavar="DEGREES", help="See a 3D system from above."),
+unsupported_option = option(
+    "Source",
+    "--ignore-unsupported",
+    is_flag=True,
+    help="Open a flame even if it has variations or a 3D camera that gpu-ifs cannot draw. "
+    "They are left out.",
 )
-_color_options = _together(
-    click.option(
+
+quiet_option = option(
+    "Output", "-q", "--quiet", is_flag=True, help="Show no progress bar and no summary."
+)
+json_option = option(
+    "Output", "--json", "as_json", is_flag=True, help="Print the result as one JSON value."
+)
+
+samples_option = option(
+    "Quality", "--samples", metavar="N", help="Total samples, such as 2e9, instead of --spp."
+)
+supersample_option = option(
+    "Quality",
+    "--supersample",
+    metavar="N",
+    help="Smooth edges with N x N cells in each pixel, from 1 (off) to 8.  "
+    "[default: the file's, or 2]",
+)
+
+_frame_options = _combined(
+    option(
+        "View",
+        "--center",
+        metavar="X,Y",
+        help="The point in the middle of the picture, with y up. Every digit is kept, and "
+        "fractions such as 1/3 work.",
+    ),
+    option("View", "--span", metavar="H", help="The height of the view, in the system's units."),
+    option("View", "--zoom", metavar="Z", help="Magnify Z times about the centre."),
+    option("View", "--rotate", metavar="DEGREES", help="Turn the picture anticlockwise."),
+)
+direction_options = _combined(
+    option("View", "--yaw", metavar="DEGREES", help="Look at a 3D system from the right."),
+    option("View", "--pitch", metavar="DEGREES", help="Look at a 3D system from above."),
+)
+
+_color_options = _combined(
+    option(
+        "Colour",
         "--palette",
         metavar="NAME",
-        help=f"{', '.join(PALETTES)}, a colour map such as viridis, or colours between commas.",
+        help=f"One of {', '.join(PALETTES)}; a colour map such as viridis; or a list of colours "
+        'such as "navy,#ffcc00".',
     ),
-    click.option(
-        "--background", metavar="COLOUR", help="A name or #rrggbb.  [default: the file's, or black]"
+    option(
+        "Colour",
+        "--background",
+        metavar="COLOUR",
+        help="A colour's name, or #rrggbb.  [default: the file's, or black]",
     ),
-    click.option(
-        "--transparent/--no-transparent", default=None, help="Leave the background clear."
+    option(
+        "Colour",
+        "--transparent/--no-transparent",
+        default=None,
+        help="Make the background transparent, or opaque.",
     ),
 )
-look_options = _together(
+look_options = _combined(
     _frame_options,
     _color_options,
-    click.option(
-        "--gamma", metavar="G", help="Higher lifts faint parts.  [default: the file's, or 2.2]"
+    option(
+        "Colour",
+        "--gamma",
+        metavar="G",
+        help="A higher value brightens the faint parts.  [default: the file's, or 2.2]",
     ),
-    click.option(
+    option(
+        "Colour",
         "--brightness",
         metavar="B",
-        help="Higher is brighter.  Flames have about 4.  [default: the file's, or 1]",
+        help="A higher value brightens everything. Flames usually have about 4.  "
+        "[default: the file's, or 1]",
     ),
-    click.option(
+    option(
+        "Colour",
         "--vibrancy",
         metavar="V",
-        help="From 0, pale, to 1, full colour.  [default: the file's, or 1]",
+        help="From 0 for pale colours to 1 for full colours.  [default: the file's, or 1]",
     ),
-    click.option("--supersample", metavar="N", help=SUPERSAMPLE_HELP),
+    supersample_option,
 )
-figure_options = _together(
-    size_option("to suit the shape"),
-    _frame_options,
-    direction_options,
-    _color_options,
+figure_options = _combined(
+    size_option("chosen to suit the shape"), _frame_options, direction_options, _color_options
 )
-print_options = _together(
-    click.option("--bits", metavar="8|16", default="8", help="Of a PNG or TIFF.  [default: 8]"),
-    click.option(
-        "--print-size", metavar="SIZE", help="Such as 24x36in, 50x70cm, A2 or A2-landscape."
+print_options = _combined(
+    option(
+        "Print",
+        "--bits",
+        metavar="8|16",
+        default="8",
+        help="Bits for each colour channel of a PNG or TIFF.  [default: 8]",
     ),
-    click.option("--dpi", metavar="N", help="Pixels an inch.  [default with --print-size: 300]"),
+    option(
+        "Print",
+        "--print-size",
+        metavar="SIZE",
+        help="The size on paper, such as 24x36in, 50x70cm, A2 or A2-landscape.",
+    ),
+    option(
+        "Print", "--dpi", metavar="N", help="Pixels per inch.  [default with --print-size: 300]"
+    ),
 )
-backend_option = click.option(
-    "--backend", metavar="NAME", default="auto", help=f"auto (default), {', '.join(BACKENDS)}."
+
+backend_option = option(
+    "Device",
+    "--backend",
+    metavar="NAME",
+    default="auto",
+    help=f"What to render with: auto, {', '.join(BACKENDS)}. See `gpu-ifs devices`.  "
+    "[default: auto]",
 )
-device_options = _together(
-    backend_option,
-    threads_option,
-    click.option("--seed", metavar="N", help="One seed on one back end gives one picture."),
+threads_option = option(
+    "Device",
+    "--threads",
+    metavar="N",
+    help="How many threads the cpu back end uses.  [default: all cores]",
 )
-quiet_option = click.option("-q", "--quiet", is_flag=True, help="No progress bar and no summary.")
+seed_option = option(
+    "Quality",
+    "--seed",
+    metavar="N",
+    help="The random seed. The same seed and back end give the same picture.  [default: 0]",
+)
+device_options = _combined(backend_option, threads_option, seed_option)
 
 
 def stem_of(source: str) -> str:
+    """Return the word with which a default output's name begins."""
     return "system" if is_typed(source) else Path(source).stem
 
 
-def check_is_not(output: str, *inputs: str) -> None:
+def refuse_to_overwrite(output: str, *inputs: str) -> None:
+    """Raise an InputError if `output` is the same file as one of `inputs`."""
     if os.path.realpath(output) in map(os.path.realpath, inputs):
         raise InputError(f"cannot write {output}: it is the source, which would be lost")

@@ -1,36 +1,44 @@
-"""`gpu-ifs convert`."""
+"""`gpu-ifs convert`: write a system in another file format."""
 
 from dataclasses import replace
 
-import click
-
 from gpu_ifs.cli import common
+from gpu_ifs.cli.help import command, option
 from gpu_ifs.errors import shortened, warn
 from gpu_ifs.formats.sources import load, read_entries
 from gpu_ifs.rendering.saving import save
 
 
-@click.command("convert")
-@common.source_argument
-@click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    required=True,
-    help="A .toml, .flame, .ifs, .csv, .tsv or .txt.",
+@command(
+    "convert",
+    examples="""
+    gpu-ifs convert fern -o fern.toml
+    gpu-ifs convert bloom -o bloom.flame
+    gpu-ifs convert sierpinski --power 2 -o nine-maps.toml
+    """,
 )
+@common.source_argument
+@common.output_option("The file to write: .toml, .flame, .ifs, .csv, .tsv or .txt.", required=True)
 @common.entry_option
 @common.unsupported_option
-@click.option("--power", metavar="K", help="Write all compositions of K maps: the same attractor.")
+@option(
+    "Output",
+    "--power",
+    metavar="K",
+    help="Write every composition of K maps. That system has the same attractor.",
+)
 def convert_command(
     source: str, output: str, entry: str | None, ignore_unsupported: bool, power: int | None
 ) -> None:
     """Write a system in another format.
 
-    Only .toml keeps everything. A .flame keeps colours and the camera, and the rest the maps alone.
+    SOURCE is a preset, a file or maps as text, as for `render`.
+
+    Only a .toml file keeps everything. A .flame file keeps the maps, the colours and the camera.
+    The other formats keep only the maps.
     """
     scene = load(source, entry, ignore_unsupported=ignore_unsupported)
-    common.check_is_not(output, source)
+    common.refuse_to_overwrite(output, source)
     if power is not None:
         scene = replace(scene, system=scene.system.power(power))
     save(scene, output)

@@ -1,18 +1,22 @@
-"""`gpu-ifs devices`."""
+"""`gpu-ifs devices`: report which back ends work on this machine."""
 
 from contextlib import closing
 from typing import Any
 
-import click
-
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.backends.gl_context import is_software
 from gpu_ifs.cli import common
+from gpu_ifs.cli.help import command
 from gpu_ifs.cli.output import print_json, print_table
 from gpu_ifs.rendering.devices import BACKENDS, open_backend
 
 
-@click.command("devices")
+@command(
+    "devices",
+    examples="""
+    gpu-ifs devices
+    """,
+)
 @common.json_option
 def devices_command(as_json: bool) -> None:
     """Show each back end's device, or why it is unavailable.
@@ -22,7 +26,7 @@ def devices_command(as_json: bool) -> None:
     with closing(open_backend("auto")) as backend:
         default = backend.name
     found: list[dict[str, Any]] = [
-        _described(name) | {"default": name == default} for name in BACKENDS
+        _backend_facts(name) | {"default": name == default} for name in BACKENDS
     ]
     if as_json:
         print_json(found)
@@ -31,14 +35,14 @@ def devices_command(as_json: bool) -> None:
     for each in found:
         state = each["device"] or f"unavailable: {each['reason']}"
         if each["backend"] == "gl" and is_software(each["device"] or ""):
-            state += "  [software, which auto passes over]"
+            state += "  [software, so auto does not choose it]"
         rows.append((each["backend"], state + ("  [default]" if each["default"] else "")))
         if each["remedy"]:
-            rows.append(("", f"to mend it: {each['remedy']}"))
+            rows.append(("", f"to fix this: {each['remedy']}"))
     print_table(rows, "<<")
 
 
-def _described(name: str) -> dict[str, Any]:
+def _backend_facts(name: str) -> dict[str, Any]:
     facts = {"backend": name, "available": False, "device": None, "reason": None, "remedy": None}
     try:
         with closing(open_backend(name)) as backend:

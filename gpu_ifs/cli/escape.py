@@ -1,24 +1,32 @@
-"""`gpu-ifs escape`."""
+"""`gpu-ifs escape`: draw the Mandelbrot set or a Julia set by escape time."""
 
 from typing import Any
 
 import click
 
 from gpu_ifs.cli import common
-from gpu_ifs.cli.output import print_json
-from gpu_ifs.cli.reports import render_facts
+from gpu_ifs.cli.help import command, option
+from gpu_ifs.cli.output import print_json, render_facts
 from gpu_ifs.errors import InputError, printable
 from gpu_ifs.rendering.escape import DEFAULT_ITERATIONS, escape
 
 
-@click.command("escape")
+@command(
+    "escape",
+    examples="""
+    gpu-ifs escape mandelbrot --center -0.7436,0.1318 --zoom 500
+    gpu-ifs escape julia --c -0.8,0.156 --palette ember
+    """,
+)
 @click.argument("kind", type=click.Choice(["mandelbrot", "julia"], case_sensitive=False))
-@click.option("--c", metavar="RE,IM", help="A Julia set's constant, such as -0.8,0.156.")
-@common.picture_option("steps")
-@click.option(
+@option("Source", "--c", metavar="RE,IM", help="The constant c of a Julia set, such as -0.8,0.156.")
+@common.picture_option("each pixel's number of steps", "mandelbrot.png or julia.png")
+@option(
+    "Quality",
     "--iterations",
     metavar="N",
-    help=f"A point that stays so long is in the set.  [default: {DEFAULT_ITERATIONS}]",
+    help="A point that has not escaped after N steps counts as in the set.  "
+    f"[default: {DEFAULT_ITERATIONS}]",
 )
 @common.size_option("1920x1080")
 @common.look_options
@@ -31,8 +39,10 @@ def escape_command(
     kind: str, c: str | None, output: str | None, quiet: bool, as_json: bool, **options: Any
 ) -> None:
     """Draw the Mandelbrot set, or a filled Julia set of z^2 + c."""
-    if (kind == "julia") != (c is not None):
-        raise InputError("--c is for julia" if c else "julia needs --c, such as --c -0.8,0.156")
+    if kind == "julia" and c is None:
+        raise InputError("julia needs --c, such as --c -0.8,0.156")
+    if kind == "mandelbrot" and c is not None:
+        raise InputError("mandelbrot takes no --c; use `escape julia` to draw the Julia set of c")
     output = output or f"{kind}.png"
     picture = escape(c, output=output, progress=not quiet, **options)
     if as_json:

@@ -1,41 +1,134 @@
-"""`gpu-ifs info`."""
+"""`gpu-ifs info`: describe a system, as tables or as JSON."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 import click
 
 from gpu_ifs.cli import common
-from gpu_ifs.cli.info_facts import facts_of, homogeneous
-from gpu_ifs.cli.output import print_json, print_table
-from gpu_ifs.cli.reports import moran_rows
-from gpu_ifs.errors import printable
+from gpu_ifs.cli.help import command
+from gpu_ifs.cli.output import moran_rows, print_json, print_table
+from gpu_ifs.errors import InputError, located, printable
 from gpu_ifs.formats.sources import load
-from gpu_ifs.model.flame import (
-    final_of,
-    xform_summary,
-    xforms_of,
-)
+from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.flame import Flame, Xform, final_of, xaos_row, xform_summary, xforms_of
 from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System3D, full_maps, is_affine
+from gpu_ifs.model.system import System, System3D, full_maps, is_affine
+from gpu_ifs.model.variations import spelled_out
+from gpu_ifs.plan.bounds import bounds
+from gpu_ifs.plan.survey import Survey, bare_maps
+from gpu_ifs.rendering.scouting import scout
+
+Map = AffineMap | AffineMap3D
 
 
-@click.command("info")
+@command(
+    "info",
+    examples="""
+    gpu-ifs info fern
+    gpu-ifs info "x/3; x/3 + 2/3" --json
+    """,
+)
 @common.source_argument
 @common.entry_option
 @common.unsupported_option
 @common.json_option
 def info_command(source: str, entry: str | None, ignore_unsupported: bool, as_json: bool) -> None:
-    """Show a system's maps, contractivity, bounds and dimension."""
+    """Show a system's maps, contractivity, bounds and dimension.
+
+    SOURCE is a preset, a file or maps as text, as for `render`.
+    """
     scene = load(source, entry, ignore_unsupported=ignore_unsupported)
-    facts = facts_of(scene)
+    facts = _system_facts(scene)
     if as_json:
         print_json(facts)
     elif is_affine(scene.system):
         _print_affine(scene, facts)
     else:
         _print_flame(scene, facts)
+
+
+def _system_facts(scene: Scene) -> dict[str, Any]:
+    """Return the JSON value that describes the scene's system."""
+    from gpu_ifs.geometry.separation import separation
+
+    system = scene.system
+    with located(scene.origin):
+        surveyed = _survey(system)
+    rows = zip(xforms_of(system), full_maps(system), system.probabilities, strict=True)
+    maps = [
+        _map_facts(system, xform, affine) | {"probability": float(probability)}
+        for xform, affine, probability in rows
+    ]
+    final = final_of(system)
+    return {
+        "name": scene.name,
+        "maps": maps,
+        **({"final": _map_facts(system, final, final.affine)} if final else {}),
+        "contractivity": system.contractivity if is_affine(system) else None,
+        "bounds": _floats(bounds(surveyed)),
+        "bounded": surveyed.outline is not None,
+        "similarity_dimension": system.similarity_dimension,
+        "pieces": separation(system) if is_affine(system) else None,
+        "warm_up": surveyed.warm_up,
+    }
+
+
+def _survey(system: System) -> Survey:
+    """Survey the system. An affine flame is tried as plain maps first, which gives exact bounds."""
+    if isinstance(system, Flame) and is_affine(system):
+        with suppress(InputError):
+            return scout(bare_maps(system))
+    return scout(system)
+
+
+def _map_facts(system: System, xform: Xform, affine: Map) -> dict[str, Any]:
+    """Describe one map. `affine` is the xform's affine xform, with z if the system is 3D."""
+    is_plain = is_affine(system)
+    facts = _affine_facts(affine) | {
+        "color": xform.color,
+        "contractivity": affine.contractivity if is_plain else None,
+        "fixed_point": _floats(affine.fixed_point) if is_plain else None,
+    }
+    if not isinstance(system, Flame):
+        return facts
+    return facts | {
+        "variations": spelled_out(xform.variations),
+        "post": None if xform.post == IDENTITY else _affine_facts(xform.post),
+        "opacity": xform.opacity,
+        "xaos": xaos_row(xform.xaos, len(system.maps)) if xform.xaos else None,
+    }
+
+
+def _affine_facts(affine: Map) -> dict[str, Any]:
+    rows = _homogeneous_rows(affine)
+    return {
+        "matrix": [_floats(row[:-1]) for row in rows[:-1]],
+        "offset": _floats(row[-1] for row in rows[:-1]),
+        "homogeneous": list(map(_floats, rows)),
+    }
+
+
+def _homogeneous_rows(affine: Map) -> list[tuple[Fraction, ...]]:
+    """Return the rows of the map's homogeneous matrix, which is 3x3, or 4x4 in 3D."""
+    rows = (
+        affine.rows
+        if isinstance(affine, AffineMap3D)
+        else ((affine.a, affine.b, affine.e), (affine.c, affine.d, affine.f))
+    )
+    return [*rows, (*[Fraction(0)] * len(rows), Fraction(1))]
+
+
+def _floats(values: Iterable[Fraction] | None) -> list[float] | None:
+    """Return the values as floats, or None if they are missing or too large for a float."""
+    try:
+        return None if values is None else [float(value) for value in values]
+    except OverflowError:
+        return None
 
 
 def _print_affine(scene: Scene, facts: dict[str, Any]) -> None:
@@ -47,16 +140,15 @@ def _print_affine(scene: Scene, facts: dict[str, Any]) -> None:
 
     axes = ["x", "y", "z", "1"] if isinstance(scene.system, System3D) else ["x", "y", "1"]
     rows: list[tuple[object, ...]] = [("map", "", *axes, "", "p", "contractivity", "fixed point")]
-    for number, (each, told) in enumerate(
-        zip(full_maps(scene.system), facts["maps"], strict=True), 1
-    ):
+    pairs = zip(full_maps(scene.system), facts["maps"], strict=True)
+    for number, (affine, map_facts) in enumerate(pairs, 1):
         figures = (
-            f"{told['probability']:.6g}",
-            f"{told['contractivity']:.6g}",
-            point(told["fixed_point"]),
+            f"{map_facts['probability']:.6g}",
+            f"{map_facts['contractivity']:.6g}",
+            point(map_facts["fixed_point"]),
         )
-        for place, row in enumerate(homogeneous(each)):
-            label, rest = ("", ("",) * 3) if place else (number, figures)
+        for index, row in enumerate(_homogeneous_rows(affine)):
+            label, rest = ("", ("",) * 3) if index else (number, figures)
             rows.append((label, "|", *map(brief, row), "|", *rest))
         rows.append(("",) * len(rows[0]))
     click.echo(
@@ -80,14 +172,14 @@ def _print_affine(scene: Scene, facts: dict[str, Any]) -> None:
 
 def _print_flame(scene: Scene, facts: dict[str, Any]) -> None:
     system, final = scene.system, final_of(scene.system)
-    numbered = zip(
-        range(1, len(system.maps) + 1), xforms_of(system), system.probabilities, strict=True
-    )
-    listed = [(str(number), part, f"{float(chance):.6g}") for number, part, chance in numbered]
+    pairs = enumerate(zip(xforms_of(system), system.probabilities, strict=True), 1)
+    listed = [(str(number), xform, f"{float(p):.6g}") for number, (xform, p) in pairs]
+    if final:
+        listed.append(("final", final, ""))
     rows: list[tuple[object, ...]] = [("map", *"abcdef", "p", "then")]
-    for label, part, chance in [*listed, *([("final", final, "")] if final else [])]:
-        numbers = (f"{float(value):.6g}" for value in part.affine.coefficients)
-        rows.append((label, *numbers, chance, xform_summary(part)))
+    for label, xform, probability in listed:
+        numbers = (f"{float(value):.6g}" for value in xform.affine.coefficients)
+        rows.append((label, *numbers, probability, xform_summary(xform)))
     click.echo(f"{printable(scene.name)}, a flame: x' = ax + by + e, y' = cx + dy + f, with y up\n")
     print_table(rows, ">" * 8 + "<")
     left, bottom, right, top = (f"{side:.6g}" for side in facts["bounds"])

@@ -1,4 +1,4 @@
-"""`gpu-ifs list`."""
+"""`gpu-ifs list`: name the presets, or the systems in a file."""
 
 import warnings
 from typing import Any
@@ -6,23 +6,37 @@ from typing import Any
 import click
 
 from gpu_ifs.cli import common
+from gpu_ifs.cli.help import command
 from gpu_ifs.cli.output import print_json, print_table
 from gpu_ifs.errors import InputError
+from gpu_ifs.files import expanded
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.sources import preset_names, read_entries
 
 
-@click.command("list")
-@click.argument("file", required=False)
+@command(
+    "list",
+    examples="""
+    gpu-ifs list
+    # Make a file, and list its entries.
+    gpu-ifs convert fern -o fern.toml
+    gpu-ifs list fern.toml
+    """,
+)
+@click.argument("file", type=expanded, required=False)
 @common.unsupported_option
 @common.json_option
 def list_command(file: str | None, ignore_unsupported: bool, as_json: bool) -> None:
-    """List the presets, or the entries of FILE."""
+    """List the presets, or the systems in a file.
+
+    Each system in FILE is an entry. Other commands choose one with --entry. An entry that cannot be
+    read is listed with the reason.
+    """
     sources = preset_names() if file is None else (file,)
     found = [entry for source in sources for entry in read_entries(source, ignore_unsupported)]
     if not any(entry.maps or entry.is_template for entry in found):
-        found[0].build()  # With nothing to list, the first entry's fault is the file's.
-    described = [_described(entry) for entry in found]
+        found[0].build()  # There is nothing to list, so raise the first entry's error.
+    described = [_entry_facts(entry) for entry in found]
     if as_json:
         print_json(described)
         return
@@ -37,7 +51,8 @@ def list_command(file: str | None, ignore_unsupported: bool, as_json: bool) -> N
         print_table(table, "><><")
 
 
-def _described(entry: Entry) -> dict[str, Any]:
+def _entry_facts(entry: Entry) -> dict[str, Any]:
+    """Return the entry's name and count of maps, and its error if it cannot be read."""
     facts = {"name": entry.name, "maps": entry.maps}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -1,4 +1,4 @@
-"""`gpu-ifs render`."""
+"""`gpu-ifs render`: draw a system into a picture file."""
 
 from pathlib import Path
 from typing import Any
@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from gpu_ifs.cli import common
-from gpu_ifs.cli.output import print_json, say
-from gpu_ifs.cli.reports import render_facts
+from gpu_ifs.cli.help import command, option
+from gpu_ifs.cli.output import print_json, render_facts, say
 from gpu_ifs.errors import printable
 from gpu_ifs.file_names import safe_stem
 from gpu_ifs.formats.sources import load
@@ -18,33 +18,62 @@ from gpu_ifs.rendering.commission import commission
 from gpu_ifs.rendering.devices import checked_threads
 from gpu_ifs.rendering.memory import Allowance, memory_limit
 
-_PREVIEW_SPP = 20  # Editors save the quality of their own quick view.
+# Flame editors save the low quality of their own preview. A file with less than this gets a hint.
+_PREVIEW_SPP = 20
 
 
 # Values stay text here. `commission` reads and checks them, for this command and for Python alike.
-@click.command("render")
+@command(
+    "render",
+    examples="""
+    gpu-ifs render fern
+    gpu-ifs render dragon --size 3840x2160 --palette ember -o dragon.jpg
+    gpu-ifs render sierpinski --center 1/2,0 --zoom 1e6 -o zoomed.png
+    gpu-ifs render "polygon(5)" --background white -o pentagon.png
+    """,
+)
 @common.source_argument
-@common.picture_option("density")
+@common.picture_option("the density as an array", "a PNG named after SOURCE, in this folder")
 @common.entry_option
 @common.unsupported_option
 @common.size_option("the file's, or 1920x1080")
-@click.option(
-    "--spp", metavar="N", help=f"Samples for each pixel.  [default: the file's, or {DEFAULT_SPP}]"
+@option(
+    "Quality",
+    "--spp",
+    metavar="N",
+    help=f"Samples per pixel. More give less noise.  [default: the file's, or {DEFAULT_SPP}]",
 )
-@click.option("--samples", metavar="N", help="Samples in all, such as 2e9.")
-@click.option("--time", metavar="SECONDS", help="Walk for this long.")
+@common.samples_option
+@option("Quality", "--time", metavar="SECONDS", help="Sample for this long, instead of --spp.")
 @common.look_options
 @common.direction_options
-@click.option(
-    "--method", metavar="NAME", default="chaos", help="chaos (default), or deterministic: no noise."
+@option(
+    "Quality",
+    "--method",
+    metavar="NAME",
+    default="chaos",
+    help="chaos plays the chaos game. deterministic has no noise, but needs a 2D affine system.  "
+    "[default: chaos]",
 )
-@click.option(
-    "--color-by-address", metavar="N", help="Colour by the first N symbols of each point's address."
+@option(
+    "Colour",
+    "--color-by-address",
+    metavar="N",
+    help="Colour each point by the first N symbols of its address. 1 gives a colour to each map.",
 )
 @common.print_options
-@click.option("--memory", metavar="AMOUNT", help="For the whole process, such as 512M or 4G.")
-@click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
-@click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
+@option(
+    "Device",
+    "--memory",
+    metavar="AMOUNT",
+    help="The most memory that the whole process may use, such as 512M or 4G.",
+)
+@common.path_option(
+    "Output", "--checkpoint", help="Save progress in this file. The same command resumes from it."
+)
+@option(
+    "Device", "--scheduler", metavar="ADDRESS", help="Render on the Dask cluster at this address."
+)
 @common.device_options
 @common.quiet_option
 @common.json_option
@@ -59,15 +88,18 @@ def render_command(
 ) -> None:
     """Render a picture.
 
-    SOURCE is a preset (see `gpu-ifs list`) or a .flame, .flam3, .ifs, .toml, .csv, .tsv or .txt
-    file, or a PNG or TIFF that gpu-ifs wrote; or maps, such as "x/3; x/3 + 2/3",
-    "S(1/2) T((0,0), (1,0), (0,1))" or "polygon(5)". Without -o, the picture is a PNG named after
-    it, in this folder.
+    SOURCE is one of these:
+
+    \b
+      a preset        fern, dragon, ... (`gpu-ifs list` shows them all)
+      a file          .flame, .flam3, .ifs, .toml, .csv, .tsv or .txt
+      a picture       a PNG or TIFF that gpu-ifs wrote
+      maps as text    "x/3; x/3 + 2/3", "S(1/2) T((0,0), (1,0), (0,1))" or "polygon(5)"
     """
     scene = load(source, entry, ignore_unsupported=ignore_unsupported)
     output = output or _default_output(source, entry)
     take = options.pop
-    # Here the limit is on the whole process, so nothing that it holds already is left out.
+    # On the command line the limit covers the whole process, including what it already holds.
     memory = Allowance(None if (limit := take("memory")) is None else memory_limit(limit))
     device = take("backend"), checked_threads(take("threads"))
     means = Means(output, memory, take("checkpoint"), take("scheduler"), *device, not quiet)
@@ -88,13 +120,13 @@ def render_command(
             f"{printable(output)}: {width}x{height}, {abbreviated(picture.samples)} "
             f"{unit} in {picture.seconds:.2f} s on {picture.backend}"
         )
-        is_unasked = all(options[name] is None for name in ("spp", "samples", "time"))
-        if is_unasked and scene.spp and scene.spp < _PREVIEW_SPP:
-            click.echo(f"that is the file's preview quality; --spp {DEFAULT_SPP} is sharper")
+        has_no_budget_option = all(options[name] is None for name in ("spp", "samples", "time"))
+        if has_no_budget_option and scene.spp and scene.spp < _PREVIEW_SPP:
+            click.echo(f"the file asks for preview quality; --spp {DEFAULT_SPP} has less noise")
 
 
 def _default_output(source: str, entry: str | None) -> str:
     label = safe_stem(entry or "")
-    if Path(source).suffix.lower() == ".png":  # It must not take its source's place.
+    if Path(source).suffix.lower() == ".png":  # The output must not replace the source.
         label = label or "render"
     return common.stem_of(source) + (f"-{label}.png" if label else ".png")

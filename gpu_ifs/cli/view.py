@@ -1,10 +1,11 @@
-"""`gpu-ifs view`."""
+"""`gpu-ifs view`: explore and edit a system in a window."""
 
 from typing import Any
 
 import click
 
 from gpu_ifs.cli import common
+from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, say
 from gpu_ifs.model.camera import DEFAULT_SIZE, picture_size
 from gpu_ifs.model.numbers import abbreviated, whole
@@ -14,23 +15,41 @@ from gpu_ifs.rendering.devices import checked_backend, checked_threads
 from gpu_ifs.rendering.job import checked_seed, checked_supersample
 
 
-@click.command("view")
-@click.argument("source", default="fern")
+@command(
+    "view",
+    examples="""
+    gpu-ifs view
+    gpu-ifs view bloom --size 1600x900
+    gpu-ifs view "polygon(5)" --palette ember
+    """,
+)
+@common.optional_source_argument
 @common.entry_option
 @common.unsupported_option
 @common.size_option("the file's, or 1280x720")
-@click.option(
-    "--spp", metavar="N", help=f"Samples for each pixel, before it idles.  [default: {LIVE_SPP}]"
+@option(
+    "Quality",
+    "--spp",
+    metavar="N",
+    help=f"Stop refining the picture at N samples per pixel.  [default: {LIVE_SPP}]",
 )
-@click.option("--samples", metavar="N", help="Or samples in all, such as 2e9.")
-@click.option("--time", metavar="SECONDS", help="Or walk for this long after each change.")
+@common.samples_option
+@option(
+    "Quality",
+    "--time",
+    metavar="SECONDS",
+    help="Refine the picture for this long after each change, instead of --spp.",
+)
 @common.look_options
 @common.direction_options
-@click.option("--target", metavar="IMAGE", help="Show it under the maps, with the collage error.")
-@common.device_options
-@click.option(
-    "--frames", metavar="N", help="Draw this many frames while walking, report, and close."
+@common.path_option(
+    "Source",
+    "--target",
+    metavar="IMAGE",
+    help="Show this image under the maps, and how well their copies of it cover it.",
 )
+@common.device_options
+@option("Output", "--frames", metavar="N", help="Draw N frames, print the frame rate, and close.")
 @common.json_option
 def view_command(
     source: str,
@@ -78,6 +97,6 @@ def view_command(
     elif frame_count:
         (width, height), rate = stats["size"], abbreviated(stats["samples_per_second"])
         click.echo(
-            f"{stats['frames']} frames of {width}x{height} at {stats['fps']:.1f} a second, while "
-            f"walking {rate} samples a second on {stats['backend']}"
+            f"{stats['frames']} frames of {width}x{height} at {stats['fps']:.1f} frames "
+            f"and {rate} samples a second, on {stats['backend']}"
         )

@@ -13,13 +13,14 @@ import pytest
 from PIL import Image
 
 import gpu_ifs
+from gpu_ifs.formats.sources import preset_names
 from gpu_ifs.imaging import writers
 from gpu_ifs.rendering import api
 from support import DATA
 from support.desktop import heed_ctrl_c
 
 SMALL = ("--size", "64x48", "--spp", "20")
-TWO = (
+THREE_ENTRIES = (
     "first { .5 0 0 .5 0 0\n.5 0 0 .5 1 1 }\nMy/Tree { .5 0 0 .5 0 0 }\nsolid(3D) {"
     + " 1" * 13
     + "}"
@@ -46,7 +47,7 @@ def test_render_writes_what_the_python_api_gives(cli):
 
 
 def test_the_default_output_is_named_after_the_source(cli):
-    Path("two.ifs").write_text(TWO)
+    Path("two.ifs").write_text(THREE_ENTRIES)
     cli("render", "fern", *SMALL, "--transparent")
     cli("render", "two.ifs", *SMALL)
     cli("render", "two.ifs", "--entry", "My/Tree", *SMALL)
@@ -65,16 +66,16 @@ def test_a_scene_sets_the_size_and_options_override_it(cli):
 
 def test_list(cli):
     presets = json.loads(cli("list", "--json")[1])
-    assert len(presets) >= 12
+    assert [each["name"] for each in presets] == list(preset_names())
     assert {"name": "fern", "maps": 4} in presets
-    Path("two.ifs").write_text(TWO)
+    Path("two.ifs").write_text(THREE_ENTRIES)
     listed = json.loads(cli("list", "two.ifs", "--json")[1])
     assert [(each["name"], each["maps"]) for each in listed] == [
         ("first", 2),
         ("My/Tree", 1),
         ("solid", 1),
     ]
-    Path("two.ifs").write_text(TWO[:-1])
+    Path("two.ifs").write_text(THREE_ENTRIES[:-1])
     assert "no closing brace" in cli("list", "two.ifs")[1]
 
 
@@ -87,13 +88,16 @@ def test_samples_can_be_typed_as_they_are_printed(cli, typed, samples):
 def test_a_closed_standard_error_does_not_cost_the_picture(tmp_path):
     reading, writing = os.pipe()
     os.close(reading)
-    # So little memory is warned of, and the bar is due at once.
+    # Both a warning (of too little memory) and the progress bar go to the closed pipe. The clock
+    # is made to jump, so that the bar appears at once.
     code = "import itertools, time; time.monotonic = itertools.count(0, 9).__next__; "
     code += "from gpu_ifs.cli.main import main; main()"
     arguments = ["render", "fern", "--size=64x64", "--memory=1M"]
     subprocess.run([sys.executable, "-c", code, *arguments], stderr=writing, cwd=tmp_path)
     os.close(writing)
-    assert (tmp_path / "fern.png").exists()
+    with Image.open(tmp_path / "fern.png") as image:
+        assert image.size == (64, 64)
+        assert np.asarray(image).any()
 
 
 def test_a_render_imports_no_geometry():
@@ -105,7 +109,10 @@ def test_a_render_imports_no_geometry():
 
 def test_names_from_a_file_reach_the_terminal_as_text(cli):
     Path("a.ifs").write_text("x\x1b[2Jy { .5 0 0 .5 0 0 }")
-    assert "\x1b" not in cli("list", "a.ifs")[1] + cli("info", "a.ifs")[1]
+    for command in ("list", "info"):
+        out = cli(command, "a.ifs")[1]
+        assert "x\\x1b[2Jy" in out
+        assert "\x1b" not in out
 
 
 def test_info(cli):
@@ -119,18 +126,19 @@ def test_info(cli):
 
 
 def test_convert(cli):
-    Path("two.ifs").write_text(TWO)
+    Path("two.ifs").write_text(THREE_ENTRIES)
     assert cli("convert", "two.ifs", "--entry", "2", "-o", "a.toml") == (0, "", "")
     assert gpu_ifs.load("a.toml") == gpu_ifs.load("two.ifs", 2)
     assert "3 entries" in cli("convert", "two.ifs", "-o", "a.csv")[2]
     assert cli("convert", "two.ifs", "-o", "./two.ifs")[0] == 2
-    assert Path("two.ifs").read_text() == TWO
+    assert Path("two.ifs").read_text() == THREE_ENTRIES
 
 
 def test_devices_and_bench_cover_the_same_back_ends(cli):
     devices = json.loads(cli("devices", "--json")[1])
     assert [each["backend"] for each in devices] == ["cuda", "gl", "cpu", "numpy"]
     assert all(each["device"] or (each["reason"] and each["remedy"]) for each in devices)
+    assert [each["available"] for each in devices if each["default"]] == [True]
     results = json.loads(cli("bench", "--json", *SMALL)[1])
     assert [each["backend"] for each in results] == [
         e["backend"] for e in devices if e["available"]
@@ -182,6 +190,9 @@ def test_devices_and_bench_cover_the_same_back_ends(cli):
         ("render fern --checkpoint no/c", "cannot write no/c"),
         ("render fern --sise 5x5", "--size"),
         ("convert fern -o a.png", "ends in .toml"),
+        ("escape mandelbrot --c 0,0", "mandelbrot takes no --c"),
+        ("address fern", "either an ADDRESS or --point"),
+        ("bench -o a.png", "use --plot"),
         ("rendr", "did you mean 'render'"),
         ("fern", "after `render` or `view`"),
         ("--json devices", "options follow the command"),

@@ -18,13 +18,14 @@ FORMULA = "=cmd|' /C calc'!A0,@x\t+1"
 NAMES = {"syntax": SYNTAX, "controls": CONTROLS, "formula": FORMULA}
 TINY = ("--size", "8x8", "--samples", "1000", "--backend", "cpu")
 
-hostile = pytest.mark.parametrize("name", NAMES.values(), ids=NAMES)
+awkward_names = pytest.mark.parametrize("name", NAMES.values(), ids=NAMES)
 
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
 
 
 def saved(name, path):
+    """Save a system with this name, and return the file's text."""
     with warnings.catch_warnings(action="ignore"):
         save(replace(load("sierpinski"), name=name), path)
     return Path(path).read_bytes().decode()
@@ -34,21 +35,21 @@ def is_plain(text):
     return text.replace("\n", "").isprintable()
 
 
-@hostile
-def test_a_scene_keeps_it(name):
+@awkward_names
+def test_a_scene_keeps_the_name(name):
     text = saved(name, "a.toml")
     assert tomllib.loads(text)["name"] == load("a.toml").name == name
     assert is_plain(text)
 
 
-@hostile
+@awkward_names
 def test_a_flame_keeps_what_xml_can_hold(name):
     text, kept = saved(name, "a.flame"), name.replace("\x1b", "\ufffd").replace("\x07", "\ufffd")
     assert ElementTree.fromstring(text).get("name") == load("a.flame").name == kept
     assert is_plain(text)
 
 
-@hostile
+@awkward_names
 def test_a_fractint_file_keeps_one_word(name):
     text = saved(name, "a.ifs")
     assert is_plain(text)
@@ -61,9 +62,9 @@ def test_a_table_holds_no_name(path):
     assert saved(FORMULA, path) == saved("plain", path)
 
 
-@hostile
+@awkward_names
 @pytest.mark.parametrize("path", ["a.png", "a.tif"])
-def test_a_picture_keeps_it(name, path):
+def test_a_picture_keeps_the_name(name, path):
     render(replace(load("sierpinski"), name=f"\0{name}"), size=(8, 8), spp=9, output=path)
     assert load(path).name == f"\0{name}"
 
@@ -83,8 +84,8 @@ def test_other_outputs_hold_no_name(cli, command):
     assert b"marker" not in Path(command[-1]).read_bytes()
 
 
-@hostile
-def test_json_and_the_terminal_get_it_escaped(cli, name):
+@awkward_names
+def test_json_and_the_terminal_get_the_name_escaped(cli, name):
     saved(name, "a.toml")
     saved("plain", "b.toml")
     for command in ("list", "info"):
@@ -94,7 +95,7 @@ def test_json_and_the_terminal_get_it_escaped(cli, name):
         assert is_plain(as_json) and (found[0] if command == "list" else found)["name"] == name
 
 
-def test_errors_and_warnings_escape_it(cli):
+def test_errors_and_warnings_escape_the_name(cli):
     word, path = "a\x1b[2J\x9b\u202ez", "b\x1b[2J\u202e.ifs"
     Path(path).write_text(f"{word} {{ .5 0 0 .5 0 0 7 }}\n{word} {{ 1 2 3 {word} }}")
     for entry in ([], ["--entry", word], ["--entry", "2"], ["--entry", f"{word}s"]):

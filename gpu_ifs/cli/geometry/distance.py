@@ -1,20 +1,29 @@
-"""`gpu-ifs distance`."""
+"""`gpu-ifs distance`: measure the Hausdorff distance."""
 
 import click
 
 from gpu_ifs.cli import common
+from gpu_ifs.cli.help import command
 from gpu_ifs.cli.output import print_json, print_table
+from gpu_ifs.files import expanded
 from gpu_ifs.geometry.distance import farthest, in_one_space, points_of
 
 
-@click.command("distance")
-@click.argument("first")
-@click.argument("second")
+@command(
+    "distance",
+    examples="""
+    gpu-ifs distance cantor interval
+    gpu-ifs distance koch "x/2; x/2 + 1/2" --json
+    """,
+)
+@click.argument("first", type=expanded)
+@click.argument("second", type=expanded)
 @common.json_option
 def distance_command(first: str, second: str, as_json: bool) -> None:
     """Measure the Hausdorff distance between two sets.
 
-    Each is an image, a table or .npy of points, or a system as for `render`.
+    FIRST and SECOND are each an image, a table or .npy file of points, or a system as for `render`.
+    An image counts as 1 unit high. The two directed distances are printed too.
     """
     one, other = in_one_space(points_of(first), points_of(second))
     there, back = farthest(one, other), farthest(other, one)

@@ -1,12 +1,10 @@
-"""`gpu-ifs dimension`."""
+"""`gpu-ifs dimension`: estimate fractal dimensions."""
 
 from typing import Any
 
-import click
-
 from gpu_ifs.cli import common
-from gpu_ifs.cli.output import print_json, print_table
-from gpu_ifs.cli.reports import moran_rows
+from gpu_ifs.cli.help import command, option
+from gpu_ifs.cli.output import moran_rows, print_json, print_table
 from gpu_ifs.errors import located
 from gpu_ifs.geometry.dimension_plot import name_of
 from gpu_ifs.geometry.dimensions import checked_orders, dimension
@@ -17,24 +15,37 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import is_affine
 
 
-@click.command("dimension")
+@command(
+    "dimension",
+    examples="""
+    gpu-ifs dimension koch
+    gpu-ifs dimension cantor-uneven --order -1,5 --plot scaling.png
+    """,
+)
 @common.source_argument
 @common.entry_option
-@click.option(
-    "--order", "orders", metavar="Q", multiple=True, help="More Renyi orders, such as 5 or -1,0.5."
+@option(
+    "Output",
+    "--order",
+    "orders",
+    metavar="Q",
+    multiple=True,
+    help="Also estimate the Renyi dimensions of these orders, such as 5 or -1,0.5.",
 )
-@click.option("--plot", "-o", metavar="FILE", help="Write the log-log plot: a .png, .svg or .pdf.")
+@common.path_option(
+    "Output", "--plot", "-o", help="Write the log-log plot to a .png, .svg or .pdf file."
+)
 @common.json_option
 def dimension_command(
     source: str, entry: str | None, orders: tuple[str, ...], plot: str | None, as_json: bool
 ) -> None:
     """Estimate the box, information and correlation dimensions.
 
-    SOURCE is a system, as for `render`; or an image; or a table or .npy of points.
+    SOURCE is an image, a table or .npy file of points, or a system as for `render`.
     """
     wanted = checked_orders(each for text in orders for each in text.split(","))
     if plot is not None:
-        common.check_is_not(plot, source)
+        common.refuse_to_overwrite(plot, source)
         check_plot(plot)
     shape = read_set(source, entry)
     with located("" if isinstance(shape, Scene) else source):
@@ -52,9 +63,9 @@ def dimension_command(
     ]
     rows.append(("boxes", "from {:.3g} to {:.3g} wide".format(*found.scales)))
     if isinstance(shape, Scene) and is_affine(shape.system):
-        similar, verdict = shape.system.similarity_dimension, separation(shape)
-        facts |= {"similarity_dimension": similar, "pieces": verdict}
-        rows += moran_rows(similar, verdict)
+        moran_root, verdict = shape.system.similarity_dimension, separation(shape)
+        facts |= {"similarity_dimension": moran_root, "pieces": verdict}
+        rows += moran_rows(moran_root, verdict)
     if plot is not None:
         found.plot(plot)
     if as_json:

@@ -1,0 +1,1 @@
+"""The commands that measure and construct attractors, one in each module."""
