@@ -1,4 +1,4 @@
-"""The two ways in which gpu-ifs fails, and the one way in which it warns."""
+"""The two exceptions and the one warning that gpu-ifs raises, and helpers for their messages."""
 
 import difflib
 import warnings
@@ -22,12 +22,13 @@ class GpuIfsWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue a GpuIfsWarning."""
     warnings.warn(printable(message), GpuIfsWarning, stacklevel=2)
 
 
 @contextmanager
 def located(where: str) -> Iterator[None]:
-    """Puts `where` in front of any InputError from the block."""
+    """Put `where`, such as a path and a line, in front of any InputError from the block."""
     try:
         yield
     except InputError as error:
@@ -35,7 +36,7 @@ def located(where: str) -> Iterator[None]:
 
 
 def quoted(text: object, limit: int = 60) -> str:
-    """A user's text, cut short and with control characters escaped, to put in a message."""
+    """Return a user's text for a message: in quotes, shortened, and with control codes escaped."""
     try:
         return repr(shortened(str(text), limit))
     except (ValueError, RecursionError):  # Python will not spell out a huge int or a deep list.
@@ -43,29 +44,31 @@ def quoted(text: object, limit: int = 60) -> str:
 
 
 def shortened(text: str, limit: int = 60) -> str:
+    """Return the text, cut to `limit` characters with "..." if it is longer."""
     return text if len(text) <= limit else text[: limit - 3] + "..."
 
 
-def check_count(count: int, most: int, what: str) -> None:
-    if count > most:
-        raise InputError(f"there are more {what} than the limit of {most:,}")
+def check_count(count: int, limit: int, what: str) -> None:
+    """Raise InputError if the count is over the limit. `what` is a plural, such as "rows"."""
+    if count > limit:
+        raise InputError(f"there are more {what} than the limit of {limit:,}")
 
 
 def printable(text: str) -> str:
-    """A name from a user's file must not reach a terminal or a window as control codes."""
+    """Return the text with control codes escaped, as they must not reach a terminal or window."""
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
 
 
 def first_line(error: BaseException) -> str:
-    """The gist of another library's error."""
+    """Return the first line of another library's error that has words, or else its type's name."""
     lines = (line.strip() for line in str(error).splitlines())
     return next((line for line in lines if any(map(str.isalpha, line))), type(error).__name__)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A "did you mean" to end a message with, or nothing if no known word is close."""
+    """Return "; did you mean ...?" to end a message with, or "" if no known word is close."""
     by_lower = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower()[:100], by_lower, n=1)
     return f"; did you mean {quoted(by_lower[close[0]])}?" if close else ""

@@ -1,4 +1,4 @@
-"""Output files, which appear whole or not at all."""
+"""Expands `~` in paths, and writes files atomically: each appears whole or not at all."""
 
 import errno
 import os
@@ -12,7 +12,8 @@ from gpu_ifs.errors import InputError, MachineError, quoted
 
 StrPath = str | os.PathLike[str]
 
-_WRONG_PATH = {
+# These mean that the path is wrong. Any other error is the machine's, such as a full disk.
+_PATH_ERRNOS = {
     errno.EACCES,
     errno.EINVAL,
     errno.EISDIR,
@@ -34,36 +35,39 @@ def expanded(path: StrPath) -> str:
 
 
 def check_writable(path: StrPath) -> None:
-    """Fails now, as `whole_file` would fail after the work."""
-    with _reported(path):
-        scratch = _scratch_beside(_destination(path))
-        scratch.touch(exist_ok=False)
-        scratch.unlink()
+    """Raise the error that `whole_file` would raise, so that it comes before any long work."""
+    with _translated_errors(path):
+        temporary = _temporary_beside(_destination(path))
+        temporary.touch(exist_ok=False)
+        temporary.unlink()
 
 
 @contextmanager
 def whole_file(path: StrPath) -> Iterator[BinaryIO]:
-    """A stream whose contents take the place of `path` only if the block completes."""
-    with _reported(path):
+    """Yield a stream whose contents replace the file at `path` only if the block completes."""
+    with _translated_errors(path):
         destination = _destination(path)
-        scratch = _scratch_beside(destination)
+        temporary = _temporary_beside(destination)
         try:
-            nameless = _nameless_file(destination.parent)
-            with nameless or scratch.open("xb") as stream:
+            anonymous = _anonymous_file(destination.parent)
+            with anonymous or temporary.open("xb") as stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
-                if nameless:
-                    _give_name(nameless, scratch)
+                if anonymous:
+                    _link_or_copy(anonymous, temporary)
             with suppress(OSError):
-                shutil.copymode(destination, scratch)
-            scratch.replace(destination)
+                shutil.copymode(destination, temporary)
+            temporary.replace(destination)
         finally:
-            scratch.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
 
 
-def _nameless_file(folder: Path) -> BinaryIO | None:
-    """On Linux, a file that vanishes with the process, so that `kill -9` leaves no litter."""
+def _anonymous_file(folder: Path) -> BinaryIO | None:
+    """Return a file that has no name yet, or None where that is impossible, as outside Linux.
+
+    Such a file vanishes with the process, so even `kill -9` leaves nothing behind.
+    """
 
     def opener(path: str, flags: int) -> int:
         return os.open(path, os.O_TMPFILE | os.O_RDWR, 0o666)
@@ -74,9 +78,10 @@ def _nameless_file(folder: Path) -> BinaryIO | None:
         return None
 
 
-def _give_name(stream: BinaryIO, path: Path) -> None:
+def _link_or_copy(stream: BinaryIO, path: Path) -> None:
+    """Give an anonymous file the name `path`, or copy it there if it cannot be linked."""
     try:
-        # Only with a descriptor does Python make the call that follows the link.
+        # Python calls linkat(), which follows the link in /proc, only if given a descriptor.
         os.link(f"/proc/self/fd/{stream.fileno()}", path, src_dir_fd=stream.fileno())
     except OSError:
         stream.seek(0)
@@ -87,9 +92,9 @@ def _give_name(stream: BinaryIO, path: Path) -> None:
 
 
 def _destination(path: StrPath) -> Path:
-    """The file to replace: a link's target, and never a folder, a device or a read-only file."""
+    """Return the file to replace, following links. Refuse a folder, device or read-only file."""
     if "\0" in os.fspath(path):
-        raise InputError(f"cannot write {quoted(path)}: a file's name cannot hold a NUL")
+        raise InputError(f"cannot write {quoted(path)}: a file's name cannot hold a NUL character")
     destination = Path(os.path.realpath(expanded(path)))
     if not destination.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
@@ -102,14 +107,15 @@ def _destination(path: StrPath) -> Path:
     return destination
 
 
-def _scratch_beside(destination: Path) -> Path:
+def _temporary_beside(destination: Path) -> Path:
     return destination.with_name(f".gpu-ifs-{os.urandom(6).hex()}.part")
 
 
 @contextmanager
-def _reported(path: StrPath) -> Iterator[None]:
+def _translated_errors(path: StrPath) -> Iterator[None]:
+    """Turn an OSError from the block into an InputError or a MachineError that names the path."""
     try:
         yield
     except OSError as error:
-        kind = InputError if error.errno in _WRONG_PATH else MachineError
+        kind = InputError if error.errno in _PATH_ERRNOS else MachineError
         raise kind(f"cannot write {path}: {error.strerror or error}") from error

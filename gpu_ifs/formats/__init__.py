@@ -1,1 +1,1 @@
-"""Bytes to scenes and back, one module for each format."""
+"""Reads and writes scenes. `sources.py` is the way in, and `registry.py` lists the formats."""

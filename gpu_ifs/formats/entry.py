@@ -11,17 +11,30 @@ MAX_ENTRIES = 100_000
 
 @dataclass(frozen=True)
 class Entry:
-    """`build` runs only on request, so that one entry's faults and warnings spare the others."""
+    """One named scene of a file, which is not built until it is asked for.
+
+    Args:
+        name: Its name, which need not be unique.
+        maps: How many maps it has, for listings.
+        build: Returns the Scene. It runs only on request, so that one entry's faults and warnings
+            do not affect the others.
+        is_remark: Whether it is empty or holds prose. The default entry is the first that is not.
+        is_template: Whether it is worth listing even with no maps, for the settings that it holds.
+    """
 
     name: str
     maps: int
     build: Callable[[], Scene]
-    is_remark: bool = False  # An empty or wordy block: never the default.
-    is_template: bool = False  # Worth listing even with no maps, for the settings that it holds.
+    is_remark: bool = False
+    is_template: bool = False
 
 
 def pick(entries: Sequence[Entry], wanted: str | int | None) -> Entry:
-    """Text is a name, or failing that a number from 1. An int or "#N" is first a number."""
+    """Return the entry that is wanted, or for None the first that is not a remark.
+
+    Text is tried as a name, and then as a position from 1. An int or "#N" is tried as a position
+    first.
+    """
     if wanted is None:
         return next((entry for entry in entries if not entry.is_remark), entries[0])
     text = str(wanted).strip()
@@ -31,7 +44,7 @@ def pick(entries: Sequence[Entry], wanted: str | int | None) -> Entry:
     if numbered and (not isinstance(wanted, str) or text.startswith("#")):
         return numbered
 
-    named = _numbers_named(entries, text)
+    named = _positions_named(entries, text)
     if len(named) > 1:
         others = shortened(", ".join(f"#{number}" for number in named[1:]))
         warn(f"{len(named)} entries are named {quoted(text)}; taking #{named[0]}, not {others}")
@@ -44,8 +57,11 @@ def pick(entries: Sequence[Entry], wanted: str | int | None) -> Entry:
     raise InputError(f"no entry {quoted(text)} among its {count}{hint}")
 
 
-def _numbers_named(entries: Sequence[Entry], name: str) -> list[int]:
-    """Exact matches, or else those that differ only in case, spacing or a "(3D)" mark."""
+def _positions_named(entries: Sequence[Entry], name: str) -> list[int]:
+    """Return the positions, from 1, of the entries that have this name.
+
+    If none has it exactly, differences in case, spacing and a "(3D)" mark are ignored.
+    """
 
     def loose(text: str) -> str:
         return "".join(text.casefold().split()).removesuffix("(3d)")

@@ -19,25 +19,27 @@ from gpu_ifs.model.system import System3D
 
 _MARK_3D = re.compile(r"\(\s*3d\s*\)$", re.IGNORECASE)
 _WITH_DECIMAL_COMMA = re.compile(r"[^,.]*(?:\d,\d[^,.]*)?")
-_MOST_NUMBERS = 13 * MAX_MAPS
+_MAX_NUMBERS = 13 * MAX_MAPS
 
 
 @dataclass
 class _Block:
+    """The text of one entry, `name { ... }`. `body` holds each line's number and its text."""
+
     name: str
     is_3d: bool
     line: int
     body: list[tuple[int, str]] = field(default_factory=list)
-    closed: bool = False
+    is_closed: bool = False
 
     @cached_property
     def words(self) -> list[tuple[int, list[str]]]:
-        """Each line's number and its words, as far as the limit.
+        """Each line's number and its words, up to the limit on numbers.
 
-        Commas part them, unless they are decimal commas.
+        Commas separate words, unless they are decimal commas.
         """
         filled = (each for each in self.body if each[1].replace(",", " ").strip())
-        body = list(islice(filled, _MOST_NUMBERS + 1))
+        body = list(islice(filled, _MAX_NUMBERS + 1))
         spaced = _split_lines(body)
         if all(
             len(words) >= 6 and all(map(_WITH_DECIMAL_COMMA.fullmatch, words))
@@ -48,17 +50,19 @@ class _Block:
 
     @cached_property
     def is_remark(self) -> bool:
+        """Whether the block is empty or prose: at most half of its words are numbers."""
         words = [word for _, words in self.words for word in words]
         return 2 * sum(map(looks_numeric, words)) <= len(words)
 
     def numbers_per_map(self) -> int | None:
-        """With a probability or without: whichever the lines bear out."""
+        """Return how many numbers a map has, with or without a probability; None if none fits."""
         full = 13 if self.is_3d else 7
         counts = [len(words) for _, words in self.words]
         for size in (full, full - 1):
             if all(count % size == 0 for count in counts):
                 return size
-        # Lines of about one map each are a typing slip. Anything else was wrapped, as by a mailer.
+        # If each line has about one map, a number is missing or extra. Otherwise the lines were
+        # wrapped, as a mail program does.
         if all(abs(count - full) <= 1 for count in counts):
             return None
         line_ends = set(accumulate(counts))
@@ -69,7 +73,8 @@ class _Block:
 
 
 def _split_lines(body: Iterable[tuple[int, str]]) -> list[tuple[int, list[str]]]:
-    lines, room = [], _MOST_NUMBERS
+    """Return each line's number and words, stopping just past the limit on numbers."""
+    lines, room = [], _MAX_NUMBERS
     for line, text in body:
         lines.append((line, words := text.split(maxsplit=room)))
         if (room := room - len(words)) < 0:
@@ -78,9 +83,12 @@ def _split_lines(body: Iterable[tuple[int, str]]) -> list[tuple[int, list[str]]]
 
 
 def is_fractint(text: str) -> bool:
-    """Braces alone do not tell: C arrays and LaTeX have them too."""
+    """Return whether the text has a named block of numbers.
+
+    Braces alone are not enough, as C arrays and LaTeX have them too.
+    """
     if not 0 < (braces := _brace_count(text)) <= MAX_ENTRIES:
-        return braces > 0  # Too many for a table too; `read` names the limit.
+        return braces > 0  # A table cannot have so many either, so let `read` name the limit.
     names = (block.name for block in _blocks(text) if not block.is_remark)
     return any(re.search(r"\w", name) and not re.search(r"[=\\&\[]", name) for name in names)
 
@@ -88,8 +96,8 @@ def is_fractint(text: str) -> bool:
 def read(text: str, path: str) -> list[Entry]:
     with located(path):
         check_count(_brace_count(text), MAX_ENTRIES, "entries")
-    # A stray brace in a mail header or a signature opens nothing.
-    blocks = [block for block in _blocks(text) if block.closed or not block.is_remark]
+    # A stray brace in a mail's header or signature does not start an entry.
+    blocks = [block for block in _blocks(text) if block.is_closed or not block.is_remark]
     if not blocks:
         raise InputError(f"{path}: no entry found; one looks like: name {{ a b c d e f p ... }}")
     return [
@@ -107,11 +115,12 @@ def write(scene: Scene) -> str:
 
 
 def _brace_count(text: str) -> int:
-    bare = re.sub(";.*", "", text)
-    return max(bare.count("{"), bare.count("}"))
+    uncommented = re.sub(";.*", "", text)
+    return max(uncommented.count("{"), uncommented.count("}"))
 
 
 def _blocks(text: str) -> Iterator[_Block]:
+    """Yield each block of the text, including any that lacks its closing brace."""
     block: _Block | None = None
     last_words = ""  # A name may stand on the line above its brace.
     for line, content in enumerate(text.split("\n"), 1):
@@ -132,8 +141,9 @@ def _blocks(text: str) -> Iterator[_Block]:
             elif block:
                 block.body.append((line, words))
                 if brace == "}":
-                    block.closed = not (block.line == line and has_text_after)
-                    block.closed |= not block.is_remark
+                    # Words in braces in the middle of a line, as in a mail address, are no entry.
+                    block.is_closed = not (block.line == line and has_text_after)
+                    block.is_closed |= not block.is_remark
                     yield block
                     block = None
             elif words.strip():
@@ -151,7 +161,7 @@ def _scene(block: _Block, path: str) -> Scene:
     origin = f"{path}, line {block.line}: entry {quoted(block.name)}"
     if not block.words:
         raise InputError(f"{origin} has no maps")
-    if not block.closed:
+    if not block.is_closed:
         raise InputError(f"{origin} has no closing brace; the file may be cut short")
     with located(origin):
         check_map_count(math.ceil(sum(len(words) for _, words in block.words) / 13))
@@ -161,7 +171,10 @@ def _scene(block: _Block, path: str) -> Scene:
 
 
 def _rows(block: _Block, path: str) -> Iterator[MapRow]:
-    """A word that is no number is a likelier fault than the count, so it is reported first."""
+    """Yield the block's maps.
+
+    A word that is not a number is reported before a wrong count, as it is the likelier fault.
+    """
     size, values = block.numbers_per_map(), []
     for line, words in block.words:
         for word in words:
@@ -175,10 +188,11 @@ def _rows(block: _Block, path: str) -> Iterator[MapRow]:
             if size is None or len(values) == size:
                 values = []
     if size is None:
-        raise _miscounted(block, path)
+        raise _count_error(block, path)
 
 
-def _miscounted(block: _Block, path: str) -> InputError:
+def _count_error(block: _Block, path: str) -> InputError:
+    """Return the error that names the first line with a wrong count of numbers."""
     counts = [len(words) for _, words in block.words]
     names = list("abcdefghijklp" if block.is_3d else "abcdefp")
     if counts.count(len(names) - 1) > counts.count(len(names)):

@@ -1,4 +1,4 @@
-"""Tone settings as people write them, in scene files and in options alike."""
+"""Reads and checks tone settings, colours and palettes, for scene files and options alike."""
 
 import re
 import warnings
@@ -24,7 +24,8 @@ from gpu_ifs.model.tone import (
 )
 
 _HEX = re.compile(r"#?([0-9a-fA-F]{6})")
-_BETWEEN_COMMAS = re.compile(r"((?:\([^()]*+\)|[^,])*+),")  # Not those of rgb(1, 2, 3).
+# Matches up to the next comma that is outside brackets, so that rgb(1, 2, 3) stays whole.
+_BETWEEN_COMMAS = re.compile(r"((?:\([^()]*+\)|[^,])*+),")
 _LIMITS = {"gamma": (0.1, 20), "brightness": (0, 1000), "vibrancy": (0, 1)}
 _FLAM3_LIMITS = {
     "gamma": (0.01, 10**4),
@@ -41,14 +42,15 @@ LOOK_CHOICES = {"palette_mode": PALETTE_MODES, "filter_shape": FILTER_SHAPES}
 
 
 def adjusted_tone(tone: Tone, **settings: object) -> Tone:
-    """The tone with each setting that is not None read, checked and put in."""
+    """Return the tone with these settings read, checked and put in. Any that is None is skipped."""
     for name, value in settings.items():
         if value is not None:
-            tone = replace(tone, **{name: _setting(tone, name, value)})  # type: ignore[arg-type]
+            tone = replace(tone, **{name: _read_setting(tone, name, value)})  # type: ignore[arg-type]
     return tone
 
 
 def adjusted_look(look: Flam3Look, name: str, value: object) -> Flam3Look:
+    """Return flam3's look with one setting read, checked and put in."""
     if name not in LOOK_CHOICES:
         value = bounded(value, name, *_FLAM3_LIMITS[name])
     elif (word := str(value).strip().lower()) in LOOK_CHOICES[name]:
@@ -60,7 +62,7 @@ def adjusted_look(look: Flam3Look, name: str, value: object) -> Flam3Look:
     return replace(look, **{name: value})  # type: ignore[arg-type]
 
 
-def _setting(tone: Tone, name: str, value: object) -> object:
+def _read_setting(tone: Tone, name: str, value: object) -> object:
     if name == "palette":
         return read_palette(value)
     if name == "background":
@@ -73,7 +75,7 @@ def _setting(tone: Tone, name: str, value: object) -> object:
 
 
 def read_color(value: object) -> Color:
-    """From "#rrggbb", any CSS colour, or three levels from 0 to 255."""
+    """Return the colour given as "#rrggbb", as any CSS colour, or as three numbers to 255."""
     if isinstance(value, str):
         if match := _HEX.fullmatch(value.strip()):
             red, green, blue = bytes.fromhex(match[1])
@@ -87,17 +89,21 @@ def read_color(value: object) -> Color:
         except ValueError:
             hint = suggestion(value, ImageColor.colormap) or "; try a name or #rrggbb"
             raise InputError(f"{quoted(value)} is not a colour{hint}") from None
-    levels = _items(value, 4)
-    if len(levels) != 3:
+    channels = _list_items(value, 4)
+    if len(channels) != 3:
         raise InputError(f"{quoted(value)} is not a colour; try a name or #rrggbb")
-    red, green, blue = (whole(level, "a colour's level", 0, 255) for level in levels)
+    red, green, blue = (whole(each, "a colour's level", 0, 255) for each in channels)
     return red, green, blue
 
 
 def read_palette(value: object) -> Palette:
-    """From one of our names, a colour map's name, or colours in a list or between commas."""
+    """Return the palette that the value names or lists.
+
+    It may be a built-in palette's name, a colour map's name, a list of colours, or colours with
+    commas between them.
+    """
     if not isinstance(value, str):
-        stops = _items(value, MAX_COLORS + 1)
+        stops = _list_items(value, MAX_COLORS + 1)
         check_count(len(stops), MAX_COLORS, "colours in the palette")
         if not stops:
             raise InputError("a palette must be a name or a list of colours")
@@ -111,30 +117,32 @@ def read_palette(value: object) -> Palette:
 
 
 def color_text(color: Color) -> str:
+    """Return the colour as "#rrggbb"."""
     return "#" + bytes(color).hex()
 
 
-def _items(value: object, most: int) -> list[object]:
-    """Nothing, unless it is like a list."""
+def _list_items(value: object, limit: int) -> list[object]:
+    """Return up to `limit` of the value's items, or none if it is not like a list."""
     try:
         is_list = isinstance(value, Iterable) and not isinstance(value, Mapping)
-        return list(islice(value, most)) if is_list else []  # type: ignore[call-overload]
-    except TypeError:  # An array of no dimensions.
+        return list(islice(value, limit)) if is_list else []  # type: ignore[call-overload]
+    except TypeError:  # A NumPy array with no dimensions claims to be iterable, but is not.
         return []
 
 
 def _color_map(name: str) -> Palette:
+    """Return the `cmap` package's colour map of this name, or else the one colour so named."""
     import cmap
 
     try:
-        # It warns of names that several collections share, and takes Matplotlib's.
+        # cmap warns of a name that several collections share, and then takes Matplotlib's.
         with warnings.catch_warnings(action="ignore"):
-            levels = cmap.Colormap(name.lower())(np.linspace(0, 1, PALETTE_SIZE))[:, :3]
+            colors = cmap.Colormap(name.lower())(np.linspace(0, 1, PALETTE_SIZE))[:, :3]
     except (ValueError, KeyError):
         with suppress(InputError):
             return Palette((read_color(name),))
         hint = suggestion(name, [*PALETTES, *cmap.Catalog().unique_keys()])
         hint = hint or f"; try {', '.join(PALETTES)}, or a colour map such as viridis"
         raise InputError(f"no palette is named {quoted(name)}{hint}") from None
-    stops = np.rint(255 * levels).astype(int).tolist()
+    stops = np.rint(255 * colors).astype(int).tolist()
     return Palette(tuple((red, green, blue) for red, green, blue in stops), name)

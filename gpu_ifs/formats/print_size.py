@@ -10,7 +10,7 @@ from gpu_ifs.model.numbers import bounded, exact, named
 DEFAULT_DPI = 300
 
 _INCHES = {"in": Fraction(1), "cm": Fraction(100, 254), "mm": Fraction(10, 254)}
-_A_SERIES = (1189, 841, 594, 420, 297, 210, 148, 105)
+_A_SERIES = (1189, 841, 594, 420, 297, 210, 148, 105)  # The long sides of A0 to A7, in mm.
 _PAPERS = {f"a{n}": f"{_A_SERIES[n + 1]}x{_A_SERIES[n]}mm" for n in range(7)}
 _PAPERS |= {"letter": "8.5x11in", "legal": "8.5x14in", "tabloid": "11x17in"}
 _UNIT = r'(in|inch|inches|"|cm|mm)'
@@ -18,7 +18,10 @@ _SIDES = re.compile(rf"([\d.,/]++) *+{_UNIT}? *+[x\u00d7] *+([\d.,/]++) *+{_UNIT
 
 
 def size_and_dpi(size: object, print_size: object, dpi: object) -> tuple[Size | None, float | None]:
-    """Any two of the three fix the other. A print size alone is taken at 300 dpi."""
+    """Return the size in pixels and the resolution, each None if nothing fixes it.
+
+    Any two of the three arguments fix the third. A print size alone is taken at 300 dpi.
+    """
     pixels = None if size is None else picture_size(size)
     resolution = None if dpi is None else _checked_dpi(dpi)
     if print_size is None:
@@ -33,7 +36,7 @@ def size_and_dpi(size: object, print_size: object, dpi: object) -> tuple[Size | 
     )
     if pixels is not None and max(abs(pixels[0] - across), abs(pixels[1] - down)) > 1:
         fault = (
-            "has another shape than"
+            "has a different shape from"
             if dpi is None
             else f"at {resolution:g} dpi is {across}x{down}, not"
         )
@@ -49,13 +52,15 @@ def _checked_dpi(value: object) -> float:
 
 
 def _inches(text: str) -> tuple[Fraction, Fraction]:
+    """Return the width and height, in inches, of a size such as "50x70cm" or "A2-landscape"."""
     name = text.strip().lower()
-    turn = next(filter(name.endswith, ("portrait", "landscape")), "")
-    name = name.removesuffix(turn).rstrip(" _-")
+    orientation = next(filter(name.endswith, ("portrait", "landscape")), "")
+    name = name.removesuffix(orientation).rstrip(" _-")
     found = _SIDES.fullmatch(_PAPERS.get(name, name))
     if not found:
         raise InputError(
-            f"the print size {quoted(text)} is not one such as 24x36in, 50x70cm, A2 or A2-landscape"
+            f"the print size {quoted(text)} is not understood; "
+            "write it like 24x36in, 50x70cm, A2 or A2-landscape"
         )
     width, height = (
         named(side.replace(",", "."), "print size") * _INCHES.get(unit, _INCHES["in"])
@@ -63,6 +68,6 @@ def _inches(text: str) -> tuple[Fraction, Fraction]:
     )
     if min(width, height) <= 0:
         raise InputError("each side of the print size must be more than 0")
-    if turn and (turn == "landscape") != (width > height):
+    if orientation and (orientation == "landscape") != (width > height):
         return height, width
     return width, height

@@ -1,4 +1,4 @@
-"""Rows of `a b c d e f [p]`: what Fractint files and tables have in common."""
+"""Reads and writes rows of `a b c d e f [p]`, which Fractint files and tables have in common."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,30 +10,31 @@ from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.limits import MapCounter, check_coefficients
 from gpu_ifs.model.numbers import decimal_text, is_decimal, short_text
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import (
-    System,
-    full_maps,
-    system_of,
-    weights_to_store,
-)
+from gpu_ifs.model.system import System, full_maps, system_of, weights_to_store
 from gpu_ifs.model.weights import summable, sums_to_one
 
-_WIDEST_COLUMN = 40  # One long number must not pad every row.
+_MAX_COLUMN_WIDTH = 40  # One long number must not pad every row.
 
 
 @dataclass(frozen=True)
 class MapRow:
+    """One map as a file gives it, with its line's number and its probability, if it has one."""
+
     line: int
     affine: AffineMap | AffineMap3D
     weight: Fraction | None
 
 
 def system_from_rows(given: Iterable[MapRow], path: str, origin: str) -> System:
-    """Mends the probabilities as files in circulation need, and says so."""
-    rows, tally = [], MapCounter()
+    """Return the system of these rows. Messages name it as `origin`.
+
+    Files in circulation have probabilities that are negative or do not sum to 1. These are
+    corrected, with a warning.
+    """
+    rows, counter = [], MapCounter()
     for row in given:
         with located(f"{path}, line {row.line}"):
-            check_coefficients(tally.add(row.affine))
+            check_coefficients(counter.add(row.affine))
         rows.append(row)
     weights = [abs(row.weight) for row in rows if row.weight is not None]
     with located(origin):
@@ -52,7 +53,10 @@ def system_from_rows(given: Iterable[MapRow], path: str, origin: str) -> System:
 
 
 def decimal_rows(scene: Scene) -> list[list[str]]:
-    """Plain decimals, which every other program reads. Warns of what they cannot hold."""
+    """Return an affine system's rows as plain decimals, which every other program reads.
+
+    A warning names whatever of the scene they cannot hold.
+    """
     system = scene.system
     lost = []
     if not all(is_decimal(value) for each in full_maps(system) for value in each.coefficients):
@@ -68,5 +72,6 @@ def decimal_rows(scene: Scene) -> list[list[str]]:
 
 
 def aligned(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
-    widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
+    """Return the rows as lines of text, with each column aligned to the right."""
+    widths = [min(max(map(len, column)), _MAX_COLUMN_WIDTH) for column in zip(*rows, strict=True)]
     return [indent + "  ".join(map(str.rjust, row, widths)) for row in rows]

@@ -1,4 +1,4 @@
-"""The shape in an image: whatever is opaque, or differs from the colour of its border."""
+"""Finds the shape in an image: whatever is opaque, or differs from the colour of its border."""
 
 import warnings
 from pathlib import Path
@@ -25,25 +25,31 @@ SUFFIXES = (
     ".pgm",
     ".ppm",
 )
-MOST_PIXELS = 2**26
-# Pillow goes by a file's contents, and would hand PostScript to Ghostscript.
-_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM")
-_TOO_LARGE = f"it has over {MOST_PIXELS:,} pixels"
+MAX_PIXELS = 2**26
+# Pillow picks a decoder by a file's contents, and without this list would run Ghostscript on
+# PostScript.
+_PILLOW_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM")
+_TOO_LARGE = f"it has over {MAX_PIXELS:,} pixels"
 
-# Shares of the greatest difference that still count as the border's colour.
+# A pixel is background if it differs from the border's colour by no more than this fraction of the
+# image's greatest difference.
 _TOLERANCE, _LOSSY_TOLERANCE = 0.06, 0.3
 
 
 def read(path: Path) -> Mask:
+    """Return a mask that is true on the shape in an image file."""
     import logging
 
     from PIL import Image, ImageOps
 
-    logging.getLogger("PIL").addHandler(logging.NullHandler())  # It logs what it then raises.
+    logging.getLogger("PIL").addHandler(logging.NullHandler())  # Pillow logs its errors too.
     path = Path(expanded(path))
     try:
-        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
-            if image.width * image.height > MOST_PIXELS:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            Image.open(path, formats=_PILLOW_FORMATS) as image,
+        ):
+            if image.width * image.height > MAX_PIXELS:
                 raise InputError(_TOO_LARGE)
             is_lossy, upright = image.format in ("JPEG", "WEBP"), ImageOps.exif_transpose(image)
             is_deep_grey = upright.mode.startswith(("I", "F"))
@@ -60,9 +66,9 @@ def read(path: Path) -> Mask:
 
 
 def shape_in(pixels: NDArray[Any], tolerance: float = _TOLERANCE) -> Mask:
-    """Shape (H, W, channels), of which the fourth is alpha."""
+    """Return a mask of the shape in (height, width, channels) pixels. A fourth channel is alpha."""
     if pixels.dtype.kind == "f" and not (abs(pixels) < 1e37).all():
-        raise InputError("the image's levels must be finite numbers, under 1e37")
+        raise InputError("the image's values must be finite numbers under 1e37")
     if pixels.shape[2] == 4 and 2.0 * (alpha := pixels[..., 3]).min() < alpha.max():
         return np.asarray(alpha >= alpha.max() / 2)
     colors = pixels[..., :3]

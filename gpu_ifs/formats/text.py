@@ -1,4 +1,4 @@
-"""The one place where a file's bytes become text, however it was saved."""
+"""Turns a file's bytes into text, whatever its encoding and line ends."""
 
 import codecs
 import re
@@ -11,56 +11,61 @@ MAX_FILE_BYTES = 64 * 2**20
 MAX_LINES = 4_000_000
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# Ctrl-Z ends a DOS file, and marks stay behind in the middle where files were joined.
+# Ctrl-Z ends a DOS file, and byte order marks are left in the middle where files were joined.
 _INVISIBLE = re.compile("[\x1a\ufeff\u200b\u200e\u200f\u2060]")
 _WINDOWS_LINE_END = re.compile(r"\r(?<!\r\r)\r*+\n")
 _CODE_FENCE = re.compile(r"^ *(?:```|~~~)[\w-]* *$", re.MULTILINE)
 
 
-def read_text(path: Path, most_lines: int = MAX_LINES) -> str:
+def read_text(path: Path, max_lines: int = MAX_LINES) -> str:
+    """Return a file's text, as `decode` gives it."""
     try:
         with Path(expanded(path)).open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from error
-    return decode(data, most_lines)
+    return decode(data, max_lines)
 
 
 def check_size(size: int) -> None:
+    """Raise InputError if a text of this many bytes is too large to read."""
     if size > MAX_FILE_BYTES:
         raise InputError(f"the text is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
 
 
-def decode(data: bytes, most_lines: int = MAX_LINES) -> str:
-    """Text with "\\n" line ends. Lines keep their numbers."""
+def decode(data: bytes, max_lines: int = MAX_LINES) -> str:
+    """Return the text with "\\n" line ends, and without invisible marks or Markdown's code fences.
+
+    No line is removed, so that a message can give a line's number in the file.
+    """
     check_size(len(data))
-    text = _decoded(data).rstrip("\0")
+    text = _in_detected_encoding(data).rstrip("\0")
     if "\0" in text.partition("\x1a")[0]:
         raise InputError("this is not a text file; save a workbook or document as CSV or text")
     text = _WINDOWS_LINE_END.sub("\n", text).replace("\r", "\n")
-    check_count(text.count("\n"), most_lines, "lines")
+    check_count(text.count("\n"), max_lines, "lines")
     text = _CODE_FENCE.sub("", _INVISIBLE.sub("", text))
     if not text.strip():
         raise InputError("the file is empty")
     return text
 
 
-def _decoded(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
+def _in_detected_encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")
-    # Unmarked UTF-16 shows by the zero half of its digits and spaces.
+    # UTF-16 without a mark is recognised by the zero byte in each digit and space.
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if data[start::2].count(0) > len(data) / 4 > 8 * data[1 - start :: 2].count(0):
             return data.decode(encoding, errors="replace")
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # Numbers are ASCII in every legacy code page, so a wrong guess can only touch names.
+        # Numbers are ASCII in every legacy code page, so a wrong guess can only spoil names.
         return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

@@ -1,1 +1,1 @@
-"""From developed pixels to files: the writers, and the colours of figures and escape times."""
+"""Writes pixels to files as pictures, figures and plots, and chooses their colours."""

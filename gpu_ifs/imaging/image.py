@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.model.camera import Size
 
-# From the top down, all of one height but the last. Levels are uint16 with four channels.
+# A picture as bands of rows, from the top down. All but the last have the same height. Each is
+# uint16 RGBA, or for a .npy file the density.
 Strips = Iterable[NDArray[Any]]
 Encoded = TypeVar("Encoded")
 
@@ -23,6 +24,16 @@ _ENCODING_THREADS = 4
 
 @dataclass(frozen=True)
 class ImageSpec:
+    """All that a writer must know about a picture, apart from its pixels.
+
+    Args:
+        size: Its width and height in pixels.
+        bits: The depth of each channel, 8 or 16.
+        dpi: Its resolution in print, if it has one.
+        transparent: Whether the file has an alpha channel.
+        scene_text: The scene as TOML in ASCII, which a PNG or a TIFF stores.
+    """
+
     size: Size
     bits: int
     dpi: float | None
@@ -35,24 +46,25 @@ class ImageSpec:
 
     @property
     def strip_rows(self) -> int:
+        """How many rows each strip but the last must have."""
         return max(1, _STRIP_PIXELS // self.size[0])
 
-    def stored(self, levels: NDArray[np.uint16]) -> NDArray[Any]:
-        """The channels and the depth that a file gets."""
-        levels = at_depth(levels, self.bits)
+    def stored(self, pixels: NDArray[np.uint16]) -> NDArray[Any]:
+        """Return 16-bit RGBA pixels with the channels and the depth that the file stores."""
+        pixels = at_depth(pixels, self.bits)
         if self.transparent:
-            return levels
+            return pixels
         # Channel by channel is several times faster than one copy with a stride of three.
-        color = np.empty((*levels.shape[:2], 3), levels.dtype)
+        color = np.empty((*pixels.shape[:2], 3), pixels.dtype)
         for channel in range(3):
-            color[..., channel] = levels[..., channel]
+            color[..., channel] = pixels[..., channel]
         return color
 
 
 def encoded_in_order(
     encode: Callable[[NDArray[Any]], Encoded], strips: Strips
 ) -> Iterator[Encoded]:
-    """On several threads, and only a few strips ahead."""
+    """Yield each strip encoded, in order. Threads do the work, only a few strips ahead."""
     with ThreadPoolExecutor(_ENCODING_THREADS) as pool:
         waiting: deque[Future[Encoded]] = deque()
         for strip in strips:
@@ -68,13 +80,14 @@ def checked_bits(bits: object) -> int:
     return int(str(bits))
 
 
-def at_depth(levels: NDArray[np.uint16], bits: int) -> NDArray[Any]:
+def at_depth(pixels: NDArray[np.uint16], bits: int) -> NDArray[Any]:
+    """Return 16-bit pixels at a depth of 8 or 16 bits."""
     if bits == 16:
-        return levels
-    raised = np.minimum(levels, 65535 - 128) + 128
-    return np.asarray((raised - (raised >> 8)) >> 8, np.uint8)  # Rounds levels / 257.
+        return pixels
+    biased = np.minimum(pixels, 65535 - 128) + 128
+    return np.asarray((biased - (biased >> 8)) >> 8, np.uint8)  # Rounds pixels / 257.
 
 
 def srgb_profile() -> bytes:
-    """Little CMS's own, which is free to use, with its date set to 2000."""
+    """Return Little CMS's sRGB profile, which is free to use, with its date set to 2000."""
     return Path(__file__).with_name("srgb.icc").read_bytes()

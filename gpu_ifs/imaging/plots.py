@@ -1,4 +1,4 @@
-"""What the plots share: their files and their style."""
+"""Gives Matplotlib plots their common style, and writes their files."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,18 +11,19 @@ from gpu_ifs.files import StrPath, check_writable, whole_file
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMATS = (".png", ".svg", ".pdf")
+_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def check_plot(path: StrPath) -> None:
-    if Path(path).suffix.lower() not in _FORMATS:
-        raise InputError(f"cannot write {path}: a plot ends in {', '.join(_FORMATS)}")
+    """Raise InputError unless a plot can be written to the path."""
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"cannot write {path}: a plot's file ends in .png, .svg or .pdf")
     check_writable(path)
 
 
 @contextmanager
 def plotted(path: StrPath, inches: tuple[float, float]) -> Iterator["Figure"]:
-    """A figure to draw on, which is then saved."""
+    """Yield a figure to draw on, and save it to the path when the block ends."""
     from matplotlib.figure import Figure
 
     check_plot(path)

@@ -1,4 +1,4 @@
-"""For writers that want the whole picture as one array: it lies on disk, mapped into memory."""
+"""Spools a picture to a memory-mapped file, for writers that want all of it as one array."""
 
 import io
 import mmap
@@ -11,8 +11,8 @@ from typing import BinaryIO
 from gpu_ifs.imaging.image import Strips
 
 
-class _Forgetful(io.RawIOBase):
-    """Passes writes on, and with each lets go of the mapped pages that were read to make it."""
+class _PageReleasingStream(io.RawIOBase):
+    """An output stream that, at each write, frees the mapped pages that have been read so far."""
 
     def __init__(self, stream: BinaryIO, mapped: mmap.mmap) -> None:
         self._stream, self._mapped = stream, mapped
@@ -21,7 +21,7 @@ class _Forgetful(io.RawIOBase):
     def write(self, data: bytes) -> int:  # type: ignore[override]
         if hasattr(mmap, "MADV_DONTNEED"):
             self._mapped.madvise(mmap.MADV_DONTNEED)
-        # Kept for later, because a C++ writer would hide a full disk behind an error of its own.
+        # The error is raised later, as a C++ writer would hide a full disk behind one of its own.
         try:
             self._stream.write(data)
         except OSError as error:
@@ -43,17 +43,21 @@ class _Forgetful(io.RawIOBase):
 def spooled(
     strips: Strips, stream: BinaryIO, folder: Path
 ) -> Iterator[tuple[mmap.mmap, io.RawIOBase]]:
-    """The strips' bytes, and the stream to write to in place of `stream`."""
+    """Yield the strips' bytes, mapped from a file in `folder`, and a stream to use for `stream`.
+
+    Writing through that stream keeps the picture from filling the memory.
+    """
     with tempfile.TemporaryFile(dir=folder) as spool:
         for strip in strips:
             spool.write(strip.data)
         spool.flush()
         mapped = mmap.mmap(spool.fileno(), 0, access=mmap.ACCESS_READ)
         try:
-            output = _Forgetful(stream, mapped)
+            output = _PageReleasingStream(stream, mapped)
             yield mapped, output
             if output.failure:
                 raise output.failure
         finally:
-            with suppress(BufferError):  # The writer may still hold a view; it then goes with that.
+            # If the writer still holds a view, the mapping is closed when that view is freed.
+            with suppress(BufferError):
                 mapped.close()

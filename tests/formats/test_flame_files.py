@@ -13,9 +13,7 @@ from hypothesis import strategies as st
 from gpu_ifs import AffineMap, GpuIfsWarning, InputError, Scene, load, render, save
 from gpu_ifs.formats.flame import reader as flame_reader
 from gpu_ifs.model.flame import Flame
-from gpu_ifs.model.variations import (
-    spelled_out,
-)
+from gpu_ifs.model.variations import spelled_out
 from support import DATA
 from support.flames import PALETTE, RAMP, TRIO, flame, xform
 
@@ -180,8 +178,8 @@ def test_a_picture_that_may_differ_is_warned_of(text, said):
         (flame(xform(weight=0, linear=1)), "every xform has a weight of 0"),
         (flame(TRIO + '<symmetry kind="1000000"/>'), "line 5: a symmetry's kind must be"),
         (flame(xform(linear=1) * 1025), "at most 1,024 maps"),
-        (flame(palette=PALETTE.replace("00ff3c", "")), "255 colours of its 256"),
-        (flame(palette=PALETTE.replace("00ff3c", "00fg3c")), "'g', which is no hexadecimal"),
+        (flame(palette=PALETTE.replace("00ff3c", "")), "255 colours, but its count is 256"),
+        (flame(palette=PALETTE.replace("00ff3c", "00fg3c")), "'g', which is not a hexadecimal"),
         (flame(scale=0), "line 1: scale must be more than 0"),
         (flame(gamma=0), "line 1: gamma must be from"),
     ],

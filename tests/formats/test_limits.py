@@ -149,7 +149,7 @@ def test_a_tag_with_no_end_is_not_lost():
 
 
 def test_an_attribute_that_is_lost_to_a_slip_is_reported():
-    with pytest.warns(match="line 2: a quote or an = is astray in 'linear\"1\" coefs'"):
+    with pytest.warns(match="line 2: a quote or an = is misplaced in 'linear\"1\" coefs'"):
         loaded("a.flame", flame(XFORM.format("").replace("linear=", "linear")))
 
 

@@ -76,7 +76,7 @@ def test_sixteen_bits_are_finer_and_round_to_the_eight():
 def test_bigtiff_only_when_needed(monkeypatch):
     picture = render(load("fern"), **SMALL)
     picture.save("small.tif")
-    monkeypatch.setattr(writers, "_MOST_CLASSIC_TIFF_BYTES", 90 * 70 * 3 - 1)
+    monkeypatch.setattr(writers, "_MAX_CLASSIC_TIFF_BYTES", 90 * 70 * 3 - 1)
     picture.save("big.tif")
     assert [Path(name).read_bytes()[:3] for name in ("small.tif", "big.tif")] == [b"II*", b"II+"]
     assert np.array_equal(tifffile.imread("big.tif"), picture.pixels[..., :3])

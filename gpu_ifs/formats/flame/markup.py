@@ -1,4 +1,4 @@
-"""The elements of an XML file as people really have it, which no XML parser would accept.
+"""A lenient XML parser, because a strict one refuses many .flame files in circulation.
 
 There may be several roots, unquoted values, spaces in names and stray closing tags. Only XML's five
 built-in entities and numbered characters are decoded: a DOCTYPE is passed over, and never used.
@@ -29,11 +29,13 @@ _BUILT_IN = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 
 @dataclass
 class Element:
+    """One XML element, with its tag in lower case and the line on which it starts."""
+
     tag: str
     line: int
-    inside: str  # The rest of its tag.
-    text: str = ""  # What follows it, up to the next tag.
-    is_closed: bool = False
+    inside: str  # The text of its tag after the name, which holds the attributes.
+    text: str = ""  # The text that follows its tag, up to the next tag.
+    is_closed: bool = False  # It ends in "/>" or, if it was searched for, has a closing tag.
     is_cut_short: bool = False  # Its tag has no ">".
     children: list["Element"] = field(default_factory=list)
 
@@ -43,27 +45,32 @@ class Element:
 
 
 def elements_named(text: str, wanted: str) -> list[Element]:
-    """At any depth. All that each one holds counts among its children, but for its history."""
+    """Return the elements that have this tag, at any depth.
+
+    All of an element's descendants are listed as its children, except those in its `<edit>`
+    history.
+    """
     check_count(text.count("<"), MAX_TAGS, "tags")
     check_count(text.count("="), 2 * MAX_TAGS, "attributes")
     found: list[Element] = []
-    edits = 0
+    edit_depth = 0
     for element, closes in _tags(text):
         is_inside = bool(found) and not found[-1].is_closed
         if element.tag == "edit":
-            edits = max(edits + (-1 if closes else not element.is_closed), 0)
+            edit_depth = max(edit_depth + (-1 if closes else not element.is_closed), 0)
         elif element.tag != wanted:
-            if is_inside and not closes and not edits:
+            if is_inside and not closes and not edit_depth:
                 found[-1].children.append(element)
         elif not closes:
             found.append(element)
-            edits = 0
+            edit_depth = 0
         elif is_inside:
             found[-1].is_closed = True
     return found
 
 
 def _tags(text: str) -> Iterator[tuple[Element, bool]]:
+    """Yield each tag as an element, and whether it is a closing tag."""
     line, counted, after = 1, 0, 0
     last: tuple[Element, bool] | None = None
     between: list[str] = []
@@ -91,6 +98,7 @@ def _attributes(inside: str) -> Iterator[tuple[str, str]]:
 
 
 def _character(match: re.Match[str]) -> str:
+    """Return the character that an entity or a numbered reference stands for."""
     if match[1]:
         return _BUILT_IN[match[1]]
     code = int(match[2]) if match[2] else int(match[3], 16)

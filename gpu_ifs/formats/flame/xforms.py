@@ -1,27 +1,19 @@
-"""A .flame file's transforms: `<xform>`, `<finalxform>` and `<symmetry>`."""
+"""Reads a .flame file's transforms: `<xform>`, `<finalxform>` and `<symmetry>`."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from gpu_ifs.errors import InputError, quoted
-from gpu_ifs.formats.flame.fields import Fields
+from gpu_ifs.errors import InputError, located, quoted
+from gpu_ifs.formats.flame.attributes import ElementReader
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import (
-    Flame,
-    Xform,
-    dead_end,
-    flipped,
-)
+from gpu_ifs.model.flame import Flame, Xform, dead_end, flipped
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients
 from gpu_ifs.model.numbers import exact, looks_numeric, whole
-from gpu_ifs.model.variations import (
-    parameter_owners,
-    variation_specs,
-)
+from gpu_ifs.model.variations import parameter_owners, variation_specs
 
-# In the order by which the oldest files number them.
+# flam3's variations, in the order in which the oldest files number them.
 FLAM3_VARIATIONS = tuple(
     """linear sinusoidal spherical swirl horseshoe polar handkerchief heart disc spiral hyperbolic
     diamond ex julia bent waves fisheye popcorn exponential power cosine rings fan blob pdj fan2
@@ -43,11 +35,11 @@ _ALIASES = {
         for name in ("separation", "frequency", "amplitude", "damping")
     },
 }
-_READ = re.compile(
+_XFORM_ATTRIBUTES = re.compile(
     "weight|color|color_speed|symmetry|coefs|post|chaos|opacity|plotmode|var1?|enabled"
 )
-# These leave a still, flat picture as it is: names, animation, the z axis, and editors' records.
-_IDLE = re.compile(
+# These do not affect a still 2D picture: names, animation, the z axis, and editors' records.
+_IGNORED_ATTRIBUTES = re.compile(
     r"name|animate\w*|motion_\w+|var_color|linear3D|flatten|amw_amp|waves2_(freq|scale)z"
     r"|auger_half_scale|(antialias|wfield|mod|mirror_pre)_\w+|material\w*|color_type"
     r"|\w+_fx_priority|\w+Curve_\w+"
@@ -56,7 +48,8 @@ _IDLE = re.compile(
 _LOOK_ALIKES = re.compile(r"blur_\w+|\w+_(3[dD]\w*|wf|js|rs|bs|dc)")
 
 
-def count_maps(children: Sequence[Fields]) -> int:
+def count_maps(children: Sequence[ElementReader]) -> int:
+    """Return how many maps the elements give, counting those that symmetries add."""
     count = 0
     for child in children:
         try:
@@ -67,36 +60,37 @@ def count_maps(children: Sequence[Fields]) -> int:
     return count
 
 
-def is_final(child: Fields) -> bool:
+def is_final(child: ElementReader) -> bool:
     """Return whether the element is a final transform that is switched on."""
-    with child.blamed():
+    with located(child.where):
         return child.element.tag == "finalxform" and bool(child.number("enabled", 1))
 
 
-def read_system(flame: Fields, children: Sequence[Fields]) -> Flame:
+def read_system(flame: ElementReader, children: Sequence[ElementReader]) -> Flame:
+    """Return the Flame that a `<flame>`'s children give. Only the first final xform is used."""
     xforms: list[Xform] = []
     final = None
     for child in children:
-        tag, index = child.element.tag, len(xforms) + (final is not None)
-        with child.blamed():
+        tag = child.element.tag
+        with located(child.where):
             if tag == "symmetry":
                 xforms += _symmetries(child)
                 if not child.number("kind"):
-                    child.warn("flam3 takes a symmetry of kind 0 at random; using none")
+                    child.warn("for kind 0, flam3 picks a symmetry at random; using none")
             elif tag == "xform":
                 xforms.append(_xform(child, len(xforms)))
         if final is None and is_final(child):
-            with child.blamed():
-                final = _xform(child, index)
-            final = replace(final, xaos=())
-    with flame.blamed():
-        system = _system(xforms, final, flame.number("soloxform", -1))
+            with located(child.where):
+                final = replace(_xform(child, len(xforms)), xaos=())
+    with located(flame.where):
+        system = _flame(xforms, final, flame.number("soloxform", -1))
     if (stuck := dead_end(system)) is not None:
-        flame.warn(f"map {stuck + 1}'s xaos lets no map follow it; letting any")
+        flame.warn(f"map {stuck + 1}'s xaos lets no map follow it; allowing any map to follow")
     return system
 
 
-def _system(xforms: list[Xform], final: Xform | None, solo: Fraction) -> Flame:
+def _flame(xforms: list[Xform], final: Xform | None, solo: Fraction) -> Flame:
+    """Return a Flame of the xforms. If `solo` is not negative, only that xform is visible."""
     if not xforms:
         raise InputError("the flame has no xform")
     for index, xform in enumerate(xforms):
@@ -105,8 +99,11 @@ def _system(xforms: list[Xform], final: Xform | None, solo: Fraction) -> Flame:
     return Flame(xforms, final)
 
 
-def _symmetries(child: Fields) -> list[Xform]:
-    """A kind of n turns by each n-th of a circle, and a negative one mirrors too."""
+def _symmetries(child: ElementReader) -> list[Xform]:
+    """Return the xforms that a `<symmetry>` adds.
+
+    Kind n rotates by each multiple of 1/n of a turn, and a negative kind adds a mirror too.
+    """
     kind = _symmetry_kind(child)
     angles = (Fraction(-360 * step, abs(kind)) for step in range(1, abs(kind)))
     maps = [AffineMap(-1, 0, 0, 1)] * (kind < 0)
@@ -114,24 +111,21 @@ def _symmetries(child: Fields) -> list[Xform]:
     return [Xform(each, color=0, color_speed=0) for each in maps]
 
 
-def _symmetry_kind(child: Fields) -> int:
+def _symmetry_kind(child: ElementReader) -> int:
     return whole(child.number("kind"), "a symmetry's kind", -MAX_FLAME_MAPS, MAX_FLAME_MAPS)
 
 
-def _xform(child: Fields, index: int) -> Xform:
+def _xform(child: ElementReader, index: int) -> Xform:
+    """Return an element's Xform. As in flam3, the default colour is 0 or 1 by its `index`."""
     color = child.numbers("color", 1, 2)[0] if child.has("color") else index % 2
     speed = Fraction(1, 2)
-    for name in filter(child.has, child.values):  # The later of the two holds.
+    for name in filter(child.has, child.attributes):  # If both are given, the later one counts.
         if name in ("color_speed", "symmetry"):
             speed = child.number(name) if name == "color_speed" else (1 - child.number(name)) / 2
-    is_hidden = child.values.get("plotmode", "").strip() == "off"
+    is_hidden = child.attributes.get("plotmode", "").strip() == "off"
     return Xform(
         _affine(child, "coefs"),
-        {
-            name: value
-            for name, value in _settings(child).items()
-            if value or name in parameter_owners()
-        },
+        _variations(child),
         weight=child.number("weight") if child.element.tag == "xform" else 1,
         color=color,
         color_speed=speed,
@@ -141,7 +135,8 @@ def _xform(child: Fields, index: int) -> Xform:
     )
 
 
-def _affine(child: Fields, name: str) -> AffineMap:
+def _affine(child: ElementReader, name: str) -> AffineMap:
+    """Return the map in an attribute, which lists it column by column and with y down."""
     if not child.has(name):
         return IDENTITY
     a, c, b, d, e, f = child.numbers(name, 6)
@@ -149,8 +144,9 @@ def _affine(child: Fields, name: str) -> AffineMap:
     return affine
 
 
-def _settings(child: Fields) -> dict[str, Fraction]:
-    given = {_ALIASES.get(key, key): key for key in child.values if child.has(key)}
+def _variations(child: ElementReader) -> dict[str, Fraction]:
+    """Return the weights and parameters of the variations in use, in the file's order."""
+    given = {_ALIASES.get(key, key): key for key in child.attributes if child.has(key)}
     settings: dict[str, Fraction] = {}
     for name, key in given.items():  # As in flam3, the numbered forms drop all weights before them.
         if name == "var1":
@@ -161,39 +157,49 @@ def _settings(child: Fields) -> dict[str, Fraction]:
         elif name in variation_specs():
             settings[name] = child.number(key)
     settings["linear"] = settings.get("linear", 0) + child.number("linear3D")
-    in_use = (name for name in given if settings.get(parameter_owners().get(name, "")))
-    return settings | {name: child.number(given[name]) for name in in_use}
+    weights = {name: weight for name, weight in settings.items() if weight}
+    parameters = (name for name in given if parameter_owners().get(name) in weights)
+    return weights | {name: child.number(given[name]) for name in parameters}
 
 
-def lacking_variations(child: Fields) -> list[str]:
-    """Any other attribute with a number is a variation's weight, or else one of its parameters."""
+def unsupported_variations(child: ElementReader) -> list[str]:
+    """Return the names of the variations that an xform uses and gpu-ifs lacks.
+
+    An unknown attribute with a nonzero number is taken for a variation's weight, unless its name
+    starts with another variation's, which makes it a parameter. An unknown parameter of a known
+    variation gets a warning.
+    """
     if child.element.tag not in ("xform", "finalxform"):
         return []
-    unknown = {name for name in child.values if not _is_known(name)}
-    with_parameters = {stem for name in unknown for stem in _stems(name)}
-    lacking = []
-    for name, text in child.values.items():
-        stems = _stems(name)
-        if name not in unknown or unknown.intersection(stems) or not _is_set(text):
+    attributes = child.attributes
+    unknown = {name for name in attributes if not _is_known(name)}
+    with_parameters = {prefix for name in unknown for prefix in _prefixes(name)}
+    unsupported = []
+    for name, text in attributes.items():
+        prefixes = _prefixes(name)
+        if name not in unknown or unknown.intersection(prefixes) or not _is_nonzero(text):
             continue
-        ours = [stem for stem in stems if stem in variation_specs() and stem in child.values]
-        if not ours or name in with_parameters or _LOOK_ALIKES.fullmatch(name):
-            lacking.append(name)
-        elif _is_set(child.values[ours[-1]]) and not (name == "log_base" and text[:6] == "2.7182"):
-            child.warn(f"flam3's {ours[-1]} has no parameter {quoted(name)}; ignoring it")
-    return lacking
+        owners = [each for each in prefixes if each in variation_specs() and each in attributes]
+        is_natural_log = name == "log_base" and text.startswith("2.7182")  # flam3's base is e.
+        if not owners or name in with_parameters or _LOOK_ALIKES.fullmatch(name):
+            unsupported.append(name)
+        elif _is_nonzero(attributes[owners[-1]]) and not is_natural_log:
+            child.warn(f"flam3's {owners[-1]} has no parameter {quoted(name)}; ignoring it")
+    return unsupported
 
 
 def _is_known(name: str) -> bool:
-    is_ours = name in variation_specs() or name in parameter_owners() or name in _ALIASES
-    return is_ours or bool(_READ.fullmatch(name) or _IDLE.fullmatch(name[:100]))
+    if name in variation_specs() or name in parameter_owners() or name in _ALIASES:
+        return True
+    return bool(_XFORM_ATTRIBUTES.fullmatch(name) or _IGNORED_ATTRIBUTES.fullmatch(name[:100]))
 
 
-def _stems(name: str) -> list[str]:
+def _prefixes(name: str) -> list[str]:
+    """Return the name up to each of its underscores: "a_b_c" gives "a" and "a_b"."""
     return [name[: found.start()] for found in re.finditer("_", name[:100])]
 
 
-def _is_set(text: str) -> bool:
+def _is_nonzero(text: str) -> bool:
     try:
         return exact(text.replace(",", ".")) != 0
     except InputError:

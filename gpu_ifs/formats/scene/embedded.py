@@ -1,4 +1,4 @@
-"""The scene that a PNG or TIFF from gpu-ifs carries. The pixels are never decoded."""
+"""Finds the scene that gpu-ifs stores in a PNG or TIFF. The pixels are never decoded."""
 
 import os
 import struct
@@ -18,6 +18,7 @@ _CHUNK = struct.Struct(">I4s")
 
 
 def read_text(path: Path) -> str:
+    """Return the TOML text of the scene in a picture's metadata."""
     path = Path(expanded(path))
     try:
         data = _from_png(path) if path.suffix.lower() == ".png" else _from_tiff(path)
@@ -31,7 +32,11 @@ def read_text(path: Path) -> str:
 
 
 def _from_png(path: Path) -> bytes:
-    """Pillow would inflate every other text too, and miss one that an editor put at the end."""
+    """Return the text of the scene's chunk, or nothing if the PNG has none.
+
+    Pillow is not used, as it would inflate every other text too, and miss one that an editor moved
+    to the end.
+    """
     label = PNG_KEYWORD.encode() + b"\0"
     with path.open("rb") as stream:
         if stream.read(len(_PNG_SIGNATURE)) != _PNG_SIGNATURE:
@@ -48,12 +53,12 @@ def _from_png(path: Path) -> bytes:
                 body = stream.read(length - len(label))
                 if stream.read(4) != zlib.crc32(body, zlib.crc32(kind + label)).to_bytes(4):
                     break
-                return _text_of(kind, body)
+                return _chunk_text(kind, body)
             stream.seek(length - len(start) + 4, os.SEEK_CUR)
     raise InputError("it is damaged or cut short")
 
 
-def _text_of(kind: bytes, body: bytes) -> bytes:
+def _chunk_text(kind: bytes, body: bytes) -> bytes:
     if kind == b"iTXt":  # Two flags, a language and a translated keyword come first.
         is_deflated, body = body[0], body[2:].split(b"\0", 2)[2]
     else:

@@ -1,28 +1,53 @@
 """Reads the project's own scene format, a TOML file. docs/formats.md describes it."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
+from fractions import Fraction
 from pathlib import Path
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.looks import adjusted_look, adjusted_tone
-from gpu_ifs.formats.scene.maps import read_system
-from gpu_ifs.formats.scene.toml_tables import Table, top_table
+from gpu_ifs.formats.notation import systems
+from gpu_ifs.formats.scene.toml import Table, top_table
+from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, picture_size, positive
-from gpu_ifs.model.numbers import whole
+from gpu_ifs.model.flame import (
+    DEFAULT_COLOR_SPEED,
+    Flame,
+    Xform,
+    affine_system_of,
+    checked_opacity,
+    checked_xaos,
+)
+from gpu_ifs.model.limits import (
+    MAX_FLAME_MAPS,
+    MAX_MAPS,
+    MapCounter,
+    check_coefficients,
+    check_map_count,
+)
+from gpu_ifs.model.numbers import bounded, exact, exact_pair, whole
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import seen_from
+from gpu_ifs.model.system import System, default_color_speed, default_colors, seen_from, system_of
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
+from gpu_ifs.model.variations import LINEAR, checked_setting, checked_variations
 
-VERSION = 2  # Version 1 is the same, less flames, 3D, notation, spp and supersample.
+VERSION = 2  # Version 1 is the same, but has no flames, 3D, notation, spp or supersample.
 
 _TOP_KEYS = ("version", "name", "size", "spp", "supersample", "probabilities", "notation")
 _TABLES = ("camera", "tone", "flam3", "map", "final")
 _CAMERA_KEYS = ("center", "span", "zoom", "rotate")
 _TONE_KEYS = ("palette", "gamma", "brightness", "vibrancy", "background", "transparent")
+# The sets of keys, any one of which describes an affine map.
+_AFFINE_FORMS = (("matrix", "offset"), ("scale", "rotate", "offset"), ("from", "to"))
+_COLOR_KEYS = ("color", "color_speed")
+_XFORM_KEYS = ("variations", "post", "opacity")
 
 
 def read(text: str, path: str) -> list[Entry]:
+    """Return the file's one entry. A fault in it is raised at once, not when it is built."""
     scene = _scene(top_table(text, path))
     return [Entry(scene.name, len(scene.system.maps), lambda: scene)]
 
@@ -42,7 +67,7 @@ def _scene(top: Table) -> Scene:
     with top.at("supersample") as value:
         supersample = None if value is None else whole(value, "supersample", 1, MAX_SUPERSAMPLE)
 
-    camera, system = Camera(), read_system(top)
+    camera, system = Camera(), _system(top)
     for table in top.children("camera", many=False):
         table.allow_only((*_CAMERA_KEYS, "yaw", "pitch"))
         for key in ("yaw", "pitch"):
@@ -79,3 +104,159 @@ def _tone(top: Table) -> Tone:
             with table.at(key) as value:
                 tone = adjusted_tone(tone, **{key: value})
     return tone
+
+
+def _system(top: Table) -> System:
+    """Return the scene's system. It is a flame if it has a [final], or a map has a flame's key."""
+    tables, finals = top.children("map", many=True), top.children("final", many=False)
+    with top.at("notation") as text:
+        if text is not None and (
+            tables or finals or not isinstance(text, str) or "probabilities" in top.values
+        ):
+            raise InputError(
+                "notation must be in quotes, and cannot be combined with [[map]], [final] "
+                "or probabilities"
+            )
+        if text is not None:
+            return systems.read_system(text)
+    if not tables:
+        raise InputError(f"{top.path}: the scene has no [[map]]")
+    is_flame = bool(finals) or any(
+        key in each.values for each in tables for key in (*_XFORM_KEYS, "xaos")
+    )
+    with top.at("map"):
+        check_map_count(len(tables), MAX_FLAME_MAPS if is_flame else MAX_MAPS)
+    if any(_is_3d(table) for table in tables):
+        return _system_3d(top, tables, is_flame)
+    xforms, counter = [], MapCounter()
+    for table, color in zip(tables, default_colors(len(tables)), strict=True):
+        affine = _affine(table, ("probability", *_COLOR_KEYS, *_XFORM_KEYS, "xaos"), is_flame)
+        with table.at():
+            counter.add(affine)
+        speed = DEFAULT_COLOR_SPEED if is_flame else default_color_speed(affine)
+        colors = _color_and_speed(table, color, speed, is_flame)
+        xforms.append(_xform(table, affine, colors, len(tables)))
+    final = _final(finals[0]) if finals else None
+    probabilities = _probabilities(top, tables) or ("equal" if is_flame else "determinant")
+    with top.at("probabilities"):
+        if is_flame:
+            return Flame(xforms, final, probabilities=probabilities)
+        return affine_system_of(xforms, probabilities)
+
+
+def _probabilities(top: Table, tables: Sequence[Table]) -> list[Fraction] | str | None:
+    """Return the maps' own probabilities, or the name of the scene's rule for them, or None."""
+    weights = []
+    for table in tables if any("probability" in each.values for each in tables) else ():
+        with table.at("probability") as weight:
+            if weight is None:
+                raise InputError("this map has no probability; give one to every map or to none")
+            weights.append(exact(weight))
+            if weights[-1] < 0:
+                raise InputError("the probability is negative")
+    with top.at("probabilities") as rule:
+        if rule is not None and (weights or not isinstance(rule, str)):
+            raise InputError('give either "equal" or "determinant" here, or each map a probability')
+        return weights or rule
+
+
+def _is_3d(table: Table) -> bool:
+    rows = table.values.get("matrix")
+    return isinstance(rows, list) and [_length(row) for row in rows] == [3] * 3
+
+
+def _length(value: object) -> int | None:
+    return len(value) if isinstance(value, list) else None
+
+
+def _system_3d(top: Table, tables: Sequence[Table], is_flame: bool) -> System:
+    maps, map_colors, counter = [], [], MapCounter()
+    for table, color in zip(tables, default_colors(len(tables)), strict=True):
+        with table.at("matrix") as rows:
+            if is_flame or not _is_3d(table):
+                raise InputError("in a 3D system, every map is affine and has a 3x3 matrix")
+            numbers = [exact(value) for row in rows for value in row]
+        table.allow_only(("matrix", "offset", "probability", *_COLOR_KEYS))
+        with table.at("offset") as offset:
+            if offset is not None and _length(offset) != 3:
+                raise InputError("a 3D map's offset must be three numbers")
+            maps.append(AffineMap3D.from_numbers([*numbers, *(offset or [0] * 3)]))
+            check_coefficients(counter.add(maps[-1]))
+        map_colors.append(
+            _color_and_speed(table, color, default_color_speed(maps[-1]), is_flame=False)
+        )
+    probabilities = _probabilities(top, tables)
+    colors, speeds = zip(*map_colors, strict=True)
+    with top.at("probabilities"):
+        return system_of(maps, probabilities or "determinant", colors=colors, color_speeds=speeds)
+
+
+def _final(table: Table) -> Xform:
+    affine = _affine(table, (*_COLOR_KEYS, *_XFORM_KEYS), may_be_absent=True)
+    return _xform(table, affine, _color_and_speed(table, 0.0, 0.0, is_flame=True), map_count=0)
+
+
+def _color_and_speed(table: Table, color: float, speed: float, is_flame: bool) -> list[float]:
+    """Return the map's colour and colour speed, with `color` and `speed` as the defaults."""
+    found = []
+    for key, default in zip(_COLOR_KEYS, (color, speed), strict=True):
+        with table.at(key) as value:
+            given = default if value is None else value
+            # A flame's colours may overshoot the palette, and then stop at its ends.
+            found.append(checked_setting(given, key) if is_flame else bounded(given, key, 0, 1))
+    return found
+
+
+def _xform(table: Table, affine: AffineMap, colors: Sequence[float], map_count: int) -> Xform:
+    with table.at("variations") as settings:
+        if not isinstance(settings, dict | None):
+            raise InputError(
+                "write the variations as { swirl = 0.5, julian = 1, julian_power = 3 }"
+            )
+        variations = LINEAR if settings is None else checked_variations(settings)
+    with table.at("opacity") as value:
+        opacity = 1.0 if value is None else checked_opacity(value)
+    with table.at("xaos") as factors:
+        if factors is not None and (not isinstance(factors, list) or len(factors) > map_count):
+            raise InputError(
+                f"xaos must be a list of at most {map_count} numbers, one for each map"
+            )
+        xaos = checked_xaos(factors or ())
+    posts = [_affine(each, (), may_be_absent=True) for each in table.children("post", many=False)]
+    color, speed = colors
+    post = posts[0] if posts else IDENTITY
+    return Xform(
+        affine, variations, color=color, color_speed=speed, post=post, opacity=opacity, xaos=xaos
+    )
+
+
+def _affine(table: Table, extras: Sequence[str], may_be_absent: bool) -> AffineMap:
+    """Return the table's affine map. `extras` are the other keys that the table may have.
+
+    If `may_be_absent`, a table that gives no linear part has the identity for it.
+    """
+    values = table.values
+    table.allow_only(dict.fromkeys(key for keys in (*_AFFINE_FORMS, extras) for key in keys))
+    given = set(values) - set(extras)
+    with table.at():
+        is_absent = given <= {"offset"}
+        if (is_absent and not may_be_absent) or not any(
+            given <= set(form) for form in _AFFINE_FORMS
+        ):
+            raise InputError("a map needs exactly one of: matrix; scale and rotate; from and to")
+    with table.at("offset") as value:
+        offset = (0, 0) if value is None else exact_pair(value, "offset")
+    with table.at(min(given - {"offset"}, key=list(values).index, default=None)):
+        if "matrix" in given:
+            rows = values["matrix"]
+            if not isinstance(rows, list) or len(rows) != 2:
+                raise InputError("the matrix must be [[a, b], [c, d]]")
+            (a, b), (c, d) = (exact_pair(row, "each row of the matrix") for row in rows)
+            affine = AffineMap(a, b, c, d, *offset)
+        elif given & {"from", "to"}:
+            affine = AffineMap.from_points(values.get("from", ()), values.get("to", ()))
+        else:
+            scale, rotate = values.get("scale", 1), values.get("rotate", 0)
+            affine = AffineMap.from_scale_rotation(scale, rotate, offset)
+        check_coefficients(affine)
+    return affine

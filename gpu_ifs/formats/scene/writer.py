@@ -8,12 +8,7 @@ from gpu_ifs.formats.looks import color_text
 from gpu_ifs.formats.scene.reader import VERSION
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.affine3d import AffineMap3D
-from gpu_ifs.model.flame import (
-    Flame,
-    Xform,
-    final_of,
-    xforms_of,
-)
+from gpu_ifs.model.flame import Flame, Xform, final_of, xforms_of
 from gpu_ifs.model.numbers import exact, exact_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System3D, full_maps
@@ -23,14 +18,18 @@ FIRST_LINE = "# A gpu-ifs scene"
 
 
 def write_ascii(scene: Scene) -> str:
-    """For an image's metadata. Only strings can hold other characters, and they take escapes."""
+    """Return the scene as TOML in pure ASCII, for an image's metadata.
+
+    Only strings can hold other characters, and there they are escaped.
+    """
     return re.sub("[^\0-\x7f]", lambda found: f"\\U{ord(found[0]):08x}", write(scene))
 
 
 def write(scene: Scene) -> str:
+    """Return the scene as the text of a .toml file."""
     camera, tone, system = scene.camera, scene.tone, scene.system
-    blocks = [
-        _block(
+    tables = [
+        _table(
             FIRST_LINE,
             version=_version(scene),
             name=scene.name,
@@ -38,7 +37,7 @@ def write(scene: Scene) -> str:
             spp=scene.spp,
             supersample=scene.supersample,
         ),
-        _block(
+        _table(
             "[camera]",
             center=camera.center,
             span=camera.span,
@@ -47,7 +46,7 @@ def write(scene: Scene) -> str:
             yaw=system.yaw if isinstance(system, System3D) else None,
             pitch=system.pitch if isinstance(system, System3D) else None,
         ),
-        _block(
+        _table(
             "[tone]",
             palette=tone.palette.name or tuple(map(color_text, tone.palette.stops)),
             gamma=tone.gamma,
@@ -58,17 +57,18 @@ def write(scene: Scene) -> str:
         ),
     ]
     if tone.flam3:
-        blocks.append(_block("[flam3]", **asdict(tone.flam3)))
-    for part, affine in zip(xforms_of(system), full_maps(system), strict=True):
-        settings = _transform(part, part.weight, isinstance(system, Flame)) | _affine(affine)
-        blocks.append(_block("[[map]]", **settings))
+        tables.append(_table("[flam3]", **asdict(tone.flam3)))
+    for xform, affine in zip(xforms_of(system), full_maps(system), strict=True):
+        keys = _xform_keys(xform, xform.weight, isinstance(system, Flame))
+        tables.append(_table("[[map]]", **_affine_keys(affine), **keys))
     if final := final_of(system):
-        blocks.append(_block("[final]", **_transform(final, None, True)))
-    return "\n".join(blocks)
+        keys = _xform_keys(final, weight=None, is_flame=True)
+        tables.append(_table("[final]", **_affine_keys(final.affine), **keys))
+    return "\n".join(tables)
 
 
 def _version(scene: Scene) -> int:
-    """The oldest that holds the scene, so that an older release can open what it could draw."""
+    """Return the oldest version that holds the scene, so that older releases can open it."""
     newer = (
         isinstance(scene.system, Flame | System3D),
         scene.tone.flam3,
@@ -78,50 +78,53 @@ def _version(scene: Scene) -> int:
     return VERSION if any(newer) else 1
 
 
-def _transform(part: Xform, weight: Fraction | None, in_flame: bool) -> dict[str, object]:
+def _xform_keys(xform: Xform, weight: Fraction | None, is_flame: bool) -> dict[str, object]:
+    """Return a map's keys other than those of its affine part. None means "leave it out"."""
     return {
-        **_affine(part.affine),
-        "variations": spelled_out(part.variations) if in_flame else None,
-        "post": None if part.post == IDENTITY else _affine(part.post),
+        "variations": spelled_out(xform.variations) if is_flame else None,
+        "post": None if xform.post == IDENTITY else _affine_keys(xform.post),
         "probability": weight,
-        "xaos": part.xaos or None,
-        "color": part.color,
-        "color_speed": part.color_speed,
-        "opacity": None if part.opacity == 1 else part.opacity,
+        "xaos": xform.xaos or None,
+        "color": xform.color,
+        "color_speed": xform.color_speed,
+        "opacity": None if xform.opacity == 1 else xform.opacity,
     }
 
 
-def _affine(each: AffineMap | AffineMap3D) -> dict[str, object]:
-    if isinstance(each, AffineMap3D):
-        return {"matrix": tuple(row[:3] for row in each.rows), "offset": each.coefficients[9:]}
-    return {"matrix": ((each.a, each.b), (each.c, each.d)), "offset": (each.e, each.f)}
+def _affine_keys(affine: AffineMap | AffineMap3D) -> dict[str, object]:
+    if isinstance(affine, AffineMap3D):
+        return {"matrix": tuple(row[:3] for row in affine.rows), "offset": affine.coefficients[9:]}
+    return {"matrix": ((affine.a, affine.b), (affine.c, affine.d)), "offset": (affine.e, affine.f)}
 
 
-def _block(heading: str, **values: object) -> str:
-    lines = [f"{key} = {_value(value)}" for key, value in values.items() if value is not None]
+def _table(heading: str, **values: object) -> str:
+    """Return a heading, and a line for each value that is not None."""
+    lines = [f"{key} = {_value_text(value)}" for key, value in values.items() if value is not None]
     return "\n".join([heading, *lines, ""])
 
 
-def _value(value: object) -> str:
+def _value_text(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):
         return '"' + "".join(map(_escaped, value)) + '"'
     if isinstance(value, tuple):
-        return "[" + ", ".join(map(_value, value)) + "]"
+        return "[" + ", ".join(map(_value_text, value)) + "]"
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_value(each)}" for key, each in value.items()) + " }"
-    return _number(exact(value))
+        pairs = (f"{key} = {_value_text(each)}" for key, each in value.items())
+        return "{ " + ", ".join(pairs) + " }"
+    return _number_text(exact(value))
 
 
-def _number(value: Fraction) -> str:
+def _number_text(value: Fraction) -> str:
+    """Return the number exactly: as a decimal, or else as a fraction in quotes."""
     text = exact_text(value)
-    return _value(text) if "/" in text else text
+    return _value_text(text) if "/" in text else text
 
 
 def _escaped(character: str) -> str:
     if character in '"\\':
         return "\\" + character
-    if re.match("[\ud800-\udfff]", character):  # From a file name that is not Unicode.
+    if re.match("[\ud800-\udfff]", character):  # A file's name that is not Unicode gives these.
         return "\ufffd"
     return character if character.isprintable() else f"\\U{ord(character):08x}"

@@ -1,4 +1,4 @@
-"""Tables of `a b c d e f [p]`: CSV, TSV or pasted text, with or without a header."""
+"""Reads and writes tables of `a b c d e f [p]`: CSV, TSV or pasted text. A header is optional."""
 
 import math
 import re
@@ -10,21 +10,21 @@ from pathlib import Path
 from gpu_ifs.errors import InputError, check_count, located, quoted, warn
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
-from gpu_ifs.formats.table.cells import Row, is_number, number, split_rows
-from gpu_ifs.formats.table.pasted import plain_lines
+from gpu_ifs.formats.table.cells import Row, is_number, number, plain_lines, split_rows
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.limits import MAX_MAPS, check_map_count
 from gpu_ifs.model.numbers import exact
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.weights import sums_to_one
 
-Columns = dict[str, int]
+Columns = dict[str, int]  # Each column's index, by its standard name.
 
 MAX_ROWS, MAX_CELLS = 4 * MAX_MAPS, 2**21
 
-_LONGEST_HEADING = 200
+_MAX_HEADING_LENGTH = 200
 _COEFFICIENTS = ("a", "b", "c", "d", "e", "f")
 _ROTATION_FORM = ("r", "s", "theta", "phi", "e", "f")
+# Each column's standard name, and its other spellings.
 _SPELLINGS = {
     "a": "a11 m11",
     "b": "a12 m12",
@@ -69,11 +69,12 @@ def _header_and_rows(scene: Scene) -> list[list[str]]:
 
 
 def _scene(above: Sequence[Row], body: Sequence[Row], path: str) -> Scene:
+    """Return the scene of the rows in `body`. Those `above` are titles and headers."""
     if not body:
         raise InputError(f"{path}: no maps found; each needs a row of numbers a b c d e f [p]")
-    header = max(reversed(above), key=lambda row: len(set(_names(row)) - {""}), default=None)
-    if header and len(set(_names(header)) - {""}) >= 4:
-        body = [row for row in body if row.cells != header.cells]  # Repeated on each page.
+    header = max(reversed(above), key=lambda row: len(set(_column_names(row)) - {""}), default=None)
+    if header and len(set(_column_names(header)) - {""}) >= 4:
+        body = [row for row in body if row.cells != header.cells]  # Each page may repeat it.
         columns = _named_columns(header, body, path)
     else:
         columns = _unnamed_columns(body, path)
@@ -93,7 +94,7 @@ def _scene(above: Sequence[Row], body: Sequence[Row], path: str) -> Scene:
 
 
 def _sections(rows: Sequence[Row]) -> tuple[Sequence[Row], Sequence[Row]]:
-    """The titles and headers above the maps, and the maps. Notes below them are dropped."""
+    """Return the titles and headers above the maps, and the maps. Notes below are dropped."""
     places = [place for place, row in enumerate(rows) if _is_data(row)]
     if len(places) > 1 and _counts_up([cell for cell in rows[places[0]].cells if cell]):
         del places[0]  # pandas heads unnamed columns 0, 1, 2, ...
@@ -102,35 +103,41 @@ def _sections(rows: Sequence[Row]) -> tuple[Sequence[Row], Sequence[Row]]:
 
 
 def _is_data(row: Row) -> bool:
-    """Errs towards yes: a damaged row must be reported, not passed over as a title."""
+    """Return whether the row is meant as a map.
+
+    In doubt it is, because a damaged row must be reported and not skipped as a title.
+    """
     filled = [cell for cell in row.cells if cell]
     if filled[0].casefold() in ("total", "sum"):
         return False
     words = re.split(r"[\s,;|]+", " ".join(filled))
     with_digits = sum(any(map(str.isdigit, word)) for word in words)
-    # Mixed separators, or fractions that a spreadsheet took for dates.
-    mangled = with_digits >= max(5, len(words) - 2) and any(map(is_number, words))
-    return mangled or row.number_count >= 4 or row.number_count > len(filled) / 2
+    # Rows are damaged by mixed separators, or by fractions that a spreadsheet took for dates.
+    is_damaged = with_digits >= max(5, len(words) - 2) and any(map(is_number, words))
+    return is_damaged or row.number_count >= 4 or row.number_count > len(filled) / 2
 
 
 def _is_header(comment: str) -> bool:
+    """Return whether a comment's text names the columns."""
     words = re.split(r"[\s,;]+", re.sub(r"\([^()]*+\)", "", comment).strip())
     if not 6 <= len(words) <= len(_SPELLINGS) + 1:
         return False
-    return len(set(_names(Row(0, tuple(words)))) - {""}) >= max(6, len(words) - 1)
+    return len(set(_column_names(Row(0, tuple(words)))) - {""}) >= max(6, len(words) - 1)
 
 
 def _counts_up(cells: Sequence[str]) -> bool:
+    """Return whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
     words = [re.sub(r"[.,]0*$|[.,]0+e\+0+$", "", cell) for cell in cells]
     return len(words) > 1 and any(
         words == [str(start + step) for step in range(len(words))] for start in (0, 1)
     )
 
 
-def _names(header: Row) -> list[str]:
-    """Each cell's standard name, or "". Units and subscripts are dropped: "p (%)", "a_i"."""
+def _column_names(header: Row) -> list[str]:
+    """Return each cell's standard name, or "". Units and subscripts are dropped: "p (%)", "a_i"."""
     cells = (
-        re.sub(r"^prob.*|^p\W*%", "p", cell[:_LONGEST_HEADING].casefold()) for cell in header.cells
+        re.sub(r"^prob.*|^p\W*%", "p", cell[:_MAX_HEADING_LENGTH].casefold())
+        for cell in header.cells
     )
     return [
         _NAMES.get(cell) or _NAMES.get(re.sub(r"\s*[(\[].*|_?[i\u1d62]$|[$_{}]", "", cell), "")
@@ -139,7 +146,8 @@ def _names(header: Row) -> list[str]:
 
 
 def _named_columns(header: Row, body: Sequence[Row], path: str) -> Columns:
-    names = _names(header)
+    """Return the columns that the header names, and refuse a header that does not fit the rows."""
+    names = _column_names(header)
     # R and pandas print row labels with no name above them.
     labels = [row.cell(0) for row in body]
     if all(row.cell(len(names)) for row in body) and (
@@ -152,8 +160,8 @@ def _named_columns(header: Row, body: Sequence[Row], path: str) -> Columns:
     if missing := [name for name in form if name not in names]:
         raise InputError(f"{where}: the header has no column {', '.join(missing)}")
     wanted = [name for name in (*form, "p") if name in names]
-    if doubled := [name for name in wanted if names.count(name) > 1]:
-        raise InputError(f"{where}: the header has two columns for {doubled[0]}")
+    if repeated := [name for name in wanted if names.count(name) > 1]:
+        raise InputError(f"{where}: the header has two columns for {repeated[0]}")
     if {"g", "h", "k"} <= {cell.casefold() for cell in header.cells}:
         raise InputError(f"{where}: this is a 3D system, which goes in a .ifs or .toml file")
     for row in body:
@@ -176,6 +184,7 @@ def _named_columns(header: Row, body: Sequence[Row], path: str) -> Columns:
 
 
 def _unnamed_columns(body: Sequence[Row], path: str) -> Columns:
+    """Return the columns of a table with no header: a b c d e f [p], after any index or labels."""
     filled = [(at, cell) for row in body for at, cell in enumerate(row.cells) if cell]
     numeric = {at for at, cell in filled if is_number(cell)}
     # Text in the middle is a damaged number, not a label.
@@ -184,7 +193,7 @@ def _unnamed_columns(body: Sequence[Row], path: str) -> Columns:
     if used and _has_index(body, used):
         del used[0]
     if len(used) == 6 and re.match(r"[-+]?[.,]?\d", body[0].cell(used[-1] + 1)):
-        used.append(used[-1] + 1)  # Damaged probabilities, not notes.
+        used.append(used[-1] + 1)  # This column holds damaged probabilities, not notes.
     if len(used) in (6, 7):
         return dict(zip((*_COEFFICIENTS, "p"), used, strict=False))
 
@@ -195,25 +204,28 @@ def _unnamed_columns(body: Sequence[Row], path: str) -> Columns:
             f"{where}: {row.number_count} numbers make a 3D map, which goes in a .ifs or .toml "
             "file; decimal commas need semicolons or tabs between the columns"
         )
-    raise InputError(f"{where}: {row.number_count} numbers, but a map needs a b c d e f [p]")
+    raise InputError(
+        f"{where}: {row.number_count} numbers, but a map needs 6 or 7 (a b c d e f [p])"
+    )
 
 
 def _has_index(body: Sequence[Row], used: Sequence[int]) -> bool:
+    """Return whether the first of the `used` columns only numbers the rows."""
     first = [row.cell(used[0]) for row in body]
     if len(used) == 8:
         return _counts_up(first) or first in (["0"], ["1"])
     if len(used) != 7 or not _counts_up(first):
         return False
-    # Two maps may really have a = 0 and a = 1; their last column then gives them away.
+    # Two maps may really have a = 0 and a = 1; their last column then holds probabilities.
     last = [row.cell(used[-1]) for row in body]
     if len(body) > 2 or not all(map(is_number, last)):
         return True
-    shares = [number(cell) for cell in last]
-    return not (min(shares) > 0 and sums_to_one(shares))
+    weights = [number(cell) for cell in last]
+    return not (min(weights) > 0 and sums_to_one(weights))
 
 
 def _check_separators(body: Sequence[Row], columns: Columns, path: str) -> None:
-    """Beside decimal points, the comma of "1,000" is no decimal comma."""
+    """Refuse a cell such as "1,000" in a table with decimal points, where its comma is unclear."""
     cells = [(row.line, row.cell(column)) for row in body for column in columns.values()]
     if any("." in cell for _, cell in cells):
         for line, cell in cells:
