@@ -11,7 +11,7 @@ from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.flame import Flame, Xform, dead_end, flipped
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients
 from gpu_ifs.model.numbers import exact, looks_numeric, whole
-from gpu_ifs.model.variations import parameter_owners, variation_specs
+from gpu_ifs.model.variations import aliases, parameter_owners, variation_specs
 
 # flam3's variations, in the order in which the oldest files number them.
 FLAM3_VARIATIONS = tuple(
@@ -24,17 +24,6 @@ FLAM3_VARIATIONS = tuple(
     separation split splits stripes wedge wedge_julia wedge_sph whorl waves2 exp log sin cos tan sec
     csc cot sinh cosh tanh sech csch coth auger flux mobius""".split()  # noqa: SIM905
 )
-_ALIASES = {
-    **{
-        f"{part}_{term}": f"mobius_{part}_{term}".lower()
-        for part in ("Re", "Im")
-        for term in "ABCD"
-    },
-    **{
-        f"oscope_{name}": f"oscilloscope_{name}"
-        for name in ("separation", "frequency", "amplitude", "damping")
-    },
-}
 _XFORM_ATTRIBUTES = re.compile(
     "weight|color|color_speed|symmetry|coefs|post|chaos|opacity|plotmode|var1?|enabled"
 )
@@ -146,7 +135,7 @@ def _affine(child: ElementReader, name: str) -> AffineMap:
 
 def _variations(child: ElementReader) -> dict[str, Fraction]:
     """Return the weights and parameters of the variations in use, in the file's order."""
-    given = {_ALIASES.get(key, key): key for key in child.attributes if child.has(key)}
+    given = {aliases().get(key, key): key for key in child.attributes if child.has(key)}
     settings: dict[str, Fraction] = {}
     for name, key in given.items():  # As in flam3, the numbered forms drop all weights before them.
         if name == "var1":
@@ -189,7 +178,7 @@ def unsupported_variations(child: ElementReader) -> list[str]:
 
 
 def _is_known(name: str) -> bool:
-    if name in variation_specs() or name in parameter_owners() or name in _ALIASES:
+    if name in variation_specs() or name in parameter_owners() or name in aliases():
         return True
     return bool(_XFORM_ATTRIBUTES.fullmatch(name) or _IGNORED_ATTRIBUTES.fullmatch(name[:100]))
 
