@@ -2,12 +2,13 @@
 
 import json
 from fractions import Fraction
+from itertools import permutations
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gpu_ifs import AffineMap, GpuIfsWarning, InputError, Scene, load, render, save
@@ -223,6 +224,16 @@ def test_a_flame_is_saved_whole(name):
         assert ElementTree.parse(name).getroot().get("name") == 'a <b> & "c" é'
 
 
+@pytest.mark.parametrize("name", ["b.flame", "b.toml"])
+@pytest.mark.parametrize("order", list(permutations(["swirl", "linear", "pre_blur"])), ids=" ".join)
+def test_variations_keep_their_order(name, order):
+    weights = dict.fromkeys(order, 0.5)
+    scene = read(flame(TRIO + xform(**weights) + xform("finalxform", **weights)))
+    save(scene, name)
+    for system in (scene.system, load(name).system):
+        assert tuple(system.xforms[-1].variations) == tuple(system.final.variations) == order
+
+
 @pytest.mark.parametrize("name", ["b.png", "b.tif"])
 def test_a_picture_carries_its_flame_and_its_quality(name):
     first = render(read(RICH), spp=3, supersample=2, seed=4)
@@ -262,6 +273,7 @@ def test_a_scene_names_variations_as_a_flame_does():
 
 
 @pytest.mark.filterwarnings("ignore::gpu_ifs.GpuIfsWarning")
+@example([])
 @given(
     st.lists(
         st.tuples(st.integers(0, 900), st.integers(0, 9), st.text("<>/\"'= &;-0.e,x", max_size=4))
@@ -276,4 +288,4 @@ def test_a_damaged_file_is_read_or_refused(damage):
             isinstance(entry.build().system, Flame) for entry in flame_reader.read(text, "a.flame")
         )
     except InputError as error:
-        assert str(error).startswith("a.flame")
+        assert text != RICH and str(error).startswith("a.flame")

@@ -7,14 +7,13 @@ import warnings
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from PIL import Image
 
-from gpu_ifs import GpuIfsWarning, InputError, load, render, save
+from gpu_ifs import GpuIfsWarning, InputError, Scene, load, render, save
 from gpu_ifs.cli.info import info_command
 from gpu_ifs.formats.looks import read_color, read_palette
 from gpu_ifs.formats.print_size import size_and_dpi
@@ -35,23 +34,24 @@ from support.spoiling import (
     mutated,
     number,
     table_text,
-    with_odd_fact,
+    with_odd_value,
 )
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
 
 TINY = {"size": (12, 8), "samples": 500, "backend": "cpu", "threads": 1}
 
-chances = st.integers(0, 2**32).map(random.Random)
-
 
 @contextmanager
 def works_or_is_refused():
+    """Let the block end in an InputError, and check its messages. Yield whether it `worked`."""
+    outcome = SimpleNamespace(worked=False)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         messages = []
         try:
-            yield
+            yield outcome
+            outcome.worked = True
         except InputError as error:
             messages.append(str(error))
     assert [each.message for each in caught if each.category is not GpuIfsWarning] == [], [
@@ -63,60 +63,61 @@ def works_or_is_refused():
 
 
 def check_reading(source):
-    """Gives whether its first entry opens."""
-    opened = False
-    with works_or_is_refused():
+    """Return whether the source's first entry opens. If so, it must survive a .toml file."""
+    with works_or_is_refused() as outcome:
         scene = read_entries(source, ignore_unsupported=True)[0].build()
-        opened = True
-    if opened:
+    if outcome.worked:
         assert scene_reader.read(scene_writer.write(scene), "")[0].build() == scene
-    return opened
+    return outcome.worked
 
 
 def check_using(source):
-    with works_or_is_refused():
+    """Describe, save and render a source that opens. Return whether it was rendered."""
+    with warnings.catch_warnings(action="ignore"):
         scene = load(source, ignore_unsupported=True)
     for as_json in (False, True):
         with works_or_is_refused():
             info_command.callback(source, None, True, as_json)
     for suffix in WRITTEN:
-        is_written = False
-        with works_or_is_refused():
+        with works_or_is_refused() as outcome:
             save(scene, f"out{suffix}")
-            is_written = True
-        if is_written:
+        assert outcome.worked or suffix != ".toml"
+        if outcome.worked:
             with warnings.catch_warnings(action="ignore"):
                 assert len(load(f"out{suffix}").system.maps) == len(scene.system.maps)
-    with works_or_is_refused():
+    with works_or_is_refused() as outcome:
         assert np.isfinite(render(scene, **TINY).density).all()
+    return outcome.worked
 
 
 @pytest.mark.parametrize("name", GRAMMARS)
 def test_a_spoilt_file_opens_and_works_or_is_refused(name):
-    chance, opened = random.Random(1), 0
+    rng, opened, rendered = random.Random(1), 0, []
     for _ in range(120):
-        Path(name).write_bytes(encoded(chance, mutated(chance, GRAMMARS[name](chance))))
+        Path(name).write_bytes(encoded(rng, mutated(rng, GRAMMARS[name](rng))))
         if check_reading(name) and (opened := opened + 1) <= 2:
-            check_using(name)
+            rendered.append(check_using(name))
     assert 12 < opened < 108
+    assert any(rendered)
 
 
-def check_options(chance):
-    text = chance.choice(
-        ["24x36in", "A2-landscape", "rgb(1,2,3),#123456", "viridis_r", "1/3", "9x9"]
-    )
-    text = mutated(chance, text)
+def check_options(rng):
+    text = rng.choice(["24x36in", "A2-landscape", "rgb(1,2,3),#123456", "viridis_r", "1/3", "9x9"])
+    text = mutated(rng, text)
     for read in (exact, read_color, read_palette, picture_size):
         with works_or_is_refused():
             read(text)
-    with works_or_is_refused():
-        size_and_dpi(chance.choice([None, "20x30"]), text, chance.choice([None, number(chance, 1)]))
+    with works_or_is_refused() as outcome:
+        size_and_dpi(rng.choice([None, "20x30"]), text, rng.choice([None, number(rng, 1)]))
+    return outcome.worked
 
 
-def check_points(chance):
-    Path("p.txt").write_bytes(encoded(chance, mutated(chance, table_text(chance, (1, 2, 3)))))
-    with works_or_is_refused():
-        read_set("p.txt")
+def check_points(rng):
+    Path("p.txt").write_bytes(encoded(rng, mutated(rng, table_text(rng, (1, 2, 3)))))
+    with works_or_is_refused() as outcome:
+        found = read_set("p.txt")
+        assert isinstance(found, Scene) or (len(found.points) and np.isfinite(found.points).all())
+    return outcome.worked
 
 
 @cache
@@ -126,48 +127,62 @@ def image_bytes(suffix, mode):
     return stream.getvalue()
 
 
-def check_silhouette(chance):
+def check_silhouette(rng):
     usual = [(each, "RGB") for each in (".png", ".jpg", ".bmp", ".gif", ".webp", ".ppm", ".tif")]
-    suffix, mode = chance.choice([*usual, (".tif", "F"), (".png", "RGBA")])
-    Path(f"a{suffix}").write_bytes(damaged(chance, image_bytes(suffix, mode)))
-    with works_or_is_refused():
+    suffix, mode = rng.choice([*usual, (".tif", "F"), (".png", "RGBA")])
+    Path(f"a{suffix}").write_bytes(damaged(rng, image_bytes(suffix, mode)))
+    with works_or_is_refused() as outcome:
         assert len(read_set(f"a{suffix}").points)
+    return outcome.worked
 
 
-def check_array(chance):
+def check_array(rng):
     np.save(stream := io.BytesIO(), np.arange(20.0).reshape(10, 2))
-    header = mutated(chance, stream.getvalue()[10:128].decode()).encode()[:118].ljust(118)
+    header = mutated(rng, stream.getvalue()[10:128].decode()).encode()[:118].ljust(118)
     Path("a.npy").write_bytes(stream.getvalue()[:10] + header + stream.getvalue()[128:])
-    with works_or_is_refused():
-        read_set("a.npy")
+    with works_or_is_refused() as outcome:
+        points = read_set("a.npy").points
+        assert points.size and np.isin(points, np.arange(20)).all()
+    return outcome.worked
 
 
-def check_embedded(chance):
-    name = chance.choice(["scene_version_1.png", "scene_version_1.tif"])
-    Path(name).write_bytes(damaged(chance, (DATA / name).read_bytes()))
-    if check_reading(name) and name.endswith(".png"):  # A TIFF has no checksum.
+def check_embedded(rng):
+    name = rng.choice(["scene_version_1.png", "scene_version_1.tif"])
+    Path(name).write_bytes(damaged(rng, (DATA / name).read_bytes()))
+    opened = check_reading(name)
+    if opened and name.endswith(".png"):  # A TIFF has no checksum.
         assert load(name) == load(DATA / name)
-
-
-def check_packing(chance):
-    arrays = {"one": np.arange(60, dtype=np.uint64).reshape(3, 5, 4), "other": np.ones((2, 2))}
-    with works_or_is_refused():
-        for array in unpack(damaged(chance, b"".join(pack({}, **arrays))))[1].values():
-            assert array.tobytes() in [each.tobytes() for each in arrays.values()]
+    return opened
 
 
 @pytest.mark.parametrize(
-    "check",
-    [check_options, check_points, check_silhouette, check_array, check_embedded, check_packing],
+    "check", [check_options, check_points, check_silhouette, check_array, check_embedded]
 )
-@settings(max_examples=40)
-@given(chance=chances)
-def test_other_spoilt_input_is_read_or_refused(check, chance):
-    check(chance)
+def test_other_spoilt_input_is_read_or_refused(check):
+    assert {check(random.Random(seed)) for seed in range(60)} == {True, False}
+
+
+ARRAYS = {"one": np.arange(60, dtype=np.uint64).reshape(3, 5, 4), "other": np.ones((2, 2))}
+
+
+def check_packing(message):
+    """Return whether the message unpacks. If so, it must hold ARRAYS, though under any names."""
+    with works_or_is_refused() as outcome:
+        arrays = unpack(message)[1]
+    if outcome.worked:
+        for found, given in zip(arrays.values(), ARRAYS.values(), strict=True):
+            np.testing.assert_array_equal(found, given, strict=True)
+    return outcome.worked
+
+
+def test_a_spoilt_message_unpacks_unchanged_or_is_refused():
+    rng, message = random.Random(1), b"".join(pack({}, **ARRAYS))
+    assert check_packing(message)
+    assert {check_packing(damaged(rng, message)) for _ in range(500)} == {True, False}
 
 
 def checkpoint_bytes(last_save):
-    """Of a render that stops just after this method of its checkpoint."""
+    """Return the checkpoint of a render that is stopped just after it calls this method."""
     save = getattr(checkpoint.Checkpoint, last_save)
 
     def save_and_stop(*arguments):
@@ -183,28 +198,53 @@ def checkpoint_bytes(last_save):
     return Path("c").read_bytes()
 
 
-def check_checkpoint(chance, data):
-    """The odd facts get good checksums, as another program's would."""
+def with_odd_record(rng, data):
+    """Return the checkpoint with one odd value under good checksums, and the keys that changed."""
     Path("c").write_bytes(data)
     kept = journal.Journal(Path("c"))
     records = [*kept.log(), kept.tail()]
     kept.close()
-    at = chance.choice([at for at, record in enumerate(records) if record])
+    at = rng.choice([at for at, record in enumerate(records) if record])
     head, _, body = records[at].partition(b"\n")
-    records[at] = json.dumps(with_odd_fact(chance, json.loads(head))).encode() + b"\n" + body
+    before, after = json.loads(head), with_odd_value(rng, json.loads(head))
+    records[at] = json.dumps(after).encode() + b"\n" + body
     journal.create(Path("c"), records[0])
     kept = journal.Journal(Path("c"))
     for record in filter(None, records[1:]):
         kept.commit([record], stays=record is not records[-1])
     kept.close()
-    if chance.random() < 0.3:
-        Path("c").write_bytes(damaged(chance, data))
-    with works_or_is_refused():
-        render(load("sierpinski"), checkpoint="c", **TINY)
+    changed = {
+        key for key in before if not isinstance(after, dict) or after.get(key) != before[key]
+    }
+    return Path("c").read_bytes(), changed
+
+
+def check_checkpoint(data, expected):
+    """Return whether the checkpoint resumes. If so, it must give the expected picture, if any."""
+    Path("c").write_bytes(data)
+    with works_or_is_refused() as outcome:
+        picture = render(load("sierpinski"), checkpoint="c", **TINY)
+    if not outcome.worked:
+        assert Path("c").read_bytes() == data
+    elif expected is None:
+        assert np.isfinite(picture.density).all()
+    else:
+        assert np.array_equal(picture.pixels, expected.pixels)
+        assert np.array_equal(picture.density, expected.density)
+    return outcome.worked
+
+
+# Nothing can tell a wrong value of these from a right one, and each shapes the picture.
+TRUSTED_KEYS = {"log_typical_density", "plotted", "position"}
 
 
 @pytest.mark.parametrize("last_save", ["save_partial", "save_tile"])
 def test_a_spoilt_checkpoint_resumes_or_is_refused(last_save):
-    chance, data = random.Random(1), checkpoint_bytes(last_save)
-    for _ in range(20):
-        check_checkpoint(chance, data)
+    rng, data = random.Random(1), checkpoint_bytes(last_save)
+    expected = render(load("sierpinski"), **TINY)
+    assert check_checkpoint(data, expected)
+    resumed = [check_checkpoint(damaged(rng, data), expected) for _ in range(10)]
+    for _ in range(40):
+        odd, changed = with_odd_record(rng, data)
+        resumed.append(check_checkpoint(odd, None if changed & TRUSTED_KEYS else expected))
+    assert set(resumed) == {True, False}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gpu_ifs import AffineMap, InputError, load, render, save
@@ -75,12 +75,13 @@ def test_a_fault_is_named(text, cause):
 WORDS = [*"SRTFPxyz()(),,;:/*^-+=.\n", "polygon(", "sqrt", "step=", "RX(", "0", "2", "1e400", "1/3"]
 
 
+@example([])
 @given(st.lists(st.sampled_from(WORDS)))
 def test_any_string_is_read_or_refused(words):
     try:
         assert read_system("S(1/2)" + "".join(words)).maps
     except InputError as error:
-        assert str(error)
+        assert words and str(error).startswith(("in ", "give a probability"))
 
 
 def test_it_is_read_from_files_too(cli):

@@ -19,7 +19,7 @@ STRIDE = int(os.environ.get("GPU_IFS_SAMPLE_STRIDE", "5"))
 
 
 def walks_off(system):
-    """The plainest chaos game, as a second opinion on a refusal."""
+    """Return whether a plain chaos game diverges, as a second opinion on a refusal."""
     rows, rng = (
         np.array([each.coefficients for each in system.maps], float),
         np.random.default_rng(0),
