@@ -179,6 +179,11 @@ def test_a_spoilt_message_unpacks_unchanged_or_is_refused():
     rng, message = random.Random(1), b"".join(pack({}, **ARRAYS))
     assert check_packing(message)
     assert {check_packing(damaged(rng, message)) for _ in range(500)} == {True, False}
+    assert not any(check_packing(message[:length]) for length in range(len(message)))
+
+
+# It has enough work items for a checkpoint that is saved halfway to hold some of them.
+CHECKPOINTED = TINY | {"samples": 1_000_000}
 
 
 def checkpoint_bytes(last_save):
@@ -193,8 +198,8 @@ def checkpoint_bytes(last_save):
     with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
         patch.setattr(checkpoint.Checkpoint, last_save, save_and_stop)
         patch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
-        patch.setattr("gpu_ifs.rendering.workers._FIRST_SLICE", 100)
-        render(load("sierpinski"), checkpoint="c", **TINY)
+        patch.setattr("gpu_ifs.rendering.workers._FIRST_SLICE", 500_000)
+        render(load("sierpinski"), checkpoint="c", **CHECKPOINTED)
     return Path("c").read_bytes()
 
 
@@ -223,7 +228,7 @@ def check_checkpoint(data, expected):
     """Return whether the checkpoint resumes. If so, it must give the expected picture, if any."""
     Path("c").write_bytes(data)
     with works_or_is_refused() as outcome:
-        picture = render(load("sierpinski"), checkpoint="c", **TINY)
+        picture = render(load("sierpinski"), checkpoint="c", **CHECKPOINTED)
     if not outcome.worked:
         assert Path("c").read_bytes() == data
     elif expected is None:
@@ -241,7 +246,7 @@ TRUSTED_KEYS = {"log_typical_density", "plotted", "position"}
 @pytest.mark.parametrize("last_save", ["save_partial", "save_tile"])
 def test_a_spoilt_checkpoint_resumes_or_is_refused(last_save):
     rng, data = random.Random(1), checkpoint_bytes(last_save)
-    expected = render(load("sierpinski"), **TINY)
+    expected = render(load("sierpinski"), **CHECKPOINTED)
     assert check_checkpoint(data, expected)
     resumed = [check_checkpoint(damaged(rng, data), expected) for _ in range(10)]
     for _ in range(40):
