@@ -1,4 +1,4 @@
-"""The window's frame rate, its delay from input to new samples, and its memory over a long sitting.
+"""The window's frame rate, its delay from input to new samples, and its memory over a long run.
 
 It needs an X display as large as the window, and xdotool. With no screen:
 
@@ -31,88 +31,100 @@ Send = Callable[[str], None]
 
 
 @contextmanager
-def driven(source: str, size: Size, backend: str) -> Iterator[tuple[App, Send]]:
-    """The real window, in this process so that its state can be read, and real input to it."""
-    found, setting = read_source(source), RendererOptions(backend, None, Quality())
+def open_window(source: str, size: Size, backend: str) -> Iterator[tuple[App, Send]]:
+    """Yield the real window's App, and a function that sends it xdotool commands.
+
+    The App runs in this process, so that its state can be read.
+    """
+    loaded, options = read_source(source), RendererOptions(backend, None, Quality())
     with (
-        run.open_app(found, found.scene, size, setting, lambda message: None) as app,
-        subprocess.Popen(["xdotool", "-"], stdin=subprocess.PIPE, text=True, bufsize=1) as hand,
+        run.open_app(loaded, loaded.scene, size, options, lambda message: None) as app,
+        subprocess.Popen(["xdotool", "-"], stdin=subprocess.PIPE, text=True, bufsize=1) as xdotool,
     ):
         while not app.frames:
             app.step()
         window = subprocess.check_output(["xdotool", "search", "--name", "gpu-ifs$"], text=True)
 
         def send(command: str) -> None:
-            print(command.replace("WINDOW", window.split()[-1]), file=hand.stdin)
+            print(command.replace("WINDOW", window.split()[-1]), file=xdotool.stdin)
 
         send("windowmove WINDOW 0 0")
         send(f"mousemove {size[0] // 2} {size[1] // 2}")
-        linger(app, 1.5)
+        run_for(app, 1.5)
         yield app, send
-        app.session.is_over = True
+        app.session.is_closed = True
 
 
-def linger(app: App, seconds: float) -> None:
+def run_for(app: App, seconds: float) -> None:
     until = time.perf_counter() + seconds
     while time.perf_counter() < until:
         app.step()
 
 
 def delays(app: App, send: Send, inputs: list[tuple[float, str]]) -> list[float]:
-    """For each input, sent after its pause, the milliseconds until the swap that first shows it."""
-    session, found = app.session, []
+    """Send each (pause, command), and return the milliseconds until a swap first shows each."""
+    session, milliseconds = app.session, []
     sent: deque[tuple[float, str]] = deque()
     taken: deque[tuple[float, int]] = deque()
 
-    def play() -> None:
+    def send_inputs() -> None:
         for pause, command in inputs:
             time.sleep(pause)
             sent.append((time.perf_counter(), command))
             send(command)
 
-    threading.Thread(target=play, daemon=True).start()
-    while len(found) < len(inputs):
-        before, pictures = session.wish, app.pictures
+    threading.Thread(target=send_inputs, daemon=True).start()
+    while len(milliseconds) < len(inputs):
+        before, pictures = session.request, app.pictures
         app.step()
-        if session.wish is not before:
+        if session.request is not before:
             # A later move may be on its way still, so each is known by where it put the pointer.
             here = "mousemove {:.0f} {:.0f}".format(*session.pointer.at)
             commands = [command for _, command in sent.copy()]
             for _ in range(commands.index(here) + 1 if here in commands else len(commands)):
-                taken.append((sent.popleft()[0], session.wish.serial))
-        while app.pictures > pictures and taken and taken[0][1] <= session.shot.serial:
-            found.append(1000 * (time.perf_counter() - taken.popleft()[0]))
-    return found
+                taken.append((sent.popleft()[0], session.request.serial))
+        while app.pictures > pictures and taken and taken[0][1] <= session.live_frame.serial:
+            milliseconds.append(1000 * (time.perf_counter() - taken.popleft()[0]))
+    return milliseconds
 
 
 def latencies(source: str, size: Size, backend: str) -> dict[str, list[float]]:
-    """Single inputs come at random moments of the refinement. A steady drag has 60 a second."""
-    rng, found = random.Random(1), {}
+    """Return the delays in milliseconds for each kind of input.
+
+    Single inputs come at random moments of the refinement. A steady drag has 60 moves a second.
+    """
+    rng, milliseconds = random.Random(1), {}
 
     def drag(start: tuple[float, float], pauses: list[float]) -> list[float]:
         x, y = map(round, start)
         send(f"mousemove {x} {y} mousedown 1")
-        linger(app, 0.3)
+        run_for(app, 0.3)
         turns = (2 * math.pi * (step + 1) / 61 for step in range(len(pauses)))
         reach = size[1] / 12
         places = ((x + reach * math.sin(turn), y + reach * (math.cos(turn) - 1)) for turn in turns)
         moves = (f"mousemove {round(across)} {round(down)}" for across, down in places)
         measured = delays(app, send, list(zip(pauses, moves, strict=True)))
         send("mouseup 1 key ctrl+z z")
-        linger(app, 0.5)
+        run_for(app, 0.5)
         return measured
 
-    with driven(source, size, backend) as (app, send):
+    with open_window(source, size, backend) as (app, send):
         state, middle = app.session.state, (size[0] / 2, size[1] / 2)
         single = [rng.uniform(0.3, 0.9) * max(size[1] / 1080, 1) for _ in range(30)]
         notches = (f"click {4 if step // 5 % 2 == 0 else 5}" for step in range(len(single)))
-        found["wheel"] = delays(app, send, list(zip(single, notches, strict=True)))
-        found["pan"], found["steady pan"] = drag(middle, single), drag(middle, [1 / 60] * 240)
+        milliseconds["wheel"] = delays(app, send, list(zip(single, notches, strict=True)))
+        milliseconds["pan"], milliseconds["steady pan"] = (
+            drag(middle, single),
+            drag(middle, [1 / 60] * 240),
+        )
         send("key e")
-        linger(app, 0.5)
-        grip = state.outlines()[1][state.selected].at(0.5, 0.7)
-        found["map"], found["steady map"] = drag(grip, single), drag(grip, [1 / 60] * 240)
-    return found
+        run_for(app, 0.5)
+        start = state.outlines()[1][state.selected].at(0.5, 0.7)
+        milliseconds["map"], milliseconds["steady map"] = (
+            drag(start, single),
+            drag(start, [1 / 60] * 240),
+        )
+    return milliseconds
 
 
 def frame_rate(source: str, size: Size, backend: str) -> dict[str, float | str]:
@@ -123,22 +135,22 @@ def frame_rate(source: str, size: Size, backend: str) -> dict[str, float | str]:
 
 
 def memory(source: str, backend: str, frames: int) -> list[tuple[float, float]]:
-    """In MiB, of the window and of the renderer: the peak in each fifth of the frames."""
+    """Return the peak MiB of (the window, the renderer) in each fifth of the frames."""
     rng, this, peaks = random.Random(2), psutil.Process(), [(0.0, 0.0)] * 5
-    with driven(source, (1280, 720), backend) as (app, send):
+    with open_window(source, (1280, 720), backend) as (app, send):
         state, app.frames = app.session.state, 0
         renderer = max(this.children(), key=lambda child: child.memory_info().rss)
         send("key e")
         while (part := 5 * app.frames // frames) < 5:
             send(f"windowsize WINDOW {rng.randrange(900, 1400)} {rng.randrange(500, 800)} key z")
-            linger(app, 0.1)
+            run_for(app, 0.1)
             x, y = map(round, state.outlines()[1][state.selected].at(0.5, 0.5))
             send(f"mousemove {x} {y} mousedown 1")
             for _ in range(12):
                 send(f"mousemove {x + rng.randrange(-20, 21)} {y + rng.randrange(-20, 21)}")
-                linger(app, 0.03)
+                run_for(app, 0.03)
             send(f"mouseup 1 key {rng.choice(['p', 'x', 'period', 'c Delete', 'ctrl+z'])}")
-            linger(app, rng.choice([0.05, 0.5]))
+            run_for(app, rng.choice([0.05, 0.5]))
             now = (each.memory_info().rss / 2**20 for each in (this, renderer))
             peaks[part] = tuple(map(max, peaks[part], now))
     return peaks
@@ -156,10 +168,10 @@ def main() -> None:
 
     for size in map(picture_size, options.sizes):
         psutil.cpu_times_percent()
-        facts = frame_rate(options.source, size, options.backend)
-        print(f"{size[0]}x{size[1]} on {facts['device']}, shown by {facts['display']}")
-        millions = facts["samples_per_second"] / 1e6
-        print(f"  {facts['fps']:.1f} frames and {millions:.0f}M samples a second")
+        stats = frame_rate(options.source, size, options.backend)
+        print(f"{size[0]}x{size[1]} on {stats['device']}, shown by {stats['display']}")
+        millions = stats["samples_per_second"] / 1e6
+        print(f"  {stats['fps']:.1f} frames and {millions:.0f}M samples a second")
         for name, values in latencies(options.source, size, options.backend).items():
             median, ninth = statistics.median(values), statistics.quantiles(values, n=10)[-1]
             print(

@@ -1,4 +1,4 @@
-"""Work that must not hold up the window: in a thread if it is brief, or else in a process."""
+"""Threads, processes and signals, for work that must not block the window."""
 
 import multiprocessing
 import signal
@@ -16,13 +16,16 @@ PROCESSES = multiprocessing.get_context("spawn")
 _INTERRUPTS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
-def in_background(work: Callable[[], Result]) -> "Future[Result]":
-    """Unlike an executor's thread, this one does not delay the program's end."""
+def run_in_thread(function: Callable[[], Result]) -> "Future[Result]":
+    """Call `function` in a daemon thread, and return its future.
+
+    An executor's thread would delay the program's exit.
+    """
     future: Future[Result] = Future()
 
     def run() -> None:
         try:
-            future.set_result(work())
+            future.set_result(function())
         except Exception as error:
             future.set_exception(error)
 
@@ -30,8 +33,11 @@ def in_background(work: Callable[[], Result]) -> "Future[Result]":
     return future
 
 
-def started_process(target: Callable[..., None], *arguments: Any) -> BaseProcess:
-    """It starts deaf to Ctrl-C, which a terminal sends to all, and is the window's to handle."""
+def start_process(target: Callable[..., None], *arguments: Any) -> BaseProcess:
+    """Start a process that ignores Ctrl-C, and return it.
+
+    A terminal sends Ctrl-C to every process in the group, but only the window must act on it.
+    """
     process = PROCESSES.Process(target=target, args=arguments, daemon=True)
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
@@ -41,8 +47,11 @@ def started_process(target: Callable[..., None], *arguments: Any) -> BaseProcess
     return process
 
 
-def give_way(niceness: int) -> None:
-    """Lets the window go before a process that fills every core. Windows ignores the amount."""
+def lower_priority(niceness: int) -> None:
+    """Lower this process's priority, so that the window stays responsive, and ignore Ctrl-C.
+
+    Windows disregards `niceness`, and always uses its below-normal class.
+    """
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -55,10 +64,13 @@ def give_way(niceness: int) -> None:
 
 @contextmanager
 def interrupts_handled(handler: Callable[[int, Any], None]) -> Iterator[None]:
-    """Ctrl-C and requests to end, but for any that the program was started deaf to."""
+    """Send SIGINT, SIGTERM and SIGHUP to `handler` within the block.
+
+    A signal that the program was started to ignore stays ignored.
+    """
     numbers = [getattr(signal, name) for name in _INTERRUPTS if hasattr(signal, name)]
-    heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
-    before = {number: signal.signal(number, handler) for number in heeded}
+    handled = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
+    before = {number: signal.signal(number, handler) for number in handled}
     try:
         yield
     finally:

@@ -17,7 +17,10 @@ _MOST_COMPLETIONS = 24
 
 
 def free_path(name: str, suffix: str, folder: Path = Path(), taken: Container[Path] = ()) -> Path:
-    """A scene's name comes from a file, so it must not be able to point to another folder."""
+    """Return a path in `folder` that neither exists nor is `taken`, numbered if necessary.
+
+    `name` may come from a file, so it is stripped of anything that could lead to another folder.
+    """
     stem = safe_stem(name) or "scene"
     numbers = chain([""], (f"-{number}" for number in count(2)))
     paths = (folder / f"{stem}{number}{suffix}" for number in numbers)
@@ -25,7 +28,10 @@ def free_path(name: str, suffix: str, folder: Path = Path(), taken: Container[Pa
 
 
 def typed_path(text: str, default_suffix: str = "") -> str:
-    """File managers copy a path with quotes around it."""
+    """Return the path that was typed, with `~` expanded and a suffix added if it has none.
+
+    Quotes are removed, because file managers put them around a copied path.
+    """
     path = os.path.expanduser(text.strip().strip("\"'"))  # noqa: PTH111 - Path's may raise.
     if not path or "\0" in path:
         raise InputError("type the name of a file")
@@ -34,28 +40,34 @@ def typed_path(text: str, default_suffix: str = "") -> str:
 
 
 @lru_cache(maxsize=1)
-def completions(text: str, asked: object) -> str:
-    """The folder that the text points into, and what in it may be meant. Once for each `asked`."""
+def completions(text: str, cache_key: object) -> str:
+    """Return a line that names the folder in `text` and the files there that complete it.
+
+    The folder is read again only when `text` or `cache_key` changes.
+    """
     folder, start = os.path.split(os.path.expanduser(text.strip()))  # noqa: PTH111
     try:
-        with os.scandir(folder or ".") as found:
-            names = [each.name + os.sep * each.is_dir() for each in found]
+        with os.scandir(folder or ".") as listing:
+            names = [each.name + os.sep * each.is_dir() for each in listing]
     except (OSError, ValueError):
         return ""
     openable = (name for name in names if name.lower().endswith((os.sep, *READABLE)))
-    meant = sorted(name for name in openable if name.startswith(start) and name[0] != ".")
-    more = ["..."] * (len(meant) > _MOST_COMPLETIONS)
-    return f"In {Path(folder).absolute()}:   " + "   ".join(meant[:_MOST_COMPLETIONS] + more)
+    matches = sorted(name for name in openable if name.startswith(start) and name[0] != ".")
+    more = ["..."] * (len(matches) > _MOST_COMPLETIONS)
+    return f"In {Path(folder).absolute()}:   " + "   ".join(matches[:_MOST_COMPLETIONS] + more)
 
 
-def rescue(scene: Scene) -> str:
-    """Gives what to tell the user."""
+def save_recovery_file(scene: Scene) -> str:
+    """Save edits that the user could not be asked about, and return a message that says where.
+
+    The file goes in the current folder, or failing that in the temporary folder.
+    """
     for folder in (Path(), Path(tempfile.gettempdir())):
         path = free_path(f"{scene.name[:30]}-unsaved", ".toml", folder)
         try:
             save(scene, path)
         except (InputError, MachineError) as error:
-            fault = error
+            failure = error
         else:
             return f"the unsaved edits are in {path}"
-    return f"error: the unsaved edits are lost: {fault}"
+    return f"error: the unsaved edits are lost: {failure}"

@@ -27,14 +27,16 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.devices import open_backend
 from gpu_ifs.rendering.live.messages import LiveFrame, Update, ViewRequest
 from gpu_ifs.rendering.live.renderer import LiveRenderer, Quality
-from gpu_ifs.viewer.background import PROCESSES, give_way, started_process
-from gpu_ifs.viewer.paths import rescue
+from gpu_ifs.viewer.background import PROCESSES, lower_priority, start_process
+from gpu_ifs.viewer.paths import save_recovery_file
 
 _LINUX_SHARED_MEMORY = "/dev/shm"
 
 
 @dataclass(frozen=True)
 class RendererOptions:
+    """The command line's choices for the live renderer. Prints follow them too."""
+
     backend: str
     threads: int | None
     quality: Quality
@@ -42,106 +44,130 @@ class RendererOptions:
 
 @dataclass(frozen=True)
 class DeviceInfo:
+    """The back end that the renderer has opened, and the name of its device."""
+
     backend: str
     name: str
 
 
 @dataclass(frozen=True)
 class RequestMessage:
-    """All that the window has to say. Each makes those before it void."""
+    """A message from the window to the renderer. Each one supersedes all earlier ones."""
 
-    wish: ViewRequest
+    request: ViewRequest
     memory_name: str
-    unsaved: Scene | None  # To be rescued from here if the window crashes, or loses its display.
+    unsaved: Scene | None  # The renderer saves this if the window crashes or loses its display.
 
 
 def serve(
-    setting: RendererOptions, wishes: Connection, receipts: Connection, news: Connection
+    options: RendererOptions, requests: Connection, acks: Connection, updates: Connection
 ) -> None:
-    """Sends a Device, then news with the name of its memory, and any warning or fatal error."""
-    give_way(niceness=0)  # Only Windows needs it: elsewhere a waking window comes first anyway.
-    warnings.showwarning = lambda message, *_, **__: news.send(message)
-    window = _PipeSink(wishes, receipts, news)
+    """Run the live renderer. This is the main function of its process.
+
+    It sends a DeviceInfo first, and then each update with the name of the shared memory in use.
+    Warnings and a fatal error are sent as they are.
+    """
+    # Only Windows needs this. Other systems run the window first anyway when it wakes.
+    lower_priority(niceness=0)
+    warnings.showwarning = lambda message, *_, **__: updates.send(message)
+    sink = _PipeSink(requests, acks, updates)
     with suppress(EOFError, ConnectionError):  # The window has gone.
         try:
-            backend = open_backend(setting.backend, setting.threads)
-            news.send(DeviceInfo(backend.name, backend.device))
-            LiveRenderer(backend, setting.quality, window).run()
+            backend = open_backend(options.backend, options.threads)
+            updates.send(DeviceInfo(backend.name, backend.device))
+            LiveRenderer(backend, options.quality, sink).run()
         except (InputError, MachineError) as error:
-            news.send((InputError if isinstance(error, InputError) else MachineError)(str(error)))
-    window.outlive()
+            kind = InputError if isinstance(error, InputError) else MachineError
+            updates.send(kind(str(error)))
+    sink.wait_for_window_exit()
 
 
 class _PipeSink:
-    def __init__(self, wishes: Connection, receipts: Connection, news: Connection) -> None:
-        self._wishes, self._receipts, self._news = wishes, receipts, news
+    """The renderer's end of the pipes. It is the FrameSink that LiveRenderer draws for."""
+
+    def __init__(self, requests: Connection, acks: Connection, updates: Connection) -> None:
+        self._requests, self._acks, self._updates = requests, acks, updates
         self._memory: SharedMemory | None = None
-        self._letter: RequestMessage | None = None
-        self._awaits_receipt = False
+        self._message: RequestMessage | None = None
+        self._awaits_ack = False
 
     def newest_request(self, wait: float | None) -> ViewRequest | None:
-        wish = None
-        while self._wishes.poll(0 if wish else wait):
-            earlier, self._letter = self._letter, self._wishes.recv()
-            if not earlier or earlier.wish.serial != self._letter.wish.serial:
-                wish = self._letter.wish
-        return wish
+        request = None
+        while self._requests.poll(0 if request else wait):
+            previous, self._message = self._message, self._requests.recv()
+            if not previous or previous.request.serial != self._message.request.serial:
+                request = self._message.request
+        return request
 
     def pixel_buffer(self, width: int, height: int) -> Bytes:
-        if self._awaits_receipt:
-            self._receipts.recv_bytes()
-            self._awaits_receipt = False
-        assert self._letter
-        if self._memory is None or self._memory.name != self._letter.memory_name:
-            self._memory = SharedMemory(self._letter.memory_name)
+        if self._awaits_ack:
+            self._acks.recv_bytes()
+            self._awaits_ack = False
+        assert self._message
+        if self._memory is None or self._memory.name != self._message.memory_name:
+            self._memory = SharedMemory(self._message.memory_name)
         return np.ndarray((height, width, 4), np.uint8, self._memory.buf)
 
     def send(self, update: Update) -> None:
-        self._awaits_receipt |= isinstance(update, LiveFrame)
-        self._news.send((update, self._memory.name if self._memory else ""))
+        self._awaits_ack |= isinstance(update, LiveFrame)
+        self._updates.send((update, self._memory.name if self._memory else ""))
 
-    def outlive(self) -> None:
-        """A window that ends in good order kills this process before the pipe closes."""
+    def wait_for_window_exit(self) -> None:
+        """Wait for the pipe to close, then free the shared memory and save any unsaved edits.
+
+        A window that exits normally kills this process first, so the rest runs only after a crash.
+        """
         with suppress(EOFError, OSError):
             while True:
                 self.newest_request(wait=None)
-        if self._letter:
+        if self._message:
             with suppress(OSError):
-                SharedMemory(self._letter.memory_name).unlink()
-            if self._letter.unsaved:
-                print(f"gpu-ifs: {rescue(self._letter.unsaved)}", file=sys.stderr)
+                SharedMemory(self._message.memory_name).unlink()
+            if self._message.unsaved:
+                print(f"gpu-ifs: {save_recovery_file(self._message.unsaved)}", file=sys.stderr)
 
 
 class RendererLink:
-    def __init__(self, setting: RendererOptions) -> None:
+    """The window's end of the pipes. It starts and stops the renderer's process.
+
+    Threads do the sending and receiving, so no call waits for the renderer.
+    """
+
+    def __init__(self, options: RendererOptions) -> None:
         self.device: DeviceInfo | None = None
-        self.wake: Callable[[], None] = lambda: None  # Called from another thread when news comes.
-        their_wishes, self._wishes = PROCESSES.Pipe(duplex=False)
-        their_receipts, self._receipts = PROCESSES.Pipe(duplex=False)
-        self._news, their_news = PROCESSES.Pipe(duplex=False)
-        theirs = their_wishes, their_receipts, their_news
-        self._process = started_process(serve, setting, *theirs)
-        for end in theirs:
+        # The receiving thread calls this whenever a message arrives.
+        self.wake: Callable[[], None] = lambda: None
+        child_requests, self._requests = PROCESSES.Pipe(duplex=False)
+        child_acks, self._acks = PROCESSES.Pipe(duplex=False)
+        self._updates, child_updates = PROCESSES.Pipe(duplex=False)
+        child_ends = child_requests, child_acks, child_updates
+        self._process = start_process(serve, options, *child_ends)
+        for end in child_ends:
             end.close()
 
-        self._memories: list[SharedMemory] = []  # The last is the largest.
+        self._memories: list[SharedMemory] = []  # The last one is the newest and largest.
         self._outbox: queue.SimpleQueue[RequestMessage | None] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._threads = [
-            threading.Thread(target=job, daemon=True) for job in (self._send, self._receive)
+            threading.Thread(target=loop, daemon=True)
+            for loop in (self._send_loop, self._receive_loop)
         ]
         for thread in self._threads:
             thread.start()
 
-    def write(self, wish: ViewRequest, unsaved: Scene | None) -> None:
-        needed = 4 * wish.size[0] * wish.size[1]
-        held = self._memories[-1].size if self._memories else 0
-        if needed > held:
-            self._memories.append(_shared_memory(needed, roomy=held > 0))
-        self._outbox.put(RequestMessage(wish, self._memories[-1].name, unsaved))
+    def send_request(self, request: ViewRequest, unsaved: Scene | None) -> None:
+        """Queue a request, and grow the shared memory if its picture would not fit."""
+        needed = 4 * request.size[0] * request.size[1]
+        capacity = self._memories[-1].size if self._memories else 0
+        if needed > capacity:
+            self._memories.append(_shared_memory(needed, with_headroom=capacity > 0))
+        self._outbox.put(RequestMessage(request, self._memories[-1].name, unsaved))
 
-    def news(self) -> Iterator[tuple[Update, Bytes | None]]:
-        """A shot comes with its pixels, which last until the next item is asked for."""
+    def updates(self) -> Iterator[tuple[Update, Bytes | None]]:
+        """Yield (update, pixels) for each update that has arrived, or raise the renderer's error.
+
+        Only a LiveFrame has pixels. They are valid until the next item is taken.
+        """
         for _ in range(self._inbox.qsize()):
             message = self._inbox.get()
             if isinstance(message, Warning):
@@ -150,13 +176,13 @@ class RendererLink:
                 raise message
             elif isinstance(message, DeviceInfo):
                 self.device = message
-            elif isinstance(message, tuple) and isinstance(shot := message[0], LiveFrame):
+            elif isinstance(message, tuple) and isinstance(live_frame := message[0], LiveFrame):
                 while self._memories[0].name != message[1]:
                     _release(self._memories.pop(0))
-                shape = shot.region.height, shot.region.width, 4
-                yield shot, np.ndarray(shape, np.uint8, self._memories[0].buf)
+                shape = live_frame.region.height, live_frame.region.width, 4
+                yield live_frame, np.ndarray(shape, np.uint8, self._memories[0].buf)
                 with suppress(OSError):
-                    self._receipts.send_bytes(b"taken")
+                    self._acks.send_bytes(b"ack")
             elif isinstance(message, tuple):
                 yield message[0], None
 
@@ -167,28 +193,32 @@ class RendererLink:
         self._outbox.put(None)
         for thread in self._threads:
             thread.join()
-        for end in (self._wishes, self._receipts, self._news):
+        for end in (self._requests, self._acks, self._updates):
             end.close()
         while self._memories:
             _release(self._memories.pop())
 
-    def _send(self) -> None:
+    def _send_loop(self) -> None:
         with suppress(OSError):
             while message := self._outbox.get():
-                if self._outbox.empty():
-                    self._wishes.send(message)
+                if self._outbox.empty():  # Otherwise a newer message supersedes this one.
+                    self._requests.send(message)
 
-    def _receive(self) -> None:
+    def _receive_loop(self) -> None:
         with suppress(EOFError, OSError):
             while True:
-                self._inbox.put(self._news.recv())
+                self._inbox.put(self._updates.recv())
                 self.wake()
         self._inbox.put(MachineError("the renderer's process ended, perhaps for lack of memory"))
         self.wake()
 
 
-def _shared_memory(needed: int, roomy: bool) -> SharedMemory:
-    """Linux grants more than it has, and kills the process that then touches it."""
+def _shared_memory(needed: int, with_headroom: bool) -> SharedMemory:
+    """Return new shared memory of at least `needed` bytes.
+
+    Free space is checked first, because Linux grants more than it has, and then kills the process
+    that touches it.
+    """
     if os.access(_LINUX_SHARED_MEMORY, os.W_OK):
         free = shutil.disk_usage(_LINUX_SHARED_MEMORY).free
         if needed > free:
@@ -196,7 +226,7 @@ def _shared_memory(needed: int, roomy: bool) -> SharedMemory:
                 f"a window this large needs {needed >> 20} MiB of shared memory, and "
                 f"{free >> 20} MiB is free; in a container, raise --shm-size"
             )
-    return SharedMemory(create=True, size=needed * 3 // 2 if roomy else needed)
+    return SharedMemory(create=True, size=needed * 3 // 2 if with_headroom else needed)
 
 
 def _release(memory: SharedMemory) -> None:

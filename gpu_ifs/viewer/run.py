@@ -1,4 +1,4 @@
-"""Opens the viewer, runs it, and sees that nothing is lost however it ends."""
+"""Starts the viewer and runs it. Unsaved edits are kept however it ends."""
 
 import signal
 import time
@@ -11,7 +11,7 @@ from gpu_ifs.errors import MachineError, first_line
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.viewer.background import interrupts_handled
-from gpu_ifs.viewer.paths import rescue
+from gpu_ifs.viewer.paths import save_recovery_file
 from gpu_ifs.viewer.render_process import RendererLink, RendererOptions
 from gpu_ifs.viewer.state.session import Session
 from gpu_ifs.viewer.state.source import Source
@@ -25,14 +25,19 @@ def open_app(
     source: Source,
     scene: Scene,
     size: Size | None,
-    setting: RendererOptions,
+    options: RendererOptions,
     log: Callable[[str], None],
 ) -> Iterator["App"]:
+    """Start the renderer and the window, yield the App, and close them all afterwards.
+
+    `scene` is the source's scene with the command line's options applied.
+    """
     with ExitStack() as stack:
         stack.enter_context(interrupts_handled(signal.default_int_handler))
-        afterwards = stack.enter_context(ExitStack())  # Once the window has gone.
+        # This stack unwinds after the window has closed.
+        after_window = stack.enter_context(ExitStack())
         # The renderer starts up while the window does.
-        link = stack.enter_context(closing(RendererLink(setting)))
+        link = stack.enter_context(closing(RendererLink(options)))
         try:
             from gpu_ifs.viewer.window.app import App
             from gpu_ifs.viewer.window.glfw_window import Window
@@ -42,10 +47,10 @@ def open_app(
                 "`gpu-ifs render` makes a picture without them"
             ) from error
         window = stack.enter_context(closing(Window(size, scene.size)))
-        session = Session(source, scene, window.size, setting, log)
-        afterwards.callback(_wind_up, session)
+        session = Session(source, scene, window.size, options, log)
+        after_window.callback(_finish_pending_work, session)
         stack.enter_context(warnings.catch_warnings())
-        warnings.showwarning = lambda text, *_, **__: session.notifications.complain(
+        warnings.showwarning = lambda text, *_, **__: session.notifications.show_error(
             str(text), "warning"
         )
         app = stack.enter_context(closing(App(session, window, link)))
@@ -53,13 +58,17 @@ def open_app(
         yield app
 
 
-def _wind_up(session: Session) -> None:
+def _finish_pending_work(session: Session) -> None:
+    """Save a recovery file if the exit was not the user's choice, and finish the exports.
+
+    A print is cancelled instead, unless the user closed the window.
+    """
     try:
-        if not session.is_over and (scene := session.document.unsaved):
-            session.notifications.record(rescue(scene))
+        if not session.is_closed and (scene := session.document.unsaved):
+            session.notifications.show_and_log(save_recovery_file(scene))
         session.screenshots.poll(wait=True)
-        if session.is_over and session.printer.path:
-            session.notifications.record(
+        if session.is_closed and session.printer.path:
+            session.notifications.show_and_log(
                 f"finishing the print {session.printer.path}; Ctrl-C cancels it"
             )
             session.printer.poll(wait=True)
@@ -68,18 +77,20 @@ def _wind_up(session: Session) -> None:
 
 
 def run(app: "App", frames: int | None) -> dict[str, Any]:
-    """Until the window is closed, or has drawn so many frames. Gives what was measured."""
+    """Run until the window closes or has drawn `frames` frames, and return the measurements."""
     session = app.session
-    while not session.is_over and not app.frames:
+    while not session.is_closed and not app.frames:
         app.step()
         if frames and session.refusal:
             raise MachineError(session.refusal)
-    started, first = time.perf_counter(), session.shot
+    started, first = time.perf_counter(), session.live_frame
     app.frames = app.pictures = 0
-    while not session.is_over and (frames is None or app.frames < frames):
-        app.step(is_restless=frames is not None)
+    while not session.is_closed and (frames is None or app.frames < frames):
+        app.step(force_redraw=frames is not None)
     seconds = time.perf_counter() - started
-    samples = session.shot.samples_ever - first.samples_ever if first and session.shot else 0
+    samples = (
+        session.live_frame.samples_ever - first.samples_ever if first and session.live_frame else 0
+    )
     return {
         "fps": app.frames / seconds,
         "frames": app.frames,

@@ -17,7 +17,7 @@ from support.headless_viewer import eventually
 
 @contextmanager
 def virtual_screen(size="1024x640"):
-    """Gives the value for DISPLAY."""
+    """Start Xvfb, and yield the value for DISPLAY."""
     command = [
         "Xvfb",
         "-displayfd",
@@ -42,11 +42,13 @@ def environment(display, **more):
 
 
 def heed_ctrl_c():
-    """A shell starts background jobs with Ctrl-C ignored, and their children inherit that."""
+    """Restore Ctrl-C, which a shell's background jobs and their children start out ignoring."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 class Viewer:
+    """A `gpu-ifs view` process and its window."""
+
     def __init__(self, display, *arguments, **variables):
         self.display, self._environment = display, environment(display, **variables)
         command = [sys.executable, "-m", "gpu_ifs", "view", *map(str, arguments)]
@@ -62,6 +64,7 @@ class Viewer:
         self.do(f"windowmove {self.window} 0 0 mousemove 600 10")
 
     def do(self, command, *text):
+        """Run an xdotool command, and return its output."""
         assert self.process.poll() is None, self.process.stderr.read()
         words = ["xdotool", *command.split(), *text]
         return subprocess.run(
@@ -85,7 +88,10 @@ class Viewer:
         return np.asarray(ImageGrab.grab((x, y, x + width, y + height), xdisplay=self.display))
 
     def shows(self, picture, within=0.02):
-        """A shift of one pixel, or a twentieth more brightness, is past the default."""
+        """Wait until the window shows the picture.
+
+        The default tolerance catches a shift of one pixel, or 5% more brightness.
+        """
         try:
             eventually(lambda: mismatch(self.screenshot(), picture.pixels) < within)
         except AssertionError:
@@ -94,7 +100,7 @@ class Viewer:
             raise AssertionError(f"window.png is not expected.png, in {Path.cwd()}") from None
 
     def outcome(self):
-        """The exit status and standard error, which closes only once every process has ended."""
+        """Return the exit status and standard error, once the viewer's processes have all ended."""
         _, errors = self.process.communicate(timeout=60)
         return self.process.returncode, errors
 
@@ -105,7 +111,7 @@ class Viewer:
 
 
 def drop(display, window, path):
-    """Drops a file as a file manager does, by the XDND protocol."""
+    """Drop a file on the window as a file manager does, by the XDND protocol."""
     from Xlib import X, protocol
     from Xlib.display import Display
 
@@ -124,18 +130,18 @@ def drop(display, window, path):
         )
     server.flush()
 
-    def heard(wanted):
+    def next_event_if(wanted):
         event = server.next_event() if server.pending_events() else None
         return event and wanted(event) and event
 
-    request = eventually(lambda: heard(lambda event: event.type == X.SelectionRequest))
+    request = eventually(lambda: next_event_if(lambda event: event.type == X.SelectionRequest))
     uris = f"{Path(path).resolve().as_uri()}\r\n".encode()
     request.requestor.change_property(request.property, request.target, 8, uris)
-    facts = {
+    fields = {
         name: getattr(request, name)
         for name in ("time", "requestor", "selection", "target", "property")
     }
-    request.requestor.send_event(protocol.event.SelectionNotify(**facts))
+    request.requestor.send_event(protocol.event.SelectionNotify(**fields))
     finished = atom("XdndFinished")
-    eventually(lambda: heard(lambda event: getattr(event, "client_type", None) == finished))
+    eventually(lambda: next_event_if(lambda event: getattr(event, "client_type", None) == finished))
     server.close()

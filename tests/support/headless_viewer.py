@@ -1,4 +1,4 @@
-"""A viewer's session with no window: real widgets and controls, and input made by hand."""
+"""A viewer with no window: the real session, widgets and controls, fed with scripted input."""
 
 import time
 from contextlib import suppress
@@ -13,7 +13,7 @@ from gpu_ifs.viewer.ui.interface import Interface
 
 
 def eventually(condition, seconds=60):
-    """Patient, as it never times anything. Gives the condition's first true value."""
+    """Return the condition's first true value. The deadline is long, as no test measures time."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         with suppress(FileNotFoundError):
@@ -24,10 +24,12 @@ def eventually(condition, seconds=60):
 
 
 class HeadlessViewer:
+    """A Session with its widgets but no renderer. `log` collects what it would print."""
+
     def __init__(self, location, entry=None, size=(1280, 720)):
         source, self.log = read_source(str(location), entry), []
-        setting = RendererOptions("cpu", None, Quality())
-        self.session = Session(source, source.scene, size, setting, self.log.append)
+        options = RendererOptions("cpu", None, Quality())
+        self.session = Session(source, source.scene, size, options, self.log.append)
         self.state, self.document = self.session.state, self.session.document
         self.interface = Interface(self.session, lambda: "pasted.toml")
         self.controls = Controls(self.session, self.interface.gui)
@@ -38,6 +40,7 @@ class HeadlessViewer:
         return self.session.notifications.dialog
 
     def send(self, *events):
+        """Handle each event, and lay out the widgets until they have settled."""
         for event in events or [None]:
             self.controls.handle(event)
             for _ in range(3):
@@ -54,10 +57,13 @@ class HeadlessViewer:
             self.send(Key(name), Text(character), Key(name, False))
 
     def drag(self, *places, button=Button.LEFT):
+        """Press at the first place, move through the rest, and release. One place is a click."""
         moves = [Move(tuple(place)) for place in places]
         self.send(moves[0], Click(button, True), *moves[1:], Click(button, False))
 
     def until(self, condition):
+        """Poll the session until the condition is true, and return its value."""
+
         def polled():
             self.session.poll()
             self.send()

@@ -15,7 +15,7 @@ from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.live.messages import Bounds, LiveFrame, Refusal
 from gpu_ifs.viewer.state import controls, edits, navigation
 from gpu_ifs.viewer.state.events import Button, Click, Key, Move, Wheel
-from gpu_ifs.viewer.state.navigation import placement
+from gpu_ifs.viewer.state.navigation import reprojection
 
 SIZE = (1280, 720)
 HALF = Fraction(1, 2)
@@ -96,24 +96,26 @@ def test_turning_resetting_and_fitting(open_viewer):
 
 def test_the_last_picture_is_carried_along_but_not_after_a_jump(square):
     frame = square.state.frame
-    shot = LiveFrame(
+    live_frame = LiveFrame(
         1, frame, (640, 360), Region(220, 80, 420, 280), (0, 0, 0), False, 1, None, 1, 1
     )
     square.drag((1000, 600), (1030, 580))
     square.send(Move((470, 140)), Wheel(1))
-    carried, left = (placement(shot, square.state.frame, SIZE, jumped) for jumped in (False, True))
+    carried, left = (
+        reprojection(live_frame, square.state.frame, SIZE, jumped) for jumped in (False, True)
+    )
     assert numbers(carried) == pytest.approx([500, 0, 0, 500, 470, 140], abs=0.02)
     assert numbers(left) == [400, 0, 0, 400, 440, 160]
 
 
 @pytest.mark.parametrize(("notches", "scale"), [(40, 1.6), (-30, 0.8)])
 def test_a_fast_zoom_carries_the_picture_only_part_of_the_way(square, notches, scale):
-    shot = LiveFrame(
+    live_frame = LiveFrame(
         1, square.state.frame, SIZE, Region(0, 0, *SIZE), (0, 0, 0), False, 1, None, 1, 1
     )
     square.send(Move((900, 200)), Wheel(notches))
     expected = [1280 * scale, 0, 0, 720 * scale, 900 * (1 - scale), 200 * (1 - scale)]
-    assert numbers(placement(shot, square.state.frame, SIZE, False)) == pytest.approx(
+    assert numbers(reprojection(live_frame, square.state.frame, SIZE, False)) == pytest.approx(
         expected, abs=0.01
     )
 
@@ -135,7 +137,7 @@ def test_the_editor_makes_room_for_its_handles(open_viewer):
 def test_a_single_point_keeps_its_box_and_grows_again(square):
     session, box = square.session, square.state.box
     square.keys("delete", "delete", "delete")
-    session.hear(Bounds(session.new_request().serial, (Fraction(1),) * 4))
+    session.receive(Bounds(session.new_request().serial, (Fraction(1),) * 4))
     session.poll()
     assert square.state.box == box
     square.keys("a")
@@ -204,7 +206,7 @@ def test_a_flat_map_can_be_taken(open_viewer):
 def test_the_box_holds_still_during_a_drag_and_follows_after(square):
     session, box, wider = square.session, square.state.box, tuple(map(Fraction, (0, 0, 2, 1)))
     square.send(Move((800, 500)), Click(Button.LEFT, True), Move((900, 500)))
-    session.hear(Bounds(session.new_request().serial, wider))
+    session.receive(Bounds(session.new_request().serial, wider))
     session.poll()
     assert square.state.box == box
     square.send(Click(Button.LEFT, False))
@@ -245,10 +247,10 @@ def test_a_probability_takes_its_share_from_the_others_in_proportion():
 
 def test_a_refusal_stands_until_a_picture_comes(square):
     session = square.session
-    session.hear(Refusal(session.new_request().serial, "the system diverges"))
+    session.receive(Refusal(session.new_request().serial, "the system diverges"))
     square.send()
     assert session.is_idle and not session.new_request()
-    session.hear(
+    session.receive(
         LiveFrame(2, square.state.frame, SIZE, Region(0, 0, 1, 1), (0, 0, 0), False, 1, 1, 1, 1)
     )
     assert session.refusal is None
@@ -256,6 +258,6 @@ def test_a_refusal_stands_until_a_picture_comes(square):
 
 def test_no_two_commands_share_a_key():
     chords = [
-        chord for group in controls.COMMANDS.values() for each in group for chord in each.acts
+        chord for group in controls.COMMANDS.values() for each in group for chord in each.actions
     ]
     assert len(chords) == len(set(chords))

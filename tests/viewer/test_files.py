@@ -58,7 +58,7 @@ def test_a_bad_file_shows_its_error_and_the_scene_stays(open_viewer, name):
     edited = edit(fern)
     fern.send(Drop((name,)))
     [notice] = fern.until(fern.session.notifications.notices)
-    assert notice.is_fault and BAD_FILES[name][1] in notice.text
+    assert notice.is_error and BAD_FILES[name][1] in notice.text
     assert (fern.state.system, fern.dialog) == (edited, None)
 
 
@@ -136,7 +136,7 @@ def test_a_spoiled_file_is_reported_once_and_reloads_when_mended(open_viewer, sp
     assert (len(viewer.log), viewer.state.system) == (1, before)
     Path("a.ifs").write_text(TWO.replace("1 1", "3 1"))
     viewer.until(lambda: viewer.state.system.maps[1].e == 3)
-    assert not any(notice.is_fault for notice in viewer.session.notifications.notices())
+    assert not any(notice.is_error for notice in viewer.session.notifications.notices())
 
 
 @pytest.mark.parametrize("key", ["r", "escape"])
@@ -206,14 +206,14 @@ def test_a_failed_save_keeps_the_question_and_the_window(open_viewer, name, caus
     edit(fern)
     fern.keys("q", "s")
     answer_with(fern, name)
-    assert cause in fern.dialog.fault and fern.dialog.fields == {"File": name}
-    assert fern.document.is_modified and not fern.session.is_over
+    assert cause in fern.dialog.error and fern.dialog.fields == {"File": name}
+    assert fern.document.is_modified and not fern.session.is_closed
 
 
 def test_saving_a_system_that_diverges_asks_first(open_viewer):
     fern = open_viewer("fern")
     fern.keys("ctrl+s", "enter")
-    fern.state.edit(System([AffineMap(2, 0, 0, 2, 1, 0)]))
+    fern.state.set_system(System([AffineMap(2, 0, 0, 2, 1, 0)]))
     fern.keys("ctrl+s")
     assert "would not open" in fern.dialog.text
     assert load("fern.toml").system == load("fern").system
@@ -228,7 +228,7 @@ def test_a_table_saves_the_maps_but_not_the_tone(open_viewer):
     with pytest.warns(GpuIfsWarning, match="only a .toml scene keeps"):
         answer_with(fern, "maps.csv")
     assert load("maps.csv").system.maps == edited.maps
-    assert "unsaved" in fern.dialog.text and not fern.session.is_over
+    assert "unsaved" in fern.dialog.text and not fern.session.is_closed
 
 
 @pytest.mark.parametrize("leave", ["q", "escape", "page_down", Close(), Drop(("koch",))])
@@ -236,12 +236,12 @@ def test_leaving_edits_behind_asks_first(open_viewer, leave):
     fern = open_viewer("fern")
     edited = edit(fern)
     for answer in (["escape"], ["s", "enter"]):
-        assert (fern.state.system, fern.session.is_over) == (edited, False)
+        assert (fern.state.system, fern.session.is_closed) == (edited, False)
         fern.keys(leave) if isinstance(leave, str) else fern.send(leave)
         assert "unsaved" in fern.until(lambda: fern.dialog).text
         fern.keys(*answer)
     assert load("fern.toml").system == edited
-    assert fern.session.is_over or fern.state.name != "fern"
+    assert fern.session.is_closed or fern.state.name != "fern"
 
 
 @pytest.mark.parametrize("name", ["../../up", "/etc/x", "..", "", "a\0b\n", "-rf", "x" * 999])
@@ -286,7 +286,7 @@ def test_a_cancelled_print_leaves_no_file(open_viewer):
     fern.keys("ctrl+p")
     fern.dialog.fields |= {"Width in pixels": "wide"}
     fern.keys("enter")
-    assert "not a number" in fern.dialog.fault
+    assert "not a number" in fern.dialog.error
     fern.dialog.fields |= {"Width in pixels": "2000", "Samples a pixel": "20000"}
     fern.keys("enter")
     fern.until(lambda: fern.session.printer.progress)

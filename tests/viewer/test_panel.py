@@ -59,9 +59,9 @@ def test_escape_closes_a_list_and_not_the_window(place, open_viewer):
     fern.keys("escape")
     with pytest.raises(KeyError):
         place("koch")
-    assert not fern.session.is_over
+    assert not fern.session.is_closed
     fern.keys("escape")
-    assert fern.session.is_over
+    assert fern.session.is_closed
 
 
 def test_searching_a_files_entries(place, open_viewer):
@@ -165,7 +165,7 @@ def test_the_status_line(open_viewer):
     fern = open_viewer("fern")
     fern.send(Move((900, 300)), Wheel(100))
     serial, frame = fern.session.new_request().serial, fern.state.frame
-    fern.session.hear(
+    fern.session.receive(
         LiveFrame(serial, frame, (1, 1), Region(0, 0, 1, 1), (0, 0, 0), False, 1, 0.25, 6.5e8, 1)
     )
     expected = "cuda 650M samples/s 60 fps zoom 4.9e9 25% H: help"

@@ -10,7 +10,7 @@ from typing import Protocol
 from gpu_ifs.viewer.state.events import Click, Close, Drop, Event, Key, Move, Text, Wheel
 from gpu_ifs.viewer.state.session import Session
 
-Act = Callable[[Session], None]
+Action = Callable[[Session], None]
 
 _MODIFIERS = ("ctrl", "alt", "shift")
 _WHILE_TYPING = ("ctrl+s", "ctrl+shift+s", "ctrl+o", "ctrl+p", "ctrl+q")
@@ -18,18 +18,21 @@ _WHILE_TYPING = ("ctrl+s", "ctrl+shift+s", "ctrl+o", "ctrl+p", "ctrl+q")
 
 @dataclass(frozen=True)
 class Command:
+    """One row of the help, with the actions of its keys."""
+
     label: str
-    meaning: str
-    acts: dict[str, Act]  # By chord. The mouse's rows have none.
-    repeats: bool = False  # While the key is held.
+    description: str
+    actions: dict[str, Action]  # The keys are chords. A row about the mouse has none.
+    repeats: bool = False  # If true, it runs again while the key is held.
     needs_editor: bool = False  # A stray key must not reshape a map that is not shown.
 
 
-def _on(chords: str, act: Act) -> dict[str, Act]:
-    return dict.fromkeys(chords.split(), act)
+def _bind(chords: str, action: Action) -> dict[str, Action]:
+    """Return a table that gives `action` to each of the space-separated chords."""
+    return dict.fromkeys(chords.split(), action)
 
 
-_ARROWS: dict[str, Act] = {
+_ARROWS: dict[str, Action] = {
     "left": lambda s: s.pan(-1, 0),
     "right": lambda s: s.pan(1, 0),
     "up": lambda s: s.pan(0, -1),
@@ -42,42 +45,42 @@ COMMANDS = {
         Command(
             "Wheel, + -",
             "zoom",
-            _on("+ =", lambda s: s.zoom(1)) | _on("-", lambda s: s.zoom(-1)),
+            _bind("+ =", lambda s: s.zoom(1)) | _bind("-", lambda s: s.zoom(-1)),
             True,
         ),
         Command(
             "Right drag, [ ]",
             "rotate; in 3D, the drag orbits",
-            {"[": lambda s: s.turn(1), "]": lambda s: s.turn(-1)},
+            {"[": lambda s: s.rotate(1), "]": lambda s: s.rotate(-1)},
             True,
         ),
-        Command("R, Home", "reset the view", _on("r home", lambda s: s.state.go_home())),
-        Command("Z", "fit the attractor", _on("z", Session.fit)),
-        Command("P", "next palette", _on("p", Session.next_palette)),
-        Command("F, F11", "full screen", _on("f f11", Session.toggle_full_screen)),
-        Command("Tab", "panel", _on("tab", Session.toggle_panel)),
-        Command("H, F1", "this help", _on("h f1 ?", Session.toggle_help)),
+        Command("R, Home", "reset the view", _bind("r home", lambda s: s.state.reset_view())),
+        Command("Z", "fit the attractor", _bind("z", Session.fit)),
+        Command("P", "next palette", _bind("p", Session.next_palette)),
+        Command("F, F11", "full screen", _bind("f f11", Session.toggle_full_screen)),
+        Command("Tab", "panel", _bind("tab", Session.toggle_panel)),
+        Command("H, F1", "this help", _bind("h f1 ?", Session.toggle_help)),
         Command(
             "Q, Escape",
             "close",
-            _on("q ctrl+q ctrl+w", Session.close) | _on("escape", Session.escape),
+            _bind("q ctrl+q ctrl+w", Session.close) | _bind("escape", Session.escape),
         ),
     ],
     "Files": [
-        Command("Drop, Ctrl+O", "open", _on("ctrl+o", lambda s: s.document.ask_to_open())),
+        Command("Drop, Ctrl+O", "open", _bind("ctrl+o", lambda s: s.document.show_open_dialog())),
         Command(
             "Page Up, Down",
             "entries or presets",
             {"page_up": lambda s: s.document.step(-1), "page_down": lambda s: s.document.step(1)},
             True,
         ),
-        Command("Ctrl+S", "save", _on("ctrl+s", lambda s: s.document.save())),
-        Command("Ctrl+Shift+S", "save as", _on("ctrl+shift+s", lambda s: s.document.save_as())),
-        Command("S, F12", "screenshot", _on("s f12", Session.take_screenshot)),
-        Command("Ctrl+P", "print render", _on("ctrl+p", lambda s: s.printer.ask())),
+        Command("Ctrl+S", "save", _bind("ctrl+s", lambda s: s.document.save())),
+        Command("Ctrl+Shift+S", "save as", _bind("ctrl+shift+s", lambda s: s.document.save_as())),
+        Command("S, F12", "screenshot", _bind("s f12", Session.take_screenshot)),
+        Command("Ctrl+P", "print render", _bind("ctrl+p", lambda s: s.printer.show_dialog())),
     ],
     "Edit": [
-        Command("E", "show the maps", _on("e", Session.toggle_editor)),
+        Command("E", "show the maps", _bind("e", Session.toggle_editor)),
         Command("Drag a map", "move it", {}),
         Command("Drag a corner", "scale it", {}),
         Command("Drag a side", "stretch or shear it", {}),
@@ -89,8 +92,8 @@ COMMANDS = {
             {",": lambda s: s.select_next(-1), ".": lambda s: s.select_next(1)},
             True,
         ),
-        Command("A", "add a map", _on("a", Session.add_map), needs_editor=True),
-        Command("C", "copy it", _on("c", Session.copy_map), needs_editor=True),
+        Command("A", "add a map", _bind("a", Session.add_map), needs_editor=True),
+        Command("C", "copy it", _bind("c", Session.copy_map), needs_editor=True),
         Command(
             "X, Y",
             "flip it",
@@ -98,19 +101,19 @@ COMMANDS = {
             needs_editor=True,
         ),
         Command(
-            "Delete", "delete it", _on("delete backspace", Session.delete_map), needs_editor=True
+            "Delete", "delete it", _bind("delete backspace", Session.delete_map), needs_editor=True
         ),
-        Command("B", "balance probabilities", _on("b", Session.balance), needs_editor=True),
-        Command("Ctrl+Z", "undo", _on("ctrl+z", lambda s: s.state.history.undo()), True),
+        Command("B", "balance probabilities", _bind("b", Session.balance), needs_editor=True),
+        Command("Ctrl+Z", "undo", _bind("ctrl+z", lambda s: s.state.history.undo()), True),
         Command(
-            "Ctrl+Y", "redo", _on("ctrl+y ctrl+shift+z", lambda s: s.state.history.redo()), True
+            "Ctrl+Y", "redo", _bind("ctrl+y ctrl+shift+z", lambda s: s.state.history.redo()), True
         ),
     ],
     "Geometry": [
         Command(
             "T",
             "a target for a collage",
-            _on("t", lambda s: s.geometry.ask_for_target(s.panel_width)),
+            _bind("t", lambda s: s.geometry.show_target_dialog(s.panel_width)),
         ),
         Command(
             "J, K",
@@ -118,26 +121,29 @@ COMMANDS = {
             {"j": lambda s: s.geometry.step_stage(-1), "k": lambda s: s.geometry.step_stage(1)},
             True,
         ),
-        Command("G", "polygon game", _on("g", Session.toggle_polygon)),
-        Command("W", "address at the pointer", _on("w", lambda s: s.geometry.toggle_address())),
+        Command("G", "polygon game", _bind("g", Session.toggle_polygon)),
+        Command("W", "address at the pointer", _bind("w", lambda s: s.geometry.toggle_address())),
     ],
 }
 
-_BY_CHORD = {chord: each for group in COMMANDS.values() for each in group for chord in each.acts}
+_BY_CHORD = {chord: each for group in COMMANDS.values() for each in group for chord in each.actions}
 
 
 def run_command(session: Session, chord: str, is_repeat: bool = False) -> None:
+    """Run the command that is bound to a chord such as "ctrl+s", if there is one."""
     command = _BY_CHORD.get(chord)
     if command is None or (is_repeat and not command.repeats):
         return
     if command.needs_editor and not session.state.is_editing:
-        session.notifications.say("press E to show the maps first")
+        session.notifications.show("press E to show the maps first")
         return
-    session.pointer.let_go()
-    command.acts[chord](session)
+    session.pointer.end_drag()
+    command.actions[chord](session)
 
 
-class Widgets(Protocol):
+class WidgetInput(Protocol):
+    """What Controls needs from the widgets: whether they want input, and a way to give it."""
+
     @property
     def has_mouse(self) -> bool: ...
 
@@ -148,14 +154,16 @@ class Widgets(Protocol):
 
 
 class Controls:
-    def __init__(self, session: Session, widgets: Widgets) -> None:
+    """Routes each input event to the widgets, the open dialog, the pointer or a command."""
+
+    def __init__(self, session: Session, widgets: WidgetInput) -> None:
         self._session, self._widgets = session, widgets
         self._held: set[str] = set()
-        self._is_typing = False  # Whether the last key, and so its text, was for the widgets.
+        self._is_typing = False  # If the last key went to the widgets, so does its text.
 
     def handle(self, event: Event) -> None:
         session = self._session
-        with session.notifications.reported():
+        with session.notifications.showing_errors():
             if isinstance(event, Key):
                 self._key(event)
             elif isinstance(event, Text):
@@ -165,20 +173,20 @@ class Controls:
             elif isinstance(event, Drop):
                 self._drop(event.paths)
             elif isinstance(event, Close):
-                session.pointer.let_go()
+                session.pointer.end_drag()
                 session.close()
 
     def _mouse(self, event: Move | Click | Wheel) -> None:
         pointer = self._session.pointer
-        is_ours = not self._widgets.has_mouse and not self._session.notifications.dialog
+        is_on_picture = not self._widgets.has_mouse and not self._session.notifications.dialog
         self._widgets.feed(event)
         if isinstance(event, Move):
             pointer.move(event.to, "shift" in self._held)
         elif isinstance(event, Click) and not event.is_down:
             pointer.release(event.button)
-        elif isinstance(event, Click) and is_ours:
+        elif isinstance(event, Click) and is_on_picture:
             pointer.press(event.button)
-        elif isinstance(event, Wheel) and is_ours:
+        elif isinstance(event, Wheel) and is_on_picture:
             pointer.wheel(event.notches)
 
     def _key(self, key: Key) -> None:
@@ -203,7 +211,10 @@ class Controls:
             run_command(self._session, chord, key.is_repeat)
 
     def _text(self, text: Text) -> None:
-        """Signs are known by their text, as each layout has them on other keys."""
+        """Handle a typed character.
+
+        Punctuation runs its command from here, because its key differs between keyboard layouts.
+        """
         if self._is_typing or (self._widgets.has_keyboard and not text.character.isascii()):
             self._widgets.feed(text)
         elif not text.character.isalpha() and not self._session.notifications.dialog:
@@ -214,4 +225,4 @@ class Controls:
         session.notifications.answer(None)
         session.drop(paths[0])
         if len(paths) > 1:
-            session.notifications.say(f"opening the first of {len(paths)} files")
+            session.notifications.show(f"opening the first of {len(paths)} files")

@@ -1,4 +1,4 @@
-"""The open file: reading it, following it on disk, and saving without losing anything."""
+"""The open file: reading it, reloading it when it changes, and saving it."""
 
 import time
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.sources import is_flame_file, preset_names
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.saving import save
-from gpu_ifs.viewer.background import in_background
+from gpu_ifs.viewer.background import run_in_thread
 from gpu_ifs.viewer.paths import completions, free_path, typed_path
 from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
 from gpu_ifs.viewer.state.source import Source, check_view, read_source, stamp_of
@@ -19,22 +19,29 @@ from gpu_ifs.viewer.state.view_state import Content, ViewState
 
 WATCH_SECONDS = 0.2
 
-Then = Callable[[], None]
+Callback = Callable[[], None]
 
 
 class Document:
+    """The open file, and whether the scene in the window differs from it.
+
+    Files are read in a thread, and `poll` applies the result. No edit is discarded, and no other
+    program's file replaced, without a dialog.
+    """
+
     def __init__(self, source: Source, state: ViewState, notifications: Notifications) -> None:
         self._state, self._notifications = state, notifications
         self._reading: tuple[Future[Source], Callable[[Source], None]] | None = None
         self._watched_at = 0.0
-        self._attach(source, state.work)
+        self._attach(source, state.content)
 
     @property
     def is_modified(self) -> bool:
-        return self._state.work != self._saved
+        return self._state.content != self._saved
 
     @property
     def unsaved(self) -> Scene | None:
+        """The scene if it has unsaved edits, or else None."""
         return self._state.scene() if self.is_modified else None
 
     @property
@@ -42,22 +49,25 @@ class Document:
         return self._reading is not None
 
     def open(self, location: str) -> None:
-        is_lenient = self.source.ignores_unsupported
-        self._read(lambda: read_source(location, None, is_lenient), self._switch)
+        ignores_unsupported = self.source.ignores_unsupported
+        self._read(lambda: read_source(location, None, ignores_unsupported), self._switch)
 
     def open_entry(self, index: int) -> None:
-        source, self._browsed = self.source, index
+        source, self._browsed_index = self.source, index
         self._read(lambda: source.entry(index), self._switch)
 
     def step(self, by: int) -> None:
-        """Through the file's entries, past any that do not open; or through the presets."""
+        """Open the entry `by` places on, or if there is only one entry, the preset.
+
+        Steps count from the last entry tried, so that one which does not open can be passed.
+        """
         if len(self.source.entries) > 1:
-            self.open_entry((self._browsed + by) % len(self.source.entries))
+            self.open_entry((self._browsed_index + by) % len(self.source.entries))
             return
         names, name = preset_names(), self.source.location.lower()
         self.open(names[(names.index(name) + by) % len(names) if name in names else 0])
 
-    def ask_to_open(self) -> None:
+    def show_open_dialog(self) -> None:
         fields = {"File": ""}
         choice = Choice("Open", "enter", lambda: self.open(typed_path(fields["File"])))
         text = "Open a file or a preset. A file can also be dropped on the window."
@@ -65,15 +75,18 @@ class Document:
             text, [choice], fields, lambda: completions(fields["File"], choice)
         )
 
-    def save(self, then: Then | None = None) -> None:
-        """Only a file that is still as this window wrote it is replaced unasked."""
+    def save(self, then: Callback | None = None) -> None:
+        """Save the scene, and call `then` if that succeeds.
+
+        This asks for a name, unless the window wrote the file and nothing has changed it since.
+        """
         location = self.source.location
-        if self._is_ours and stamp_of(location) == self.source.stamp:
+        if self._was_written_here and stamp_of(location) == self.source.stamp:
             self._write(location, then)
         else:
             self.save_as(then)
 
-    def save_as(self, then: Then | None = None) -> None:
+    def save_as(self, then: Callback | None = None) -> None:
         def write() -> None:
             typed = typed_path(fields["File"], ".toml")
             count = len(self.source.entries) if self._is_source(typed) else 1
@@ -87,7 +100,8 @@ class Document:
         text += "and a .ifs or .csv holds the maps alone."
         self._notifications.dialog = Dialog(text, [Choice("Save", "enter", write)], fields)
 
-    def before_leaving(self, then: Then) -> None:
+    def confirm_discard(self, then: Callback) -> None:
+        """Call `then`, but first offer to save any unsaved edits."""
         if not self.is_modified:
             then()
             return
@@ -95,39 +109,46 @@ class Document:
         self._notifications.dialog = Dialog(f"{self._state.name} has unsaved edits.", choices)
 
     def poll(self) -> None:
-        """Not while a question is open, whose answer is about the scene as it now is."""
+        """Apply a read that has finished, or check the file for changes.
+
+        Both wait while a dialog is open, because its question is about the current scene.
+        """
         if self._notifications.dialog:
             return
         if self._reading and self._reading[0].done():
-            (future, use), self._reading = self._reading, None
+            (future, on_read), self._reading = self._reading, None
             try:
-                use(future.result())
+                on_read(future.result())
             except (InputError, MachineError, OSError) as error:
-                self._notifications.complain(str(error))
+                self._notifications.show_error(str(error))
         elif not self._reading and time.monotonic() >= self._watched_at + WATCH_SECONDS:
             self._watch()
 
     def _is_source(self, location: str) -> bool:
         return bool(self.source.path) and stamp_of(location) == stamp_of(self.source.location)
 
-    def _read(self, read: Callable[[], Source], use: Callable[[Source], None]) -> None:
-        self._notifications.clear_faults()
-        self._reading = in_background(read), use
+    def _read(self, read: Callable[[], Source], on_read: Callable[[Source], None]) -> None:
+        self._notifications.clear_errors()
+        self._reading = run_in_thread(read), on_read
 
-    def _attach(self, source: Source, saved: Content, is_ours: bool = False) -> None:
-        self.source, self._saved, self._is_ours = source, saved, is_ours
-        self._browsed = source.index
+    def _attach(self, source: Source, saved: Content, was_written_here: bool = False) -> None:
+        """Make `source` the open file. `saved` is the content that counts as unmodified."""
+        self.source, self._saved, self._was_written_here = source, saved, was_written_here
+        self._browsed_index = source.index
         self._stamp_tried = self._stamp_seen = source.stamp
 
     def _switch(self, source: Source) -> None:
         def switch() -> None:
-            self._state.begin(source.scene, source.box)
-            self._attach(source, self._state.work)
+            self._state.load(source.scene, source.box)
+            self._attach(source, self._state.content)
 
-        self.before_leaving(switch)
+        self.confirm_discard(switch)
 
     def _watch(self) -> None:
-        """A file is read once it has looked the same twice, as it may be half written."""
+        """Reread the file if it has changed.
+
+        It may be half written, so its stamp must first be the same on two checks in a row.
+        """
         self._watched_at, source = time.monotonic(), self.source
         if source.path is None:
             return
@@ -137,22 +158,23 @@ class Document:
             self._read(source.reread, self._reload)
 
     def _reload(self, source: Source) -> None:
-        """The view and the tone stay as they are, unless the file changed them."""
+        """Show the file's new version. The view and the tone stay, unless the file changed them."""
         state, old, new = self._state, self.source.scene, source.scene
 
         def reload() -> None:
             state.history.end_gesture()
             keeps_tone = new.tone == old.tone
             state.history.change(Content(new.system, state.tone if keeps_tone else new.tone))
-            if new.camera == old.camera:  # Options may have set another.
-                state.adopt(replace(new, camera=state.home_camera), source.box)
+            # The command line may have set another camera, which must stay.
+            if new.camera == old.camera:
+                state.set_home(replace(new, camera=state.home_camera), source.box)
             else:
-                state.adopt(new, source.box)
-                state.go_home()
+                state.set_home(new, source.box)
+                state.reset_view()
             self._attach(source, Content(new.system, self._saved.tone if keeps_tone else new.tone))
-            self._notifications.say(f"reloaded {source.location}")
+            self._notifications.show(f"reloaded {source.location}")
 
-        if new == old:  # Another entry, or a comment.
+        if new == old:  # Only another entry or a comment has changed.
             self._attach(source, self._saved)
         elif state.system == self._saved.system and (new.tone == old.tone or not self.is_modified):
             reload()
@@ -161,7 +183,8 @@ class Document:
             text += "After a reload, undo brings them back."
             self._notifications.dialog = Dialog(text, [Choice("Reload", "r", reload)])
 
-    def _write(self, location: str, then: Then | None) -> None:
+    def _write(self, location: str, then: Callback | None) -> None:
+        """Write the file, but ask first if it could not be opened again."""
         try:
             check_view(self._state.scene())
         except InputError as error:
@@ -171,24 +194,25 @@ class Document:
         else:
             self._write_anyway(location, then)
 
-    def _write_anyway(self, location: str, then: Then | None) -> None:
+    def _write_anyway(self, location: str, then: Callback | None) -> None:
+        """Write the file. It becomes the open file only if its format holds the whole scene."""
         scene = self._state.scene()
         save(scene, location)
-        is_whole = is_flame_file(location) and scene.tone.flam3
-        if Path(location).suffix.lower() != ".toml" and not is_whole:
-            self._notifications.record(f"wrote the maps to {location}")
+        holds_whole_scene = is_flame_file(location) and scene.tone.flam3
+        if Path(location).suffix.lower() != ".toml" and not holds_whole_scene:
+            self._notifications.show_and_log(f"wrote the maps to {location}")
             if self._is_source(location):
                 self._stamp_tried = stamp_of(location)
             self._saved = replace(self._saved, system=scene.system)
             if then:
-                self.before_leaving(then)
+                self.confirm_discard(then)
             return
         if self._reading and self._reading[1] == self._reload:
             self._reading = None
         entry = Entry(scene.name, len(scene.system.maps), lambda: scene)
-        box, is_lenient = self._state.box, self.source.ignores_unsupported
-        source = Source(location, stamp_of(location), [entry], 0, scene, box, is_lenient)
-        self._attach(source, self._state.work, is_ours=True)
-        self._notifications.record(f"saved {location}")
+        box, ignores_unsupported = self._state.box, self.source.ignores_unsupported
+        source = Source(location, stamp_of(location), [entry], 0, scene, box, ignores_unsupported)
+        self._attach(source, self._state.content, was_written_here=True)
+        self._notifications.show_and_log(f"saved {location}")
         if then:
             then()

@@ -21,30 +21,32 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.api import Means, carry_out
 from gpu_ifs.rendering.budget import DEFAULT_SPP
 from gpu_ifs.rendering.commission import Commission, commission
-from gpu_ifs.viewer.background import PROCESSES, give_way, in_background, started_process
+from gpu_ifs.viewer.background import PROCESSES, lower_priority, run_in_thread, start_process
 from gpu_ifs.viewer.paths import free_path, typed_path
 from gpu_ifs.viewer.render_process import RendererOptions
 from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
 from gpu_ifs.viewer.state.view_state import ViewState
 
 _FILE, _WIDTH, _DPI, _SPP, _BITS = "File", "Width in pixels", "Dpi", "Samples a pixel", "Bits"
-_TIMES_THE_WINDOW = 3
-_SECONDS_TO_TIDY_UP = 1.0
+_DEFAULT_SCALE = 3  # A print starts out this many times as wide as the window.
+_CLEANUP_SECONDS = 1.0  # A cancelled print has this long to remove its partial file.
 
 
 class PrintRenderer:
+    """Renders the view at a large size, in a process of its own, one print at a time."""
+
     def __init__(
-        self, state: ViewState, notifications: Notifications, setting: RendererOptions
+        self, state: ViewState, notifications: Notifications, options: RendererOptions
     ) -> None:
-        self._state, self._notifications, self._setting = state, notifications, setting
+        self._state, self._notifications, self._options = state, notifications, options
         self._last_fields: dict[str, str] = {}
-        self.path: str | None = None  # Of the print under way.
+        self.path: str | None = None  # This is None unless a print is being rendered.
         self.progress = 0.0
 
-    def ask(self) -> None:
+    def show_dialog(self) -> None:
         if self.path:
             raise InputError(f"{self.path} is still being rendered")
-        width = _TIMES_THE_WINDOW * self._state.size[0]
+        width = _DEFAULT_SCALE * self._state.size[0]
         fields = {
             _FILE: "",
             _WIDTH: str(width),
@@ -56,17 +58,17 @@ class PrintRenderer:
         fields[_FILE] = str(free_path(f"{self._state.name[:30]}-print", ".png"))
 
         def describe() -> str:
-            wanted = self._commission(fields)
-            (across, down), dpi = wanted.request.size, wanted.dpi or DEFAULT_DPI
-            inches = f"{across / dpi:.1f} x {down / dpi:.1f} in"
-            centimetres = f"{2.54 * across / dpi:.1f} x {2.54 * down / dpi:.1f} cm"
-            return f"{across} x {down} pixels; {inches}; {centimetres}"
+            job = self._job(fields)
+            (width, height), dpi = job.request.size, job.dpi or DEFAULT_DPI
+            inches = f"{width / dpi:.1f} x {height / dpi:.1f} in"
+            centimetres = f"{2.54 * width / dpi:.1f} x {2.54 * height / dpi:.1f} cm"
+            return f"{width} x {height} pixels; {inches}; {centimetres}"
 
         def start() -> None:
-            path, wanted = typed_path(fields[_FILE], ".png"), self._commission(fields)
-            check_output(path, wanted.details)
+            path, job = typed_path(fields[_FILE], ".png"), self._job(fields)
+            check_output(path, job.details)
             self._last_fields = fields
-            self._notifications.confirm_overwrite(path, lambda: self._start(path, wanted))
+            self._notifications.confirm_overwrite(path, lambda: self._start(path, job))
 
         text = "Render this view to a .png, .tif, .jpg or .exr."
         self._notifications.dialog = Dialog(
@@ -74,7 +76,7 @@ class PrintRenderer:
         )
 
     def poll(self, wait: bool = False) -> None:
-        """With `wait`, until the print is done."""
+        """Take in the print's progress and result. With `wait`, block until it is done."""
         while self.path:
             try:
                 if not (wait or self._reports.poll()):
@@ -85,19 +87,20 @@ class PrintRenderer:
             if isinstance(report, float):
                 self.progress = min(report, 1.0)
             elif isinstance(report, Warning):
-                self._notifications.complain(str(report), "warning")
+                self._notifications.show_error(str(report), "warning")
             elif isinstance(report, Exception):
-                self._notifications.complain(f"the print {self._stop()} failed: {report}")
+                self._notifications.show_error(f"the print {self._stop()} failed: {report}")
             else:
-                self._notifications.record(f"wrote {self._stop()}")
+                self._notifications.show_and_log(f"wrote {self._stop()}")
 
     def cancel(self) -> None:
         self.poll()
         if self.path:
-            self._notifications.record(f"cancelled the print {self._stop()}")
+            self._notifications.show_and_log(f"cancelled the print {self._stop()}")
 
-    def _commission(self, fields: dict[str, str]) -> Commission:
-        state, quality = self._state, self._setting.quality
+    def _job(self, fields: dict[str, str]) -> Commission:
+        """Return the render that the dialog's fields describe, in the shape of the window."""
+        state, quality = self._state, self._options.quality
         width = whole(fields[_WIDTH], "the width", 1, MAX_SIDE)
         return commission(
             state.scene(),
@@ -109,36 +112,43 @@ class PrintRenderer:
             dpi=fields[_DPI],
         )
 
-    def _start(self, path: str, wanted: Commission) -> None:
-        means = Means(path, backend=self._setting.backend, threads=self._setting.threads)
-        self._reports, theirs = PROCESSES.Pipe()
-        with closing(theirs):
-            self._process = started_process(_render, wanted, means, theirs)
+    def _start(self, path: str, job: Commission) -> None:
+        means = Means(path, backend=self._options.backend, threads=self._options.threads)
+        self._reports, child_end = PROCESSES.Pipe()
+        with closing(child_end):
+            self._process = start_process(_render, job, means, child_end)
         self.path, self.progress = path, 0.0
 
     def _stop(self) -> str | None:
+        """End the print's process, and return the print's path."""
         self._reports.close()
-        self._process.join(_SECONDS_TO_TIDY_UP)
+        self._process.join(_CLEANUP_SECONDS)
         self._process.kill()
         path, self.path = self.path, None
         return path
 
 
-def _render(wanted: Commission, means: Means, reports: Connection) -> None:
-    give_way(niceness=10)
-    warnings.showwarning = lambda message, *_, **__: reports.send(message)
-    reported = 0.0
+def _render(job: Commission, means: Means, reports: Connection) -> None:
+    """Render a print. This is the main function of its process.
 
-    def show(share: float) -> None:
-        nonlocal reported
-        if reports.poll():  # The window only ever hangs up. An exception removes the partial file.
+    It sends its progress as floats, any warnings, and at the end None or an error.
+    """
+    lower_priority(niceness=10)
+    warnings.showwarning = lambda message, *_, **__: reports.send(message)
+    last_sent = 0.0
+
+    def send_progress(fraction: float) -> None:
+        nonlocal last_sent
+        # The window sends nothing, so this means that it has closed the pipe to cancel. The
+        # exception removes the partial file.
+        if reports.poll():
             raise ConnectionAbortedError
-        if share >= reported + 0.002:
-            reports.send(reported := float(share))
+        if fraction >= last_sent + 0.002:
+            reports.send(last_sent := float(fraction))
 
     with suppress(ConnectionError):
         try:
-            carry_out(wanted, means, show)
+            carry_out(job, means, send_progress)
         except (InputError, MachineError, MemoryError) as error:
             reports.send(MachineError(str(error) or "out of memory"))
         else:
@@ -146,20 +156,23 @@ def _render(wanted: Commission, means: Means, reports: Connection) -> None:
 
 
 class Screenshots:
+    """Writes screenshots in threads. Each is a PNG that also holds its scene."""
+
     def __init__(self, notifications: Notifications) -> None:
         self._notifications = notifications
-        self.under_way: dict[Path, Future[None]] = {}
+        self.pending: dict[Path, Future[None]] = {}
 
     def save(self, pixels: Bytes, scene: Scene) -> None:
         size = pixels.shape[1], pixels.shape[0]
-        path = free_path(scene.name, ".png", taken=self.under_way)
-        details = ImageSpec(size, 8, None, False, write_ascii(replace(scene, size=size)))
-        rows = details.strip_rows
+        path = free_path(scene.name, ".png", taken=self.pending)
+        spec = ImageSpec(size, 8, None, False, write_ascii(replace(scene, size=size)))
+        rows = spec.strip_rows
         strips = (pixels[top : top + rows] * np.uint16(257) for top in range(0, size[1], rows))
-        self.under_way[path] = in_background(lambda: write_picture(path, strips, details))
+        self.pending[path] = run_in_thread(lambda: write_picture(path, strips, spec))
 
     def poll(self, wait: bool = False) -> None:
-        for path in [path for path, future in self.under_way.items() if wait or future.done()]:
-            with self._notifications.reported():
-                self.under_way.pop(path).result()
-                self._notifications.record(f"wrote {path}")
+        """Report the screenshots that are written. With `wait`, block until all are."""
+        for path in [path for path, future in self.pending.items() if wait or future.done()]:
+            with self._notifications.showing_errors():
+                self.pending.pop(path).result()
+                self._notifications.show_and_log(f"wrote {path}")

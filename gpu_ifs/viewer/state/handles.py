@@ -1,7 +1,7 @@
-"""A map on the screen: the parallelogram that it makes of the attractor's box, and its handles.
+"""The editor's geometry: each map's parallelogram on the screen, its handles, and drags.
 
-Points of a parallelogram are named (u, v), as those of the box are: from (0, 0) at the lower left
-to (1, 1) at the upper right.
+A map is shown as its image of the attractor's box. Points of the box and of a parallelogram have
+coordinates (u, v), from (0, 0) at the lower left to (1, 1) at the upper right.
 """
 
 import math
@@ -15,28 +15,32 @@ from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Box
 from gpu_ifs.viewer.state.navigation import STEP_DEGREES, Pixel, angle_between, rounded, side_of
 
-_THINNEST = Fraction(1, 5)  # An attractor on a line still gets a box that can be seen and held.
-_FARTHEST = 10**7  # Pixels. Past these, float32 is too coarse to place a line.
-_REACH, _KNOB = 8, 26  # In pixels of an ordinary screen.
+_MIN_BOX_RATIO = Fraction(1, 5)  # A box's shorter side is at least this part of its longer.
+MAX_PIXEL_COORDINATE = 10**7  # Beyond this, float32 is too coarse to place a line or a texture.
+_PICK_RADIUS, _KNOB_DISTANCE = 8, 26  # These are in pixels at a display scale of 1.
 _CORNERS = ((0, 0), (1, 0), (1, 1), (0, 1))
 _SIDES = ((0.5, 0), (1, 0.5), (0.5, 1), (0, 0.5))
 
 
 class HandleKind(Enum):
+    """What dragging a handle does. Each value names the part that is dragged."""
+
     MOVE = "body"
     SCALE = "corner"
     SHEAR = "side"
-    TURN = "knob"
+    ROTATE = "knob"
 
 
 class Handle(NamedTuple):
-    grip: HandleKind
+    """A place where a parallelogram can be dragged, at (u, v)."""
+
+    kind: HandleKind
     u: float = 0.5
     v: float = 0.5
 
 
 class Outline(NamedTuple):
-    """The coefficients of the map from (u, v) to pixels."""
+    """A parallelogram on the screen, held as the affine map from (u, v) to pixels."""
 
     a: float
     b: float
@@ -52,23 +56,27 @@ class Outline(NamedTuple):
         return [self.at(u, v) for u, v in _CORNERS]
 
     def handles(self, scale: float) -> Iterator[tuple[Handle, Pixel]]:
+        """Yield each handle with its position in pixels. `scale` is the display's scale."""
         x, y = self.at(0.5, 1)
         length = math.hypot(self.b, self.d)
         out_x, out_y = (self.b / length, self.d / length) if length > 1e-9 else (0, -1)
-        yield Handle(HandleKind.TURN), (x + out_x * _KNOB * scale, y + out_y * _KNOB * scale)
-        for grip, places in ((HandleKind.SCALE, _CORNERS), (HandleKind.SHEAR, _SIDES)):
-            for u, v in places:
-                yield Handle(grip, u, v), self.at(u, v)
+        yield (
+            Handle(HandleKind.ROTATE),
+            (x + out_x * _KNOB_DISTANCE * scale, y + out_y * _KNOB_DISTANCE * scale),
+        )
+        for kind, points in ((HandleKind.SCALE, _CORNERS), (HandleKind.SHEAR, _SIDES)):
+            for u, v in points:
+                yield Handle(kind, u, v), self.at(u, v)
 
     @property
     def area(self) -> float:
         return abs(self.a * self.d - self.b * self.c)
 
-    def holds(self, point: Pixel) -> bool:
+    def contains(self, point: Pixel) -> bool:
         x, y = point[0] - self.e, point[1] - self.f
         determinant = self.a * self.d - self.b * self.c
-        places = self.d * x - self.b * y, self.a * y - self.c * x
-        return determinant != 0 and all(0 <= each / determinant <= 1 for each in places)
+        points = self.d * x - self.b * y, self.a * y - self.c * x
+        return determinant != 0 and all(0 <= each / determinant <= 1 for each in points)
 
     def distance_to_edge(self, point: Pixel) -> float:
         ends = [complex(*corner) - complex(*point) for corner in self.corners()]
@@ -76,15 +84,17 @@ class Outline(NamedTuple):
 
 
 def _distance_to_segment(start: complex, end: complex) -> float:
+    """Return the distance from the origin to the segment."""
     along = (start / (start - end)).real if start != end else 0.0
     return abs(start + min(max(along, 0), 1) * (end - start))
 
 
 def padded(box: Box) -> Box:
+    """Return the box, widened if it is too thin to see and drag, as for a line or a point."""
     left, bottom, right, top = box
-    least = _THINNEST * (side_of(box) or 5)
-    across, up = (max(least - side, Fraction(0)) / 2 for side in (right - left, top - bottom))
-    return left - across, bottom - up, right + across, top + up
+    least = _MIN_BOX_RATIO * (side_of(box) or 5)
+    pad_x, pad_y = (max(least - side, Fraction(0)) / 2 for side in (right - left, top - bottom))
+    return left - pad_x, bottom - pad_y, right + pad_x, top + pad_y
 
 
 def from_unit_square(box: Box) -> AffineMap:
@@ -92,8 +102,8 @@ def from_unit_square(box: Box) -> AffineMap:
 
 
 def outline(to_screen: AffineMap) -> Outline | None:
-    """None at a zoom where it is too large to draw."""
-    if max(map(abs, to_screen.coefficients)) > _FARTHEST:
+    """Return the parallelogram that `to_screen` makes, or None if it is too large to draw."""
+    if max(map(abs, to_screen.coefficients)) > MAX_PIXEL_COORDINATE:
         return None
     return Outline(*map(float, to_screen.coefficients))
 
@@ -101,25 +111,31 @@ def outline(to_screen: AffineMap) -> Outline | None:
 def handle_at(
     outlines: Mapping[int, Outline], selected: int, point: Pixel, scale: float
 ) -> tuple[int, Handle] | None:
-    """The selected map's handles come first, then any map's edge, then the smallest body."""
-    reach = _REACH * scale
+    """Return (map index, handle) for what lies at `point`, or None.
+
+    The selected map's handles come first, then any map's edge, and then the smallest body.
+    """
+    reach = _PICK_RADIUS * scale
     if chosen := outlines.get(selected):
-        handle, place = min(chosen.handles(scale), key=lambda each: math.dist(each[1], point))
-        # One so small that its handles hide it must still be movable.
-        if math.dist(place, point) < min(reach, math.dist(chosen.at(0.5, 0.5), point)):
+        handle, position = min(chosen.handles(scale), key=lambda each: math.dist(each[1], point))
+        # The middle wins if it is nearer, so that a map smaller than its handles can be moved.
+        if math.dist(position, point) < min(reach, math.dist(chosen.at(0.5, 0.5), point)):
             return selected, handle
     # Where several have one shape, as a map and its mirror image do, the selected one wins.
     touched = [
         (each.distance_to_edge(point) > reach / 2, round(each.area), index != selected, index)
         for index, each in outlines.items()
-        if each.holds(point) or each.distance_to_edge(point) <= reach / 2
+        if each.contains(point) or each.distance_to_edge(point) <= reach / 2
     ]
     return (min(touched)[-1], Handle(HandleKind.MOVE)) if touched else None
 
 
 @dataclass(frozen=True)
 class Drag:
-    """Each result is worked out from the start of the drag, so that rounding does not pile up."""
+    """A drag of one handle, as it was when the button went down.
+
+    Every result is computed from this start, so that rounding errors do not add up.
+    """
 
     index: int
     handle: Handle
@@ -129,6 +145,7 @@ class Drag:
     start: Pixel
 
     def dragged_to(self, point: Pixel, constrained: bool) -> AffineMap:
+        """Return the map when the pointer is at `point`. `constrained` means that Shift is held."""
         if point == self.start:
             return self.original
         square = from_unit_square(self.box)
@@ -137,10 +154,10 @@ class Drag:
             HandleKind.MOVE: self._moved,
             HandleKind.SCALE: self._scaled,
             HandleKind.SHEAR: self._sheared,
-            HandleKind.TURN: self._turned,
-        }[self.handle.grip]
+            HandleKind.ROTATE: self._rotated,
+        }[self.handle.kind]
         by = Fraction(point[0] - self.start[0]), Fraction(point[1] - self.start[1])
-        return self._tidied(
+        return self._rounded(
             self.view.inverse() @ change(shape, *by, constrained) @ square.inverse()
         )
 
@@ -150,7 +167,7 @@ class Drag:
         return AffineMap(1, 0, 0, 1, x, y) @ shape
 
     def _scaled(self, shape: AffineMap, x: Fraction, y: Fraction, constrained: bool) -> AffineMap:
-        """Evenly, about the opposite corner; or when constrained, about the middle."""
+        """Scale evenly about the opposite corner, or if constrained, about the middle."""
         _, u, v = self.handle
         (px, py), (cx, cy) = shape((0.5, 0.5) if constrained else (1 - u, 1 - v)), shape((u, v))
         length = (cx - px) ** 2 + (cy - py) ** 2
@@ -158,12 +175,12 @@ class Drag:
         return _about(AffineMap(factor, 0, 0, factor), (px, py)) @ shape
 
     def _sheared(self, shape: AffineMap, x: Fraction, y: Fraction, constrained: bool) -> AffineMap:
-        """One side moves freely; or when constrained, only along itself or only outwards."""
+        """Move one side freely, or if constrained, only along itself or only outwards."""
         a, b, c, d, e, f = shape.coefficients
         if constrained:
             axes = [(p, q) for p, q in ((a, c), (b, d)) if p or q]
             along = (((x * p + y * q) / (p * p + q * q), p, q) for p, q in axes)
-            moves = [(share * p, share * q) for share, p, q in along]
+            moves = [(amount * p, amount * q) for amount, p, q in along]
             x, y = max(moves, key=lambda move: math.hypot(*move), default=(x, y))
         if 0 in self.handle[1:]:
             e, f, x, y = e + x, f + y, -x, -y
@@ -171,7 +188,7 @@ class Drag:
             return AffineMap(a + x, b, c + y, d, e, f)
         return AffineMap(a, b + x, c, d + y, e, f)
 
-    def _turned(self, shape: AffineMap, x: Fraction, y: Fraction, constrained: bool) -> AffineMap:
+    def _rotated(self, shape: AffineMap, x: Fraction, y: Fraction, constrained: bool) -> AffineMap:
         middle = shape((0.5, 0.5))
         end = self.start[0] + float(x), self.start[1] + float(y)
         degrees = angle_between((float(middle[0]), float(middle[1])), self.start, end)
@@ -179,23 +196,29 @@ class Drag:
             degrees = STEP_DEGREES * round(degrees / STEP_DEGREES)
         return _about(AffineMap.from_scale_rotation(rotate=-degrees), middle) @ shape
 
-    def _tidied(self, affine: AffineMap) -> AffineMap:
-        """What changed is rounded to a small part of a pixel, and the rest stays exact."""
-        grain = 1 / (50 * max(map(abs, self.view.coefficients[:4])))
+    def _rounded(self, affine: AffineMap) -> AffineMap:
+        """Round the changed coefficients to a small part of a pixel, and keep the rest exact."""
+        precision = 1 / (50 * max(map(abs, self.view.coefficients[:4])))
         square = from_unit_square(self.box)
 
-        def tidy(new: Fraction, old: Fraction, grain: Fraction) -> Fraction:
-            return old if new == old else rounded(new, grain)
+        def round_if_changed(new: Fraction, old: Fraction, precision: Fraction) -> Fraction:
+            return old if new == old else rounded(new, precision)
 
-        grains = [grain / square.a, grain / square.d] * 2
-        linear = AffineMap(*map(tidy, affine.coefficients, self.original.coefficients, grains))
+        precisions = [precision / square.a, precision / square.d] * 2
+        linear = AffineMap(
+            *map(round_if_changed, affine.coefficients, self.original.coefficients, precisions)
+        )
         # Far from the origin, the matrix's rounding would move the box; the offset makes up for it.
         middle = square((0.5, 0.5))
         (x, y), (lx, ly) = affine(middle), linear(middle)
-        e, f = tidy(x - lx, self.original.e, grain), tidy(y - ly, self.original.f, grain)
+        e, f = (
+            round_if_changed(x - lx, self.original.e, precision),
+            round_if_changed(y - ly, self.original.f, precision),
+        )
         return AffineMap(linear.a, linear.b, linear.c, linear.d, e, f)
 
 
 def _about(linear: AffineMap, pivot: tuple[Fraction, Fraction]) -> AffineMap:
+    """Return the map that applies `linear` with `pivot` as its fixed point."""
     x, y = pivot
     return AffineMap(1, 0, 0, 1, x, y) @ linear @ AffineMap(1, 0, 0, 1, -x, -y)

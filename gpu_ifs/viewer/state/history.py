@@ -9,6 +9,8 @@ _MOST_STEPS = 1000
 
 
 class History(Generic[Value]):
+    """An undo stack of immutable values. `present` is the current one."""
+
     def __init__(self, present: Value) -> None:
         self.present = present
         self._past: deque[Value] = deque(maxlen=_MOST_STEPS)
@@ -24,7 +26,10 @@ class History(Generic[Value]):
         return bool(self._future)
 
     def change(self, value: Value, gesture: object = None) -> None:
-        """Changes in a row that name the same gesture, such as one drag, make a single step."""
+        """Make `value` the present one.
+
+        Consecutive changes with the same `gesture`, such as those of one drag, are one undo step.
+        """
         if value == self.present:
             return
         if gesture is None or gesture != self._gesture:
@@ -33,7 +38,10 @@ class History(Generic[Value]):
         self._future.clear()
 
     def end_gesture(self, gesture: object = None) -> None:
-        """The one named, or else whichever is under way."""
+        """End the gesture under way, or if `gesture` is given, end only that one.
+
+        A gesture that ends where it began leaves no undo step.
+        """
         if gesture not in (None, self._gesture):
             return
         if self._gesture is not None and self._past[-1] == self.present:

@@ -1,4 +1,4 @@
-"""What the window tells its user, and what it asks."""
+"""The notices and dialogs that the window shows, as data."""
 
 import os
 import time
@@ -10,76 +10,91 @@ from dataclasses import dataclass, field
 from gpu_ifs.errors import InputError, MachineError
 
 _MOST_NOTICES = 4
-_NOTICE_SECONDS, _FAULT_SECONDS = 5.0, 15.0
+_NOTICE_SECONDS, _ERROR_SECONDS = 5.0, 15.0
 
 
 @dataclass(frozen=True)
 class Notice:
+    """A message that is shown over the picture until `expires_at`, by `time.monotonic`."""
+
     text: str
-    is_fault: bool
-    until: float
+    is_error: bool
+    expires_at: float
 
 
 @dataclass(frozen=True)
 class Choice:
+    """A button of a dialog, with the key that also presses it."""
+
     label: str
     key: str
-    act: Callable[[], None]
+    action: Callable[[], None]
 
 
 @dataclass
 class Dialog:
-    """It can always be cancelled. `describe` says what the fields' present values would do."""
+    """A modal question, with text fields by label and buttons. It can always be cancelled.
+
+    `describe` returns a line about what the fields' values would do. `error` says why the last
+    choice failed.
+    """
 
     text: str
     choices: Sequence[Choice]
     fields: dict[str, str] = field(default_factory=dict)
     describe: Callable[[], str] = lambda: ""
-    fault: str = ""
+    error: str = ""
 
 
 class Notifications:
+    """The current notices, and the dialog if one is open."""
+
     def __init__(self, log: Callable[[str], None]) -> None:
-        """`log` gets what is worth having after it has left the window."""
+        """`log` receives the messages that are worth keeping after their notices expire."""
         self._log = log
         self._notices: deque[Notice] = deque(maxlen=_MOST_NOTICES)
         self.dialog: Dialog | None = None
 
-    def say(self, text: str) -> None:
+    def show(self, text: str) -> None:
         self._post(Notice(text, False, time.monotonic() + _NOTICE_SECONDS))
 
-    def record(self, text: str) -> None:
-        self.say(text)
+    def show_and_log(self, text: str) -> None:
+        self.show(text)
         self._log(text)
 
-    def complain(self, text: str, kind: str = "error") -> None:
-        self._post(Notice(text, True, time.monotonic() + _FAULT_SECONDS))
+    def show_error(self, text: str, kind: str = "error") -> None:
+        self._post(Notice(text, True, time.monotonic() + _ERROR_SECONDS))
         self._log(f"{kind}: {text}")
 
-    def clear_faults(self) -> None:
-        self._keep(lambda notice: not notice.is_fault)
+    def clear_errors(self) -> None:
+        self._keep(lambda notice: not notice.is_error)
 
     def notices(self) -> list[Notice]:
-        return [notice for notice in self._notices.copy() if notice.until > time.monotonic()]
+        """Return the notices that have not expired."""
+        return [notice for notice in self._notices.copy() if notice.expires_at > time.monotonic()]
 
     @contextmanager
-    def reported(self) -> Iterator[None]:
-        """A fault in the block is shown, and the window carries on."""
+    def showing_errors(self) -> Iterator[None]:
+        """Show an InputError or MachineError from the block as a notice, and carry on."""
         try:
             yield
         except (InputError, MachineError) as error:
-            self.complain(str(error))
+            self.show_error(str(error))
 
     def answer(self, choice: Choice | None) -> None:
-        """A choice that fails leaves the question open, with all that was typed and the cause."""
+        """Close the dialog and run `choice`, or cancel it if that is None.
+
+        If the choice fails, the dialog stays open with its text, and shows the error.
+        """
         dialog, self.dialog = self.dialog, None
         if dialog and choice:
             try:
-                choice.act()
+                choice.action()
             except (InputError, MachineError) as error:
-                self.dialog, dialog.fault = dialog, str(error)
+                self.dialog, dialog.error = dialog, str(error)
 
     def confirm_overwrite(self, path: str, write: Callable[[], None], entries: int = 1) -> None:
+        """Call `write`, but ask first if `path` exists. `entries` is how many that file holds."""
         if os.path.isfile(path):  # noqa: PTH113 - Path's raises for a name that is too long.
             held = f"Its {entries} entries" if entries > 1 else "All that it holds"
             text = f"{path} exists already. {held} would be lost."
@@ -91,5 +106,5 @@ class Notifications:
         self._keep(lambda other: other.text != notice.text)
         self._notices.append(notice)
 
-    def _keep(self, wanted: Callable[[Notice], bool]) -> None:
-        self._notices = deque(filter(wanted, self._notices.copy()), _MOST_NOTICES)
+    def _keep(self, predicate: Callable[[Notice], bool]) -> None:
+        self._notices = deque(filter(predicate, self._notices.copy()), _MOST_NOTICES)

@@ -1,4 +1,4 @@
-"""A sitting at the window, without the window: its parts, and all that its user can ask of them."""
+"""The whole state of the viewer, and the commands that keys and buttons run."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 from gpu_ifs.errors import InputError, printable
 from gpu_ifs.model.camera import Box, Size
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System, System3D
+from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import PALETTES
 from gpu_ifs.rendering.live.messages import Bounds, LiveFrame, Refusal, Update, ViewRequest
 from gpu_ifs.viewer.render_process import RendererOptions
@@ -15,90 +15,100 @@ from gpu_ifs.viewer.state.document import Document
 from gpu_ifs.viewer.state.exports import PrintRenderer, Screenshots
 from gpu_ifs.viewer.state.geometry_tools import GeometryTools, read_target
 from gpu_ifs.viewer.state.notifications import Notifications
-from gpu_ifs.viewer.state.pointer import NOTCH, Pointer
+from gpu_ifs.viewer.state.pointer import ZOOM_PER_NOTCH, Pointer
 from gpu_ifs.viewer.state.source import Source, is_plain_image
 from gpu_ifs.viewer.state.view_state import ViewState
 
-_NARROWEST_FOR_PANEL = 700  # Pixels of an ordinary screen.
-_SHRUNK = 1000
-_PAN_SHARE = 0.1  # Of the window's height, for a key.
+_MIN_WIDTH_FOR_PANEL = 700  # This is in pixels at a display scale of 1.
+_MOST_SHRINKAGE = 1000
+_PAN_STEP = 0.1  # An arrow key pans by this part of the window's height.
 
 
 class Session:
+    """Everything that the viewer knows, apart from its window and widgets.
+
+    The main loop sends `new_request` to the renderer, passes the renderer's updates to `receive`,
+    and calls `poll` on every turn.
+    """
+
     def __init__(
         self,
         source: Source,
         scene: Scene,
         size: Size,
-        setting: RendererOptions,
+        options: RendererOptions,
         log: Callable[[str], None],
     ) -> None:
-        """`scene` is the source's, with any options applied."""
+        """`scene` is the source's scene with the command line's options applied."""
         self.state = ViewState(scene, source.box, size)
         self.notifications = Notifications(log)
         self.document = Document(source, self.state, self.notifications)
-        self.printer = PrintRenderer(self.state, self.notifications, setting)
+        self.printer = PrintRenderer(self.state, self.notifications, options)
         self.screenshots = Screenshots(self.notifications)
         self.pointer = Pointer(self.state)
         self.geometry = GeometryTools(self.state, self.notifications)
 
         self.wants_panel: bool | None = None  # None leaves it to the window's width.
         self.shows_help = self.is_full_screen = False
-        self.wants_screenshot = self.is_over = False
+        self.wants_screenshot = self.is_closed = False
 
-        self.wish: ViewRequest | None = None
-        self.first_serial = 0  # Of the wishes since the view last jumped.
-        self.shot: LiveFrame | None = None
-        self.refusal: str | None = None
-        self._jumps = self._system_serial = 0
+        self.request: ViewRequest | None = None
+        self.jump_serial = 0  # This is the serial of the first request after the last jump.
+        self.live_frame: LiveFrame | None = None
+        self.refusal: str | None = None  # This says why the renderer cannot draw the scene.
+        self._jump_count = self._system_serial = 0
         self._bounds: Bounds | None = None
 
     def new_request(self) -> ViewRequest | None:
-        """None if nothing has changed that the picture would show."""
-        state, last = self.state, self.wish
+        """Return the next request for the renderer, or None if the picture would be the same."""
+        state, last = self.state, self.request
         camera = state.frame.camera()
         scene = Scene(
             state.displayed_system, camera=camera, tone=state.tone, supersample=state.supersample
         )
-        has_jumped, self._jumps = self._jumps != state.jumps, state.jumps
+        has_jumped, self._jump_count = self._jump_count != state.jump_count, state.jump_count
         if last and (last.scene, last.size) == (scene, state.size):
             return None
-        self.wish = ViewRequest(last.serial + 1 if last else 1, scene, state.size)
+        self.request = ViewRequest(last.serial + 1 if last else 1, scene, state.size)
         if has_jumped:
-            self.first_serial = self.wish.serial
+            self.jump_serial = self.request.serial
         if not last or last.scene.system != scene.system:
-            self._system_serial = self.wish.serial
-        return self.wish
+            self._system_serial = self.request.serial
+        return self.request
 
-    def hear(self, news: Update) -> None:
-        if isinstance(news, LiveFrame):
-            self.shot, self.refusal = news, None
-        elif isinstance(news, Refusal):
-            self.refusal = news.reason
+    def receive(self, update: Update) -> None:
+        """Store an update from the renderer."""
+        if isinstance(update, LiveFrame):
+            self.live_frame, self.refusal = update, None
+        elif isinstance(update, Refusal):
+            self.refusal = update.reason
         else:
-            self._bounds = news
+            self._bounds = update
 
     def poll(self) -> None:
-        """During a drag, the box and the file wait, or the map would slip from the hand."""
+        """Collect the results of background work.
+
+        A new box or a reload waits until a drag ends, or the map would move away from the pointer.
+        """
         self.printer.poll()
         self.screenshots.poll()
         self.geometry.poll(self.pointer.at)
-        if self.pointer.is_holding:
+        if self.pointer.is_dragging_handle:
             return
         bounds, self._bounds = self._bounds, None
-        if bounds and self.wish and bounds.serial >= self._system_serial:
-            self._take_box(bounds.box, self.wish.scene.system)
+        if bounds and self.request and bounds.serial >= self._system_serial:
+            self._update_box(bounds.box, self.request.scene.system)
         self.document.poll()
 
     @property
     def shows_panel(self) -> bool:
-        has_room = self.state.size[0] >= _NARROWEST_FOR_PANEL * self.pointer.scale
+        has_room = self.state.size[0] >= _MIN_WIDTH_FOR_PANEL * self.pointer.scale
         return has_room if self.wants_panel is None else self.wants_panel
 
     @property
     def panel_width(self) -> int:
-        """As last drawn."""
-        return self.pointer.hidden_left
+        """The panel's width in pixels when it was last laid out, or 0 if it is hidden."""
+        return self.pointer.panel_width
 
     @property
     def title(self) -> str:
@@ -108,20 +118,24 @@ class Session:
 
     @property
     def is_waiting(self) -> bool:
-        """For the first picture of the latest wish."""
+        """Whether the first picture for the latest request has yet to arrive."""
         return not self.refusal and not (
-            self.shot and self.wish and self.shot.serial == self.wish.serial
+            self.live_frame and self.request and self.live_frame.serial == self.request.serial
         )
 
     @property
     def is_idle(self) -> bool:
-        return bool(self.refusal or (self.shot and self.shot.progress == 1 and not self.is_waiting))
+        """Whether the renderer has finished the latest request, or has refused it."""
+        return bool(
+            self.refusal
+            or (self.live_frame and self.live_frame.progress == 1 and not self.is_waiting)
+        )
 
     def close(self) -> None:
-        def end() -> None:
-            self.is_over = True
+        def mark_closed() -> None:
+            self.is_closed = True
 
-        self.document.before_leaving(end)
+        self.document.confirm_discard(mark_closed)
 
     def escape(self) -> None:
         if self.shows_help:
@@ -139,32 +153,36 @@ class Session:
         self.is_full_screen = not self.is_full_screen
 
     def toggle_polygon(self) -> None:
-        self._check_is_flat()
+        self._check_is_2d()
         self.state.shows_polygon = not self.state.shows_polygon
-        if self.state.shows_polygon and self.state.is_fitted:
-            self.state.look(self.state.fitted(self.panel_width))
+        if self.state.shows_polygon and self.state.is_default_view:
+            self.state.move_camera(self.state.fitted(self.panel_width))
 
     def toggle_editor(self) -> None:
-        self._check_is_flat()
+        self._check_is_2d()
         self.state.is_editing = not self.state.is_editing
-        # The fitted view has no room for handles, and takes no account of the panel.
-        if self.state.is_editing and self.state.is_fitted:
-            self.state.look(self.state.fitted(self.panel_width))
+        # The default view leaves no room for the handles or the panel.
+        if self.state.is_editing and self.state.is_default_view:
+            self.state.move_camera(self.state.fitted(self.panel_width))
 
     def take_screenshot(self) -> None:
         self.wants_screenshot = True
 
     def pan(self, right: int, down: int) -> None:
-        state, step = self.state, round(_PAN_SHARE * self.state.size[1])
-        state.look(navigation.panned(state.frame, state.size, (-right * step, -down * step)))
+        state, step = self.state, round(_PAN_STEP * self.state.size[1])
+        state.move_camera(navigation.panned(state.frame, state.size, (-right * step, -down * step)))
 
     def zoom(self, notches: int) -> None:
         state, (width, height) = self.state, self.state.size
         middle = width / 2, height / 2
-        state.look(navigation.zoomed(state.frame, state.size, middle, NOTCH**notches))
+        state.move_camera(
+            navigation.zoomed(state.frame, state.size, middle, ZOOM_PER_NOTCH**notches)
+        )
 
-    def turn(self, steps: int) -> None:
-        self.state.look(navigation.turned(self.state.frame, steps * navigation.STEP_DEGREES))
+    def rotate(self, steps: int) -> None:
+        self.state.move_camera(
+            navigation.rotated(self.state.frame, steps * navigation.STEP_DEGREES)
+        )
 
     def fit(self) -> None:
         self.state.jump(self.state.fitted(self.panel_width))
@@ -172,49 +190,50 @@ class Session:
     def next_palette(self) -> None:
         palettes, tone = list(PALETTES.values()), self.state.tone
         index = palettes.index(tone.palette) + 1 if tone.palette in palettes else 0
-        self.state.retone(replace(tone, palette=palettes[index % len(palettes)]))
+        self.state.set_tone(replace(tone, palette=palettes[index % len(palettes)]))
 
     def select_next(self, by: int) -> None:
-        self._check_is_flat()
+        """Select the map `by` places on. If the editor is hidden, only show it."""
+        self._check_is_2d()
         self.state.select(self.state.selected + by * self.state.is_editing)
         self.state.is_editing = True
 
     def add_map(self) -> None:
-        self._reshape(edits.added(self.state.system, self.state.handle_box), select=-1)
+        self._edit_maps(edits.added(self.state.system, self.state.handle_box), select=-1)
 
     def copy_map(self) -> None:
         state = self.state
-        self._reshape(edits.copied(state.system, state.selected, state.handle_box), select=-1)
+        self._edit_maps(edits.copied(state.system, state.selected, state.handle_box), select=-1)
 
     def flip_map(self, upside_down: bool) -> None:
         state = self.state
-        self._reshape(edits.flipped(state.system, state.selected, state.handle_box, upside_down))
+        self._edit_maps(edits.flipped(state.system, state.selected, state.handle_box, upside_down))
 
     def delete_map(self) -> None:
-        self._reshape(edits.deleted(self.state.system, self.state.selected))
+        self._edit_maps(edits.deleted(self.state.system, self.state.selected))
 
     def balance(self) -> None:
-        self.state.edit(edits.balanced(self.state.system))
+        self.state.set_system(edits.balanced(self.state.system))
 
     def drop(self, path: str) -> None:
-        """An image that holds no scene becomes the target."""
+        """Open a dropped file. An image that holds no scene becomes the collage's target."""
         if is_plain_image(path):
             self.geometry.set_target(read_target(path), self.panel_width)
         else:
             self.document.open(path)
 
-    def _check_is_flat(self) -> None:
-        if isinstance(self.state.system, System3D):
+    def _check_is_2d(self) -> None:
+        if self.state.is_3d:
             raise InputError("a 3D system is edited in its file, which reloads when it is saved")
 
-    def _take_box(self, box: Box, system: System) -> None:
-        """An attractor that has shrunk to a point keeps its box, or no map could be held."""
-        has_size = _SHRUNK * navigation.side_of(box) > navigation.side_of(self.state.box)
+    def _update_box(self, box: Box, system: System) -> None:
+        """Use the attractor's new box, unless it has shrunk so far that no map could be dragged."""
+        has_size = _MOST_SHRINKAGE * navigation.side_of(box) > navigation.side_of(self.state.box)
         if has_size and system == self.state.displayed_system:
             self.state.box = handles.padded(box)
 
-    def _reshape(self, system: System, select: int | None = None) -> None:
-        self.state.edit(system)
+    def _edit_maps(self, system: System, select: int | None = None) -> None:
+        self.state.set_system(system)
         self.state.is_editing = True
         if select is not None:
             self.state.select(select)

@@ -1,4 +1,4 @@
-"""A scene as it was read, with where it came from and whether that has changed since."""
+"""Reads a scene, and remembers where it came from, so that a change on disk can be noticed."""
 
 import os
 from collections.abc import Sequence
@@ -25,7 +25,13 @@ _MOST_TRIES = 50
 
 @dataclass(frozen=True)
 class Source:
-    location: str  # A preset's name or a path.
+    """One entry of a file, a preset or typed notation, as it was read.
+
+    `stamp` identifies the version of the file, `entries[index]` is the entry that `scene` was built
+    from, and `box` holds its attractor.
+    """
+
+    location: str  # This is a preset's name, a path, or notation.
     stamp: Stamp
     entries: Sequence[Entry]
     index: int
@@ -35,42 +41,56 @@ class Source:
 
     @property
     def path(self) -> Path | None:
+        """The file's path, or None for a preset or notation."""
         return None if is_preset(self.location) or is_typed(self.location) else Path(self.location)
 
     def entry(self, index: int) -> "Source":
-        return _built(self.location, self.stamp, self.entries, index, self.ignores_unsupported)
+        """Return the Source of another entry of the same file."""
+        return _build_source(
+            self.location, self.stamp, self.entries, index, self.ignores_unsupported
+        )
 
     def reread(self) -> "Source":
-        """The entry of the same name, wherever it has moved to; or if it was renamed, its place."""
+        """Read the file again, and return the entry of the same name, wherever it has moved.
+
+        If no entry has that name, return the one nearest to the old position.
+        """
         stamp = stamp_of(self.location)
-        found = read_entries(self.location, self.ignores_unsupported)
+        entries = read_entries(self.location, self.ignores_unsupported)
         name = self.entries[self.index].name
-        named = [index for index, entry in enumerate(found) if entry.name == name]
-        index = min(named or range(len(found)), key=lambda index: abs(index - self.index))
-        return _built(self.location, stamp, found, index, self.ignores_unsupported)
+        named = [index for index, entry in enumerate(entries) if entry.name == name]
+        index = min(named or range(len(entries)), key=lambda index: abs(index - self.index))
+        return _build_source(self.location, stamp, entries, index, self.ignores_unsupported)
 
 
 def read_source(
     location: str, entry: str | None = None, ignore_unsupported: bool = False
 ) -> Source:
+    """Read a preset, a file or notation.
+
+    If no `entry` is named and the first does not open, warn and return the next that does.
+    """
     # The stamp comes first, so that a write during the reading shows as a change.
-    stamp, found = stamp_of(location), read_entries(location, ignore_unsupported)
+    stamp, entries = stamp_of(location), read_entries(location, ignore_unsupported)
     with located(location):
-        chosen = pick(found, entry)
-    index = next(index for index, each in enumerate(found) if each is chosen)
+        chosen = pick(entries, entry)
+    index = next(index for index, each in enumerate(entries) if each is chosen)
     try:
-        return _built(location, stamp, found, index, ignore_unsupported)
+        return _build_source(location, stamp, entries, index, ignore_unsupported)
     except InputError as error:
-        # The window's list is the way to a library's other entries, so one of them must open it.
-        for other in range(index + 1, min(index + _MOST_TRIES, len(found)) if entry is None else 0):
+        if entry is not None:
+            raise
+        # The other entries are chosen in the window, so the window must open with one of them.
+        for other in range(index + 1, min(index + _MOST_TRIES, len(entries))):
             with suppress(InputError):
-                source = _built(location, stamp, found, other, ignore_unsupported)
-                warn(f"{error}; opening {quoted(found[other].name)} instead")
+                source = _build_source(location, stamp, entries, other, ignore_unsupported)
+                warn(f"{error}; opening {quoted(entries[other].name)} instead")
                 return source
         raise
 
 
 def is_plain_image(location: str) -> bool:
+    """Return whether the file is an image that holds no scene."""
     suffix = Path(location).suffix.lower()
     if suffix in embedded.SUFFIXES:
         with suppress(InputError):
@@ -79,28 +99,34 @@ def is_plain_image(location: str) -> bool:
 
 
 def stamp_of(location: str) -> Stamp:
+    """Return a value that changes when the file does, or None if there is no such file."""
     try:
-        facts = os.stat(location)  # noqa: PTH116 - A Path would turn "./fern" into the preset.
+        status = os.stat(location)  # noqa: PTH116 - A Path would turn "./fern" into the preset.
     except (OSError, ValueError):
         return None
-    return facts.st_mtime_ns, facts.st_size, facts.st_ino
+    return status.st_mtime_ns, status.st_size, status.st_ino
 
 
 def check_view(scene: Scene) -> None:
+    """Raise InputError if the scene has no attractor, or is zoomed too far to render."""
     surveyed = scout(scene.system)
     check_zoom(frame(scene.camera, DEFAULT_SIZE, surveyed).to_frames() @ surveyed.to_world)
 
 
 def home_box(scene: Scene) -> Box:
+    """Return the box that the scene's camera is fitted to."""
     return box_to_fit(scene.camera, scout(scene.system))
 
 
-def _built(
-    location: str, stamp: Stamp, found: Sequence[Entry], index: int, ignores_unsupported: bool
+def _build_source(
+    location: str, stamp: Stamp, entries: Sequence[Entry], index: int, ignores_unsupported: bool
 ) -> Source:
-    """Surveying refuses a system with no attractor, while there is still another to keep."""
-    scene = found[index].build()
+    """Build one entry's scene, and check it.
+
+    A system with no attractor is refused here, before it can replace the scene in the window.
+    """
+    scene = entries[index].build()
     with located(scene.origin):
         check_view(scene)
         box = visible_box(scout(scene.system))
-    return Source(location, stamp, found, index, scene, box, ignores_unsupported)
+    return Source(location, stamp, entries, index, scene, box, ignores_unsupported)

@@ -13,50 +13,60 @@ from gpu_ifs.model.tone import Tone
 from gpu_ifs.plan.descent import MOST_DIGITS
 from gpu_ifs.plan.space import solid
 from gpu_ifs.viewer.state import handles, navigation
-from gpu_ifs.viewer.state.edits import played
+from gpu_ifs.viewer.state.edits import with_polygon
 from gpu_ifs.viewer.state.handles import Outline
 from gpu_ifs.viewer.state.history import History
 from gpu_ifs.viewer.state.source import home_box
 
 _ZOOM_DIGITS = (-4, MOST_DIGITS - 10)
-_MOST_OUTLINES = 100  # Of more maps than this, only the selected one is drawn.
+_MOST_OUTLINES = 100  # With more maps than this, only the selected one is drawn.
 _UNIT_SQUARE = Fraction(0), Fraction(0), Fraction(1), Fraction(1)
 
-# Asked for many times in each frame.
+# These are cached, because each frame needs them many times.
 _fitted, _polygon_of = lru_cache(maxsize=4)(fitted_frame), lru_cache(maxsize=1)(polygon_of)
 
 
 @dataclass(frozen=True)
 class Content:
-    """What undo covers, and what would be lost unsaved. Looking around is not work."""
+    """The part of a scene that is edited: undo covers it, and a change to it needs saving.
+
+    The camera is no part of it, so moving the view is not an edit.
+    """
 
     system: System
     tone: Tone
 
 
 class ViewState:
+    """The scene as edited, the camera, and the editor's selection.
+
+    The home scene is the one that was opened. It gives the name, the size, and the camera that
+    `reset_view` returns to. `box` holds the attractor, and `target_box` a collage's target image.
+    """
+
     def __init__(self, scene: Scene, box: Box, size: Size) -> None:
         self.size = size
-        self._shows: str | None = None  # The editor's "maps", or the "polygon".
+        self._overlay: str | None = None  # This is "maps", "polygon" or None.
         self.target_box: Box | None = None
         self._direction: tuple[Fraction, Fraction] | None = None
-        self._moved: Frame | None = None
-        self.adoptions = 0
-        self.jumps = 0  # Counts moves so large that the last picture is no guide to the next.
-        self._outlined: tuple[object, Outline | None, dict[int, Outline]] = None, None, {}
-        self.begin(scene, box)
+        self._moved_frame: Frame | None = None
+        self.load_count = 0
+        self.jump_count = 0  # This counts moves after which the last picture cannot be reprojected.
+        self._outline_cache: tuple[object, Outline | None, dict[int, Outline]] = None, None, {}
+        self.load(scene, box)
 
-    def begin(self, scene: Scene, box: Box) -> None:
+    def load(self, scene: Scene, box: Box) -> None:
+        """Start again with another scene, an empty history and that scene's camera."""
         self.history = History(Content(scene.system, scene.tone))
         # The likeliest map is seldom a flat or tiny one, whose handles would be hard to find.
         self._selected = scene.system.probabilities.index(max(scene.system.probabilities))
-        self.adopt(scene, box)
-        self.go_home()
+        self.set_home(scene, box)
+        self.reset_view()
 
-    def adopt(self, scene: Scene, box: Box) -> None:
-        """Takes the scene's name, size and home, but not its work. A view that was moved stays."""
+    def set_home(self, scene: Scene, box: Box) -> None:
+        """Take the scene's name, size and camera, but not its content. A moved view stays."""
         self._home, self._home_box, self.box = scene, home_box(scene), handles.padded(box)
-        self.adoptions += 1
+        self.load_count += 1
 
     @property
     def name(self) -> str:
@@ -71,65 +81,83 @@ class ViewState:
         return self._home.supersample
 
     @property
-    def work(self) -> Content:
+    def content(self) -> Content:
         return self.history.present
 
     @property
     def system(self) -> System:
-        return self.work.system
+        return self.content.system
 
     @property
     def tone(self) -> Tone:
-        return self.work.tone
+        return self.content.tone
+
+    @property
+    def is_3d(self) -> bool:
+        return isinstance(self.system, System3D)
 
     @property
     def displayed_system(self) -> System:
-        """From the direction that the view has been turned to, which like the frame is not work."""
-        is_turned = self._direction and isinstance(self.system, System3D)
-        return seen_from(self.system, *self._direction or ()) if is_turned else self.system
+        """The system, seen from the direction that the user has orbited to if it is 3D.
+
+        Like a camera move, an orbit is not an edit.
+        """
+        if self._direction and self.is_3d:
+            return seen_from(self.system, *self._direction)
+        return self.system
 
     def orbit(self, yaw: float, pitch: float) -> None:
-        """The middle of the attractor stays where it is in the window."""
+        """Look at a 3D system from these angles, in degrees.
+
+        The attractor's middle stays where it is in the window.
+        """
         before, frame = self.displayed_system, self.frame
         tilt = min(max(round(Fraction(pitch), 2), Fraction(-90)), Fraction(90))
-        self._direction = navigation.wrapped(round(Fraction(yaw), 2)), tilt
+        self._direction = navigation.wrapped_angle(round(Fraction(yaw), 2)), tilt
         after, middle = self.displayed_system, solid(self.system).middle
         assert isinstance(before, System3D) and isinstance(after, System3D)
         shifts = ((rotation_of(after) - rotation_of(before)) @ middle)[:2].tolist()
-        grain = frame.span / 10**6
+        precision = frame.span / 10**6
         x, y = (
-            navigation.rounded(at + Fraction(by), grain)
+            navigation.rounded(at + Fraction(by), precision)
             for at, by in zip(frame.center, shifts, strict=True)
         )
-        self.look(replace(frame, center=(x, y)))
+        self.move_camera(replace(frame, center=(x, y)))
 
     @property
     def is_editing(self) -> bool:
-        return self._shows == "maps" and not isinstance(self.system, System3D)
+        """Whether the editor shows the maps. It and the polygon are never shown together."""
+        return self._overlay == "maps" and not self.is_3d
 
     @is_editing.setter
     def is_editing(self, is_on: bool) -> None:
-        self._shows = "maps" if is_on else None
+        self._overlay = "maps" if is_on else None
 
     @property
     def shows_polygon(self) -> bool:
-        return self._shows == "polygon" and not isinstance(self.system, System3D)
+        return self._overlay == "polygon" and not self.is_3d
 
     @shows_polygon.setter
     def shows_polygon(self, is_on: bool) -> None:
-        self._shows = "polygon" if is_on else None
+        self._overlay = "polygon" if is_on else None
 
     @property
     def polygon(self) -> Polygon | None:
+        """The polygon game that the maps form, or None if they form none or it is hidden."""
         return _polygon_of(self.system) if self.shows_polygon else None
 
     def set_polygon(self, polygon: Polygon, gesture: object = None) -> None:
         is_game = self.polygon is not None
-        self.edit(played(self.system, polygon) if is_game else polygon.system(), gesture)
+        self.set_system(
+            with_polygon(self.system, polygon) if is_game else polygon.system(), gesture
+        )
 
     @property
     def handle_box(self) -> Box:
-        """What each map is shown acting on. A flame's extent says nothing of its affine parts."""
+        """The box whose image under each map is drawn as that map's parallelogram.
+
+        A flame uses the unit square, because its extent says nothing about its affine parts.
+        """
         return (self.target_box or self.box) if is_affine(self.system) else _UNIT_SQUARE
 
     @property
@@ -139,44 +167,46 @@ class ViewState:
     def select(self, index: int) -> None:
         self._selected = index % len(self.system.maps)
 
-    def edit(self, system: System, gesture: object = None) -> None:
-        self.history.change(replace(self.work, system=system), gesture)
+    def set_system(self, system: System, gesture: object = None) -> None:
+        self.history.change(replace(self.content, system=system), gesture)
 
-    def retone(self, tone: Tone, gesture: object = None) -> None:
-        self.history.change(replace(self.work, tone=tone), gesture)
+    def set_tone(self, tone: Tone, gesture: object = None) -> None:
+        self.history.change(replace(self.content, tone=tone), gesture)
 
     @property
     def frame(self) -> Frame:
-        """Until the view is moved, it is fitted to the window as `render` would fit it."""
-        if self._moved is None:
+        """The rectangle in view. Until the user moves it, it is the one that `render` would use."""
+        if self._moved_frame is None:
             return _fitted(self._home.camera, self.size, self._home_box)
-        return replace(self._moved, aspect=Fraction(*self.size))
+        return replace(self._moved_frame, aspect=Fraction(*self.size))
 
-    def look(self, frame: Frame) -> None:
-        """A move that would take the zoom further past its limits is not made."""
+    def move_camera(self, frame: Frame) -> None:
+        """Show `frame`, unless that would take the zoom further beyond its limits."""
         (least, most), now, then = _ZOOM_DIGITS, self.zoom_digits, self._zoom_digits(frame)
         if min(least, now) <= then <= max(most, now):
-            self._moved = frame
+            self._moved_frame = frame
 
-    def go_home(self) -> None:
+    def reset_view(self) -> None:
         self._direction = None
         self.jump(None)
 
     def jump(self, frame: Frame | None) -> None:
-        self._moved = frame
-        self.jumps += 1
+        """Show `frame`, or the home view if None, without reprojecting the last picture."""
+        self._moved_frame = frame
+        self.jump_count += 1
 
-    def fitted(self, hidden_left: float) -> Frame:
-        return navigation.fitted(self.frame, self.size, self.target_box or self.box, hidden_left)
+    def fitted(self, panel_width: float) -> Frame:
+        """Return the frame that fits the target, or else the attractor, beside the panel."""
+        return navigation.fitted(self.frame, self.size, self.target_box or self.box, panel_width)
 
     @property
-    def is_fitted(self) -> bool:
-        """Whether nobody has chosen the view."""
-        return self._moved is None and self._home.camera == Camera()
+    def is_default_view(self) -> bool:
+        """Whether neither the user nor the scene has set the camera."""
+        return self._moved_frame is None and self._home.camera == Camera()
 
     @property
     def zoom_digits(self) -> float:
-        """The logarithm of the magnification, from the view that holds the whole attractor."""
+        """The magnification as a power of ten, where 0 shows the whole attractor."""
         return self._zoom_digits(self.frame)
 
     def _zoom_digits(self, frame: Frame) -> float:
@@ -184,7 +214,10 @@ class ViewState:
         return navigation.log10(whole.span / frame.span)
 
     def scene(self) -> Scene:
-        """As it is seen. It keeps a size that its file gave it, which may be that of a print."""
+        """Return the scene as it is shown, for saving or printing.
+
+        A size from its file is kept, because it may be meant for a print.
+        """
         size, camera = self._home.size or self.size, self.frame.camera()
         return replace(
             self._home,
@@ -196,15 +229,16 @@ class ViewState:
         )
 
     def view(self) -> AffineMap:
+        """Return the map from the world to window pixels."""
         return navigation.to_pixels(self.frame, self.size)
 
     def outlines(self) -> tuple[Outline | None, dict[int, Outline]]:
-        """Of the box, and of the maps by their index."""
+        """Return the parallelogram of the box, and those of the maps by index."""
         maps, view = self.system.maps, self.view()
         drawn = range(len(maps)) if len(maps) <= _MOST_OUTLINES else [self.selected]
-        if (key := (maps, view, self.handle_box, drawn)) != self._outlined[0]:
+        if (key := (maps, view, self.handle_box, drawn)) != self._outline_cache[0]:
             square = handles.from_unit_square(self.handle_box)
             found = {index: handles.outline(view @ maps[index] @ square) for index in drawn}
             visible = {index: each for index, each in found.items() if each}
-            self._outlined = key, handles.outline(view @ square), visible
-        return self._outlined[1:]
+            self._outline_cache = key, handles.outline(view @ square), visible
+        return self._outline_cache[1:]

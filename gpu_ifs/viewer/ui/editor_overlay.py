@@ -10,75 +10,83 @@ from gpu_ifs.viewer.ui.gui import packed
 
 # A letter with no symmetry, in the box's upper left, shows how a map turns and mirrors.
 _LETTER_F = ([(0.07, 0.76), (0.07, 0.93), (0.19, 0.93)], [(0.07, 0.855), (0.16, 0.855)])
-# Far apart, and none of them red, which marks a map at fault.
+# These are easy to tell apart. None is red, which marks a map that does not contract.
 _COLORS = ("ffc45c", "6cc8ff", "ff8ad8", "b8f060", "b49cff", "5cf0d0", "fff08c", "d8d8e0")
 _RED: Color = (255, 64, 48)
 
 
 def map_color(index: int, on_paper: bool = False) -> Color:
+    """Return the colour that marks a map. It is darker `on_paper`, a light background."""
     light = bytes.fromhex(_COLORS[index % len(_COLORS)])
     red, green, blue = (round(170 * (level / 255) ** 2.5) for level in light) if on_paper else light
     return red, green, blue
 
 
-def draw_editor(session: Session, is_pointing: bool) -> None:
+def draw_editor(session: Session, is_hovering: bool) -> None:
+    """Draw the box and the maps. `is_hovering` says that the pointer is over the picture."""
     state, scale = session.state, session.pointer.scale
     (box, outlines), on_paper = state.outlines(), state.tone.on_paper
-    pen = _Pen(scale, state.tone.background, has_rims=not session.pointer.drag)
+    pen = _Pen(scale, state.tone.background, has_halo=not session.pointer.drag)
     imgui.get_background_draw_list().push_clip_rect((session.panel_width, 0), state.size)
     if box:
         pen.outline(box, (128, 128, 128), 0.6, 1)
-    pointed = session.pointer.handle() if is_pointing else None
+    hovered = session.pointer.handle() if is_hovering else None
     for index in sorted(outlines, key=lambda index: index == state.selected):
         outline, color = outlines[index], map_color(index, on_paper)
         if session.refusal and state.system.maps[index].contractivity >= 1:
             color = _RED
-        is_lit = index == state.selected or (pointed is not None and pointed[0] == index)
-        pen.outline(outline, color, 1.0 if is_lit else 0.85, 2 if is_lit else 1)
+        is_highlighted = index == state.selected or (hovered is not None and hovered[0] == index)
+        pen.outline(outline, color, 1.0 if is_highlighted else 0.85, 2 if is_highlighted else 1)
         pen.number(outline.at(0.2, 0.8), index + 1, color)
         if index == state.selected:
-            pen.handles(outline, color, pointed[1] if pointed and pointed[0] == index else None)
+            pen.handles(outline, color, hovered[1] if hovered and hovered[0] == index else None)
     imgui.get_background_draw_list().pop_clip_rect()
 
 
 class _Pen:
-    """Rims in the background's colour set lines off from the attractor. A drag needs their time."""
+    """Draws parallelograms, their numbers and their handles.
 
-    def __init__(self, scale: float, background: Color, has_rims: bool) -> None:
-        self._has_rims = has_rims
-        self._list = imgui.get_background_draw_list()
+    A halo in the background's colour sets lines off from the attractor. It is left out during a
+    drag, to save time.
+    """
+
+    def __init__(self, scale: float, background: Color, has_halo: bool) -> None:
+        self._has_halo = has_halo
+        self._draw_list = imgui.get_background_draw_list()
         self._scale, self._background = scale, background
 
     def outline(self, outline: Outline, color: Color, alpha: float, width: float) -> None:
         corners = outline.corners()
-        # Side by side, as a joined line grows spikes where a flat map doubles back.
+        # Each side is its own line, as a joined line has spikes where a flat map doubles back.
         sides = [[corner, corners[index - 1]] for index, corner in enumerate(corners)]
         strokes = [*sides, *([outline.at(*point) for point in stroke] for stroke in _LETTER_F)]
-        rim = [(packed(self._background, 0.5), 2)] if self._has_rims else []
-        for ink, extra in (*rim, (packed(color, alpha), 0)):
+        halo = [(packed(self._background, 0.5), 2)] if self._has_halo else []
+        for stroke_color, extra in (*halo, (packed(color, alpha), 0)):
             for points in strokes:
-                self._list.add_polyline(
-                    points, ink, imgui.DrawFlags.NONE, (width + extra) * self._scale
+                self._draw_list.add_polyline(
+                    points, stroke_color, imgui.DrawFlags.NONE, (width + extra) * self._scale
                 )
 
     def number(self, at: Pixel, number: int, color: Color) -> None:
         width, height = imgui.calc_text_size(str(number))
-        self._list.add_circle_filled(at, 0.55 * max(width, height), packed(self._background, 0.7))
-        self._list.add_text(
+        self._draw_list.add_circle_filled(
+            at, 0.55 * max(width, height), packed(self._background, 0.7)
+        )
+        self._draw_list.add_text(
             (round(at[0] - width / 2), round(at[1] - height / 2)), packed(color), str(number)
         )
 
-    def handles(self, outline: Outline, color: Color, pointed: Handle | None) -> None:
-        ink, paper = packed(color), packed(self._background)
+    def handles(self, outline: Outline, color: Color, hovered: Handle | None) -> None:
+        stroke_color, fill_color = packed(color), packed(self._background)
         for handle, (x, y) in outline.handles(self._scale):
-            radius = self._scale * (6 if handle == pointed else 4)
-            if handle.grip == HandleKind.TURN:
-                self._list.add_line(outline.at(0.5, 1), (x, y), ink, self._scale)
-                self._list.add_circle_filled((x, y), radius + 2 * self._scale, ink)
-                self._list.add_circle_filled((x, y), radius, paper)
+            radius = self._scale * (6 if handle == hovered else 4)
+            if handle.kind == HandleKind.ROTATE:
+                self._draw_list.add_line(outline.at(0.5, 1), (x, y), stroke_color, self._scale)
+                self._draw_list.add_circle_filled((x, y), radius + 2 * self._scale, stroke_color)
+                self._draw_list.add_circle_filled((x, y), radius, fill_color)
                 continue
-            rounding = radius if handle.grip == HandleKind.SHEAR else 0
-            for fill, reach in ((paper, radius + self._scale), (ink, radius)):
-                self._list.add_rect_filled(
+            rounding = radius if handle.kind == HandleKind.SHEAR else 0
+            for fill, reach in ((fill_color, radius + self._scale), (stroke_color, radius)):
+                self._draw_list.add_rect_filled(
                     (x - reach, y - reach), (x + reach, y + reach), fill, rounding
                 )

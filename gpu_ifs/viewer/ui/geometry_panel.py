@@ -1,4 +1,4 @@
-"""The geometry's widgets: a box in the upper right corner, and a polygon's vertices."""
+"""The geometry tools' widgets: a panel at the upper right, and a polygon's vertices."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -15,13 +15,21 @@ from gpu_ifs.viewer.state.geometry_tools import GeometryTools
 from gpu_ifs.viewer.state.navigation import side_of
 from gpu_ifs.viewer.state.session import Session
 from gpu_ifs.viewer.ui.editor_overlay import map_color
-from gpu_ifs.viewer.ui.gui import FAULT, buttons, em, fixed_window, packed, slider, wrapped
+from gpu_ifs.viewer.ui.gui import (
+    ERROR_COLOR,
+    buttons,
+    em,
+    fixed_window,
+    packed,
+    slider,
+    wrapped_text,
+)
 
 _WIDTH, _LABELS = 17, 4  # In ems.
 _MOST_SIDES = 24
 
 
-def lay_out_study(session: Session) -> None:
+def lay_out_geometry(session: Session) -> None:
     state, geometry = session.state, session.geometry
     if not (
         geometry.target
@@ -31,7 +39,7 @@ def lay_out_study(session: Session) -> None:
     ):
         return
     corner = state.size[0] - em(0.5), em(0.5)
-    with fixed_window("study", corner, pivot=(1, 0), size=(em(_WIDTH), 0)):
+    with fixed_window("geometry", corner, pivot=(1, 0), size=(em(_WIDTH), 0)):
         imgui.push_item_width(-em(_LABELS))
         if geometry.target:
             _collage(session, geometry)
@@ -41,13 +49,15 @@ def lay_out_study(session: Session) -> None:
             _polygon(session)
         if geometry.shows_address:
             imgui.separator_text("Address")
-            _told(geometry.address.result or "point at the attractor", geometry.address.fault)
+            _text_or_error(
+                geometry.address.result or "point at the attractor", geometry.address.error
+            )
         imgui.pop_item_width()
     _draw_vertices(session)
 
 
-def _told(text: str, fault: str) -> None:
-    wrapped(printable(fault) or text, em(_WIDTH - 1.5), FAULT if fault else None)
+def _text_or_error(text: str, error: str) -> None:
+    wrapped_text(printable(error) or text, em(_WIDTH - 1.5), ERROR_COLOR if error else None)
 
 
 def _collage(session: Session, geometry: GeometryTools) -> None:
@@ -55,9 +65,9 @@ def _collage(session: Session, geometry: GeometryTools) -> None:
     text = "measuring"
     if geometry.collage.result:
         error, contractivity, bound = geometry.collage.result
-        promise = "no bound" if bound is None else f"bound {bound:.4f}"
-        text = f"error {error:.4f}\ncontractivity {contractivity:.3f}\n{promise}"
-    _told(text, geometry.collage.fault)
+        bound_text = "no bound" if bound is None else f"bound {bound:.4f}"
+        text = f"error {error:.4f}\ncontractivity {contractivity:.3f}\n{bound_text}"
+    _text_or_error(text, geometry.collage.error)
     buttons(session, {"Remove the target": lambda: geometry.set_target(None)})
 
 
@@ -72,16 +82,16 @@ def _stage(geometry: GeometryTools) -> None:
             if imgui.selectable(start, start == geometry.start)[0]:
                 geometry.start = start
         imgui.end_combo()
-    if geometry.stage_layer.fault:
-        _told("", geometry.stage_layer.fault)
+    if geometry.stage_layer.error:
+        _text_or_error("", geometry.stage_layer.error)
 
 
 def _polygon(session: Session) -> None:
     state, polygon = session.state, session.state.polygon
     imgui.separator_text("Polygon")
     if polygon is None:
-        _told("These maps are no polygon game.", "")
-        triangle = edits.regular(3, state.box)
+        _text_or_error("These maps are no polygon game.", "")
+        triangle = edits.regular_polygon(3, state.box)
         buttons(session, {"Replace them with one": lambda: state.set_polygon(triangle)})
         return
     count, flags = len(polygon.vertices), imgui.SliderFlags.ALWAYS_CLAMP
@@ -92,26 +102,28 @@ def _polygon(session: Session) -> None:
         if (ratio := slider("Ratio", float(polygon.ratio), -0.95, 0.95, "%.3f")) is not None:
             state.set_polygon(replace(polygon, ratio=exact(ratio)), "widget")
     elif polygon.step is not None:
-        side = float(side_of(edits.box_of(polygon))) or 1
+        side = float(side_of(edits.polygon_box(polygon))) or 1
         if (step := slider("Step", float(polygon.step), side / 100, side, "%.3f")) is not None:
             state.set_polygon(replace(polygon, step=exact(step)), "widget")
     touching = replace(polygon, ratio=kissing_ratio(max(count, 2)), step=None)
-    step = float(side_of(edits.box_of(polygon)) / 4 or Fraction(1))
+    step = float(side_of(edits.polygon_box(polygon)) / 4 or Fraction(1))
     stepping = replace(polygon, ratio=None, step=exact(f"{step:.3g}"))
-    acts = {"Touching ratio": touching, "Fixed step": stepping}
-    buttons(session, {label: partial(state.set_polygon, each) for label, each in acts.items()})
+    actions = {"Touching ratio": touching, "Fixed step": stepping}
+    buttons(session, {label: partial(state.set_polygon, each) for label, each in actions.items()})
 
 
 def _draw_vertices(session: Session) -> None:
     state, pointer = session.state, session.pointer
-    places = edits.places(state.polygon, state.view())
-    pen = imgui.get_background_draw_list()
-    pen.push_clip_rect((session.panel_width, 0), state.size)
+    places = edits.vertex_pixels(state.polygon, state.view())
+    draw_list = imgui.get_background_draw_list()
+    draw_list.push_clip_rect((session.panel_width, 0), state.size)
     for index, place in enumerate(places):
-        pen.add_line(places[index - 1], place, packed((128, 128, 128), 0.6), pointer.scale)
-    pointed = pointer.vertex()
+        draw_list.add_line(places[index - 1], place, packed((128, 128, 128), 0.6), pointer.scale)
+    hovered = pointer.vertex()
     for index, place in enumerate(places):
-        radius = pointer.scale * (9 if index == pointed else 7)
-        pen.add_circle_filled(place, radius + 2 * pointer.scale, packed(state.tone.background))
-        pen.add_circle_filled(place, radius, packed(map_color(index, state.tone.on_paper)))
-    pen.pop_clip_rect()
+        radius = pointer.scale * (9 if index == hovered else 7)
+        draw_list.add_circle_filled(
+            place, radius + 2 * pointer.scale, packed(state.tone.background)
+        )
+        draw_list.add_circle_filled(place, radius, packed(map_color(index, state.tone.on_paper)))
+    draw_list.pop_clip_rect()

@@ -10,10 +10,7 @@ from gpu_ifs.errors import InputError, printable
 from gpu_ifs.formats.looks import read_palette
 from gpu_ifs.formats.sources import is_preset, preset_names
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import (
-    Flame,
-    xform_summary,
-)
+from gpu_ifs.model.flame import Flame, xform_summary
 from gpu_ifs.model.numbers import exact, exact_text
 from gpu_ifs.model.system import System3D
 from gpu_ifs.model.tone import PALETTES
@@ -32,34 +29,35 @@ _LONGEST_NUMBER = 9
 
 
 class Panel:
+    """The panel on the left of the window."""
+
     def __init__(self, session: Session) -> None:
         self._session, self._maps = session, MapPanel(session)
         self._filter = ""
 
     def lay_out(self, height: float) -> None:
         session = self._session
-        session.pointer.hidden_left = round(em(_WIDTH)) if session.shows_panel else 0
+        session.pointer.panel_width = round(em(_WIDTH)) if session.shows_panel else 0
         if not session.shows_panel:
             return
-        imgui.set_next_window_bg_alpha(0)  # Its texture is filled more cheaply.
+        imgui.set_next_window_bg_alpha(0)  # WidgetPainter fills the background, which is faster.
         with fixed_window("panel", (0, 0), size=(session.panel_width, height)):
             imgui.push_item_width(-em(_LABELS))
             self._scene()
             self._tone()
-            if isinstance(session.state.system, System3D):
-                self._direction()
+            if isinstance(system := session.state.displayed_system, System3D):
+                self._direction(system)
             imgui.pop_item_width()
-            if not isinstance(session.state.system, System3D):
+            if not session.state.is_3d:
                 self._maps.lay_out()
 
-    def _direction(self) -> None:
-        state, seen = self._session.state, self._session.state.displayed_system
-        assert isinstance(seen, System3D)
+    def _direction(self, system: System3D) -> None:
+        state = self._session.state
         imgui.separator_text("Direction")
-        if (yaw := slider("Yaw", float(seen.yaw), -180, 180, "%.0f")) is not None:
-            state.orbit(yaw, float(seen.pitch))
-        if (pitch := slider("Pitch", float(seen.pitch), -90, 90, "%.0f")) is not None:
-            state.orbit(float(seen.yaw), pitch)
+        if (yaw := slider("Yaw", float(system.yaw), -180, 180, "%.0f")) is not None:
+            state.orbit(yaw, float(system.pitch))
+        if (pitch := slider("Pitch", float(system.pitch), -90, 90, "%.0f")) is not None:
+            state.orbit(float(system.yaw), pitch)
         imgui.text_disabled("Or drag with the right button.")
 
     def _scene(self) -> None:
@@ -79,16 +77,16 @@ class Panel:
         buttons(
             session,
             {
-                "Open": document.ask_to_open,
+                "Open": document.show_open_dialog,
                 "Save": document.save,
                 "Screenshot": session.take_screenshot,
-                "Print": session.printer.ask,
+                "Print": session.printer.show_dialog,
             },
         )
         buttons(
             session,
             {
-                "Reset": session.state.go_home,
+                "Reset": session.state.reset_view,
                 "Fit": session.fit,
                 "Full screen": session.toggle_full_screen,
                 "Help": session.toggle_help,
@@ -96,10 +94,11 @@ class Panel:
         )
 
     def _entries(self) -> None:
+        """Lay out the list of the file's entries, with a search field if it is long."""
         document = self._session.document
         entries, chosen = document.source.entries, document.source.index
         if not imgui.begin_combo(
-            "Entry", _label(entries[chosen].name), imgui.ComboFlags.HEIGHT_LARGEST
+            "Entry", _safe_label(entries[chosen].name), imgui.ComboFlags.HEIGHT_LARGEST
         ):
             self._filter = ""
             return
@@ -109,14 +108,14 @@ class Panel:
                 imgui.set_keyboard_focus_here()
             imgui.set_next_item_width(em(_WIDTH))
             self._filter = imgui.input_text_with_hint("##filter", "search", self._filter)[1]
-        wanted = self._filter.casefold()
-        found = [index for index, each in enumerate(entries) if wanted in each.name.casefold()]
+        search = self._filter.casefold()
+        matches = [index for index, each in enumerate(entries) if search in each.name.casefold()]
         imgui.begin_child("entries", (em(_WIDTH), row * min(len(entries), 18)))
         if is_new:
             imgui.set_scroll_y(row * (chosen - 8))
         picked = None
-        for index in (found[place] for place in visible_rows(len(found), row)):
-            label = f"{index + 1:>{len(str(len(entries)))}}  {_label(entries[index].name)}"
+        for index in (matches[place] for place in visible_rows(len(matches), row)):
+            label = f"{index + 1:>{len(str(len(entries)))}}  {_safe_label(entries[index].name)}"
             if imgui.selectable(label, index == chosen)[0]:
                 picked = index
         imgui.end_child()
@@ -130,41 +129,45 @@ class Panel:
         imgui.separator_text("Tone")
         name = state.tone.palette.name
         if imgui.begin_combo(
-            "Palette", _label(name or "the file's own"), imgui.ComboFlags.HEIGHT_LARGE
+            "Palette", _safe_label(name or "the file's own"), imgui.ComboFlags.HEIGHT_LARGE
         ):
             for each in (*PALETTES, *_COLOR_MAPS):
                 if imgui.selectable(each, each == name)[0]:
-                    state.retone(replace(state.tone, palette=read_palette(each)))
+                    state.set_tone(replace(state.tone, palette=read_palette(each)))
             imgui.end_combo()
         gradient(state.tone.colors(), imgui.calc_item_width())
-        for setting, limits in (_FLAM3_SLIDERS if state.tone.flam3 else _SLIDERS).items():
-            value = slider(setting.title(), getattr(state.tone, setting), *limits)
+        for field, limits in (_FLAM3_SLIDERS if state.tone.flam3 else _SLIDERS).items():
+            value = slider(field.title(), getattr(state.tone, field), *limits)
             if value is not None:
-                state.retone(replace(state.tone, **{setting: value}), "widget")  # type: ignore[arg-type]
+                state.set_tone(replace(state.tone, **{field: value}), "widget")  # type: ignore[arg-type]
         red, green, blue = (level / 255 for level in state.tone.background)
         flags = imgui.ColorEditFlags.DISPLAY_HEX | imgui.ColorEditFlags.NO_OPTIONS
-        changed, shares = imgui.color_edit3("Background", (red, green, blue), flags)
+        changed, channels = imgui.color_edit3("Background", (red, green, blue), flags)
         if changed:
-            red, green, blue = (round(255 * min(max(share, 0), 1)) for share in shares)
-            state.retone(replace(state.tone, background=(red, green, blue)), "widget")
+            red, green, blue = (round(255 * min(max(channel, 0), 1)) for channel in channels)
+            state.set_tone(replace(state.tone, background=(red, green, blue)), "widget")
 
 
-def _label(name: str) -> str:
-    """Dear ImGui would hide all that follows a double hash."""
+def _safe_label(name: str) -> str:
+    """Return a name as a label. Dear ImGui would hide all that follows a double hash."""
     return printable(name[:60]).replace("#", "# ").strip()
 
 
 @dataclass
 class _FieldEdit:
-    value: Fraction  # As the field was found, and as it showed that.
+    """A coefficient that is being typed: its value and text at the start, and any error."""
+
+    value: Fraction
     text: str
-    fault: str = ""
+    error: str = ""
 
 
 class MapPanel:
+    """The part of the panel that lists the maps, with their buttons and numbers."""
+
     def __init__(self, session: Session) -> None:
         self._session, self._state = session, session.state
-        self._typing: dict[tuple[int, str], _FieldEdit] = {}
+        self._field_edits: dict[tuple[int, str], _FieldEdit] = {}
         self._last_selected = 0
         self._before_drag = self._state.system
 
@@ -188,16 +191,16 @@ class MapPanel:
         )
 
         height = 3 * imgui.get_frame_height_with_spacing() + em(0.35)
-        # Under another name, a field that was being typed in does not carry over to a new system.
+        # The name changes with each scene, so a field being typed in cannot edit the next scene.
         imgui.begin_child(
-            f"maps {state.adoptions % 2}", (0, max(imgui.get_content_region_avail()[1], height))
+            f"maps {state.load_count % 2}", (0, max(imgui.get_content_region_avail()[1], height))
         )
         self._scroll_to_selected(height)
         for index in visible_rows(len(state.system.maps), height):
             imgui.push_id(index)
-            with session.notifications.reported():
+            with session.notifications.showing_errors():
                 self._heading(index)
-            self._numbers(index)
+            self._coefficients(index)
             imgui.pop_id()
         imgui.end_child()
 
@@ -208,7 +211,8 @@ class MapPanel:
             imgui.set_scroll_y(min(max(imgui.get_scroll_y(), lowest), top))
 
     def _heading(self, index: int) -> None:
-        state, system, width = self._state, self._state.system, _third()
+        """Lay out a map's first row: its name, its probability and its colour."""
+        state, system, width = self._state, self._state.system, _column_width()
         is_selected = index == state.selected
         imgui.push_style_color(
             imgui.Col.BUTTON, packed(map_color(index), 0.9 if is_selected else 0.0)
@@ -228,7 +232,7 @@ class MapPanel:
 
         imgui.push_item_width(width)
         imgui.same_line()
-        chance = slider("##probability", float(system.probabilities[index]), 0, 1, "p %.3f")
+        probability = slider("##probability", float(system.probabilities[index]), 0, 1, "p %.3f")
         if imgui.is_item_activated():
             self._before_drag = system
         imgui.set_item_tooltip("The probability; the other maps share the rest")
@@ -236,58 +240,64 @@ class MapPanel:
         color = slider("##color", system.colors[index], 0, 1, "colour %.2f")
         imgui.set_item_tooltip("The map's place in the palette")
         imgui.pop_item_width()
-        if chance is not None:
-            # From the system as the drag found it, so that passing through 1 loses nothing.
-            state.edit(edits.with_probability(self._before_drag, index, exact(chance)), "widget")
+        if probability is not None:
+            # Start from the system before the drag, or passing through 1 would lose the proportions
+            # of the other maps.
+            state.set_system(
+                edits.with_probability(self._before_drag, index, exact(probability)), "widget"
+            )
         if color is not None:
-            state.edit(edits.with_color(system, index, color), "widget")
+            state.set_system(edits.with_color(system, index, color), "widget")
 
-    def _numbers(self, index: int) -> None:
+    def _coefficients(self, index: int) -> None:
         for row in _ROWS:
-            width = _third()
+            width = _column_width()
             for name in row:
                 if name != row[0]:
                     imgui.same_line()
                 imgui.set_next_item_width(width)
-                self._number(index, name)
+                self._coefficient(index, name)
 
-    def _number(self, index: int, name: str) -> None:
-        """Text, and not a float's slider, so that 1/3 can be typed and stays exact."""
+    def _coefficient(self, index: int, name: str) -> None:
+        """Lay out one coefficient. It is a text field, so that 1/3 can be typed and stays exact."""
         state, affine = self._state, self._state.system.maps[index]
         shown = exact_text(value := getattr(affine, name))
         if len(shown) > _LONGEST_NUMBER:
             shown = f"{float(value):.5g}"
         changed, text = imgui.input_text(f"##{name}", shown, imgui.InputTextFlags.AUTO_SELECT_ALL)
         if imgui.is_item_activated():
-            self._typing[index, name] = _FieldEdit(value, shown)
-            self._session.notifications.clear_faults()
+            self._field_edits[index, name] = _FieldEdit(value, shown)
+            self._session.notifications.clear_errors()
         if not imgui.is_item_active():
             imgui.set_item_tooltip(f"{name}, in x' = ax + by + e, y' = cx + dy + f")
-        typing = self._typing.get((index, name))
-        if typing and changed:
-            self._type(index, name, typing, text)
-        if typing and imgui.is_item_deactivated():
-            del self._typing[index, name]
+        edit = self._field_edits.get((index, name))
+        if edit and changed:
+            self._apply_text(index, name, edit, text)
+        if edit and imgui.is_item_deactivated():
+            del self._field_edits[index, name]
             state.history.end_gesture("widget")
-            if typing.fault:
-                self._session.notifications.complain(f"map {index + 1}, {name}: {typing.fault}")
+            if edit.error:
+                self._session.notifications.show_error(f"map {index + 1}, {name}: {edit.error}")
 
-    def _type(self, index: int, name: str, typing: _FieldEdit, text: str) -> None:
-        """Each keystroke applies at once, so no edit is ever waiting for Enter."""
+    def _apply_text(self, index: int, name: str, edit: _FieldEdit, text: str) -> None:
+        """Apply the text after each keystroke, so that no edit waits for Enter.
 
-        def put(number: Fraction) -> None:
+        Text that is not a number restores the value from before the typing.
+        """
+
+        def set_coefficient(number: Fraction) -> None:
             system = self._state.system
             numbers = {each: getattr(system.maps[index], each) for each in "abcdef"}
             affine = AffineMap(**numbers | {name: number})
-            self._state.edit(edits.with_map(system, index, affine), "widget")
+            self._state.set_system(edits.with_map(system, index, affine), "widget")
 
         try:
-            put(typing.value if text == typing.text else exact(text.replace(",", ".")))
-            typing.fault = ""
+            set_coefficient(edit.value if text == edit.text else exact(text.replace(",", ".")))
+            edit.error = ""
         except InputError as error:
-            put(typing.value)
-            typing.fault = str(error)
+            set_coefficient(edit.value)
+            edit.error = str(error)
 
 
-def _third() -> float:
+def _column_width() -> float:
     return (imgui.get_content_region_avail()[0] - 2 * imgui.get_style().item_spacing[0]) / 3

@@ -1,4 +1,4 @@
-"""The window's loop: take input, tell the renderer, draw what is new, and otherwise sleep."""
+"""The main loop: take input, send requests to the renderer, draw what is new, and sleep."""
 
 import time
 from collections import deque
@@ -11,7 +11,7 @@ from gpu_ifs.viewer.render_process import RendererLink
 from gpu_ifs.viewer.state.controls import Controls
 from gpu_ifs.viewer.state.document import WATCH_SECONDS
 from gpu_ifs.viewer.state.events import Click, Event, Key, Text
-from gpu_ifs.viewer.state.navigation import placement
+from gpu_ifs.viewer.state.navigation import reprojection
 from gpu_ifs.viewer.state.session import Session
 from gpu_ifs.viewer.ui.editor_overlay import map_color
 from gpu_ifs.viewer.ui.interface import Interface
@@ -20,13 +20,16 @@ from gpu_ifs.viewer.window.glfw_window import Window
 from gpu_ifs.viewer.window.painters import LayerPainter, PicturePainter
 from gpu_ifs.viewer.window.widget_painter import WidgetPainter
 
-_BUSY_SECONDS = 0.01  # Between looks at a file that is being read.
+_BUSY_SECONDS = 0.01  # Background work is polled at this interval.
 # Software OpenGL draws on the cores that the walkers need.
 _SOFTWARE_FPS = 30
-_PAUSE_SECONDS = 0.05  # A longer gap between frames is for want of anything to draw.
+# A longer gap between frames is idle time, and is left out of the frame rate.
+_PAUSE_SECONDS = 0.05
 
 
 class App:
+    """Joins a Session to its window and its renderer. Call `step` in a loop."""
+
     def __init__(self, session: Session, window: Window, link: RendererLink) -> None:
         self.session, self._window, self._link = session, window, link
         self._interface = Interface(session, window.clipboard)
@@ -35,24 +38,25 @@ class App:
         self._layers = LayerPainter(window.context)
         self._refresh_rate = window.refresh_rate
         self._is_shown = self._has_new_picture = self._was_modified = False
-        self._is_stale, self._is_interrupted = True, False
+        self._needs_redraw, self._is_interrupted = True, False
         self._appearance: object = None
-        self._drawn_from = self._drawn_until = 0.0
-        self._intervals: deque[float] = deque(maxlen=20)  # Of frames that came in a row.
-        self.frames = self.pictures = 0  # Drawn since the first picture came.
+        self._draw_started = self._draw_ended = 0.0
+        self._intervals: deque[float] = deque(maxlen=20)  # These are between consecutive frames.
+        # `frames` counts draws since the first picture came; `pictures`, draws of a new picture.
+        self.frames = self.pictures = 0
         link.wake = window.wake
 
-    def step(self, is_restless: bool = False) -> None:
-        """One turn of the loop. A restless one draws even if nothing has changed."""
+    def step(self, force_redraw: bool = False) -> None:
+        """Run one turn of the loop. With `force_redraw`, draw even if nothing has changed."""
         session = self.session
-        self._is_stale |= is_restless
+        self._needs_redraw |= force_redraw
         idle = (
             _BUSY_SECONDS
             if session.document.is_reading or session.geometry.is_busy
             else WATCH_SECONDS
         )
         events = self._window.wait(
-            self._seconds_to_next_frame() if self._is_stale and self._is_shown else idle
+            self._seconds_to_next_frame() if self._needs_redraw and self._is_shown else idle
         )
         if self._is_interrupted:
             raise KeyboardInterrupt
@@ -61,24 +65,30 @@ class App:
         for event in events:
             self._handle(event, is_last=event is events[-1])
         session.poll()
-        self._wish()
-        self._listen()
-        self._notice_changes()
+        self._send_request()
+        self._receive_updates()
+        self._detect_changes()
 
-        if not self._is_shown and self._link.device:  # Not before a bad back end has had its say.
+        # The window stays hidden until the back end has opened, in case it fails.
+        if not self._is_shown and self._link.device:
             self._window.set_title(session.title)
             self._window.show()
             self._is_shown = True
-        if self._is_shown and self._is_stale and self._seconds_to_next_frame() <= 0:
+        if self._is_shown and self._needs_redraw and self._seconds_to_next_frame() <= 0:
             self._draw()
 
     def interrupt(self, *_: object) -> None:
-        """An exception raised inside one of glfw's callbacks would be lost, so the first waits."""
+        """Handle a signal, by making the next `step` raise KeyboardInterrupt.
+
+        An exception raised here could be lost inside a glfw callback. A second signal raises at
+        once.
+        """
         if self._is_interrupted:
             raise KeyboardInterrupt
         self._is_interrupted = True
 
     def hardware(self) -> dict[str, str | None]:
+        """Return the names of the back end, its device, and the window's OpenGL renderer."""
         device = self._link.device
         backend, name = (device.backend, device.name) if device else (None, None)
         return {"backend": backend, "device": name, "display": self._window.renderer}
@@ -88,33 +98,34 @@ class App:
         self._interface.gui.close()
 
     def _handle(self, event: Event, is_last: bool) -> None:
-        """The widgets see events one at a time, so that a click knows what it is over."""
+        """Handle one event, then lay out the widgets, so that a click knows what it is over."""
         dialog = self.session.notifications.dialog
         self._controls.handle(event)
-        self._is_stale = True
+        self._needs_redraw = True
         if not is_last or isinstance(event, Click | Key | Text):
             self._lay_out()
         if self.session.notifications.dialog is not dialog:
-            for _ in range(3):  # For it to appear, find its size and take the keyboard.
+            # A dialog takes three frames to appear, find its size and get the keyboard.
+            for _ in range(3):
                 self._lay_out()
 
-    def _wish(self) -> None:
+    def _send_request(self) -> None:
         session, document = self.session, self.session.document
         if session.new_request() or document.is_modified != self._was_modified:
-            assert session.wish
-            self._link.write(session.wish, document.unsaved)
-            self._is_stale, self._was_modified = True, document.is_modified
+            assert session.request
+            self._link.send_request(session.request, document.unsaved)
+            self._needs_redraw, self._was_modified = True, document.is_modified
 
-    def _listen(self) -> None:
-        for news, pixels in self._link.news():
-            self.session.hear(news)
-            self._is_stale = True
-            if isinstance(news, LiveFrame) and pixels is not None:
-                self._picture.take(pixels)
+    def _receive_updates(self) -> None:
+        for update, pixels in self._link.updates():
+            self.session.receive(update)
+            self._needs_redraw = True
+            if isinstance(update, LiveFrame) and pixels is not None:
+                self._picture.upload(pixels)
                 self._has_new_picture = True
 
-    def _notice_changes(self) -> None:
-        """Those that come with time, or from a file, and not with an event."""
+    def _detect_changes(self) -> None:
+        """Ask for a redraw after a change that no event caused, such as a notice expiring."""
         session = self.session
         self._window.set_full_screen(session.is_full_screen)
         notifications, printer = session.notifications, session.printer
@@ -130,47 +141,49 @@ class App:
             session.geometry.appearance(),
         )
         if appearance != self._appearance:
-            self._appearance, self._is_stale = appearance, True
+            self._appearance, self._needs_redraw = appearance, True
             self._lay_out()  # A widget that has just appeared needs a frame to find its size.
 
     def _seconds_to_next_frame(self) -> float:
         rate = self._refresh_rate
         if self._window.is_software and not self.session.is_idle and not self._has_new_picture:
             rate = _SOFTWARE_FPS
-        # A little early, so that the swap does the exact pacing where it can.
-        return self._drawn_from + 0.9 / rate - time.perf_counter()
+        # Aim a little early, so that the buffer swap sets the exact pace where it can.
+        return self._draw_started + 0.9 / rate - time.perf_counter()
 
     def _draw(self) -> None:
         session, size = self.session, self.session.state.size
         now = time.perf_counter()
-        if now - self._drawn_until < _PAUSE_SECONDS:
-            self._intervals.append(now - self._drawn_from)
-        self._drawn_from, self._is_stale = now, False
+        if now - self._draw_ended < _PAUSE_SECONDS:
+            self._intervals.append(now - self._draw_started)
+        self._draw_started, self._needs_redraw = now, False
         widgets = self._lay_out()
-        self._wish()  # A widget may have changed the scene.
+        self._send_request()  # A widget may have changed the scene.
         if session.wants_screenshot:
             session.wants_screenshot = False
-            pixels = self._picture.snapshot(size, *self._backdrop())
+            pixels = self._picture.snapshot(size, *self._background_and_placement())
             session.screenshots.save(pixels, session.state.scene())
-        self._picture.paint(size, *self._backdrop(), session.panel_width)
+        self._picture.paint(size, *self._background_and_placement(), session.panel_width)
         layers = session.geometry.layers(
             lambda index: map_color(index, session.state.tone.on_paper)
         )
         self._layers.paint(size, session.state.view(), layers)
         self._widgets.paint(size, widgets, session.panel_width)
         self._window.swap()
-        self._window.set_title(session.title)  # Never ahead of what the window shows.
-        self._drawn_until = time.perf_counter()
-        self.frames += session.shot is not None
+        self._window.set_title(session.title)  # The title changes only after the picture has.
+        self._draw_ended = time.perf_counter()
+        self.frames += session.live_frame is not None
         self.pictures += self._has_new_picture
         self._has_new_picture = False
 
-    def _backdrop(self) -> tuple[Color, AffineMap | None]:
+    def _background_and_placement(self) -> tuple[Color, AffineMap | None]:
         session, state = self.session, self.session.state
-        if session.shot is None:
+        if session.live_frame is None:
             return state.tone.background, None
-        has_jumped = session.shot.serial < session.first_serial
-        return session.shot.background, placement(session.shot, state.frame, state.size, has_jumped)
+        has_jumped = session.live_frame.serial < session.jump_serial
+        return session.live_frame.background, reprojection(
+            session.live_frame, state.frame, state.size, has_jumped
+        )
 
     def _lay_out(self) -> Any:
         fps = len(self._intervals) / sum(self._intervals) if self._intervals else 0.0

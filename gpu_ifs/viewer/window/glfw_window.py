@@ -14,9 +14,9 @@ from gpu_ifs.model.camera import Size
 from gpu_ifs.viewer.state import events
 from gpu_ifs.viewer.state.events import Event
 
-_DEFAULT_SIZE = (1280, 720)  # On an ordinary screen.
+_DEFAULT_SIZE = (1280, 720)  # This is at a display scale of 1.
 _MOST_OF_THE_SCREEN = 0.9
-_INSTEAD = "`gpu-ifs render` makes a picture without a window"
+_RENDER_HINT = "`gpu-ifs render` makes a picture without a window"
 
 _NAMED_KEYS = (
     "escape enter tab backspace delete home end left right up down page_up page_down f1 f11 f12"
@@ -34,8 +34,11 @@ for _side in ("LEFT", "RIGHT"):
         _KEYS[getattr(glfw, f"KEY_{_side}_{_key}")] = _name
 
 
-class _Loader:
-    """moderngl's own knows only GLX on Linux, and needs its development package."""
+class _GlLoader:
+    """Finds OpenGL functions for moderngl through glfw.
+
+    On Linux, moderngl's own loader knows only GLX, and needs its development package.
+    """
 
     def load_opengl_function(self, name: str) -> int:
         return glfw.get_proc_address(name) or 0
@@ -45,16 +48,18 @@ class _Loader:
 
 
 class Window:
+    """A glfw window with an OpenGL context. It is hidden until `show` is called."""
+
     def __init__(self, size: Size | None, preferred: Size | None) -> None:
-        """`size` is kept to the pixel; `preferred` shrinks to fit the screen. It starts hidden."""
+        """Open at exactly `size`, or if that is None, at `preferred` shrunk to fit the screen."""
         self._last_error = ""
         self._windowed: tuple[int, ...] | None = None
         self._title = ""
-        glfw.set_error_callback(self._note_error)
+        glfw.set_error_callback(self._store_error)
         if not glfw.init():
-            raise MachineError(f"there is no display; {_INSTEAD}")
+            raise MachineError(f"there is no display; {_RENDER_HINT}")
         try:
-            self._open(size or _size_to_suit(preferred))
+            self._open(size or _size_for_screen(preferred))
         except BaseException:
             glfw.terminate()
             raise
@@ -77,34 +82,35 @@ class Window:
         self._handle = handle = glfw.create_window(*_DEFAULT_SIZE, "gpu-ifs", None, None)
         if not handle:
             raise MachineError(
-                f"a window with OpenGL 3.3 cannot be opened ({self._last_error}); {_INSTEAD}"
+                f"a window with OpenGL 3.3 cannot be opened ({self._last_error}); {_RENDER_HINT}"
             )
         glfw.make_context_current(handle)
         glfw.swap_interval(1)
-        moderngl.init_context(_Loader())
+        moderngl.init_context(_GlLoader())
         self.context = moderngl.get_context()
         self.renderer: str = self.context.info["GL_RENDERER"]
         self.is_software = is_software(self.renderer)
 
         if max(size) > (largest := self.context.info["GL_MAX_TEXTURE_SIZE"]):
             raise MachineError(
-                f"a window's sides are limited to {largest:,} pixels here; {_INSTEAD}"
+                f"a window's sides are limited to {largest:,} pixels here; {_RENDER_HINT}"
             )
         ratio = self._pixel_ratio()
         if glfw.get_platform() == glfw.PLATFORM_WAYLAND and (monitor := glfw.get_primary_monitor()):
-            ratio = glfw.get_monitor_content_scale(monitor)[0]  # A hidden window has none yet.
+            # A hidden window has no scale yet, so the monitor's is used.
+            ratio = glfw.get_monitor_content_scale(monitor)[0]
         glfw.set_window_size(handle, *(max(round(side / ratio), 1) for side in size))
         self._input = WindowInput(handle, self._pixel_ratio)
 
     @property
     def size(self) -> Size:
-        """In the framebuffer's pixels. That of a minimised window may be 0."""
+        """The framebuffer's size in pixels. It may be 0 while the window is minimised."""
         width, height = glfw.get_framebuffer_size(self._handle)
         return width, height
 
     @property
     def scale(self) -> float:
-        """Pixels for each of an ordinary screen's."""
+        """The display's scale: 1 on an ordinary screen, and more on a dense one."""
         return max(float(glfw.get_window_content_scale(self._handle)[0]), 1.0)
 
     @property
@@ -123,13 +129,13 @@ class Window:
             self._title = title
             glfw.set_window_title(self._handle, title)
 
-    def set_full_screen(self, wanted: bool) -> None:
+    def set_full_screen(self, is_on: bool) -> None:
         handle = self._handle
-        if wanted and not self._windowed and (monitor := self._monitor()):
+        if is_on and not self._windowed and (monitor := self._monitor()):
             self._windowed = (*glfw.get_window_pos(handle), *glfw.get_window_size(handle))
             mode = glfw.get_video_mode(monitor)
             glfw.set_window_monitor(handle, monitor, 0, 0, *mode.size, mode.refresh_rate)
-        elif self._windowed and not wanted:
+        elif self._windowed and not is_on:
             (x, y, width, height), self._windowed = self._windowed, None
             glfw.set_window_monitor(handle, None, x, y, width, height, glfw.DONT_CARE)
 
@@ -137,7 +143,7 @@ class Window:
         return self._input.wait(seconds)
 
     def wake(self) -> None:
-        """Ends a wait, from any thread."""
+        """End a `wait` early. Any thread may call this."""
         glfw.post_empty_event()
 
     def swap(self) -> None:
@@ -147,12 +153,15 @@ class Window:
         glfw.terminate()
 
     def _pixel_ratio(self) -> float:
-        """macOS and Wayland measure a window in larger units than its pixels."""
+        """Return the pixels in one unit of window coordinates.
+
+        It exceeds 1 on macOS and Wayland.
+        """
         width = glfw.get_window_size(self._handle)[0]
         return float(self.size[0] / width) if width and self.size[0] else 1.0
 
     def _monitor(self) -> Any:
-        """The one under the window's middle."""
+        """Return the monitor under the window's middle."""
         x, y = glfw.get_window_pos(self._handle)
         width, height = glfw.get_window_size(self._handle)
         for monitor in glfw.get_monitors():
@@ -161,8 +170,8 @@ class Window:
                 return monitor
         return glfw.get_primary_monitor()
 
-    def _note_error(self, code: int, description: bytes | str) -> None:
-        """Most are of features that a platform lacks, and are worth no word."""
+    def _store_error(self, code: int, description: bytes | str) -> None:
+        """Keep glfw's error without showing it. Most are about features that a platform lacks."""
         self._last_error = _as_text(description)
 
 
@@ -170,7 +179,7 @@ def _as_text(value: bytes | str) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
-def _size_to_suit(preferred: Size | None) -> Size:
+def _size_for_screen(preferred: Size | None) -> Size:
     monitor = glfw.get_primary_monitor()
     if not monitor:
         return _DEFAULT_SIZE
@@ -188,12 +197,15 @@ def _size_to_suit(preferred: Size | None) -> Size:
 
 
 class WindowInput:
+    """Turns glfw's callbacks into a list of events."""
+
     def __init__(self, handle: Any, pixel_ratio: Callable[[], float]) -> None:
         self._events: list[Event] = []
         self._mods, self._pixel_ratio = 0, pixel_ratio
-        self._listen(handle)
+        self._set_callbacks(handle)
 
     def wait(self, seconds: float) -> list[Event]:
+        """Wait up to `seconds` for input, and return the events that have arrived."""
         try:
             if seconds > 0:
                 glfw.wait_events_timeout(seconds)
@@ -204,7 +216,7 @@ class WindowInput:
         found, self._events = self._events, []
         return found
 
-    def _listen(self, handle: Any) -> None:
+    def _set_callbacks(self, handle: Any) -> None:
         glfw.set_cursor_pos_callback(handle, self._on_move)
         glfw.set_cursor_enter_callback(
             handle, lambda *_: self._on_move(handle, *glfw.get_cursor_pos(handle))
@@ -251,7 +263,10 @@ class WindowInput:
         self._events.append(events.Key(name, action != glfw.RELEASE, action == glfw.REPEAT))
 
     def _sync_modifiers(self, mods: int) -> None:
-        """Sticky keys, and a Caps Lock that serves as Ctrl, show only in other keys' `mods`."""
+        """Add events for modifiers that have changed with no key event of their own.
+
+        Sticky keys, and a Caps Lock that serves as Ctrl, show only in the `mods` of other keys.
+        """
         for name, bit in _MODIFIERS.items():
             if (mods ^ self._mods) & bit:
                 self._events.append(events.Key(name, bool(mods & bit)))
@@ -259,7 +274,10 @@ class WindowInput:
 
 
 def _letter(key: int, scancode: int) -> str:
-    """As the layout has it; or where that is not Latin, as a US keyboard has it. Else empty."""
+    """Return the key's letter in the keyboard's layout, or "" if it is no letter.
+
+    For a layout that is not Latin, return the letter that a US keyboard has there.
+    """
     name = (glfw.get_key_name(key, scancode) or "").lower()
     if name.isascii() and name:
         return name if name.isalpha() else ""
