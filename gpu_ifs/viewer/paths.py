@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.file_names import safe_stem
+from gpu_ifs.files import expanded
 from gpu_ifs.formats.sources import READABLE
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.saving import save
@@ -32,7 +33,7 @@ def typed_path(text: str, default_suffix: str = "") -> str:
 
     Quotes are removed, because file managers put them around a copied path.
     """
-    path = os.path.expanduser(text.strip().strip("\"'"))  # noqa: PTH111 - Path's may raise.
+    path = expanded(text.strip().strip("\"'"))
     if not path or "\0" in path:
         raise InputError("type the name of a file")
     has_suffix = Path(path).suffix or os.path.isdir(path)  # noqa: PTH112 - Path's may raise.
@@ -45,7 +46,7 @@ def completions(text: str, cache_key: object) -> str:
 
     The folder is read again only when `text` or `cache_key` changes.
     """
-    folder, start = os.path.split(os.path.expanduser(text.strip()))  # noqa: PTH111
+    folder, start = os.path.split(expanded(text.strip()))
     try:
         with os.scandir(folder or ".") as listing:
             names = [each.name + os.sep * each.is_dir() for each in listing]

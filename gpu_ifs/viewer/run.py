@@ -43,7 +43,7 @@ def open_app(
             from gpu_ifs.viewer.window.glfw_window import Window
         except ImportError as error:
             raise MachineError(
-                f"the window's libraries do not load here ({first_line(error)}); "
+                f"the window's libraries cannot be loaded ({first_line(error)}); "
                 "`gpu-ifs render` makes a picture without them"
             ) from error
         window = stack.enter_context(closing(Window(size, scene.size)))

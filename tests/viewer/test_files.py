@@ -11,6 +11,7 @@ from PIL import Image
 from gpu_ifs import AffineMap, GpuIfsWarning, InputError, System, load, render, save
 from gpu_ifs.viewer.paths import free_path
 from gpu_ifs.viewer.state.events import Close, Drop, Move, Wheel
+from gpu_ifs.viewer.state.geometry_tools import read_target
 from support.closed_forms import mismatch
 
 TWO = "one { .5 0 0 .5 0 0 .5\n.5 0 0 .5 1 1 .5 }\ntwo { .5 0 0 .5 0 0 .5\n.5 0 0 .5 2 1 .5 }\n"
@@ -51,6 +52,33 @@ def test_a_dropped_file_opens(open_viewer):
     assert not viewer.document.is_modified
 
 
+@pytest.fixture
+def home(tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("home")
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(folder))
+    return folder
+
+
+def test_a_file_given_with_a_tilde_is_watched(open_viewer, home):
+    save(load("fern"), home / "a.toml")
+    viewer = open_viewer("~/a.toml")
+    save(load("koch"), home / "a.toml")
+    assert viewer.until(lambda: viewer.state.system == load("koch").system)
+
+
+def test_a_tilde_can_be_typed_and_can_name_a_target(open_viewer, home):
+    fern = open_viewer("fern")
+    fern.keys("ctrl+s")
+    answer_with(fern, "~/mine")
+    assert load(home / "mine.toml").system == fern.state.system
+    fern.keys("ctrl+o")
+    fern.type("~/m")
+    assert fern.dialog.describe().split()[-1] == "mine.toml"
+    Image.fromarray(np.pad(np.ones((8, 8), bool), 1)).save(home / "square.png")
+    assert read_target("~/square.png").mask.sum() == 64
+
+
 @pytest.mark.parametrize("name", BAD_FILES)
 def test_a_bad_file_shows_its_error_and_the_scene_stays(open_viewer, name):
     Path(name).write_bytes(BAD_FILES[name][0])
@@ -84,7 +112,7 @@ def test_saving_over_the_open_library_counts_its_entries_and_is_no_outside_chang
     viewer = open_viewer("a.ifs")
     viewer.keys("ctrl+s")
     answer_with(viewer, "a.ifs")
-    assert "Its 2 entries would be lost" in viewer.dialog.text
+    assert "its 2 entries" in viewer.dialog.text
     with pytest.warns(GpuIfsWarning):
         viewer.keys("r")
     edit(viewer)
@@ -184,7 +212,7 @@ def test_a_file_is_replaced_only_after_a_yes(open_viewer, is_the_open_file):
         assert Path("mine.toml").read_bytes() == before
         viewer.keys("ctrl+s")
         answer_with(viewer, "" if is_the_open_file else "mine")
-        assert "exists already" in viewer.dialog.text
+        assert "already exists" in viewer.dialog.text
         viewer.keys("enter", key)
     assert load("mine.toml").system == edited
     assert load("mine.toml").size == ((9000, 6000) if is_the_open_file else (1280, 720))
@@ -197,7 +225,7 @@ def test_a_file_that_another_program_changed_is_not_replaced_unasked(open_viewer
         stream.write("# a remark to keep\n")
     settle(fern)
     fern.keys("ctrl+s", "enter")
-    assert "exists already" in fern.dialog.text
+    assert "already exists" in fern.dialog.text
 
 
 @pytest.mark.parametrize(("name", "cause"), [("no/where", "no folder"), ("a.doc", "ends in")])
@@ -258,7 +286,7 @@ def test_a_print_is_the_present_view_at_a_larger_size(open_viewer):
     Path("fern-print.png").write_text("taken")
     fern.keys("ctrl+p")
     assert fern.dialog.describe().startswith("960 x 600 pixels; 3.2 x 2.0 in")
-    fern.dialog.fields["Samples a pixel"] = "30"
+    fern.dialog.fields["Samples per pixel"] = "30"
     fern.keys("enter", "ctrl+p")
     assert "still being rendered" in fern.log[-1]
     fern.until(lambda: not fern.session.printer.path)
@@ -287,7 +315,7 @@ def test_a_cancelled_print_leaves_no_file(open_viewer):
     fern.dialog.fields |= {"Width in pixels": "wide"}
     fern.keys("enter")
     assert "not a number" in fern.dialog.error
-    fern.dialog.fields |= {"Width in pixels": "2000", "Samples a pixel": "20000"}
+    fern.dialog.fields |= {"Width in pixels": "2000", "Samples per pixel": "20000"}
     fern.keys("enter")
     fern.until(lambda: fern.session.printer.progress)
     fern.session.printer.cancel()

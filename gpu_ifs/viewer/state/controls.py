@@ -58,8 +58,8 @@ COMMANDS = {
         Command("Z", "fit the attractor", _bind("z", Session.fit)),
         Command("P", "next palette", _bind("p", Session.next_palette)),
         Command("F, F11", "full screen", _bind("f f11", Session.toggle_full_screen)),
-        Command("Tab", "panel", _bind("tab", Session.toggle_panel)),
-        Command("H, F1", "this help", _bind("h f1 ?", Session.toggle_help)),
+        Command("Tab", "show or hide the panel", _bind("tab", Session.toggle_panel)),
+        Command("H, F1", "show or hide this help", _bind("h f1 ?", Session.toggle_help)),
         Command(
             "Q, Escape",
             "close",
@@ -67,24 +67,26 @@ COMMANDS = {
         ),
     ],
     "Files": [
-        Command("Drop, Ctrl+O", "open", _bind("ctrl+o", lambda s: s.document.show_open_dialog())),
+        Command(
+            "Drop, Ctrl+O", "open a file", _bind("ctrl+o", lambda s: s.document.show_open_dialog())
+        ),
         Command(
             "Page Up, Down",
-            "entries or presets",
+            "previous or next scene",
             {"page_up": lambda s: s.document.step(-1), "page_down": lambda s: s.document.step(1)},
             True,
         ),
         Command("Ctrl+S", "save", _bind("ctrl+s", lambda s: s.document.save())),
         Command("Ctrl+Shift+S", "save as", _bind("ctrl+shift+s", lambda s: s.document.save_as())),
-        Command("S, F12", "screenshot", _bind("s f12", Session.take_screenshot)),
-        Command("Ctrl+P", "print render", _bind("ctrl+p", lambda s: s.printer.show_dialog())),
+        Command("S, F12", "take a screenshot", _bind("s f12", Session.take_screenshot)),
+        Command("Ctrl+P", "render a print", _bind("ctrl+p", lambda s: s.printer.show_dialog())),
     ],
     "Edit": [
-        Command("E", "show the maps", _bind("e", Session.toggle_editor)),
+        Command("E", "show or hide the maps", _bind("e", Session.toggle_editor)),
         Command("Drag a map", "move it", {}),
         Command("Drag a corner", "scale it", {}),
         Command("Drag a side", "stretch or shear it", {}),
-        Command("Drag the knob", "turn it", {}),
+        Command("Drag the knob", "rotate it", {}),
         Command("Shift", "constrain a drag", {}),
         Command(
             "Comma, period",
@@ -93,15 +95,18 @@ COMMANDS = {
             True,
         ),
         Command("A", "add a map", _bind("a", Session.add_map), needs_editor=True),
-        Command("C", "copy it", _bind("c", Session.copy_map), needs_editor=True),
+        Command("C", "copy the selected map", _bind("c", Session.copy_map), needs_editor=True),
         Command(
             "X, Y",
-            "flip it",
+            "flip the selected map",
             {"x": lambda s: s.flip_map(False), "y": lambda s: s.flip_map(True)},
             needs_editor=True,
         ),
         Command(
-            "Delete", "delete it", _bind("delete backspace", Session.delete_map), needs_editor=True
+            "Delete",
+            "delete the selected map",
+            _bind("delete backspace", Session.delete_map),
+            needs_editor=True,
         ),
         Command("B", "balance probabilities", _bind("b", Session.balance), needs_editor=True),
         Command("Ctrl+Z", "undo", _bind("ctrl+z", lambda s: s.state.history.undo()), True),
@@ -112,12 +117,12 @@ COMMANDS = {
     "Geometry": [
         Command(
             "T",
-            "a target for a collage",
+            "choose a collage target",
             _bind("t", lambda s: s.geometry.show_target_dialog(s.panel_width)),
         ),
         Command(
             "J, K",
-            "prefractal stages",
+            "previous or next stage",
             {"j": lambda s: s.geometry.step_stage(-1), "k": lambda s: s.geometry.step_stage(1)},
             True,
         ),

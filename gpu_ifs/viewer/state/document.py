@@ -70,7 +70,7 @@ class Document:
     def show_open_dialog(self) -> None:
         fields = {"File": ""}
         choice = Choice("Open", "enter", lambda: self.open(typed_path(fields["File"])))
-        text = "Open a file or a preset. A file can also be dropped on the window."
+        text = "Open a file or a preset. You can also drop a file on the window."
         self._notifications.dialog = Dialog(
             text, [choice], fields, lambda: completions(fields["File"], choice)
         )
@@ -96,8 +96,8 @@ class Document:
         if not path or path.suffix.lower() != ".toml":
             path = free_path(self._state.name, ".toml")
         fields = {"File": str(path)}
-        text = "Save the scene. A .toml holds all of it, a .flame is for other flame programs, "
-        text += "and a .ifs or .csv holds the maps alone."
+        text = "Save the scene. A .toml file keeps everything. A .flame file is for other flame "
+        text += "programs. An .ifs or .csv file keeps only the maps."
         self._notifications.dialog = Dialog(text, [Choice("Save", "enter", write)], fields)
 
     def confirm_discard(self, then: Callback) -> None:
@@ -179,8 +179,8 @@ class Document:
         elif state.system == self._saved.system and (new.tone == old.tone or not self.is_modified):
             reload()
         else:
-            text = f"{source.location} has changed on disk, and there are unsaved edits here. "
-            text += "After a reload, undo brings them back."
+            text = f"{source.location} has changed on disk, and you have unsaved edits. "
+            text += "If you reload it, Ctrl+Z brings your edits back."
             self._notifications.dialog = Dialog(text, [Choice("Reload", "r", reload)])
 
     def _write(self, location: str, then: Callback | None) -> None:
@@ -188,7 +188,7 @@ class Document:
         try:
             check_view(self._state.scene())
         except InputError as error:
-            text = f"The saved file would not open again, because {error}."
+            text = f"The saved file would not open again: {error}."
             choice = Choice("Save anyway", "y", lambda: self._write_anyway(location, then))
             self._notifications.dialog = Dialog(text, [choice])
         else:

@@ -27,7 +27,7 @@ from gpu_ifs.viewer.render_process import RendererOptions
 from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
 from gpu_ifs.viewer.state.view_state import ViewState
 
-_FILE, _WIDTH, _DPI, _SPP, _BITS = "File", "Width in pixels", "Dpi", "Samples a pixel", "Bits"
+_FILE, _WIDTH, _DPI, _SPP, _BITS = "File", "Width in pixels", "DPI", "Samples per pixel", "Bits"
 _DEFAULT_SCALE = 3  # A print starts out this many times as wide as the window.
 _CLEANUP_SECONDS = 1.0  # A cancelled print has this long to remove its partial file.
 
@@ -45,7 +45,7 @@ class PrintRenderer:
 
     def show_dialog(self) -> None:
         if self.path:
-            raise InputError(f"{self.path} is still being rendered")
+            raise InputError(f"{self.path} is still being rendered; wait for it, or cancel it")
         width = _DEFAULT_SCALE * self._state.size[0]
         fields = {
             _FILE: "",
@@ -70,7 +70,7 @@ class PrintRenderer:
             self._last_fields = fields
             self._notifications.confirm_overwrite(path, lambda: self._start(path, job))
 
-        text = "Render this view to a .png, .tif, .jpg or .exr."
+        text = "Render this view to a .png, .tif, .jpg or .exr file."
         self._notifications.dialog = Dialog(
             text, [Choice("Render", "enter", start)], fields, describe
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from gpu_ifs.arrays import Bytes, Floats
 from gpu_ifs.errors import InputError
+from gpu_ifs.files import expanded
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.geometry import figures
 from gpu_ifs.geometry.addresses import nearest_address, written
@@ -90,7 +91,7 @@ class Target:
 
 def read_target(location: str) -> Target:
     """Read an image as a Target, with its points thinned to a grid of _TARGET_SIDE a side."""
-    mask = read_mask(location)
+    mask = read_mask(expanded(location))
     step = -(-max(mask.shape) // _TARGET_SIDE)
     points = of_mask(mask).points
     _, first = np.unique((points * len(mask) // step) @ [1, 2**20], return_index=True)
@@ -163,7 +164,8 @@ class GeometryTools:
             self.set_target(read_target(typed_path(fields["Image"])), panel_width)
 
         fields = {"Image": self.target.location if self.target else ""}
-        text = "Show an image under the maps, 1 unit high. One can also be dropped on the window."
+        text = "Show a target image under the maps, 1 unit high. "
+        text += "You can also drop an image on the window."
         self._notifications.dialog = Dialog(text, [Choice("Show", "enter", show)], fields)
 
     def step_stage(self, by: int) -> None:
@@ -199,7 +201,7 @@ def _stage_layer(
 def _address(system: System, view: AffineMap, pointer: Pixel) -> str:
     """Return the address of the point at the pointer, or "" if the attractor is not near."""
     if isinstance(system, System3D):
-        raise InputError("a point of the picture is a whole line of a 3D system")
+        raise InputError("addresses are shown only for 2D systems")
     attractor, to_world = attractor_of(system, "an address"), view.inverse()
     pixel, place = to_world.contractivity, np.array(to_world(pointer), float)
     tolerance = max(pixel / 2, 1e-13 * attractor.radius)

@@ -96,8 +96,8 @@ class Notifications:
     def confirm_overwrite(self, path: str, write: Callable[[], None], entries: int = 1) -> None:
         """Call `write`, but ask first if `path` exists. `entries` is how many that file holds."""
         if os.path.isfile(path):  # noqa: PTH113 - Path's raises for a name that is too long.
-            held = f"Its {entries} entries" if entries > 1 else "All that it holds"
-            text = f"{path} exists already. {held} would be lost."
+            contents = f"its {entries} entries" if entries > 1 else "its contents"
+            text = f"{path} already exists. If you replace it, {contents} will be lost."
             self.dialog = Dialog(text, [Choice("Replace", "r", write)])
         else:
             write()

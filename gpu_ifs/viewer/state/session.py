@@ -224,7 +224,9 @@ class Session:
 
     def _check_is_2d(self) -> None:
         if self.state.is_3d:
-            raise InputError("a 3D system is edited in its file, which reloads when it is saved")
+            raise InputError(
+                "a 3D system can only be edited in its file, which is reloaded when you save it"
+            )
 
     def _update_box(self, box: Box, system: System) -> None:
         """Use the attractor's new box, unless it has shrunk so far that no map could be dragged."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, located, quoted, warn
+from gpu_ifs.files import expanded
 from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.scene import embedded
@@ -70,6 +71,7 @@ def read_source(
 
     If no `entry` is named and the first does not open, warn and return the next that does.
     """
+    location = expanded(location)
     # The stamp comes first, so that a write during the reading shows as a change.
     stamp, entries = stamp_of(location), read_entries(location, ignore_unsupported)
     with located(location):

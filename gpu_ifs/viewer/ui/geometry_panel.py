@@ -50,7 +50,7 @@ def lay_out_geometry(session: Session) -> None:
         if geometry.shows_address:
             imgui.separator_text("Address")
             _text_or_error(
-                geometry.address.result or "point at the attractor", geometry.address.error
+                geometry.address.result or "Point at the attractor.", geometry.address.error
             )
         imgui.pop_item_width()
     _draw_vertices(session)
@@ -62,10 +62,10 @@ def _text_or_error(text: str, error: str) -> None:
 
 def _collage(session: Session, geometry: GeometryTools) -> None:
     imgui.separator_text("Collage")
-    text = "measuring"
+    text = "The error is being measured."
     if geometry.collage.result:
         error, contractivity, bound = geometry.collage.result
-        bound_text = "no bound" if bound is None else f"bound {bound:.4f}"
+        bound_text = "no bound: a map does not contract" if bound is None else f"bound {bound:.4f}"
         text = f"error {error:.4f}\ncontractivity {contractivity:.3f}\n{bound_text}"
     _text_or_error(text, geometry.collage.error)
     buttons(session, {"Remove the target": lambda: geometry.set_target(None)})
@@ -90,9 +90,9 @@ def _polygon(session: Session) -> None:
     state, polygon = session.state, session.state.polygon
     imgui.separator_text("Polygon")
     if polygon is None:
-        _text_or_error("These maps are no polygon game.", "")
+        _text_or_error("These maps do not form a polygon game.", "")
         triangle = edits.regular_polygon(3, state.box)
-        buttons(session, {"Replace them with one": lambda: state.set_polygon(triangle)})
+        buttons(session, {"Replace them with a triangle": lambda: state.set_polygon(triangle)})
         return
     count, flags = len(polygon.vertices), imgui.SliderFlags.ALWAYS_CLAMP
     changed, sides = imgui.slider_int("Sides", count, 3, _MOST_SIDES, flags=flags)

@@ -61,9 +61,7 @@ def notice_lines(session: Session) -> list[tuple[str, bool]]:
         and session.live_frame.is_blank
         and session.live_frame.progress is not None
     ):
-        lines.append(
-            ("Nothing shows in this frame. Zoom out, or press Z to fit the attractor.", False)
-        )
+        lines.append(("Nothing is in view. Zoom out, or press Z to fit the attractor.", False))
     return lines
 
 

@@ -58,7 +58,7 @@ class Panel:
             state.orbit(yaw, float(system.pitch))
         if (pitch := slider("Pitch", float(system.pitch), -90, 90, "%.0f")) is not None:
             state.orbit(float(system.yaw), pitch)
-        imgui.text_disabled("Or drag with the right button.")
+        imgui.text_disabled("A right drag also changes these.")
 
     def _scene(self) -> None:
         session, source = self._session, self._session.document.source
@@ -228,17 +228,17 @@ class MapPanel:
             state.is_editing = True
         imgui.pop_style_color(3)
         if isinstance(system, Flame):
-            imgui.set_item_tooltip(f"Then: {xform_summary(system.xforms[index])}")
+            imgui.set_item_tooltip(f"After the affine part: {xform_summary(system.xforms[index])}")
 
         imgui.push_item_width(width)
         imgui.same_line()
         probability = slider("##probability", float(system.probabilities[index]), 0, 1, "p %.3f")
         if imgui.is_item_activated():
             self._before_drag = system
-        imgui.set_item_tooltip("The probability; the other maps share the rest")
+        imgui.set_item_tooltip("This is the map's probability. The other maps share the rest.")
         imgui.same_line()
         color = slider("##color", system.colors[index], 0, 1, "colour %.2f")
-        imgui.set_item_tooltip("The map's place in the palette")
+        imgui.set_item_tooltip("This is the map's place in the palette.")
         imgui.pop_item_width()
         if probability is not None:
             # Start from the system before the drag, or passing through 1 would lose the proportions
@@ -269,7 +269,7 @@ class MapPanel:
             self._field_edits[index, name] = _FieldEdit(value, shown)
             self._session.notifications.clear_errors()
         if not imgui.is_item_active():
-            imgui.set_item_tooltip(f"{name}, in x' = ax + by + e, y' = cx + dy + f")
+            imgui.set_item_tooltip(f"This is {name} in x' = ax + by + e, y' = cx + dy + f.")
         edit = self._field_edits.get((index, name))
         if edit and changed:
             self._apply_text(index, name, edit, text)

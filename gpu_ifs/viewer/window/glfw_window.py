@@ -93,7 +93,7 @@ class Window:
 
         if max(size) > (largest := self.context.info["GL_MAX_TEXTURE_SIZE"]):
             raise MachineError(
-                f"a window's sides are limited to {largest:,} pixels here; {_RENDER_HINT}"
+                f"this display limits a window's sides to {largest:,} pixels; {_RENDER_HINT}"
             )
         ratio = self._pixel_ratio()
         if glfw.get_platform() == glfw.PLATFORM_WAYLAND and (monitor := glfw.get_primary_monitor()):
