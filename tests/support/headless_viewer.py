@@ -3,6 +3,8 @@
 import time
 from contextlib import suppress
 
+from gpu_ifs.model.region import Region
+from gpu_ifs.rendering.live.messages import LiveFrame
 from gpu_ifs.rendering.live.renderer import Quality
 from gpu_ifs.viewer.render_process import RendererOptions
 from gpu_ifs.viewer.state.controls import Controls
@@ -20,7 +22,23 @@ def eventually(condition, seconds=60):
             if value := condition():
                 return value
         time.sleep(0.02)
-    raise AssertionError("it never happened")
+    raise AssertionError(f"the condition was still false after {seconds} seconds")
+
+
+def live_frame(frame, grid=(1, 1), region=None, *, serial=1, progress=None, samples_per_second=1):
+    """Return a LiveFrame such as the renderer sends. By default its pixels fill the grid."""
+    return LiveFrame(
+        serial=serial,
+        frame=frame,
+        grid=grid,
+        region=region or Region(0, 0, *grid),
+        background=(0, 0, 0),
+        is_blank=False,
+        samples=1,
+        progress=progress,
+        samples_per_second=samples_per_second,
+        samples_ever=1,
+    )
 
 
 class HeadlessViewer:

@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from gpu_ifs import AffineMap, Scene, System, load, save
 from gpu_ifs.model.camera import Frame
 from gpu_ifs.model.region import Region
-from gpu_ifs.rendering.live.messages import Bounds, LiveFrame, Refusal
+from gpu_ifs.rendering.live.messages import Bounds, Refusal
 from gpu_ifs.viewer.state import controls, edits, navigation
 from gpu_ifs.viewer.state.events import Button, Click, Key, Move, Wheel
 from gpu_ifs.viewer.state.navigation import reprojection
+from support.headless_viewer import live_frame
 
 SIZE = (1280, 720)
 HALF = Fraction(1, 2)
@@ -23,7 +24,7 @@ HALF = Fraction(1, 2)
 
 @pytest.fixture
 def square(open_viewer):
-    """Four quarters of the unit square, at 400 pixels a unit; the square spans x 440 to 840."""
+    """A viewer that edits the unit square's four quarters. The square spans x from 440 to 840."""
     maps = [AffineMap(HALF, 0, 0, HALF, x, y) for y in (0, HALF) for x in (0, HALF)]
     scene = Scene(System(maps), "square")
     save(replace(scene, camera=scene.camera.adjusted((HALF, HALF), "1.8")), "square.toml")
@@ -36,16 +37,16 @@ def numbers(affine):
     return [float(each) for each in affine.coefficients]
 
 
-def under(state, pixel):
+def world_point(state, pixel):
     return state.view().inverse()(pixel)
 
 
-def test_a_drag_takes_the_point_under_the_pointer_along(open_viewer):
+def test_a_pan_keeps_the_same_point_under_the_pointer(open_viewer):
     fern = open_viewer("fern")
     fern.type("[[")
-    held = under(fern.state, (700, 300))
+    point = world_point(fern.state, (700, 300))
     fern.drag((700, 300), (750, 200), (613, 411))
-    assert list(map(float, fern.state.view()(held))) == pytest.approx([613, 411], abs=0.02)
+    assert list(map(float, fern.state.view()(point))) == pytest.approx([613, 411], abs=0.02)
     assert not fern.document.is_modified
 
 
@@ -94,28 +95,24 @@ def test_turning_resetting_and_fitting(open_viewer):
     assert fern.state.frame == home
 
 
-def test_the_last_picture_is_carried_along_but_not_after_a_jump(square):
+def test_the_last_picture_is_reprojected_but_not_after_a_jump(square):
     frame = square.state.frame
-    live_frame = LiveFrame(
-        1, frame, (640, 360), Region(220, 80, 420, 280), (0, 0, 0), False, 1, None, 1, 1
-    )
+    picture = live_frame(frame, (640, 360), Region(220, 80, 420, 280))
     square.drag((1000, 600), (1030, 580))
     square.send(Move((470, 140)), Wheel(1))
-    carried, left = (
-        reprojection(live_frame, square.state.frame, SIZE, jumped) for jumped in (False, True)
+    moved, centred = (
+        reprojection(picture, square.state.frame, SIZE, jumped) for jumped in (False, True)
     )
-    assert numbers(carried) == pytest.approx([500, 0, 0, 500, 470, 140], abs=0.02)
-    assert numbers(left) == [400, 0, 0, 400, 440, 160]
+    assert numbers(moved) == pytest.approx([500, 0, 0, 500, 470, 140], abs=0.02)
+    assert numbers(centred) == [400, 0, 0, 400, 440, 160]
 
 
 @pytest.mark.parametrize(("notches", "scale"), [(40, 1.6), (-30, 0.8)])
-def test_a_fast_zoom_carries_the_picture_only_part_of_the_way(square, notches, scale):
-    live_frame = LiveFrame(
-        1, square.state.frame, SIZE, Region(0, 0, *SIZE), (0, 0, 0), False, 1, None, 1, 1
-    )
+def test_a_fast_zoom_moves_the_picture_only_part_of_the_way(square, notches, scale):
+    picture = live_frame(square.state.frame, SIZE)
     square.send(Move((900, 200)), Wheel(notches))
     expected = [1280 * scale, 0, 0, 720 * scale, 900 * (1 - scale), 200 * (1 - scale)]
-    assert numbers(reprojection(live_frame, square.state.frame, SIZE, False)) == pytest.approx(
+    assert numbers(reprojection(picture, square.state.frame, SIZE, False)) == pytest.approx(
         expected, abs=0.01
     )
 
@@ -131,6 +128,7 @@ def test_the_editor_makes_room_for_its_handles(open_viewer):
     cantor = open_viewer("cantor")
     cantor.keys("e")
     places = [place for each in cantor.state.outlines()[1].values() for _, place in each.handles(1)]
+    assert len(places) == 2 * 9  # Each map has four corners, four sides and a knob.
     assert all(cantor.session.panel_width < x < 1280 and 0 < y < 720 for x, y in places)
 
 
@@ -194,7 +192,7 @@ def test_a_click_selects_without_editing_and_empty_space_pans(square):
     assert square.state.frame.center == (Fraction(2, 5), HALF)
 
 
-def test_a_flat_map_can_be_taken(open_viewer):
+def test_a_flat_map_can_be_dragged(open_viewer):
     fern = open_viewer("fern")
     fern.keys("e")
     x, y = fern.state.outlines()[1][0].at(0.5, 0.25)
@@ -236,6 +234,10 @@ def test_keys_that_reshape_wait_for_the_editor(open_viewer):
     fern = open_viewer("fern")
     fern.keys("delete", "x", "a")
     assert not fern.document.is_modified
+    [notice] = fern.session.notifications.notices()
+    assert "press E" in notice.text
+    fern.keys("e", "a")
+    assert len(fern.state.system.maps) == 5
 
 
 def test_a_probability_takes_its_share_from_the_others_in_proportion():
@@ -249,10 +251,9 @@ def test_a_refusal_stands_until_a_picture_comes(square):
     session = square.session
     session.receive(Refusal(session.new_request().serial, "the system diverges"))
     square.send()
+    assert session.refusal == "the system diverges"
     assert session.is_idle and not session.new_request()
-    session.receive(
-        LiveFrame(2, square.state.frame, SIZE, Region(0, 0, 1, 1), (0, 0, 0), False, 1, 1, 1, 1)
-    )
+    session.receive(live_frame(square.state.frame, serial=2))
     assert session.refusal is None
 
 

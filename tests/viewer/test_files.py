@@ -1,4 +1,4 @@
-"""Opening, reloading, saving and printing: nothing is overwritten or lost without a word."""
+"""Opening, reloading, saving and printing: nothing is overwritten or lost without asking."""
 
 import os
 from dataclasses import replace
@@ -28,13 +28,14 @@ BAD_FILES = {
 
 
 def edit(viewer):
+    """Flip a map, and return the edited system."""
     viewer.state.is_editing = True
     viewer.keys("x")
     return viewer.state.system
 
 
 def settle(viewer):
-    """Long enough for a change on disk to be seen twice, and read."""
+    """Poll until a change on disk would have been seen twice, and read."""
     for _ in range(3):
         viewer.until(lambda: viewer.dialog or not viewer.document.is_reading)
 
@@ -98,7 +99,7 @@ def test_a_library_opens_past_a_first_entry_that_does_not(open_viewer):
         open_viewer("a.ifs", "wild")
 
 
-def test_the_open_question_lists_what_may_be_meant(open_viewer):
+def test_the_open_dialog_lists_the_files_that_match(open_viewer):
     for name in ("koch.toml", "kite.IFS", "kernel.pdf", "moss.ifs"):
         Path(name).touch()
     fern = open_viewer("fern")
@@ -127,7 +128,8 @@ def test_stepping_passes_an_entry_that_does_not_open(open_viewer):
         viewer.keys("page_down")
         settle(viewer)
         assert viewer.state.name == name
-    assert len(viewer.log) == 1
+    [error] = viewer.log
+    assert "'bad'" in error
 
 
 def test_a_changed_file_reloads_its_entry_and_keeps_the_view_and_the_tone(open_viewer):
@@ -183,7 +185,7 @@ def test_a_reload_over_edits_asks_and_can_be_undone(open_viewer, key):
     assert viewer.document.is_modified
 
 
-def test_saving_keeps_the_view_exactly_and_then_needs_no_question(open_viewer):
+def test_saving_keeps_the_view_exactly_and_then_needs_no_dialog(open_viewer):
     fern = open_viewer("fern")
     fern.send(Move((701, 333)), Wheel(150))
     edit(fern)
@@ -229,7 +231,7 @@ def test_a_file_that_another_program_changed_is_not_replaced_unasked(open_viewer
 
 
 @pytest.mark.parametrize(("name", "cause"), [("no/where", "no folder"), ("a.doc", "ends in")])
-def test_a_failed_save_keeps_the_question_and_the_window(open_viewer, name, cause):
+def test_a_failed_save_keeps_the_dialog_and_the_window(open_viewer, name, cause):
     fern = open_viewer("fern")
     edit(fern)
     fern.keys("q", "s")

@@ -38,6 +38,7 @@ def test_a_dropped_picture_with_a_scene_still_opens(open_viewer):
     render(load("koch"), size=(8, 8), output="a.png")
     viewer.send(Drop(("a.png",)))
     viewer.until(lambda: viewer.state.name == "koch")
+    assert viewer.session.geometry.target is None
     viewer.keys("t")
     viewer.dialog.fields["Image"] = "a.png"
     viewer.keys("enter")
@@ -76,4 +77,4 @@ def test_the_address_under_the_pointer(open_viewer):
     viewer.send(Move(place(viewer, point_at(viewer.state.system, "(231)"))))
     assert viewer.until(lambda: address.result).startswith("231231")
     viewer.send(Move(place(viewer, (0.35, 0.35))))
-    viewer.until(lambda: address.result == "")
+    assert viewer.until(lambda: address.result == "")

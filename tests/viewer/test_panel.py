@@ -1,4 +1,4 @@
-"""The panel's real widgets, found by their labels and worked with the pointer."""
+"""The panel's real widgets, found by their labels and used with the pointer."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -8,16 +8,15 @@ import pytest
 from slimgui import imgui
 
 from gpu_ifs import load
-from gpu_ifs.model.region import Region
-from gpu_ifs.rendering.live.messages import LiveFrame
 from gpu_ifs.viewer.state.events import Drop, Key, Move, Wheel
 from gpu_ifs.viewer.ui.overlays import status_text
 from gpu_ifs.viewer.window.widget_painter import changed_region
+from support.headless_viewer import live_frame
 
 
 @pytest.fixture
 def place(monkeypatch):
-    """Gives a place in the last frame: `share` of the way along the `nth` so named."""
+    """A function that returns the pixel `share` of the way along the `nth` widget with a label."""
     boxes, new_frame = {}, imgui.new_frame
 
     def spy(name):
@@ -150,7 +149,7 @@ def test_the_buttons_work_on_the_selected_map(place, open_viewer):
     assert fern.state.system.maps == (*maps[:2], maps[3])
 
 
-def test_a_question_keeps_input_from_the_picture(place, open_viewer):
+def test_a_dialog_keeps_input_from_the_picture(place, open_viewer):
     fern = open_viewer("fern")
     frame = fern.state.frame
     fern.keys("ctrl+s")
@@ -165,11 +164,13 @@ def test_the_status_line(open_viewer):
     fern = open_viewer("fern")
     fern.send(Move((900, 300)), Wheel(100))
     serial, frame = fern.session.new_request().serial, fern.state.frame
-    fern.session.receive(
-        LiveFrame(serial, frame, (1, 1), Region(0, 0, 1, 1), (0, 0, 0), False, 1, 0.25, 6.5e8, 1)
-    )
-    expected = "cuda 650M samples/s 60 fps zoom 4.9e9 25% H: help"
-    assert status_text(fern.session, "cuda", 59.9).split() == expected.split()
+    fern.session.receive(live_frame(frame, serial=serial, progress=0.25, samples_per_second=6.5e8))
+    status = status_text(fern.session, "cuda", 59.9)
+    for part in ("cuda", "650M samples/s", "60 fps", "zoom 4.9e9", "25%", "H: help"):
+        assert part in status
+    fern.send(Wheel(1))
+    fern.session.new_request()
+    assert "draft" in status_text(fern.session, "cuda", 59.9)
 
 
 def test_only_the_changed_part_of_the_panel_is_drawn_again():

@@ -105,7 +105,7 @@ def test_drag_a_map_undo_redo_save_and_reopen(view):
     again.shows(expected)
 
 
-def test_the_picture_is_carried_along_while_the_renderer_is_stopped(view):
+def test_the_picture_is_reprojected_while_the_renderer_is_stopped(view):
     window = view("sierpinski", *OPTIONS)
     window.do("key Tab")
     window.shows(picture())
@@ -164,7 +164,7 @@ def test_a_drop_a_reload_a_screenshot_and_a_print(view, display):
 
 
 def test_the_panel_is_drawn_alike_whole_or_in_parts(view):
-    """Its texture is patched where it changed; a new height makes it anew."""
+    """The panel's texture is patched where it changes. A new height makes it be drawn whole."""
     window = view("fern", *OPTIONS)
     window.do("key e x p ctrl+z y c period")
     window.drag((100, 152), (140, 152))
@@ -202,7 +202,7 @@ def test_edits_survive_an_end_with_no_chance_to_ask(view, victim):
     assert load("sierpinski-unsaved.toml").system.maps[0].a == Fraction(-1, 2)
 
 
-def test_the_renderer_rescues_the_edits_of_a_killed_window_and_ends(view):
+def test_the_renderer_saves_the_edits_of_a_killed_window_and_ends(view):
     window = view("sierpinski", *OPTIONS)
     window.do("key Tab p")
     window.shows(picture(palette="ember"))
@@ -211,7 +211,7 @@ def test_the_renderer_rescues_the_edits_of_a_killed_window_and_ends(view):
     assert load("sierpinski-unsaved.toml").tone.palette.name == "ember"
 
 
-def test_a_dense_screen_gets_larger_widgets(view, display):
+def test_a_dense_screen_gets_larger_widgets(view, display, open_viewer):
     from Xlib import Xatom
     from Xlib.display import Display
 
@@ -220,9 +220,16 @@ def test_a_dense_screen_gets_larger_widgets(view, display):
             Xatom.RESOURCE_MANAGER, Xatom.STRING, 8, b"Xft.dpi: 192\n"
         )
         server.sync()
+    headless = open_viewer("cantor", size=(2000, 600))
+    ordinary = headless.session.panel_width
+    headless.session.pointer.scale = 2
+    headless.send()
+    doubled = headless.session.panel_width
+    assert doubled // 2 == ordinary > 0
+
     window = view("cantor", "--size=1000x600", "--background=white", "--spp=1")
     window.do("key Tab")
-    eventually(lambda: (window.screenshot()[1, :, 0] < 50).sum() == 2 * 292 + 1)
+    eventually(lambda: (window.screenshot()[1, :, 0] < 50).sum() == doubled)
 
 
 @pytest.mark.parametrize("backend", ["cpu", "gl", "numpy"])
@@ -235,9 +242,9 @@ def test_frames_are_counted_while_walking_with_only_opengl_3_3(display, backend)
     )
     done = run(display, "fern", *options, **limit)
     assert (done.returncode, done.stderr) == (0, "")
-    facts = json.loads(done.stdout)
-    assert (facts["frames"], facts["backend"], facts["size"]) == (40, backend, [200, 120])
-    assert facts["fps"] == pytest.approx(40 / facts["seconds"])
+    stats = json.loads(done.stdout)
+    assert (stats["frames"], stats["backend"], stats["size"]) == (40, backend, [200, 120])
+    assert stats["fps"] == pytest.approx(40 / stats["seconds"])
 
 
 def test_an_older_opengl_gets_one_message(display):
@@ -254,18 +261,19 @@ def test_no_display_gets_one_message():
 
 
 @pytest.mark.parametrize(
-    "bad",
+    ("bad", "cause"),
     [
-        "frn",
-        "--frames=0",
-        "--size=big",
-        "--spp=0",
-        "--gamma=99",
-        "--zoom=-1",
-        "--backend=cdua",
-        "--zoom=1e3000",
+        ("frn", "'fern'"),
+        ("--frames=0", "frames must"),
+        ("--size=big", "size must"),
+        ("--spp=0", "spp must"),
+        ("--gamma=99", "gamma must"),
+        ("--zoom=-1", "zoom must"),
+        ("--backend=cdua", "'cuda'"),
+        ("--zoom=1e3000", "limit"),
     ],
 )
-def test_bad_input_is_refused_before_any_window(cli, bad):
+def test_bad_input_is_refused_before_any_window(cli, bad, cause):
     status, output, errors = cli("view", bad)
     assert (status, output, errors.count("\n")) == (2, "", 1)
+    assert cause in errors
