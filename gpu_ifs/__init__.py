@@ -8,9 +8,9 @@ from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError
 if TYPE_CHECKING:
     from gpu_ifs.formats.sources import load
     from gpu_ifs.geometry.addresses import address_of, orbit, point_at
-    from gpu_ifs.geometry.dimensions import dimension
+    from gpu_ifs.geometry.dimension.api import dimension
     from gpu_ifs.geometry.distance import collage, hausdorff
-    from gpu_ifs.geometry.fitting import fit
+    from gpu_ifs.geometry.fit.api import fit
     from gpu_ifs.geometry.prefractals import prefractal
     from gpu_ifs.geometry.separation import separation
     from gpu_ifs.model.affine import AffineMap
@@ -57,9 +57,9 @@ _HOMES = {
     "Xform": "model.flame",
     "address_of": "geometry.addresses",
     "collage": "geometry.distance",
-    "dimension": "geometry.dimensions",
+    "dimension": "geometry.dimension.api",
     "escape": "rendering.escape",
-    "fit": "geometry.fitting",
+    "fit": "geometry.fit.api",
     "hausdorff": "geometry.distance",
     "load": "formats.sources",
     "orbit": "geometry.addresses",

@@ -1,4 +1,4 @@
-"""Whatever can be measured, as points: an array, an image, a point table or a system."""
+"""Reading the sets that can be measured: arrays, images, tables of points and systems."""
 
 import os
 import warnings
@@ -9,6 +9,7 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, first_line, located, shortened
+from gpu_ifs.files import expanded
 from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.formats.sources import is_preset, is_typed, load
@@ -19,43 +20,51 @@ from gpu_ifs.model.system import System
 
 @dataclass(frozen=True, eq=False)
 class PointSet:
-    points: Floats  # Shape (count, d).
-    masses: Floats | None = None
-    mask: Mask | None = None  # If the points are the centres of an image's pixels.
+    """A finite set of points, which may be weighted, and may have come from an image."""
+
+    points: Floats  # The shape is (count, d).
+    masses: Floats | None = None  # None means that all points weigh the same.
+    mask: Mask | None = None  # The image, if the points are the centres of its pixels.
 
     @property
     def pixel(self) -> float | None:
+        """The side of a pixel in the points' units, or None if they are not from an image."""
         return None if self.mask is None else 1 / len(self.mask)
 
 
 def read_set(source: object, entry: str | int | None = None) -> PointSet | Scene:
+    """Return a Scene if `source` is or names a system, and otherwise its points."""
     if isinstance(source, PointSet):
         return source
     if isinstance(source, Scene | System):
         return as_scene(source)
     if not isinstance(source, str | os.PathLike):
         return _from_array(source)
-    name, path = os.fspath(source), Path(source)
+    name = expanded(source)
+    path = Path(name)
     if not is_preset(name) and not is_typed(name):
         with located(name):
             if path.suffix.lower() in silhouette.SUFFIXES:
                 return of_mask(silhouette.read(path))
             if path.suffix.lower() == ".npy":
-                return _from_array(_array_in(path))
+                return _from_array(_read_npy(path))
         if (points := point_table.read(path)) is not None:
             with located(name):
                 return _from_array(points)
-    return load(source, entry)
+    return load(name if isinstance(source, str) else path, entry)
 
 
 def read_mask(source: object) -> Mask:
-    """From an image's file, or from an array that is true or nonzero on the shape."""
+    """Return which pixels are on the shape, from an image's file or array.
+
+    In a 2D array, the shape is whatever is true or nonzero.
+    """
     if isinstance(source, str | os.PathLike):
-        with located(os.fspath(source)):
-            return silhouette.read(Path(source))
+        with located(name := expanded(source)):
+            return silhouette.read(Path(name))
     pixels = np.asarray(source)
     if pixels.ndim not in (2, 3) or pixels.dtype.kind not in "buif":
-        raise InputError("an image must be a file, or an array of rows")
+        raise InputError("an image must be a file's path, or a 2D or 3D array of numbers")
     mask = pixels != 0 if pixels.ndim == 2 else silhouette.shape_in(pixels)
     if not mask.any():
         raise InputError("the image is blank")
@@ -63,15 +72,18 @@ def read_mask(source: object) -> Mask:
 
 
 def of_mask(mask: Mask) -> PointSet:
-    """The image is 1 unit high, with the origin at its lower left corner."""
+    """Return the centres of the shape's pixels.
+
+    The image is 1 unit high, with the origin at its lower left corner.
+    """
     rows, columns = np.nonzero(mask)
     height = len(mask)
     return PointSet(np.column_stack([columns + 0.5, height - rows - 0.5]) / height, None, mask)
 
 
-def _array_in(path: Path) -> object:
+def _read_npy(path: Path) -> object:
     try:
-        # Mapping it checks the header's shape against the file, before any memory is asked for.
+        # Memory-mapping checks the header's shape against the file's size before any allocation.
         with warnings.catch_warnings(action="ignore"):
             stored = np.load(path, mmap_mode="r", allow_pickle=False)
     except Exception as error:  # NumPy raises many types for a damaged header.
@@ -81,7 +93,11 @@ def _array_in(path: Path) -> object:
 
 
 def _from_array(values: object) -> PointSet:
-    """Up to three columns are points. A wider array, or one of booleans, is an image."""
+    """Return the points that an array stands for.
+
+    An array of up to three columns has a point in each row. One of booleans or of colours is an
+    image. Any other is a density, whose values weigh its pixels.
+    """
     try:
         if np.iscomplexobj(plane := np.asarray(values)):
             values = np.column_stack([plane.real.ravel(), plane.imag.ravel()])
@@ -93,14 +109,16 @@ def _from_array(values: object) -> PointSet:
         raise InputError("there are no points")
     if not (is_usable := abs(array) < 1e150).all():
         kind, first = "row" if is_image else "point", np.argwhere(~is_usable)[0, 0] + 1
-        raise InputError(f"the points must be finite numbers, under 1e150; {kind} {first} is not")
+        raise InputError(f"{kind} {first} is not finite, or has a number of 1e150 or more")
     if is_image:
         return of_mask(read_mask(values))
     if array.ndim == 1 or array.shape[1] <= 3:
         return PointSet(array.reshape(len(array), -1))
     if len(array) <= 3:
-        raise InputError(f"give a row for each point: the transpose of this {array.shape} array")
+        raise InputError(f"each point must be a row, so transpose this {array.shape} array")
     if array.min() < 0:
-        raise InputError("points have at most three columns, and a density is never negative")
+        raise InputError(
+            "an array of more than three columns is read as a density, which cannot be negative"
+        )
     lit = of_mask(read_mask(array))
     return PointSet(lit.points, array[array != 0], lit.mask)

@@ -1,3 +1,5 @@
+"""Addresses, their points, and orbits of the chaos game."""
+
 import json
 from fractions import Fraction
 
@@ -16,7 +18,7 @@ def test_a_cantor_address_is_a_ternary_expansion():
     assert point_at(cantor, "(12)") == point_at(cantor, [1, 2]) == (Fraction(1, 4), 0)
     assert point_at(cantor, "1(2)") == (Fraction(1, 3), 0)
     assert address_of(cantor, "3/4", 12) == (2, 1) * 6
-    assert address_of(cantor, (0.4, 5), 4) == (1, 2, 2, 2)  # Of the nearest point.
+    assert address_of(cantor, (0.4, 5), 4) == (1, 2, 2, 2)  # The nearest point is 1/3.
     assert point_at(load("kmm"), "2.(12)") == point_at(load("kmm"), "2 12 (12)")
 
 
@@ -52,11 +54,14 @@ def test_each_address_of_two_symbols_has_one_colour(backend):
     assert len(np.unique(np.concatenate(colors), axis=0)) == 9
 
 
-def test_the_command(cli):
+def test_the_address_command(cli):
     assert cli("address", TRIANGLE, "2(23)")[1] == "5/6, 1/6\n"
-    told = json.loads(cli("address", TRIANGLE, "--point", "2,0", "--length", 3, "--json")[1])
-    assert told == {"address": [2, 2, 2], "distance": pytest.approx(1)}
+    facts = json.loads(cli("address", TRIANGLE, "--point", "2,0", "--length", 3, "--json")[1])
+    assert facts == {"address": [2, 2, 2], "distance": pytest.approx(1)}
     assert "from 1 to 3, not 4" in cli("address", TRIANGLE, "14")[2]
+
+
+def test_only_contracting_affine_maps_give_addresses():
     with pytest.raises(InputError, match="repeats maps that do not contract"):
         point_at(load("S(1/2) T(1, 0); R(90)"), "1(2)")
     with pytest.raises(InputError, match="this is a flame"):

@@ -40,21 +40,26 @@ def test_a_systems_box_dimension(source):
     found = dimension(load(source))
     assert found.box == pytest.approx(KNOWN[source], abs=0.03)
     assert found.errors[0] < 0.05
-    if source not in ("interval", "cantor-uneven"):  # The others' measures are even.
+    if source not in ("interval", "cantor-uneven"):  # The other measures are uniform.
         assert (found.information, found.correlation) == pytest.approx(
             [KNOWN[source]] * 2, abs=0.03
         )
 
 
 def test_renyi_orders_and_the_plot(cli):
-    told = json.loads(cli("dimension", WEIGHTED, "--order", "5,-2", "--plot", "a.png", "--json")[1])
+    report = json.loads(
+        cli("dimension", WEIGHTED, "--order", "5,-2", "--plot", "a.png", "--json")[1]
+    )
     expected = {"0": 1.584963, "1": 1.329807, "2": 1.187050, "5": 1.016974}
     expected["-2"] = log(0.1**-2 + 0.56**-2 + 0.34**-2, 2) / 3
-    assert told["renyi"] == pytest.approx(expected, abs=0.03)
-    assert [told[key] for key in ("box", "information", "correlation")] == [
-        told["renyi"][q] for q in "012"
+    assert report["renyi"] == pytest.approx(expected, abs=0.03)
+    assert [report[key] for key in ("box", "information", "correlation")] == [
+        report["renyi"][q] for q in "012"
     ]
-    assert (told["similarity_dimension"], told["pieces"]) == (pytest.approx(log(3, 2)), "touching")
+    assert (report["similarity_dimension"], report["pieces"]) == (
+        pytest.approx(log(3, 2)),
+        "touching",
+    )
     assert np.asarray(Image.open("a.png").convert("L")).std() > 10
 
 
@@ -124,7 +129,7 @@ def test_a_bad_point_names_its_line_and_a_table_of_maps_is_a_system(cli):
         ("x/3; x/5 + 2/5; x/7 + 6/7", "disconnected"),
         ("x/3; 2x/3 + 1/3", "touching"),
         ("interval", "overlapping"),
-        ("x/3; x/3 + 2/9; x/3 + 2/3", "overlapping"),  # Exactly: 13 is 21.
+        ("x/3; x/3 + 2/9; x/3 + 2/3", "overlapping"),  # The words 13 and 21 are equal.
         ("polygon(3, 0.6)", "overlapping"),
         ("(x/3,y/3); (x/3,y/3+1e-7); (x/3+1,y/3)", "undecided"),
         ("polygon(3, 0.53)", "undecided"),
@@ -136,9 +141,9 @@ def test_verdicts(source, verdict):
 
 
 def test_morans_root_comes_with_its_caveat(cli):
-    told = cli("info", "interval")[1]
-    assert "1.709511, an upper bound" in told
-    assert "the maps overlap" in told
+    report = cli("info", "interval")[1]
+    assert "1.709511, an upper bound" in report
+    assert "the maps overlap" in report
     assert json.loads(cli("info", "fern", "--json")[1])["similarity_dimension"] is None
 
 

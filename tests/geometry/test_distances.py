@@ -41,9 +41,12 @@ def test_known_distances(one, other, distance):
     assert hausdorff(one, other) == pytest.approx(distance, abs=1e-3)
 
 
-def test_points_in_other_forms_and_attractors_that_are_hard_to_place(cli):
+def test_complex_points_and_a_slowly_contracting_map():
     assert hausdorff([[0, 0]], np.array([3 + 4j])) == 5
     assert hausdorff(load("0.999x; 0.001x + 0.999"), UNIT) < 2e-3
+
+
+def test_sets_that_cannot_be_measured_are_refused(cli):
     with pytest.raises(InputError, match="transpose"):
         hausdorff(np.ones((2, 9)), UNIT)
     with pytest.raises(InputError, match="too far from the origin"):
@@ -56,8 +59,8 @@ def test_directed_distances_and_cantors_collage():
     assert hausdorff(2 * UNIT, 1 + UNIT / 2, directed=True) == pytest.approx(1)
     assert hausdorff(1 + UNIT / 2, 2 * UNIT, directed=True) == pytest.approx(0, abs=1e-3)
     found = collage(load("cantor"), UNIT / 2)
-    told = found.collage_error, found.contractivity, found.bound, found.distance
-    assert told == pytest.approx((1 / 3, 1 / 3, 1 / 2, 1 / 2), abs=1e-3)
+    facts = found.collage_error, found.contractivity, found.bound, found.distance
+    assert facts == pytest.approx((1 / 3, 1 / 3, 1 / 2, 1 / 2), abs=1e-3)
     first = prefractal(load("cantor"), 1, UNIT[:, None] / 2).reshape(-1, 2)
     assert collage(load("cantor"), first).collage_error == pytest.approx(1 / 9, abs=1e-3)
 
@@ -110,23 +113,22 @@ def test_an_images_shape_and_units(name, tmp_path):
     )
 
 
-def test_the_commands(cli):
-    Image.fromarray(
-        np.dstack(
-            [np.full((100, 101), 255, "u1")] * 3
-            + [np.pad(np.full((100, 100), 255, "u1"), [(0, 0), (0, 1)])]
-        )
-    ).save("square.png")
+def test_the_collage_and_distance_commands(cli):
+    pixels = np.full((100, 101, 4), 255, "u1")
+    pixels[:, -1, 3] = 0  # One clear column makes the rest count as the shape.
+    Image.fromarray(pixels).save("square.png")
     corners = "S(1/3) T((0,0), (2/3,0), (0,2/3), (2/3,2/3))"
-    told = json.loads(cli("collage", corners, "--target", "square.png", "-o", "a.png", "--json")[1])
+    facts = json.loads(
+        cli("collage", corners, "--target", "square.png", "-o", "a.png", "--json")[1]
+    )
     gap = sqrt(2) / 6
     expected = {"collage_error": gap, "contractivity": 1 / 3, "bound": 1.5 * gap, "distance": gap}
-    assert told == pytest.approx(expected, abs=0.01)
+    assert facts == pytest.approx(expected, abs=0.01)
     drawn = np.asarray(Image.open("a.png")).astype(int)
-    assert np.ptp(drawn[540, 540]) == 0 < drawn[540, 540, 0]  # Bare target is grey.
+    assert np.ptp(drawn[540, 540]) == 0 < drawn[540, 540, 0]  # Where no copy lies, it is grey.
     assert np.ptp(drawn[200, 200]) > 30
-    told = json.loads(cli("distance", "square.png", corners, "--json")[1])
-    assert told["directed"] == pytest.approx([gap, 0], abs=0.01)
+    facts = json.loads(cli("distance", "square.png", corners, "--json")[1])
+    assert facts["directed"] == pytest.approx([gap, 0], abs=0.01)
     assert (
         "not every map contracts"
         in cli("collage", "S(1/2) T(1, 0); R(90)", "--target", "square.png")[1]
@@ -143,13 +145,14 @@ def test_fit_recovers_a_turned_and_sheared_system(cli, number):
     """The time is only a ceiling: a search ends when it has a match."""
     _, maps, mask = next(islice(fitting.random_cases(7), number, None))
     Image.fromarray(mask).save("a.png")
-    told = json.loads(cli("fit", "a.png", "--maps", maps, "--time", 60, "--json")[1])
+    facts = json.loads(cli("fit", "a.png", "--maps", maps, "--time", 60, "--json")[1])
     system = load("a-fit.toml").system
     score = fitting.f1(fitting.drawn(fitting.played(fitting.matrices(system))), mask)
     assert score >= 0.9
-    assert told["f1"] == pytest.approx(score, abs=0.02)
-    assert (len(system.maps), told["contractivity"] < 1) == (maps, True)
-    assert told["distance"] <= told["bound"]
+    assert facts["f1"] == pytest.approx(score, abs=0.02)
+    assert len(system.maps) == maps
+    assert facts["contractivity"] < 1
+    assert facts["distance"] <= facts["bound"]
     assert cli("render", "a-fit.toml", "--spp", 1)[::2] == (0, "")
 
 
@@ -164,7 +167,8 @@ def test_fit_gives_a_contraction_for_any_shape(mask, maps):
 def test_a_point_that_is_not_finite_is_named(cli):
     Path("p.csv").write_text("x,y\n1,2\n3,4\n5,nan\n7,8\n")
     status, _, error = cli("distance", "p.csv", "p.csv")
-    assert (status, "point 3 is not" in error) == (2, True)
+    assert status == 2
+    assert "point 3 is not finite" in error
 
 
 def test_fit_refuses_a_bad_output_before_it_searches(cli):

@@ -8,7 +8,7 @@ from gpu_ifs.cli.output import print_json
 from gpu_ifs.errors import InputError
 from gpu_ifs.formats.sources import load
 from gpu_ifs.geometry.addresses import (
-    LONGEST_ADDRESS,
+    MAX_ADDRESS_LENGTH,
     coordinates,
     nearest_address,
     point_at,
@@ -72,7 +72,7 @@ def address_command(
     else:
         attractor = attractor_of(scene, "an address")
         wanted = coordinates(point or "", len(attractor.center))
-        count = whole(length, "length", 1, LONGEST_ADDRESS)
+        count = whole(length, "length", 1, MAX_ADDRESS_LENGTH)
         symbols, distance = nearest_address(attractor, wanted, count)
         facts = {"address": symbols, "distance": distance}
         text = written(symbols, len(scene.system.maps))

@@ -9,7 +9,7 @@ from gpu_ifs.cli.output import collage_rows, print_json, print_table
 from gpu_ifs.formats.sources import load
 from gpu_ifs.geometry.attractor import affine_system
 from gpu_ifs.geometry.distance import collage, points_of
-from gpu_ifs.geometry.figures import Start, collage_figure, figure_setting
+from gpu_ifs.geometry.figures import Start, collage_figure, figure_style
 from gpu_ifs.geometry.prefractals import vertices_of
 from gpu_ifs.geometry.sets import PointSet, read_set
 from gpu_ifs.imaging.figure_files import write_figure
@@ -51,10 +51,10 @@ def collage_command(
     """
     scene, shape = load(source, entry), read_set(target)
     system = seen_from(affine_system(scene, "a collage"), look.pop("yaw"), look.pop("pitch"))
-    setting, found = figure_setting(scene, **look), collage(scene, shape)
+    style, found = figure_style(scene, **look), collage(scene, shape)
     if output is not None:
         common.refuse_to_overwrite(output, source, target)
-        write_figure(collage_figure(system, _drawable(system, shape), setting), output)
+        write_figure(collage_figure(system, _drawable(system, shape), style), output)
     if as_json:
         print_json(asdict(found))
     else:

@@ -6,8 +6,7 @@ from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import moran_rows, print_json, print_table
 from gpu_ifs.errors import located
-from gpu_ifs.geometry.dimension_plot import name_of
-from gpu_ifs.geometry.dimensions import checked_orders, dimension
+from gpu_ifs.geometry.dimension.api import checked_orders, dimension, name_of
 from gpu_ifs.geometry.separation import separation
 from gpu_ifs.geometry.sets import read_set
 from gpu_ifs.imaging.plots import check_plot

@@ -11,7 +11,7 @@ from gpu_ifs.cli.output import collage_rows, print_json, print_table
 from gpu_ifs.errors import printable
 from gpu_ifs.files import expanded
 from gpu_ifs.formats.sources import check_scene_output
-from gpu_ifs.geometry.fitting import DEFAULT_SECONDS, fit
+from gpu_ifs.geometry.fit.api import DEFAULT_SECONDS, fit
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.saving import save
 

@@ -12,7 +12,7 @@ from gpu_ifs.errors import InputError, located, printable, quoted
 from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.sources import load
 from gpu_ifs.geometry.attractor import affine_system
-from gpu_ifs.geometry.figures import figure_setting, stages_figure
+from gpu_ifs.geometry.figures import figure_style, stages_figure
 from gpu_ifs.geometry.prefractals import STARTS, last_stage, vertices_of
 from gpu_ifs.geometry.sets import read_mask
 from gpu_ifs.imaging.figure_files import write_figure
@@ -68,7 +68,7 @@ def prefractal_command(
     output = output or f"{common.stem_of(source)}-stages.png"
     common.refuse_to_overwrite(output, source, start)
     with located(scene.origin):
-        figure = stages_figure(system, numbers, shape, figure_setting(scene, **look))
+        figure = stages_figure(system, numbers, shape, figure_style(scene, **look))
     write_figure(figure, output)
     listed = ("stage " if len(numbers) == 1 else "stages ") + ", ".join(map(str, numbers))
     click.echo(f"{printable(output)}: {figure.size[0]}x{figure.size[1]}, {listed}")
