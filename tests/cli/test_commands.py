@@ -180,7 +180,7 @@ def test_devices_and_bench_cover_the_same_back_ends(cli):
         ("render fern -o a.jpg --transparent", "a JPEG cannot have transparency"),
         ("render fern -o a.jpg --bits 16", "a JPEG cannot have 16 bits"),
         ("render fern --bits 12", "bits must be 8 or 16"),
-        ("render fern --print-size 24x36", "such as 24x36in"),
+        ("render fern --print-size 24x36", "24x36in, 50x70cm"),
         ("render fern --print-size A4 --size 100x100", "leave out the size or the print size"),
         ("render fern --dpi 0", "dpi must be"),
         ("render fern --memory 512", "such as 512M"),
