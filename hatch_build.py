@@ -5,6 +5,7 @@ pip runs this as a build hook. After editing `shaders/`, run `python hatch_build
 
 import os
 import platform
+import runpy
 import shlex
 import subprocess
 import sys
@@ -46,7 +47,7 @@ def flags_for(compiler: list[str]) -> list[str]:
 
 
 def system_compiler() -> list[str] | None:
-    """A GCC or Clang that really builds a library: a name on the PATH is often only a stub."""
+    """Return a GCC or Clang that really builds a library. A name on the PATH may be a stub."""
     names = [os.environ["CXX"]] if os.environ.get("CXX") else ["c++", "g++", "clang++"]
     compilers = (shlex.split(name, posix=os.name != "nt") for name in names)
     return next((compiler for compiler in compilers if builds(*compiler)), None)
@@ -54,6 +55,7 @@ def system_compiler() -> list[str] | None:
 
 @cache
 def builds(*command: str) -> bool:
+    """Return whether this compiler command builds a small test library."""
     with tempfile.TemporaryDirectory() as folder:
         probe = Path(folder, "probe.cpp")
         probe.write_text("#include <stdint.h>\nuint32_t probe __attribute__((vector_size(16)));\n")
@@ -64,16 +66,24 @@ def builds(*command: str) -> bool:
             return False
 
 
+def source_hash_flag() -> str:
+    """Return the flag that stamps a library with its source's hash, as the package computes it."""
+    reader = runpy.run_path(str(ROOT / "gpu_ifs" / "shader_files.py"))
+    source = reader["device_source"](reader["CPU_SOURCE"])
+    return f"-DSOURCE_HASH={reader['source_hash'](source)}ull"
+
+
 def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
     folder.mkdir(exist_ok=True)
     suffix = ".dll" if os.name == "nt" else ".so"
     source = ROOT / "shaders" / "cpu" / "library.cpp"
+    flags = [*flags_for(compiler), source_hash_flag()]
 
     def build(name: str, isa_flags: list[str]) -> Path:
         # Built aside and renamed, so that a running program keeps the library it has mapped.
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             built = Path(scratch, name + suffix)
-            command = [*compiler, *flags_for(compiler), *isa_flags, str(source), "-o", str(built)]
+            command = [*compiler, *flags, *isa_flags, str(source), "-o", str(built)]
             subprocess.run(command, check=True)
             return built.replace(folder / built.name)
 
@@ -83,6 +93,8 @@ def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
 
 
 class NativeBuildHook(BuildHookInterface):
+    """Compiles the libraries while a wheel is built, and ships them with the shaders."""
+
     def dependencies(self) -> list[str]:
         return [] if system_compiler() else ["ziglang>=0.13"]
 

@@ -24,7 +24,7 @@ import numpy as np
 from PIL import Image
 
 import gpu_ifs
-from gpu_ifs.backends.cpu_library import processor_name, usable_cores
+from gpu_ifs.backends.cpu.library import processor_name, usable_cores
 
 CENTER, SPAN = (0.25, 5), 11
 TARGET, WHOLE_TARGET = 100, 25

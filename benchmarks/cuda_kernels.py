@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import gpu_ifs
-from gpu_ifs.backends import cuda, gpu
-from gpu_ifs.backends.flame_records import flame_records
+from gpu_ifs.backends.gpu import cuda, launches
+from gpu_ifs.plan.flame_tables import flame_tables
 from gpu_ifs.shader_files import device_source
 
 ARCHITECTURES = (86, 89, 120)
@@ -26,21 +26,25 @@ REGISTERS, REGISTER_FILES, REGISTER_GRAIN = 65_536, 4, 8
 SHARED_BYTES, RESERVED_BYTES = 100 * 1024, 1024
 
 ROWS = (
-    ("cuda/walk.cu", "plot", "affine", gpu.GROUP_SIZE),
-    ("cuda/flame.cu", "flame", f"flame ({FLAME})", gpu.FLAME_GROUP_SIZE),
-    ("cuda/estimate.cu", "estimate", "density estimation", gpu.DEVELOP_SIDE**2),
-    ("cuda/develop.cu", "develop", "tone, 16 bits", gpu.DEVELOP_SIDE**2),
-    ("cuda/develop.cu", "display", "tone, window", gpu.DEVELOP_SIDE**2),
+    ("cuda/walk.cu", "plot", "affine", launches.GROUP_SIZE),
+    ("cuda/flame.cu", "flame", f"flame ({FLAME})", launches.FLAME_GROUP_SIZE),
+    ("cuda/estimate.cu", "estimate", "density estimation", launches.SQUARE_SIDE**2),
+    ("cuda/tone_map.cu", "tone_map", "tone, 16 bits", launches.SQUARE_SIDE**2),
+    ("cuda/tone_map.cu", "display", "tone, window", launches.SQUARE_SIDE**2),
 )
 
 
 class Compiled(NamedTuple):
+    """What NVRTC gives for one source."""
+
     log: str
     ptx: str
     cubin: bytes
 
 
 class Usage(NamedTuple):
+    """What one kernel takes of a multiprocessor."""
+
     registers: int
     spilled_bytes: int
     local_bytes: int
@@ -48,13 +52,18 @@ class Usage(NamedTuple):
 
 
 def compile_as_cupy_does(
-    path: str, architecture: int, flame: gpu_ifs.System | None = None
+    path: str, architecture: int, flame: gpu_ifs.Flame | None = None
 ) -> Compiled:
-    """No include path is set, so a toolkit header would not be found."""
+    source = device_source(path, flame_tables(flame).macros() if flame else None)
+    return compile_source(source, architecture, cuda.SPECIALISED_OPTIONS if flame else cuda.OPTIONS)
+
+
+def compile_source(
+    source: str, architecture: int, ours: tuple[str, ...] = cuda.OPTIONS
+) -> Compiled:
+    """Compile with no include path, so that a toolkit header would not be found."""
     from cuda.bindings import nvrtc
 
-    source = device_source(path, flame_records(flame).macros() if flame else None)
-    ours = cuda.FLAME_OPTIONS if flame else cuda.OPTIONS
     added_by_cupy = ("-ftz=true", f"-arch=sm_{architecture}", "--device-as-default-execution-space")
     options = [each.encode() for each in (*ours, *added_by_cupy, "--ptxas-options=-v")]
     _, program = nvrtc.nvrtcCreateProgram(source.encode(), b"kern.cu", 0, [], [])
@@ -75,7 +84,7 @@ def compile_as_cupy_does(
 
 
 def usages(log: str) -> dict[str, Usage]:
-    """Of each kernel, as ptxas reports it."""
+    """Return each kernel's usage, as ptxas reports it."""
     found = {}
     for part in log.split("Compiling entry function '")[1:]:
         (frame,) = re.findall(r"(\d+) bytes stack frame", part)
@@ -141,7 +150,7 @@ def shortest_loop(listing: str, opcode: str) -> list[str]:
 
 
 def instructions_a_sample(cubin: bytes) -> str:
-    """For a sample that lands and wraps no sum."""
+    """Count the instructions for a sample that lands and wraps no sum."""
     try:
         listing = disassembled(cubin, "plot")
     except metadata.PackageNotFoundError:

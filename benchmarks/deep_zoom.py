@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import gpu_ifs
-from gpu_ifs.backends.cpu_library import processor_name
+from gpu_ifs.backends.cpu.library import processor_name
 from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.plan.survey import survey
 

@@ -19,7 +19,7 @@ from against_flam3 import flam3_threads, flame, timed
 from PIL import Image
 
 import gpu_ifs
-from gpu_ifs.backends.cpu_library import processor_name, usable_cores
+from gpu_ifs.backends.cpu.library import processor_name, usable_cores
 
 SIZE, CONVERGED_SPP = (1920, 1080), 20_000
 BUDGETS = {

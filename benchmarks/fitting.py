@@ -14,7 +14,7 @@ from PIL import Image
 from scipy import ndimage
 
 import gpu_ifs
-from gpu_ifs.backends.cpu_library import processor_name
+from gpu_ifs.backends.cpu.library import processor_name
 
 SIDE, GOAL = 256, 0.9
 CLASSICS = ("sierpinski", "fern", "koch", "dragon", "twindragon", "levy", "leaf", "tree", "spiral")

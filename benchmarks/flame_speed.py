@@ -20,12 +20,12 @@ import flam3_oracle as flam3
 from against_flam3 import flam3_threads, timed
 
 import gpu_ifs
-from gpu_ifs.backends.base import Developed
-from gpu_ifs.backends.cpu import CpuCanvas
-from gpu_ifs.backends.cpu_library import processor_name, usable_cores
+from gpu_ifs.backends.base import ToneMapped
+from gpu_ifs.backends.cpu.backend import CpuFilm
+from gpu_ifs.backends.cpu.library import processor_name, usable_cores
 from gpu_ifs.formats.sources import preset_names
+from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.variations import terms_of
-from gpu_ifs.plan.curve import Curve
 
 TARGET = 20
 THEIR_SAMPLES, OUR_SAMPLES = (1e6, 1.7e7), (4e7, 3.4e8)
@@ -67,17 +67,17 @@ def rate(seconds_for, samples: tuple[float, float]) -> float:
 
 
 def estimating_share(flame: str, size: tuple[int, int]) -> float:
-    """All of developing is counted, as the estimator is woven into it."""
+    """All of tone mapping is counted, as the estimator is woven into it."""
     text = flam3.with_settings(flam3.resized(flame, size, 200), estimator_radius=9)
-    develop, seconds = CpuCanvas.develop, []
+    original, seconds = CpuFilm.tone_map, []
 
-    def timed_develop(canvas: CpuCanvas, curve: Curve) -> Developed:
+    def timed_tone_map(film: CpuFilm, tone_map: ToneMap) -> ToneMapped:
         started = time.perf_counter()
-        developed = develop(canvas, curve)
+        mapped = original(film, tone_map)
         seconds.append(time.perf_counter() - started)
-        return developed
+        return mapped
 
-    with patch.object(CpuCanvas, "develop", timed_develop):
+    with patch.object(CpuFilm, "tone_map", timed_tone_map):
         picture = gpu_ifs.render(flam3.scene_of(text), backend="cpu")
     return sum(seconds) / picture.seconds
 

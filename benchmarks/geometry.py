@@ -5,7 +5,7 @@ from math import log
 import numpy as np
 
 import gpu_ifs
-from gpu_ifs.backends.cpu_library import processor_name
+from gpu_ifs.backends.cpu.library import processor_name
 
 BOX_DIMENSIONS = {
     "cantor": log(2, 3),

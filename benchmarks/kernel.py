@@ -23,7 +23,7 @@ from unittest.mock import patch
 import numpy as np
 
 import gpu_ifs
-from gpu_ifs.backends.cpu_library import processor_name, usable_cores, usable_instruction_sets
+from gpu_ifs.backends.cpu.library import processor_name, usable_cores, usable_instruction_sets
 
 LIMIT_TARGET, CLIFF_TARGET = 0.4, 3
 SAMPLES = {"avx512": (5e8, 3e9), "avx2": (5e8, 3e9), "baseline": (2e8, 1e9)}

@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from gpu_ifs.backends.cpu_library import processor_name
+from gpu_ifs.backends.cpu.library import processor_name
 
 PRINT, GIGAPIXEL = (12_000, 16_800), (26_800, 37_500)
 

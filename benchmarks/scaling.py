@@ -24,7 +24,7 @@ import numpy as np
 from PIL import Image, PngImagePlugin
 
 from gpu_ifs import load
-from gpu_ifs.backends.cpu_library import processor_name
+from gpu_ifs.backends.cpu.library import processor_name
 from gpu_ifs.cli.main import run
 from gpu_ifs.formats.scene.embedded import PNG_KEYWORD
 from gpu_ifs.formats.scene.writer import FIRST_LINE

@@ -6,10 +6,10 @@ from functools import cache
 import pytest
 from hypothesis import settings
 
-from gpu_ifs.backends import cpu_library
 from gpu_ifs.backends.base import UnavailableError
-from gpu_ifs.backends.cuda_driver import has_nvidia_gpu
-from gpu_ifs.backends.gl_context import open_context
+from gpu_ifs.backends.cpu import library
+from gpu_ifs.backends.gpu.gl import open_context
+from gpu_ifs.backends.gpu.probe import has_nvidia_gpu
 from gpu_ifs.cli.main import run
 from gpu_ifs.rendering import devices
 from gpu_ifs.rendering.exposure import Exposure
@@ -23,7 +23,7 @@ collect_ignore = [] if os.environ.get("GPU_IFS_SAMPLES") else ["formats/test_sam
 
 BACKENDS = [
     "numpy",
-    *(f"cpu-{name}" for name in cpu_library.usable_instruction_sets()),
+    *(f"cpu-{name}" for name in library.usable_instruction_sets()),
     "gl",
     "cuda-host",
     pytest.param("cuda-device", marks=pytest.mark.device),
@@ -46,7 +46,7 @@ def host_cuda(monkeypatch):
     if os.name == "nt":
         pytest.skip("the CUDA stand-in needs POSIX")
     monkeypatch.setitem(sys.modules, "cupy", stand_in)
-    monkeypatch.setattr("gpu_ifs.backends.cuda_driver.has_nvidia_gpu", lambda: True)
+    monkeypatch.setattr("gpu_ifs.backends.gpu.probe.has_nvidia_gpu", lambda: True)
     monkeypatch.setattr(stand_in, "device", stand_in.Device())
     return stand_in.device
 

@@ -1,1 +1,1 @@
-"""Work items in, pixels out: cuda, gl, cpu and numpy behind one protocol."""
+"""Back ends run kernels and hold histograms: cuda, gl, cpu and numpy, behind one protocol."""

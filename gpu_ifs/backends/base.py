@@ -1,26 +1,26 @@
-"""What every back end offers."""
+"""What every back end offers: a Film to plot into, and a profile of the work that suits it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Bytes
+from gpu_ifs.backends.records import EscapeView, Tables, WorkItems
 from gpu_ifs.errors import MachineError
+from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.region import Region
-from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette
-from gpu_ifs.plan.curve import Curve
-from gpu_ifs.plan.escape import Escape
-from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.work import Items, Shape
 
-Key = tuple[int, int]
-Sums = NDArray[np.uint64]  # A histogram: (rows, columns, 4) of red, green, blue and hits.
-Steps = NDArray[np.float32]  # Of escape: (rows, columns).
-Report = Callable[[int], None]  # Told of each further batch of samples; may raise to end the work.
+Key = tuple[int, int]  # The seed of a set of random streams.
+Histogram = NDArray[np.uint64]  # Shape (rows, columns, 4): sums of red, green, blue and hits.
+EscapeSteps = NDArray[np.float32]  # Shape (rows, columns).
+Report = Callable[[int], None]  # It is told the size of each finished batch, and may raise to stop.
+Kernel = TypeVar("Kernel")
+
+LAUNCH_SECONDS = 0.05  # Windows resets a GPU after 2 s in one launch.
 
 
 class UnavailableError(MachineError):
@@ -33,60 +33,99 @@ class UnavailableError(MachineError):
         self.reason, self.remedy, self.device_present = reason, remedy, device_present
 
 
+@dataclass(frozen=True, kw_only=True)
+class DeviceProfile:
+    """The sizes of work that suit a back end, and the memory that it needs."""
+
+    lanes: int  # Walkers in a work item of the affine kernel.
+    steps: tuple[int, int]  # The fewest and the most steps that each of them should take.
+    walkers: int  # The largest pool.
+    flame_lanes: tuple[int, int] = (1, 1)  # The fewest and the most walkers in a flame's work item.
+    piece_cells: int = 0  # The area to split a cover's pieces down to. 0 means no cover.
+    fine_cells: int = 0  # A smaller area, for pieces with enough samples to repay more splitting.
+    tile_cells: int = 0  # The largest window that fits in fast memory.
+    region_cells: int  # The largest histogram.
+    host_bytes: int  # Main memory for each cell of a histogram.
+    fixed_bytes: int = 0  # Main memory that does not depend on the histogram.
+    flame_bytes: int = 0  # Main memory for each cell's sheets and density estimation.
+
+    def pool_size(self, samples: int) -> int:
+        """Return how many walkers to keep, so that each takes at least 64 steps."""
+        groups = -(-samples // (self.lanes * 64))
+        return min(self.walkers, self.lanes * groups)
+
+    def with_flame_buffers(self) -> "DeviceProfile":
+        """Return the profile with room for sheets and density estimation beside the histogram."""
+        host_bytes = self.host_bytes + self.flame_bytes
+        return replace(self, host_bytes=host_bytes, region_cells=self.region_cells // 2)
+
+
 @dataclass(frozen=True)
-class Setup:
-    survey: Survey
+class FilmSpec:
+    """All that a back end needs to set up a film."""
+
+    tables: Tables  # Their type picks the kernel.
     palette: Palette
-    pool_size: int
-    width: int  # Of the histogram, in cells.
+    width: int  # The histogram's size, in cells.
     height: int
-    spare_bytes: int  # What the host can spare for speed, beside `Shape.host_bytes` for each cell.
-    launch_seconds: float = 0.05  # Windows resets a GPU after 2 s in one launch.
+    spare_bytes: int = 0  # Main memory that may be used for speed, beyond the profile's figures.
+    launch_seconds: float = LAUNCH_SECONDS  # How long to work between two reports.
 
 
-class Developed(NamedTuple):
-    pixels: NDArray[np.uint16]  # (rows, columns, 4)
-    hits: NDArray[np.uint64]  # (rows, columns), before any filter
+class ToneMapped(NamedTuple):
+    """A tone-mapped histogram."""
+
+    pixels: NDArray[np.uint16]  # Shape (rows, columns, 4).
+    hits: NDArray[np.uint64]  # Shape (rows, columns): each pixel's hits, before any filter.
 
 
-class Canvas(Protocol):
-    """A pool of walkers and a histogram, which stay on the device. Every call waits for it."""
+class Film(Protocol):
+    """A histogram on a back end, and the kernel that plots into it. Every call waits until done."""
+
+    def restart(self, spec: FilmSpec) -> None:
+        """Become an empty film of another spec, in the same memory if that is enough."""
 
     def advance(self, key: Key, steps: int) -> None:
-        """Moves every walker of the pool on, without plotting."""
+        """Move every walker of the kernel's pool on, without plotting."""
 
-    def plot(self, items: Items, report: Report) -> None:
-        """Adds the items' samples. Their lanes branch off from the pool, and leave it as it is.
+    def plot(self, items: WorkItems, report: Report) -> None:
+        """Add the work items' samples. Their walkers are copies, so the pool stays as it is."""
 
-        A flame has no pool, and its items bring walkers of their own.
-        """
+    def tone_map(self, tone_map: ToneMap) -> ToneMapped:
+        """Return 16-bit pixels."""
 
-    def develop(self, curve: Curve) -> Developed: ...
+    def display(self, tone_map: ToneMap, out: Bytes) -> None:
+        """Write 8-bit pixels for a screen. Only those are copied from the device."""
 
-    def display(self, curve: Curve, out: Bytes) -> None:
-        """Develops to 8 bits. Nothing but those crosses from a device."""
+    def read(self) -> Histogram:
+        """Return the histogram, which is valid until the next call on this film."""
 
-    def restart(self, setup: Setup) -> None:
-        """Becomes a new canvas, in the memory that it has if that is enough."""
-
-    def read(self) -> Sums:
-        """Valid until the next call on this canvas."""
-
-    def write(self, sums: Sums) -> None: ...
+    def write(self, histogram: Histogram) -> None:
+        """Replace the histogram."""
 
     def close(self) -> None: ...
 
 
 class Backend(Protocol):
+    """An open device, with its compiled kernels."""
+
     name: str
-    device: str
-    shape: Shape
+    device: str  # The hardware's name, for people.
+    profile: DeviceProfile
 
-    def prepare(self, system: System) -> None:
-        """Compiles what a flame needs, ahead of the clock. A canvas would do so too."""
+    def compile(self, tables: Tables) -> None:
+        """Compile the kernel for these tables now, so that it is not timed as rendering."""
 
-    def canvas(self, setup: Setup) -> Canvas: ...
+    def film(self, spec: FilmSpec) -> Film: ...
 
-    def escape(self, view: Escape, cells: Region) -> Steps: ...
+    def escape(self, view: EscapeView, cells: Region) -> EscapeSteps:
+        """Return the smoothed number of steps that each cell's centre takes to escape."""
 
     def close(self) -> None: ...
+
+
+def kernel_for(tables: Tables, kernels: Mapping[type, Kernel], backend: str) -> Kernel:
+    """Return the one of a back end's kernels that reads these tables."""
+    if type(tables) not in kernels:
+        raise UnavailableError(backend, f"it draws no {tables.draws}", "use cpu, gl or cuda")
+    return kernels[type(tables)]

@@ -1,94 +1,205 @@
-"""The plan, packed into the 32-bit words that shaders/records.h and the preludes describe."""
+"""The data that kernels read, and its packing into the structs of shaders/common/records.h."""
 
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_ifs.arrays import Floats, Words
+from gpu_ifs.imaging.estimator import Estimator
+from gpu_ifs.imaging.tone_map import ToneMap
+from gpu_ifs.layouts import declarations
+from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.region import Region
-from gpu_ifs.model.tone import Palette
-from gpu_ifs.plan.curve import Curve
-from gpu_ifs.plan.escape import Escape
-from gpu_ifs.plan.estimator import Estimator
-from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.work import Items
+from gpu_ifs.model.tone import PALETTE_SIZE, Palette
+from gpu_ifs.model.variations import Phase, VariationSpec
 
-_KERNEL_PADDING = 3
+RECORDS = declarations("common/records.h")
+
+_DEVICE_ITEM = RECORDS.dtype("WorkItem")
+# On the host a work item's floats are float64, as the reference back end needs them.
+WORK_ITEM = np.dtype(
+    [(name, np.float64 if kind == "<f4" else kind) for name, kind, *_ in _DEVICE_ITEM.descr]
+)
+WorkItems = NDArray[np.void]
+# A work item's fields that hold its piece's word, and those that clip its window.
+WORD_FIELDS = (*"abcdef", "color_scale", "color_offset")
+CLIP_FIELDS = ("left", "top", "right", "bottom")
 
 
-def real_words(values: ArrayLike) -> Words:
-    with np.errstate(over="ignore"):  # What overflows lands nowhere, like any NaN.
+class Tables(Protocol):
+    """A system, as one kernel reads it. A back end picks its kernel by the type of the tables."""
+
+    draws: ClassVar[str]  # What the kernel is for, as a message says it.
+
+
+@dataclass(frozen=True, eq=False)
+class AffineTables:
+    """An affine system, and the pool of walkers that its kernel keeps."""
+
+    draws: ClassVar[str] = "affine systems"
+
+    # Shape (1, 8, maps): the fields of each map's Map struct. In 3D a second layer has the z terms.
+    maps: Floats
+    probabilities: Floats
+    starts: Floats  # Points of the attractor to start from, in rows x, y, colour, and in 3D z.
+    pool_size: int
+    is_tiled: bool  # Whether most samples fall in small windows, rather than anywhere.
+
+    def map_words(self) -> Words:
+        """Return the Map structs, one to a row."""
+        return float_words(self.maps.swapaxes(1, 2).reshape(-1, 8))
+
+    def pool(self) -> NDArray[np.float32]:
+        """Return the walkers, in the rows of `starts`. Copies part ways in the warm-up."""
+        repeats = -(-self.pool_size // self.starts.shape[1])
+        words = np.tile(float_words(self.starts), repeats)[:, : self.pool_size]
+        return np.ascontiguousarray(words).view(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class FlameTables:
+    """A flame, with y down. `xforms` and `parameters` have the final xform first."""
+
+    draws: ClassVar[str] = "flames"
+
+    xforms: Words  # The Xform structs, one to a row.
+    # A row for each xform, with the weight and then the parameters of each of `variations`.
+    parameters: NDArray[np.float32]
+    variations: tuple[tuple[VariationSpec, int], ...]  # Those in use, with their weight's column.
+    probabilities: tuple[Fraction, ...]
+    choices: Words  # Shape (xaos rows, columns, 2): alias tables. Row 0 has no xaos.
+    shift: int  # A random word, shifted right by this, is a column of `choices`.
+    has_final: bool
+
+    def macros(self) -> dict[str, str]:
+        """Return the macros that specialise a GPU kernel. The flame's numbers stay out of them."""
+
+        def calls(phase: Phase) -> str:
+            chosen = ((spec.name, at) for spec, at in self.variations if spec.phase is phase)
+            return " ".join(f"ADD(vary_{name}, {at}u)" for name, at in chosen)
+
+        return {
+            "EACH_PRE_VARIATION(ADD)": calls(Phase.PRE),
+            "EACH_VARIATION(ADD)": calls(Phase.MAIN),
+            "PARAMETERS_IN_A_ROW": f"{self.parameters.shape[1]}u",
+            "HAS_FINAL": str(int(self.has_final)),
+        }
+
+
+@dataclass(frozen=True)
+class EscapeView:
+    """What an escape-time kernel is asked to compute."""
+
+    to_plane: AffineMap  # From cells, counted from the centre, to the complex plane.
+    center: tuple[float, float]  # The column and the row of the centre.
+    c: complex | None  # None stands for the Mandelbrot set.
+    iterations: int
+
+
+def float_words(values: ArrayLike) -> Words:
+    """Return the bits of the values as float32."""
+    with np.errstate(over="ignore"):  # A point that overflows lands nowhere, like any NaN.
         return np.ascontiguousarray(values, dtype=np.float32).view(np.uint32)
 
 
-def item_words(items: Items) -> Words:
-    fields = (items[name] for name in items.dtype.names or ())
-    columns = [real_words(field) if field.dtype.kind == "f" else field for field in fields]
-    return np.ascontiguousarray(np.column_stack(columns))
+def struct_words(structs: NDArray[np.void]) -> Words:
+    """Return an array of structs as 32-bit words, one struct to a row. CuPy has no struct types."""
+    return structs.view(np.uint32).reshape(len(structs), structs.itemsize // 4)
 
 
-def curve_words(curve: Curve, columns: int, rows: int) -> Words:
-    tone, look, spread = curve.tone, curve.tone.flam3, curve.estimator
-    reals = [curve.gain, curve.contrast, 1 / tone.gamma, curve.toe, tone.vibrancy]
-    reals += [*(level / 255 for level in tone.background), float(tone.transparent), curve.strength]
-    reals += [curve.whole_hit, look.highlight_power if look else 0]
-    reals += [spread.scale / curve.whole_hit, spread.curve] if spread else [0, 0]
-    counts = [
-        int(look is not None),
-        *((len(spread.kernels) - 1, spread.reach) if spread else (0, 0)),
-    ]
-    counts += [curve.supersample, curve.margin, *curve.pixels_in(columns, rows)]
-    counts += [curve.inset * curve.supersample, columns, rows]
-    return np.concatenate([real_words(reals), np.array(counts, np.uint32)])
+def item_words(items: WorkItems) -> Words:
+    with np.errstate(over="ignore"):
+        return struct_words(items.astype(_DEVICE_ITEM))
+
+
+def tone_words(tone_map: ToneMap, columns: int, rows: int) -> Words:
+    """Return the ToneMap struct for a histogram of this size."""
+    tone, estimator = tone_map.tone, tone_map.estimator
+    red, green, blue = (level / 255 for level in tone.background)
+    width, height = tone_map.pixels_in(columns, rows)
+    return _record_words(
+        "ToneMap",
+        gain=tone_map.gain,
+        contrast=tone_map.contrast,
+        inverse_gamma=1 / tone.gamma,
+        toe=tone_map.toe,
+        vibrancy=tone.vibrancy,
+        background_red=red,
+        background_green=green,
+        background_blue=blue,
+        transparent=tone.transparent,
+        opacity_scale=tone_map.opacity_scale,
+        hit_weight=tone_map.hit_weight,
+        highlight_power=tone_map.highlight_power,
+        estimator_scale=estimator.scale / tone_map.hit_weight if estimator else 0,
+        estimator_curve=estimator.curve if estimator else 0,
+        is_flam3=tone_map.is_flam3,
+        last_kernel=len(estimator.kernels) - 1 if estimator else 0,
+        max_radius=estimator.max_radius if estimator else 0,
+        supersample=tone_map.supersample,
+        margin=tone_map.margin,
+        width=width,
+        height=height,
+        border=tone_map.border * tone_map.supersample,
+        columns=columns,
+        rows=rows,
+    )
 
 
 @lru_cache(maxsize=4)
-def kernel_tables(estimator: Estimator | None) -> tuple[Words, NDArray[np.float32]]:
-    """The Kernel records, and the weights that they index."""
-    records, weights, length = [], [np.zeros(_KERNEL_PADDING)], _KERNEL_PADDING
-    for kernel in estimator.kernels if estimator else [np.ones((1, 1))]:
-        reach = len(kernel) // 2
-        records.append((length + reach, reach))
-        weights.append(np.pad(kernel[reach:], [(0, 0), (0, _KERNEL_PADDING)]).ravel())
+def density_kernels(estimator: Estimator | None) -> tuple[Words, NDArray[np.float32]]:
+    """Return the DensityKernel structs, and the weights that they index."""
+    kernels = estimator.kernels if estimator else (np.ones((1, 1)),)
+    padding = length = RECORDS.constant("KERNEL_PADDING")
+    structs, weights = np.zeros(len(kernels), RECORDS.dtype("DensityKernel")), [np.zeros(padding)]
+    for struct, kernel in zip(structs, kernels, strict=True):
+        radius = len(kernel) // 2
+        struct["center"], struct["radius"] = length + radius, radius
+        weights.append(np.pad(kernel[radius:], [(0, 0), (0, padding)]).ravel())
         length += len(weights[-1])
-    return np.array(records, np.uint32), np.concatenate(weights).astype(np.float32)
+    return struct_words(structs), np.concatenate(weights).astype(np.float32)
 
 
-def escape_words(view: Escape, cells: Region) -> Words:
-    c = view.c or 0j
-    reals = [*map(float, view.to_plane.coefficients), *view.middle, c.real, c.imag]
-    window = cells.left, cells.top, cells.width, cells.height
-    counts = np.array([view.c is not None, view.iterations, *window], np.uint32)
-    return np.concatenate([real_words(reals), counts])
+def escape_words(view: EscapeView, cells: Region) -> Words:
+    """Return the EscapeView struct for these cells."""
+    return _record_words(
+        "EscapeView",
+        **dict(zip("abcdef", map(float, view.to_plane.coefficients), strict=True)),
+        center_column=view.center[0],
+        center_row=view.center[1],
+        c_real=(view.c or 0j).real,
+        c_imaginary=(view.c or 0j).imag,
+        is_julia=view.c is not None,
+        iterations=view.iterations,
+        left=cells.left,
+        top=cells.top,
+        width=cells.width,
+        height=cells.height,
+    )
 
 
 def palette_words(palette: Palette) -> Words:
-    return packed_colors(palette.table())
+    """Return the 256 colours that the affine kernel reads."""
+    return _packed_colors(palette.table())
 
 
-def packed_colors(levels: NDArray[np.uint8]) -> Words:
-    red, green, blue = levels.astype(np.uint32).T
-    return np.asarray(red | green << 8 | blue << 16, np.uint32)
+def flame_palette_words(palette: Palette) -> Words:
+    """Return the colours that the flame kernel reads, with the last repeated for blending.
 
-
-def map_words(survey: Survey) -> tuple[Words, int]:
-    """The Map records, and in space where their second halves start."""
-    if survey.depth is None:
-        return real_words(survey.maps.T), 0
-    return real_words(np.concatenate([survey.maps.T, survey.depth.T])), survey.maps.shape[1]
-
-
-def pool_words(survey: Survey, size: int) -> Words:
-    """Rows x, y, colour, and in space z. Walkers that share a start part ways in the warm-up."""
-    repeats = -(-size // survey.starts.shape[1])
-    return np.ascontiguousarray(np.tile(real_words(survey.starts), repeats)[:, :size])
+    A palette of over 256 colours keeps them all.
+    """
+    colors = np.array(palette.stops) if len(palette.stops) > PALETTE_SIZE else palette.table()
+    return np.pad(_packed_colors(colors), (0, 1), mode="edge")
 
 
 def alias_table(probabilities: Floats) -> tuple[Words, int]:
-    """A threshold and an alias for each column, and the shift from 32 random bits to a column.
+    """Return each column's threshold and alias, and the shift from 32 random bits to a column.
 
-    Vose's construction, in whole numbers, so that each map owns an exact share of the 2^32 words.
+    This is Vose's construction in whole numbers, so each map owns an exact share of the 2^32 words.
     """
     bits = max(1, (len(probabilities) - 1).bit_length())
     columns, capacity = 1 << bits, 1 << (32 - bits)
@@ -108,3 +219,12 @@ def alias_table(probabilities: Floats) -> tuple[Words, int]:
         if owed[donor] < capacity:
             short.append(donor)
     return np.array(table, np.uint32), 32 - bits
+
+
+def _record_words(name: str, /, **fields: Any) -> Words:
+    return np.frombuffer(RECORDS.record(name, **fields), np.uint32)
+
+
+def _packed_colors(colors: NDArray[np.uint8]) -> Words:
+    red, green, blue = colors.astype(np.uint32).T
+    return np.asarray(red | green << 8 | blue << 16, np.uint32)

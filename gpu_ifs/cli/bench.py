@@ -10,7 +10,8 @@ from typing import Any
 import click
 
 from gpu_ifs.backends.base import UnavailableError
-from gpu_ifs.backends.cpu_library import processor_name
+from gpu_ifs.backends.cpu.library import processor_name
+from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, print_table
@@ -24,7 +25,7 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering import bench_plot
 from gpu_ifs.rendering.bench import SIZES, Bench, Result
 from gpu_ifs.rendering.budget import budget
-from gpu_ifs.rendering.devices import BACKENDS, checked_threads, open_backend
+from gpu_ifs.rendering.devices import checked_threads, open_backend
 from gpu_ifs.rendering.job import Request, checked_seed, checked_supersample, supersample_for
 
 _SECONDS = 2  # How long each back end's main render takes, unless an option sets a budget.
@@ -91,7 +92,7 @@ def bench_command(
     sizes = () if options["size"] else SIZES
 
     measured: Measured = {}
-    names = [backend] if backend else BACKENDS
+    names = [backend] if backend else list(BACKENDS)
     for name in names:
         try:
             with closing(open_backend(name, checked_threads(threads))) as device:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import click
 
+from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.cli.help import Decorator, Heading, option
 from gpu_ifs.errors import InputError
 from gpu_ifs.files import expanded
 from gpu_ifs.formats.sources import is_typed
 from gpu_ifs.model.tone import PALETTES
-from gpu_ifs.rendering.devices import BACKENDS
 
 
 def path_option(

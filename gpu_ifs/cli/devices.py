@@ -4,11 +4,12 @@ from contextlib import closing
 from typing import Any
 
 from gpu_ifs.backends.base import UnavailableError
-from gpu_ifs.backends.gl_context import is_software
+from gpu_ifs.backends.gpu.probe import is_software
+from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command
 from gpu_ifs.cli.output import print_json, print_table
-from gpu_ifs.rendering.devices import BACKENDS, open_backend
+from gpu_ifs.rendering.devices import open_backend
 
 
 @command(

@@ -3,19 +3,24 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.layouts import declarations
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.plan.escape import NEVER
+
+# The steps that a kernel reports for a point that never escapes.
+NEVER: float = declarations("common/escape_time.h").constant("NEVER")
 
 _DISPLAY_GAMMA = 2.2
 _SHADES = 2**14
 _DEEPEST = 12.0  # The logarithm of more steps than there can be.
-_LAP = 2.6  # In that logarithm, for one run through the palette.
+_LAP = 2.6  # The palette is run through once as that logarithm grows by this much.
 _FADE = 2.4
 
 
 class EscapeColors:
-    """The set has the background's colour. Around it, the palette runs to and fro as the steps
-    grow, and fades into the background far away.
+    """Turns escape times into pixels.
+
+    The set has the background's colour. Around it, the palette runs to and fro as the steps grow,
+    and fades into the background far away.
     """
 
     def __init__(self, tone: Tone, fewest_steps: float) -> None:
@@ -24,12 +29,12 @@ class EscapeColors:
         along, table = 1 - abs(depth / _LAP % 2 - 1), tone.colors().table() / 255
         ink = np.transpose([np.interp(along, np.linspace(0, 1, 256), each) for each in table.T])
         ink = tone.vibrancy * ink + (1 - tone.vibrancy) * ink ** (1 / tone.gamma)
-        cover = (1 - np.exp(-tone.brightness * (depth / _FADE) ** 2)) ** (3 / tone.gamma)
-        cover[-1] = 0
-        shades = np.column_stack([ink**_DISPLAY_GAMMA * cover[:, None], cover])
+        coverage = (1 - np.exp(-tone.brightness * (depth / _FADE) ** 2)) ** (3 / tone.gamma)
+        coverage[-1] = 0
+        shades = np.column_stack([ink**_DISPLAY_GAMMA * coverage[:, None], coverage])
         self._shades = shades.astype(np.float32)
 
-    def levels(self, steps: NDArray[np.float32], supersample: int) -> NDArray[np.uint16]:
+    def pixels(self, steps: NDArray[np.float32], supersample: int) -> NDArray[np.uint16]:
         depth = np.log1p(np.maximum(steps - np.float32(self._fewest), 0))
         index = np.minimum(depth * ((_SHADES - 1) / _DEEPEST), _SHADES - 2).astype(np.intp)
         index[steps >= NEVER] = -1
@@ -38,13 +43,13 @@ class EscapeColors:
             for down, across in np.ndindex(supersample, supersample)
         )
         light = sum(cells, np.zeros(4, np.float32)) / supersample**2
-        cover = light[..., 3:].copy()
+        coverage = light[..., 3:].copy()
         background = np.array([*self._tone.background, 255], np.float32) / 255
-        light /= np.maximum(cover, 1e-12)
+        light /= np.maximum(coverage, 1e-12)
         light **= 1 / _DISPLAY_GAMMA
         if self._tone.transparent:
-            light = np.where(cover > 0, light, background)
-            light[..., 3:] = cover
+            light = np.where(coverage > 0, light, background)
+            light[..., 3:] = coverage
         else:
-            light = background + cover * (light - background)
+            light = background + coverage * (light - background)
         return np.asarray(light.clip(0, 1) * 65535 + 0.5, np.uint16)

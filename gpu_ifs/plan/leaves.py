@@ -1,10 +1,8 @@
 """Where the deterministic algorithm stops splitting pieces, and the shape that it gives them."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from gpu_ifs.arrays import Floats
+from gpu_ifs.backends.cpu.deterministic import Tree
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.system import moran_root
 from gpu_ifs.plan.cover import Cover
@@ -17,16 +15,7 @@ _LEAST_HITS, _FEWEST_PIECES = 16, 2**23
 _SAMPLES_FOR_A_PIECE = 8  # They take about as long.
 
 
-class Outline(NamedTuple):
-    """Of the attractor in local coordinates, in the order of the Tree in shaders/cpu/tree.h."""
-
-    middle: Floats
-    reach: Floats
-    mean: Floats  # With the colour's.
-    covariance: Floats
-
-
-def outline_of(survey: Survey) -> Outline:
+def tree_of(survey: Survey, cover: Cover, samples: int) -> Tree:
     assert survey.hull
     low, high = survey.hull.boxes(word_of(AffineMap(1, 0, 0, 1)), padded=False).reshape(2, 2)
     # The moments M of (x, y, 1) solve M = sum of p H M H', over the homogeneous matrices H.
@@ -34,11 +23,16 @@ def outline_of(survey: Survey) -> Outline:
     matrices = np.array([[a, b, e], [c, d, f], [0 * a, 0 * a, 0 * a + 1]])
     step = np.einsum("n,ikn,jln->ijkl", survey.probabilities, matrices, matrices).reshape(9, 9)
     xx, xy, x, _, yy, y = np.linalg.lstsq(np.eye(8) - step[:8, :8], step[:8, 8])[0][:6]
-    return Outline(
+    return Tree(
+        survey.maps,
+        survey.probabilities,
+        survey.cloud[:2],
         (low + high) / 2,
         (high - low) / 2,
-        np.array([x, y, survey.cloud[2].mean()]),
+        np.array([x, y]),
+        survey.cloud[2].mean(),
         np.array([xx - x * x, xy - x * y, yy - y * y]),
+        *finest(survey, cover, samples),
     )
 
 

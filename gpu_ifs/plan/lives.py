@@ -6,9 +6,11 @@ that was warmed up once would give another picture.
 
 import numpy as np
 
+from gpu_ifs.backends.base import DeviceProfile
+from gpu_ifs.backends.records import WORK_ITEM, WorkItems
 from gpu_ifs.model.region import Region
 from gpu_ifs.plan.cover import Cover
-from gpu_ifs.plan.work import ITEM, Items, Shape, aim, item_keys
+from gpu_ifs.plan.work import aim, item_keys
 
 WHOLE_HIT = 255  # What an opaque sample adds to a cell's hits.
 
@@ -18,7 +20,7 @@ _MOST_UNSEEN = 100
 _ITEMS_WANTED = 32
 
 
-def lives(samples: int, shape: Shape, seed: list[int]) -> Items:
+def lives(samples: int, shape: DeviceProfile, seed: list[int]) -> WorkItems:
     """Each item's walkers all take the same number of steps."""
     count = max(-(-samples // _LIFE), min(_FEWEST_LIVES, samples))
     steps, longer = divmod(samples, count)
@@ -28,15 +30,17 @@ def lives(samples: int, shape: Shape, seed: list[int]) -> Items:
         parts = -(-total // group)
         walkers += [(total + part) // parts for part in range(parts)]
         lengths += [length] * parts
-    items = np.zeros(len(walkers), ITEM)
+    items = np.zeros(len(walkers), WORK_ITEM)
     items["walkers"], items["samples"] = walkers, np.multiply(walkers, lengths)
     # A short life would spend more of itself on the way to the attractor.
-    items["unseen_steps"] = min(_UNSEEN * max(_LIFE // steps, 1), _MOST_UNSEEN)
-    items["key"] = item_keys(np.arange(len(items)), np.random.default_rng(seed))
+    items["warmup_steps"] = min(_UNSEEN * max(_LIFE // steps, 1), _MOST_UNSEEN)
+    items["key0"], items["key1"] = item_keys(np.arange(len(items)), np.random.default_rng(seed))
     return items
 
 
-def flame_items(cover: Cover, region: Region, samples: int, shape: Shape, seed: list[int]) -> Items:
+def flame_items(
+    cover: Cover, region: Region, samples: int, shape: DeviceProfile, seed: list[int]
+) -> WorkItems:
     items = lives(samples, shape, seed)
     aim(items, cover, np.zeros(len(items), np.intp), region)
     return items

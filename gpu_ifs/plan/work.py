@@ -4,60 +4,27 @@ An item's samples depend only on the seed, the pass and the item. So items may r
 any thread, and again for each region that they touch, and still make the very same picture.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.backends.base import DeviceProfile
+from gpu_ifs.backends.records import CLIP_FIELDS, RECORDS, WORD_FIELDS, WORK_ITEM, WorkItems
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import PALETTE_SIZE
 from gpu_ifs.plan.cover import Cover
 
-# shaders/records.h explains the fields. The reals are narrowed only on their way to a device.
-ITEM = np.dtype(
-    [
-        ("word", np.float64, 8),
-        ("clip", np.float64, 4),
-        ("stride", np.uint32),
-        ("origin", np.uint32),
-        ("tiled", np.uint32),
-        ("samples", np.uint32),
-        ("first_walker", np.uint32),
-        ("key", np.uint32, 2),
-        ("walkers", np.uint32),
-        ("unseen_steps", np.uint32),
-    ]
-)
-Items = NDArray[np.void]
-
 MOST_SAMPLES_IN_A_PASS = 2**32
-_ENCLOSED = 2
-
-
-@dataclass(frozen=True)
-class Shape:
-    """The shape of work that suits a back end."""
-
-    lanes: int  # Walkers in an item.
-    steps: tuple[int, int]  # The fewest and the most steps that a lane should take.
-    walkers: int  # In the pool, for a job large enough to use them.
-    piece_cells: int  # The area to cut pieces down to; 0 to walk without a cover.
-    fine_cells: int  # The same, for pieces with samples enough to repay it.
-    tile_cells: int  # The largest window that is still gathered in fast memory.
-    region_cells: int  # What fits in one histogram.
-    host_bytes: int  # Of main memory, for each cell of a histogram.
-    fixed_bytes: int = 0  # Of main memory, whatever the histogram.
-    flame_lanes: tuple[int, int] = (1, 1)  # The fewest and the most walkers for a flame's item.
-    flame_bytes: int = 0  # Of main memory, that a flame adds for each cell.
-
-    def pool_size(self, samples: int) -> int:
-        groups = -(-samples // (self.lanes * 64))
-        return min(self.walkers, self.lanes * groups)
+_ENCLOSED = RECORDS.constant("ENCLOSED")
 
 
 def work_items(
-    cover: Cover, region: Region, samples: int, pool_size: int, shape: Shape, seed: list[int]
-) -> Items:
+    cover: Cover,
+    region: Region,
+    samples: int,
+    pool_size: int,
+    shape: DeviceProfile,
+    seed: list[int],
+) -> WorkItems:
     """Those of one pass's items that touch the region."""
     rng = np.random.default_rng(seed)
     # One random offset for all pieces rounds each without bias, and keeps the total exact.
@@ -73,16 +40,19 @@ def work_items(
     part = np.arange(len(piece)) - (np.cumsum(parts) - parts)[piece]
     number = before[piece] + part  # Among the whole picture's items.
 
-    items = np.zeros(len(piece), ITEM)
+    items = np.zeros(len(piece), WORK_ITEM)
     items["samples"] = (counts[piece] + part) // parts[piece]
     items["first_walker"] = number % (pool_size // shape.lanes) * shape.lanes
-    items["key"] = item_keys(number, rng)
+    items["walkers"] = shape.lanes
+    items["key0"], items["key1"] = item_keys(number, rng)
     aim(items, cover, piece, region)
     sides = cover.windows[2:, piece] - cover.windows[:2, piece]
     area = sides.prod(axis=0)
     # A tile must be cleared and read back, which a thin scatter of samples does not repay.
     tiled = (area <= shape.tile_cells) & (items["samples"] >= area // 32)
-    is_uncut = (items["clip"][:, 2:] - items["clip"][:, :2] == sides.T).all(axis=1)
+    is_uncut = (items["right"] - items["left"] == sides[0]) & (
+        items["bottom"] - items["top"] == sides[1]
+    )
     items["tiled"] = np.where(tiled & is_uncut & cover.enclosed[piece], _ENCLOSED, tiled)
     return items[np.argsort(tiled, kind="stable")]
 
@@ -92,10 +62,10 @@ def item_keys(numbers: NDArray[np.int64], rng: np.random.Generator) -> NDArray[n
     bits = numbers.astype(np.uint64) * 0x9E3779B97F4A7C15 + rng.integers(2**64, dtype=np.uint64)
     bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9
     bits = (bits ^ bits >> 27) * 0x94D049BB133111EB
-    return np.asarray(bits ^ bits >> 31).view(np.uint32).reshape(-1, 2)
+    return np.asarray(bits ^ bits >> 31).view(np.uint32).reshape(-1, 2).T
 
 
-def aim(items: Items, cover: Cover, piece: NDArray[np.intp], region: Region) -> None:
+def aim(items: WorkItems, cover: Cover, piece: NDArray[np.intp], region: Region) -> None:
     """Coordinates are relative to the piece's window, so their rounding ignores the region."""
     windows, words = cover.windows[:, piece], cover.words[:, piece]
     corner = windows[:2]
@@ -103,7 +73,7 @@ def aim(items: Items, cover: Cover, piece: NDArray[np.intp], region: Region) -> 
     words[6:8] *= PALETTE_SIZE
     low = np.maximum(corner, [[region.left], [region.top]]) - corner
     high = np.minimum(windows[2:], [[region.right], [region.bottom]]) - corner
-    items["word"] = words.T
-    items["clip"] = np.concatenate([low, high]).T
+    for name, row in zip((*WORD_FIELDS, *CLIP_FIELDS), (*words, *low, *high), strict=True):
+        items[name] = row
     items["stride"] = windows[2] - windows[0]
     items["origin"] = ((corner[1] - region.top) * region.width + corner[0] - region.left) % 2**32

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from gpu_ifs.backends.base import Backend
+from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.model.camera import Size
 from gpu_ifs.rendering.bench_check import Checker
 from gpu_ifs.rendering.bench_trial import run_trial
@@ -14,9 +15,6 @@ from gpu_ifs.rendering.job import Request
 
 SIZES = ((1280, 720), (1920, 1080), (3840, 2160))
 
-# From more than enough down to too few to fill the device. `numpy` is only a reference.
-_ON_A_GPU = (2**22, 2**20, 2**18, 2**16, 2**14)
-_WALKERS = {"cuda": _ON_A_GPU, "gl": _ON_A_GPU, "cpu": (2**16, 2**14, 2**12, 2**10, 2**8)}
 _SIDE_SECONDS = 0.8
 _SECONDS_FOR_A_BACK_END = 14
 
@@ -60,7 +58,12 @@ class Bench:
         run_trial(replace(main, size=(64, 36), budget=Budget(2**16)), backend)
         started = time.perf_counter()
         yield (first := self._measured(main, backend))
-        if not sweep or first.fault or not first.samples or backend.name not in _WALKERS:
+        if (
+            not sweep
+            or first.fault
+            or not first.samples
+            or not BACKENDS[backend.name].bench_walkers
+        ):
             return
 
         def briefly(size: Size, walkers: int | None, like: Result) -> Result | None:
@@ -75,7 +78,7 @@ class Bench:
 
         yield from filter(None, (briefly(size, None, first) for size in sizes if size != main.size))
         last = first  # Each count is at most four times slower than the one before.
-        for walkers in _WALKERS[backend.name]:
+        for walkers in BACKENDS[backend.name].bench_walkers:
             if not (found := briefly(main.size, walkers, last)):
                 break
             yield (last := found)

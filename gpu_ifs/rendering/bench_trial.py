@@ -7,12 +7,12 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.backends.base import Backend, Canvas, Developed, Report, Setup
+from gpu_ifs.backends.base import Backend, Film, FilmSpec, Report, ToneMapped
+from gpu_ifs.backends.records import WorkItems
 from gpu_ifs.imaging.image import ImageSpec
+from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.flame import Flame
-from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.lives import WHOLE_HIT
-from gpu_ifs.plan.work import Items
 from gpu_ifs.rendering.job import Request
 from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.still import Delivery, render_still
@@ -43,30 +43,30 @@ class _WatchedBackend:
         self.walking_seconds = self.reading_seconds = 0.0
         self.totals = np.zeros(4)
 
-    def canvas(self, setup: Setup) -> "_WatchedCanvas":
-        return _WatchedCanvas(self, self.backend.canvas(setup))
+    def film(self, setup: FilmSpec) -> "_WatchedCanvas":
+        return _WatchedCanvas(self, self.backend.film(setup))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.backend, name)
 
 
 class _WatchedCanvas:
-    """A canvas's calls wait for its device, so the host's clock can time them."""
+    """A film's calls wait for its device, so the host's clock can time them."""
 
-    def __init__(self, owner: _WatchedBackend, canvas: Canvas) -> None:
-        self._owner, self._canvas = owner, canvas
+    def __init__(self, owner: _WatchedBackend, film: Film) -> None:
+        self._owner, self._canvas = owner, film
 
-    def plot(self, items: Items, report: Report) -> None:
+    def plot(self, items: WorkItems, report: Report) -> None:
         owner, started = self._owner, time.perf_counter()
-        lanes = int(items["walkers"].max()) or owner.backend.shape.lanes
+        lanes = int(items["walkers"].max())
         at_a_time = max(owner.walkers // lanes, 1) if owner.walkers else len(items)
         for first in range(0, len(items), at_a_time):
             self._canvas.plot(items[first : first + at_a_time], report)
         owner.walking_seconds += time.perf_counter() - started
 
-    def develop(self, curve: Curve) -> Developed:
-        developed, started = self._canvas.develop(curve), time.perf_counter()
-        sums, rim = self._canvas.read(), curve.inset * curve.supersample
+    def tone_map(self, curve: ToneMap) -> ToneMapped:
+        developed, started = self._canvas.tone_map(curve), time.perf_counter()
+        sums, rim = self._canvas.read(), curve.border * curve.supersample
         in_frame = sums[rim : len(sums) - rim, rim : sums.shape[1] - rim]
         self._owner.totals += in_frame.sum(axis=0).sum(axis=0, dtype=np.float64)
         self._owner.reading_seconds += time.perf_counter() - started

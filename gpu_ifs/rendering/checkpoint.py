@@ -203,7 +203,7 @@ def _shapes(facts: dict[str, Any]) -> dict[str, list[object]]:
 
 def _fingerprint(job: Job) -> str:
     """Half a region's samples can be added to only under the very same work items."""
-    shape = job.shape.lanes, job.shape.steps, job.shape.tile_cells
+    shape = job.profile.lanes, job.profile.steps, job.profile.tile_cells
     digest = hashlib.sha256(repr((shape, job.pool_size, job.passes)).encode())
     for array in (job.cover.words, job.cover.windows, job.cover.shares, job.survey.maps):
         digest.update(np.ascontiguousarray(array).data)

@@ -13,7 +13,8 @@ from fractions import Fraction
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
-from gpu_ifs.backends.base import Sums
+from gpu_ifs.backends.base import Histogram
+from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.errors import InputError, MachineError, first_line, quoted, warn
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering import cluster_tasks as tasks
@@ -23,8 +24,6 @@ from gpu_ifs.rendering.workers import Order
 
 _CONNECT_SECONDS = 10
 _SECONDS_BEFORE_ASKING_FOR_WORKERS = 5
-# A task takes a few seconds of one thread: little to lose, and much more than its result's trip.
-_TASK_SAMPLES = {"numpy": 2**23, "cpu": 2**29, "gl": 2**31, "cuda": 2**35}
 _TASKS_FOR_A_THREAD = 3
 
 
@@ -61,7 +60,7 @@ class Cluster:
         except BaseException:
             self.close()
             raise
-        self.name, device, self.shape = found
+        self.name, device, self.profile = found
         self.device = f"{len(counts)} Dask worker{'s' * (len(counts) != 1)}, such as {device}"
         self._where, self._slots = (self.name, threads), max(sum(counts.values()), 1)
 
@@ -69,7 +68,7 @@ class Cluster:
         self, order: Order, regions: Sequence[Region], take_partial: Callable[[], Partial | None]
     ) -> Iterator[Tile]:
         partial, end = take_partial(), len(order.job.passes)
-        sums: Sums | None = partial.sums.copy() if partial else None
+        sums: Histogram | None = partial.sums.copy() if partial else None
         steps = self._steps(order, regions, partial.position if partial else Fraction(0))
         job = self._submit(tasks.held, order.job)  # Sent once, and made again if its worker dies.
 
@@ -100,7 +99,7 @@ class Cluster:
 
     def _steps(self, order: Order, regions: Sequence[Region], start: Fraction) -> Iterator[_Step]:
         total, end = sum(order.job.passes), len(order.job.passes)
-        most = _TASK_SAMPLES[self.name]
+        most = BACKENDS[self.name].task_samples
         size = min(max(total / (_TASKS_FOR_A_THREAD * self._slots), most / 64), most)
         for region in regions:
             samples = total * order.job.share_of(region) * (1 - start / end)

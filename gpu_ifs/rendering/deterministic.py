@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_ifs.backends.cpu import CpuBackend
-from gpu_ifs.backends.cpu_tree import lay_pieces
+from gpu_ifs.backends.cpu.backend import CpuBackend, CpuFilm
+from gpu_ifs.backends.cpu.deterministic import Roots, lay_pieces
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System, System3D, is_affine
-from gpu_ifs.plan.leaves import WHOLE_MASS
+from gpu_ifs.plan.leaves import WHOLE_MASS, tree_of
 from gpu_ifs.rendering.devices import open_backend
 from gpu_ifs.rendering.exposure import Exposure, Partial, Tile
 from gpu_ifs.rendering.scouting import scout
@@ -60,14 +60,10 @@ class Deterministic(ThisMachine):
             shown = done
 
         with closing(Exposure(job, region, self._cpu)) as exposure:
+            assert isinstance(exposure.film, CpuFilm)
+            roots = Roots(job.cover.words, job.cover.shares * WHOLE_MASS, job.cover.windows)
+            tree, palette = tree_of(job.survey, job.cover, samples), job.request.scene.tone.colors()
             self.pieces += lay_pieces(
-                self._cpu,
-                job.survey,
-                job.cover,
-                samples,
-                job.request.scene.tone.colors(),
-                job.cells_of(region),
-                exposure.canvas.read(),
-                show,
+                exposure.film, job.cells_of(region), tree, roots, palette, show
             )
             return exposure.develop(order.wanted)

@@ -1,12 +1,11 @@
 """Opens a back end, by name or by choice, once it has passed a known-answer render."""
 
-from gpu_ifs.backends import cuda_driver
 from gpu_ifs.backends.base import Backend, UnavailableError
+from gpu_ifs.backends.gpu import probe
+from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.errors import InputError, MachineError, quoted, suggestion, warn
 from gpu_ifs.model.numbers import whole
 from gpu_ifs.rendering.self_test import find_fault
-
-BACKENDS = ("cuda", "gl", "cpu", "numpy")
 
 _proven: set[tuple[str, str]] = set()
 
@@ -26,7 +25,7 @@ def checked_threads(value: object) -> int | None:
 def open_backend(name: str, threads: int | None = None) -> Backend:
     if name == "auto":
         return _first_that_works(threads)
-    return _proved(_create(checked_backend(name), threads))
+    return _proved(BACKENDS[checked_backend(name)].open(threads))
 
 
 def _first_that_works(threads: int | None) -> Backend:
@@ -44,39 +43,15 @@ def _first_that_works(threads: int | None) -> Backend:
     raise problems[-1]
 
 
-def _create(name: str, threads: int | None) -> Backend:
-    if name == "cuda":
-        from gpu_ifs.backends.cuda import CudaBackend
-
-        return CudaBackend()
-    if name == "gl":
-        from gpu_ifs.backends.gl import GlBackend
-
-        return GlBackend()
-    if name == "cpu":
-        from gpu_ifs.backends.cpu import CpuBackend
-
-        return CpuBackend(threads)
-    from gpu_ifs.backends.reference import NumpyBackend
-
-    return NumpyBackend()
-
-
 def _candidate(name: str, threads: int | None) -> Backend:
-    if name == "cuda" and not cuda_driver.has_nvidia_gpu():  # Importing CuPy takes far longer.
-        raise UnavailableError("cuda", "no NVIDIA GPU with a working driver was found")
-    return _hardware_gl() if name == "gl" else _create(name, threads)
-
-
-def _hardware_gl() -> Backend:
-    from gpu_ifs.backends import gl_context
-
-    if gl_context.may_have_hardware():
-        backend = _create("gl", None)
-        if not gl_context.is_software(backend.device):
-            return backend
+    """Open a back end for `auto`, which passes over those that are absent or only emulated."""
+    if reason := BACKENDS[name].why_absent():
+        raise UnavailableError(name, reason)
+    backend = BACKENDS[name].open(threads)
+    if probe.is_software(backend.device):
         backend.close()
-    raise UnavailableError("gl", "there is only a software renderer, which is slower than cpu")
+        raise UnavailableError(name, probe.ONLY_SOFTWARE)
+    return backend
 
 
 def _proved(backend: Backend) -> Backend:
@@ -89,7 +64,7 @@ def _proved(backend: Backend) -> Backend:
     if fault:
         backend.close()
         reason = f"{backend.device} fails the test render: {fault}"
-        remedy = "update the driver" if backend.name in ("cuda", "gl") else "reinstall gpu-ifs"
+        remedy = BACKENDS[backend.name].remedy
         raise UnavailableError(backend.name, reason, remedy, device_present=True)
     _proven.add((backend.name, backend.device))
     return backend

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.backends.base import Backend
+from gpu_ifs.backends.records import EscapeView
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.files import StrPath
 from gpu_ifs.formats.looks import adjusted_tone
 from gpu_ifs.formats.print_size import size_and_dpi
-from gpu_ifs.imaging.escape_colors import EscapeColors
+from gpu_ifs.imaging.escape_colors import NEVER, EscapeColors
 from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.imaging.writers import check_output, holds_density, write_picture
 from gpu_ifs.model.affine import AffineMap
@@ -31,7 +32,6 @@ from gpu_ifs.model.camera import (
 from gpu_ifs.model.numbers import Number, bounded, exact_pair, whole
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.plan.escape import MOST_ITERATIONS, NEVER, Escape
 from gpu_ifs.rendering.api import ColorLike
 from gpu_ifs.rendering.devices import checked_threads, open_backend
 from gpu_ifs.rendering.job import checked_supersample
@@ -40,6 +40,7 @@ from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.progress import Progress
 
 DEFAULT_ITERATIONS = 1000
+MOST_ITERATIONS = 60_000  # llvmpipe silently ends a loop after 65,535.
 _STEPS_IN_A_LAUNCH = 2**31  # At most; well inside a watchdog's time on a weak GPU.
 _LARGEST = 10**6  # Of c, and of the frame's reach.
 _FLOAT32_STEP = Fraction(1, 2**23)
@@ -114,7 +115,7 @@ def escape(
                     yield np.where(steps < NEVER / 2, steps, np.inf)
                 else:
                     cells = steps_in((width * side, height * side), top * side, bottom * side)
-                    yield colors.levels(cells, side)
+                    yield colors.pixels(cells, side)
                 bar.show(bottom / height)
 
         arrays = None
@@ -158,14 +159,16 @@ def _check_precision(frame: Frame, height: int) -> None:
         )
 
 
-def _view(frame: Frame, grid: Size, c: complex | None, iterations: int) -> Escape:
+def _view(frame: Frame, grid: Size, c: complex | None, iterations: int) -> EscapeView:
     width, height = grid
     to_frames = AffineMap(Fraction(1, width), 0, 0, Fraction(1, height), "1/2", "1/2")
     middle = (width - 1) / 2, (height - 1) / 2
-    return Escape(frame.to_frames().inverse() @ to_frames, middle, c, iterations)
+    return EscapeView(frame.to_frames().inverse() @ to_frames, middle, c, iterations)
 
 
-def _steps(device: Backend, view: Escape, width: int, top: int, bottom: int) -> NDArray[np.float32]:
+def _steps(
+    device: Backend, view: EscapeView, width: int, top: int, bottom: int
+) -> NDArray[np.float32]:
     most = _STEPS_IN_A_LAUNCH // view.iterations
     columns, rows = min(width, most, 2**19), min(max(most // width, 1), 2**19)
     return np.block(

@@ -4,14 +4,15 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from gpu_ifs.backends.base import DeviceProfile
 from gpu_ifs.errors import located
+from gpu_ifs.imaging.tone_map import ToneMap, tone_map_for
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import DEFAULT_SUPERSAMPLE, MAX_SUPERSAMPLE, Size
 from gpu_ifs.model.numbers import whole
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.plan.cover import Cover, Grain, cover, plain_cover
-from gpu_ifs.plan.curve import Curve
 from gpu_ifs.plan.descent import descend, whole_attractor
 from gpu_ifs.plan.effort import FULL, Effort
 from gpu_ifs.plan.frame import frame
@@ -20,7 +21,6 @@ from gpu_ifs.plan.metering import log_typical_density, rough_log_typical_density
 from gpu_ifs.plan.pieces import Pieces
 from gpu_ifs.plan.survey import Survey
 from gpu_ifs.plan.trail import Trail
-from gpu_ifs.plan.work import Shape
 from gpu_ifs.rendering.budget import Budget, counted_passes
 from gpu_ifs.rendering.scouting import scout
 
@@ -53,7 +53,7 @@ class Request:
 
     def inset(self) -> int:
         """The pixels beyond the frame that are walked too. It checks the filters' widths."""
-        return Curve(self.scene.tone, self.supersample).inset
+        return tone_map_for(self.scene.tone, self.supersample).border
 
 
 def checked_supersample(value: object) -> int | None:
@@ -71,7 +71,7 @@ def checked_seed(value: object) -> int:
 @dataclass(frozen=True)
 class Job:
     request: Request
-    shape: Shape
+    profile: DeviceProfile
     pool_size: int
     survey: Survey
     cover: Cover
@@ -86,7 +86,7 @@ class Job:
         return self.inset if self.request.scene.tone.flam3 else 1
 
     @property
-    def whole_hit(self) -> int:
+    def hit_weight(self) -> int:
         return WHOLE_HIT if self.survey.flame else 1
 
     def developed_of(self, region: Region) -> Region:
@@ -104,11 +104,15 @@ class Job:
         """One in each cell of typical density."""
         return self._samples_for(self.log_typical_density)
 
-    def curve(self) -> Curve:
+    def tone_map(self) -> ToneMap:
         tone = self.request.scene.tone
         samples = self._samples_for(self.log_area) if tone.flam3 else self.samples_for_a_hit()
         hit = samples / sum(self.passes)
-        return Curve(tone, self.request.supersample, hit, whole_hit=self.whole_hit)
+        return replace(
+            tone_map_for(tone, self.request.supersample),
+            hit_density=hit,
+            hit_weight=self.hit_weight,
+        )
 
     def _samples_for(self, log_density: float) -> float:
         """One in each cell, where the density is this much mass to a frame."""
@@ -118,7 +122,7 @@ class Job:
 
 
 def plan_job(
-    request: Request, shape: Shape, effort: Effort = FULL, trail: Trail | None = None
+    request: Request, shape: DeviceProfile, effort: Effort = FULL, trail: Trail | None = None
 ) -> Job:
     """A draft passes its `trail`, which brings a survey and a quicker way down."""
     scene, samples, side = request.scene, request.budget.samples, request.supersample
@@ -164,7 +168,7 @@ def _widened(to_frames: AffineMap, size: Size, walked: Size) -> AffineMap:
     return AffineMap(across, 0, 0, down, (1 - across) / 2, (1 - down) / 2) @ to_frames
 
 
-def _suited(shape: Shape, scene: Scene, surveyed: Survey) -> Shape:
+def _suited(shape: DeviceProfile, scene: Scene, surveyed: Survey) -> DeviceProfile:
     if surveyed.hull is None:
         shape = replace(shape, tile_cells=0)  # Only untiled items keep their walkers finite.
     if surveyed.flame or scene.tone.flam3:  # A GPU keeps as much again beside the histogram.
@@ -174,7 +178,7 @@ def _suited(shape: Shape, scene: Scene, surveyed: Survey) -> Shape:
 
 
 def _cover(
-    surveyed: Survey, top: Pieces, cells: Size, samples: int, shape: Shape, effort: Effort
+    surveyed: Survey, top: Pieces, cells: Size, samples: int, shape: DeviceProfile, effort: Effort
 ) -> Cover:
     roomy = min(cells[0] * cells[1] / _FRAME_OVER_PIECE, shape.tile_cells)
     least_share = _FEWEST_STEPS_IN_A_PIECE * shape.lanes / max(samples, 2**22)

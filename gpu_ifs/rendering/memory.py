@@ -83,15 +83,15 @@ def check_picture_fits(width: int, height: int) -> None:
 def layout(job: Job, allowance: Allowance, streamed: bool, portable: bool) -> Layout:
     """`portable` regions are to be saved or sent while unfinished, so they should be small."""
     size, supersample = job.request.size, job.request.supersample
-    room = _room(allowance, job.shape.fixed_bytes)
+    room = _room(allowance, job.profile.fixed_bytes)
     # A stream holds a whole band of finished regions before it can write their first row.
     band_bytes = min(room // 4, _MOST_BAND_BYTES) if streamed else 0
     most_rows = max(band_bytes // (8 * size[0]), 2) if streamed else size[1]
 
     # Packing and unpacking a histogram takes room for as much again.
-    cell_bytes = job.shape.host_bytes + 32 * portable + _DEVELOPED_BYTES / supersample**2
+    cell_bytes = job.profile.host_bytes + 32 * portable + _DEVELOPED_BYTES / supersample**2
     spare_for_speed = 8
-    most = min(int((room - band_bytes) / (cell_bytes + spare_for_speed)), job.shape.region_cells)
+    most = min(int((room - band_bytes) / (cell_bytes + spare_for_speed)), job.profile.region_cells)
     cells = _SMALL_CELLS if portable else _USUAL_CELLS
     while cells < most and _repeats(job, cells) > _TOLERABLE_REPEATS:
         cells *= 2

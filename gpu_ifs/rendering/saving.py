@@ -7,10 +7,10 @@ from fractions import Fraction
 from gpu_ifs.errors import located
 from gpu_ifs.files import StrPath
 from gpu_ifs.formats.sources import is_flame_file, write_scene
+from gpu_ifs.imaging.tone_map import as_flam3
 from gpu_ifs.model.camera import DEFAULT_SIZE, DEFAULT_SUPERSAMPLE
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.curve import as_flam3
 from gpu_ifs.plan.descent import descend
 from gpu_ifs.plan.effort import FULL
 from gpu_ifs.plan.frame import frame

@@ -1,10 +1,12 @@
 """Any system's survey. A flame's takes a short walk, as only the device source knows its maps."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from gpu_ifs.arrays import Floats
+from gpu_ifs.backends.records import WORK_ITEM
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.flame import (
@@ -13,9 +15,9 @@ from gpu_ifs.model.flame import (
 from gpu_ifs.model.system import System, System3D
 from gpu_ifs.plan.bounds import bounds
 from gpu_ifs.plan.effort import FULL, Effort
+from gpu_ifs.plan.flame_tables import flame_tables
 from gpu_ifs.plan.space import survey_in_space
 from gpu_ifs.plan.survey import Survey, survey
-from gpu_ifs.plan.work import ITEM
 
 _WALKERS, _UNSEEN_STEPS = 256, 40
 _POINTS_FOR_A_CHAIN = 32
@@ -27,13 +29,13 @@ def scout(system: System, effort: Effort = FULL) -> Survey:
     return _walked(system, effort.chains) if isinstance(system, Flame) else survey(system, effort)
 
 
-def flame_points(system: System, count: int) -> Floats:
+def flame_points(system: Any, count: int) -> Floats:
     """Shape (about count, 2), with y up: the bulk of a flame, without its far, thin tails."""
-    from gpu_ifs.backends.cpu_flame import traced
+    from gpu_ifs.backends.cpu.flame import trace
 
-    item = np.zeros(1, ITEM)
-    item["walkers"], item["unseen_steps"], item["samples"] = _WALKERS, 1000, count
-    points = traced(system, item)[:2].T * (1, -1)
+    item = np.zeros(1, WORK_ITEM)
+    item["walkers"], item["warmup_steps"], item["samples"] = _WALKERS, 1000, count
+    points = trace(flame_tables(system), item)[:2].T * (1, -1)
     box = np.array(bounds(scout(system)), float).reshape(2, 2)
     inside = (abs(points - box.mean(axis=0)) <= np.ptp(box, axis=0).max()).all(axis=1)
     if not inside.any():
@@ -43,12 +45,12 @@ def flame_points(system: System, count: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def _walked(system: Flame, chains: int) -> Survey:
-    from gpu_ifs.backends.cpu_flame import traced
+    from gpu_ifs.backends.cpu.flame import trace
 
-    item = np.zeros(1, ITEM)
-    item["walkers"], item["unseen_steps"] = _WALKERS, _UNSEEN_STEPS
+    item = np.zeros(1, WORK_ITEM)
+    item["walkers"], item["warmup_steps"] = _WALKERS, _UNSEEN_STEPS
     item["samples"] = chains * _POINTS_FOR_A_CHAIN
-    cloud = traced(system, item)
+    cloud = trace(flame_tables(system), item)
     shown = cloud.shape[1] / item["samples"][0]
     if not shown:  # Any frame will do for a flame that plots nothing.
         cloud = np.array([[-1.0, 1.0], [-1.0, 1.0], [0.0, 1.0]])

@@ -30,7 +30,7 @@ def find_fault(backend: Backend) -> str | None:
     camera, tone = Camera((middle, middle), Fraction(1)), Tone(Palette((_INK,)), transparent=True)
     scene = Scene(System.from_table(rows), camera=camera, tone=tone)
     request = Request(scene, (side, side), Budget(_SAMPLES), supersample=1)
-    job = plan_job(request, backend.shape, DRAFT)
+    job = plan_job(request, backend.profile, DRAFT)
     with closing(Exposure(job, Region(0, 0, side, side), backend)) as exposure:
         exposure.walk(Fraction(0), Fraction(len(job.passes)), lambda samples: None)
         levels, density, plotted = exposure.develop(Wanted(levels=True, density=True))

@@ -73,7 +73,7 @@ class _Run:
             workers.prepare(request.scene.system)
         self._started = time.perf_counter()
         self._workers, self._delivery, checkpoint = workers, delivery, delivery.checkpoint
-        job = plan_job(request, workers.shape)
+        job = plan_job(request, workers.profile)
         portable = bool(checkpoint) or not isinstance(workers, ThisMachine)
         cut = layout(job, delivery.memory, delivery.output is not None, portable)
         self.regions: Sequence[Region] = cut.regions

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol
 
-from gpu_ifs.backends.base import Backend, Report
+from gpu_ifs.backends.base import Backend, DeviceProfile, Report
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.work import Shape
+from gpu_ifs.plan.flame_tables import flame_tables
 from gpu_ifs.rendering.budget import timed_passes
 from gpu_ifs.rendering.exposure import Exposure, Partial, Tile, Wanted
 from gpu_ifs.rendering.job import Job
@@ -39,7 +40,7 @@ class Order:
 class Workers(Protocol):
     name: str
     device: str
-    shape: Shape
+    profile: DeviceProfile
 
     def tiles(
         self, order: Order, regions: Sequence[Region], take_partial: Callable[[], Partial | None]
@@ -52,10 +53,11 @@ class Workers(Protocol):
 class ThisMachine:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self.name, self.device, self.shape = backend.name, backend.device, backend.shape
+        self.name, self.device, self.profile = backend.name, backend.device, backend.profile
 
     def prepare(self, system: System) -> None:
-        self._backend.prepare(system)
+        if isinstance(system, Flame):
+            self._backend.compile(flame_tables(system))
 
     def tiles(
         self, order: Order, regions: Sequence[Region], take_partial: Callable[[], Partial | None]
@@ -78,7 +80,7 @@ class ThisMachine:
         with closing(Exposure(order.job, region, self._backend, order.spare_bytes)) as exposure:
             position, end = Fraction(0), Fraction(len(order.job.passes))
             if partial := take_partial():
-                exposure.canvas.write(partial.sums)
+                exposure.film.write(partial.sums)
                 position, partial = partial.position, None
             if order.saver:
                 samples = order.job.passes[0] * order.job.share_of(region)
@@ -111,4 +113,4 @@ def _walk_and_save(
         step *= min(wanted / seconds, _MOST_GROWTH)
         step = max(step, 2**-14)  # A slice of no items would take no time to learn from.
         if position < end and saver.is_due():
-            saver.save_partial(Partial(exposure.canvas.read(), position))
+            saver.save_partial(Partial(exposure.film.read(), position))

@@ -16,9 +16,8 @@
 #include "affine/deterministic.h"
 #include "affine/walk.h"
 
-// This name is renumbered whenever a function or struct that Python sees changes, so that a stale
-// build is noticed.
-EXPORT void interface_3() {}
+// The build defines SOURCE_HASH from this source, so that the host notices a stale library.
+EXPORT uint64 source_hash() { return SOURCE_HASH; }
 
 #if defined(__x86_64__)
 #include <cpuid.h>

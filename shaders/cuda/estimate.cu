@@ -43,14 +43,14 @@ flush(uint64* sheet, uint64* histogram, uint words) {
     flush_sheet(buffers, words, blockIdx.x * GROUP_SIZE + threadIdx.x, gridDim.x * GROUP_SIZE);
 }
 
-// Runs one pass over a patch of cells: `select_kernel` if `gathers` is 0, or else `gather_light`.
-extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE, 4)
+// Runs one pass over a patch of cells: `select_kernel` if `phase` is 0, or else `gather_light`.
+extern "C" __global__ void __launch_bounds__(SQUARE_SIDE * SQUARE_SIDE, 4)
 estimate(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
          const DensityKernel* __restrict__ kernels, const float* __restrict__ weights, uint* radii,
-         uint* indices, float* exposed, float* blurred, uint gathers, uint left, uint top) {
+         uint* indices, float* exposed, float* blurred, uint phase, uint left, uint top) {
     ToneBuffers buffers = {(const uint*)histogram, kernels, weights, radii, indices,
                  (Aligned<Light>*)exposed, (Aligned<Light>*)blurred};
     uint x = left + patch_column(), y = top + patch_row();
-    if (gathers != 0u) gather_light(buffers, *tone, x, y);
+    if (phase != 0u) gather_light(buffers, *tone, x, y);
     else select_kernel(buffers, *tone, x, y);
 }

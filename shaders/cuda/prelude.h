@@ -1,5 +1,6 @@
 // Defines the shared code's types and functions for CUDA. It includes no toolkit header, because
 // users have only NVRTC.
+// The host passes a kernel's arguments by the names of its parameters.
 
 typedef unsigned int uint;
 typedef unsigned long long uint64;
@@ -33,5 +34,5 @@ template <class Record> FUNCTION Record load_aligned(const Record* from) {
 }
 
 // These return a thread's column and row in a launch of square blocks.
-FUNCTION uint patch_column() { return blockIdx.x * DEVELOP_SIDE + threadIdx.x; }
-FUNCTION uint patch_row() { return blockIdx.y * DEVELOP_SIDE + threadIdx.y; }
+FUNCTION uint patch_column() { return blockIdx.x * SQUARE_SIDE + threadIdx.x; }
+FUNCTION uint patch_row() { return blockIdx.y * SQUARE_SIDE + threadIdx.y; }

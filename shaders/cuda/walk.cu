@@ -10,7 +10,7 @@ struct Tables {
     const Map* __restrict__ maps;
     const uint* __restrict__ choices; // a threshold and an alias for each column
     uint shift; // a random word, shifted right by this, is a column
-    uint depth; // index in `maps` of the first map's z terms; 0 for a 2D system
+    uint z_terms_start; // index in `maps` of the first map's z terms; 0 for a 2D system
 };
 
 // The device memory that the walk uses, apart from the maps.
@@ -18,18 +18,18 @@ struct WalkBuffers {
     float* pool;
     const uint* __restrict__ palette;
     uint64* sheet;
-    bool is_sheeted;
+    bool uses_sheet;
     uint64* histogram;
 };
 
 __shared__ uint tile[2u * TILE_CELLS];
 
 #define load_map(tables, index) tables.maps[index]
-#define has_z(tables) (tables.depth != 0u)
-#define load_z_terms(tables, index) tables.maps[tables.depth + (index)]
+#define has_z(tables) (tables.z_terms_start != 0u)
+#define load_z_terms(tables, index) tables.maps[tables.z_terms_start + (index)]
 #define pool_value(buffers, index) buffers.pool[index]
 #define palette_color(buffers, index) buffers.palette[index]
-#define has_sheet(buffers) buffers.is_sheeted
+#define has_sheet(buffers) buffers.uses_sheet
 #define shared_address(word) &word
 #define group_barrier __syncthreads
 
@@ -37,9 +37,9 @@ __shared__ uint tile[2u * TILE_CELLS];
 
 // Advances every walker of the pool, without plotting.
 extern "C" __global__ void __launch_bounds__(GROUP_SIZE)
-advance(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift, uint depth,
-        float* pool, uint pool_size, uint key0, uint key1, uint steps) {
-    Tables tables = {maps, choices, shift, depth};
+advance(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift,
+        uint z_terms_start, float* pool, uint pool_size, uint key0, uint key1, uint steps) {
+    Tables tables = {maps, choices, shift, z_terms_start};
     WalkBuffers buffers = {pool, nullptr, nullptr, false, nullptr};
     uint index = blockIdx.x * GROUP_SIZE + threadIdx.x;
     advance_walker(buffers, tables, pool_size, index, key0, key1, steps);
@@ -47,11 +47,11 @@ advance(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shi
 
 // Runs one work item in each block.
 extern "C" __global__ void __launch_bounds__(GROUP_SIZE)
-plot(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift, uint depth,
-     float* pool, uint pool_size, const uint* __restrict__ palette, uint64* sheet,
-     const WorkItem* __restrict__ items, uint first_item, uint64* histogram, uint width,
-     uint is_sheeted) {
-    Tables tables = {maps, choices, shift, depth};
-    WalkBuffers buffers = {pool, palette, sheet, is_sheeted != 0u, histogram};
+plot(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift,
+     uint z_terms_start, float* pool, uint pool_size, const uint* __restrict__ palette,
+     uint64* sheet, const WorkItem* __restrict__ items, uint first_item, uint64* histogram,
+     uint width, uint uses_sheet) {
+    Tables tables = {maps, choices, shift, z_terms_start};
+    WalkBuffers buffers = {pool, palette, sheet, uses_sheet != 0u, histogram};
     plot_item(buffers, tables, pool_size, width, items[first_item + blockIdx.x], threadIdx.x);
 }

@@ -4,7 +4,7 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-layout(std430, binding = 0) writeonly buffer ClearedBuffer { uvec2 pairs[]; };
+layout(std430, binding = 0) writeonly buffer cleared_buffer { uvec2 pairs[]; };
 
 uniform uint count;
 

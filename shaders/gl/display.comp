@@ -1,7 +1,7 @@
 // Tone maps to 8 bits for a screen: one word for each pixel.
 
 #include "prelude.glsl"
-#include "develop.glsl"
+#include "tone_buffers.glsl"
 
 void main() {
     display_pixel(GLOBALS, tone_settings, left + gl_GlobalInvocationID.x,

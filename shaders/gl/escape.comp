@@ -3,10 +3,10 @@
 #include "prelude.glsl"
 #include "../common/escape_time.h"
 
-layout(local_size_x = DEVELOP_SIDE, local_size_y = DEVELOP_SIDE) in;
+layout(local_size_x = SQUARE_SIDE, local_size_y = SQUARE_SIDE) in;
 
-layout(std430, binding = 0) readonly buffer ViewBuffer { EscapeView view_settings; };
-layout(std430, binding = 1) writeonly buffer StepBuffer { float results[]; };
+layout(std430, binding = 0) readonly buffer view_buffer { EscapeView view_settings; };
+layout(std430, binding = 1) writeonly buffer steps_buffer { float results[]; };
 
 void main() {
     EscapeView view = view_settings;

@@ -5,7 +5,7 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-layout(std430, binding = 1) buffer SheetBuffer { uint sheet[]; };
+layout(std430, binding = 1) buffer sheet_buffer { uint sheet[]; };
 
 uniform uint words;
 

@@ -1,6 +1,6 @@
 // Atomic adds to the histogram on OpenGL.
 
-layout(std430, binding = 0) buffer HistogramBuffer { uint histogram[]; };
+layout(std430, binding = 0) buffer histogram_buffer { uint histogram[]; };
 
 // Adds to a 64-bit sum with 32-bit atomics. The thread that wraps the low word adds the carry.
 void histogram_add(WalkBuffers buffers, uint cell, uint channel, int amount) {

@@ -3,7 +3,7 @@
 #include "prelude.glsl"
 #include "walk.glsl"
 
-layout(std430, binding = 6) readonly buffer ItemBuffer { WorkItem items[]; };
+layout(std430, binding = 6) readonly buffer items_buffer { WorkItem items[]; };
 
 uniform uint first_item, width;
 

@@ -1,6 +1,8 @@
 #version 430
 // Defines the shared code's types and functions for GLSL. Buffers are globals here, so the handles
 // that the shared code passes around are dummy integers.
+//
+// The host passes arguments by name: a uniform's own, and NAME for a block called NAME_buffer.
 
 #define FUNCTION
 #define ALIGNED_16

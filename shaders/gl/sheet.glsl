@@ -1,6 +1,6 @@
 // Atomic adds to the sheet on OpenGL.
 
-layout(std430, binding = 5) buffer SheetBuffer { uint sheet[]; };
+layout(std430, binding = 5) buffer sheet_buffer { uint sheet[]; };
 
 // Adds to a 64-bit cell with 32-bit atomics. The thread that wraps the low word adds the carry.
 void sheet_add(WalkBuffers buffers, uint cell, uint low, uint high, out uint old_low,

@@ -2,15 +2,15 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-layout(std430, binding = 1) readonly buffer MapBuffer { Map maps[]; };
-layout(std430, binding = 2) readonly buffer ChoiceBuffer { uvec2 choices[]; };
-layout(std430, binding = 3) buffer PoolBuffer { float pool[]; };
-layout(std430, binding = 4) readonly buffer PaletteBuffer { uint palette[]; };
+layout(std430, binding = 1) readonly buffer maps_buffer { Map maps[]; };
+layout(std430, binding = 2) readonly buffer choices_buffer { uvec2 choices[]; };
+layout(std430, binding = 3) buffer pool_buffer { float pool[]; };
+layout(std430, binding = 4) readonly buffer palette_buffer { uint palette[]; };
 
 uniform uint shift;
 uniform uint pool_size;
-uniform uint depth_start; // index in `maps` of the first map's z terms; 0 for a 2D system
-uniform uint is_sheeted;
+uniform uint z_terms_start; // index in `maps` of the first map's z terms; 0 for a 2D system
+uniform uint uses_sheet;
 
 shared uint tile[2u * TILE_CELLS];
 
@@ -18,11 +18,11 @@ shared uint tile[2u * TILE_CELLS];
 #define load_threshold(tables, column) choices[column].x
 #define load_alias(tables, column) choices[column].y
 #define load_map(tables, index) maps[index]
-#define has_z(tables) (depth_start != 0u)
-#define load_z_terms(tables, index) maps[depth_start + (index)]
+#define has_z(tables) (z_terms_start != 0u)
+#define load_z_terms(tables, index) maps[z_terms_start + (index)]
 #define pool_value(buffers, index) pool[index]
 #define palette_color(buffers, index) palette[index]
-#define has_sheet(buffers) (is_sheeted != 0u)
+#define has_sheet(buffers) (uses_sheet != 0u)
 #define shared_address(word) word
 
 void group_barrier() {

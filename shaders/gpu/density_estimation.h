@@ -4,7 +4,7 @@
 //
 // Include cells.h first. The target supplies access to ToneBuffers: exposed_light, blurred_light,
 // kernel_index, load_kernel, kernel_weight, block_radius and raise_block_radius. A block is a
-// square of cells, DEVELOP_SIDE on a side.
+// square of cells, SQUARE_SIDE on a side.
 
 #define NO_KERNEL 0xFFFFFFFFu
 
@@ -12,7 +12,7 @@
 FUNCTION uint sub_sat(uint value, uint amount) { return max_of(value, amount) - amount; }
 
 FUNCTION uint block_of(ToneMap tone, uint x, uint y) {
-    return y * ((tone.columns + DEVELOP_SIDE - 1u) / DEVELOP_SIDE) + x;
+    return y * ((tone.columns + SQUARE_SIDE - 1u) / SQUARE_SIDE) + x;
 }
 
 FUNCTION void select_kernel(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
@@ -29,17 +29,17 @@ FUNCTION void select_kernel(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
     uint index = kernel_index_for(tone, hits);
     exposed_light(buffers, cell) = light;
     kernel_index(buffers, cell) = index;
-    uint block = block_of(tone, x / DEVELOP_SIDE, y / DEVELOP_SIDE);
+    uint block = block_of(tone, x / SQUARE_SIDE, y / SQUARE_SIDE);
     raise_block_radius(buffers, block, load_kernel(buffers, index).radius);
 }
 
 // Returns the largest kernel radius in the blocks near a cell, which bounds the search for light.
 // Dense parts of a picture have narrow kernels, and empty parts have none.
 FUNCTION uint search_radius(ToneBuffers buffers, ToneMap tone, uint x, uint y) {
-    uint right = min_of(x + tone.max_radius, tone.columns - 1u) / DEVELOP_SIDE;
-    uint bottom = min_of(y + tone.max_radius, tone.rows - 1u) / DEVELOP_SIDE, radius = 0u;
-    for (uint row = sub_sat(y, tone.max_radius) / DEVELOP_SIDE; row <= bottom; ++row)
-        for (uint column = sub_sat(x, tone.max_radius) / DEVELOP_SIDE; column <= right; ++column)
+    uint right = min_of(x + tone.max_radius, tone.columns - 1u) / SQUARE_SIDE;
+    uint bottom = min_of(y + tone.max_radius, tone.rows - 1u) / SQUARE_SIDE, radius = 0u;
+    for (uint row = sub_sat(y, tone.max_radius) / SQUARE_SIDE; row <= bottom; ++row)
+        for (uint column = sub_sat(x, tone.max_radius) / SQUARE_SIDE; column <= right; ++column)
             radius = max_of(radius, block_radius(buffers, block_of(tone, column, row)));
     return radius;
 }

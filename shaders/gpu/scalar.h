@@ -7,7 +7,7 @@
 
 #define GROUP_SIZE 512u       // threads in a group that walks an affine system
 #define TILE_CELLS 4096u      // 32 KiB, the most shared memory that OpenGL 4.3 promises
-#define DEVELOP_SIDE 16u      // threads along each side of a square group, as in tone mapping
+#define SQUARE_SIDE 16u      // threads along each side of a square group, as in tone mapping
 #define FLAME_GROUP_SIZE 128u // Small, as a flame has few walkers to spread over the whole device.
 
 // An affine map, (x, y) to (ax + by + e, cx + dy + f), and its change of the colour coordinate.

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from gpu_ifs import AffineMap, Scene, System, load, render
-from gpu_ifs.backends import cpu
-from gpu_ifs.backends.cpu_library import usable_instruction_sets
+from gpu_ifs.backends.cpu import affine
+from gpu_ifs.backends.cpu.backend import CpuBackend
+from gpu_ifs.backends.cpu.library import usable_instruction_sets
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.tone import Palette, Tone
 from gpu_ifs.rendering import api, budget
@@ -25,7 +26,7 @@ def reshape(opened, monkeypatch):
     """Changes the shape of work that `render` gives the back end."""
     monkeypatch.setattr(api, "open_backend", lambda *_: opened)
     monkeypatch.setattr(api.ThisMachine, "close", lambda _: None)
-    return lambda **changes: setattr(opened, "shape", replace(opened.shape, **changes))
+    return lambda **changes: setattr(opened, "profile", replace(opened.profile, **changes))
 
 
 def sierpinski_scene(pixels):
@@ -44,9 +45,9 @@ def test_sums_carry_past_32_bits(opened, tile_cells):
     """A million hits in one cell wrap every narrow counter on the way, in all four channels."""
     ink, hits, start = (255, 254, 3), 1_000_003, 2**32 - 1000
     scene = Scene(POINT, tone=Tone(Palette((ink,))))
-    job = planned(scene, (1, 1), hits, replace(opened.shape, tile_cells=tile_cells))
+    job = planned(scene, (1, 1), hits, replace(opened.profile, tile_cells=tile_cells))
     with exposed(job, opened, np.full((1, 1, 4), start, np.uint64)) as exposure:
-        assert exposure.canvas.read().tolist() == [[[start + hits * x for x in (*ink, 1)]]]
+        assert exposure.film.read().tolist() == [[[start + hits * x for x in (*ink, 1)]]]
         assert exposure.develop(Wanted(False, False)).plotted == start + hits
 
 
@@ -67,14 +68,14 @@ def test_five_billion_samples_in_one_pixel(backend):
 @pytest.mark.parametrize("lost", [np.nan, np.inf, -np.inf, 1e30])
 @pytest.mark.parametrize("tile_cells", [0, 4096])
 def test_lost_walkers_land_nowhere(opened, lost, tile_cells):
-    job = planned(sierpinski_scene(8), (8, 8), 999, replace(opened.shape, tile_cells=tile_cells))
+    job = planned(sierpinski_scene(8), (8, 8), 999, replace(opened.profile, tile_cells=tile_cells))
     starts = np.full_like(job.survey.starts, lost)
     with exposed(replace(job, survey=replace(job.survey, starts=starts, warm_up=1)), opened) as run:
-        assert not run.canvas.read().any()
+        assert not run.film.read().any()
 
 
 def test_warm_up_brings_every_walker_onto_the_attractor(opened):
-    job = planned(sierpinski_scene(32), (32, 32), 300_000, opened.shape)
+    job = planned(sierpinski_scene(32), (32, 32), 300_000, opened.profile)
     astray = replace(job.survey, starts=np.full_like(job.survey.starts, 1000))
     with exposed(replace(job, survey=astray), opened) as exposure:
         _, density, plotted = exposure.develop(Wanted(False, True))
@@ -139,18 +140,18 @@ def test_threads_do_not_change_the_picture(preset):
 
 
 def test_every_cpu_deposit_gives_the_same_sums(monkeypatch):
-    """Tallies, packed tiles, private sheets and locked adds, on the same items."""
+    """Counter tiles, packed tiles, private sheets and locked adds, on the same items."""
 
-    def sums(tally_cells, tile_cells, sheet_samples):
-        monkeypatch.setattr(cpu, "_TALLY_CELLS", tally_cells)
-        monkeypatch.setattr(cpu, "_CELLS_FOR_EACH_SHEET_SAMPLE", sheet_samples)
-        with closing(cpu.CpuBackend(3)) as device:
-            shape = replace(device.shape, tile_cells=tile_cells)
+    def sums(counter_cells, tile_cells, sheet_samples):
+        monkeypatch.setattr(affine, "COUNTER_CELLS", counter_cells)
+        monkeypatch.setattr(affine, "_CELLS_FOR_EACH_SHEET_SAMPLE", sheet_samples)
+        with closing(CpuBackend(3)) as device:
+            shape = replace(device.profile, tile_cells=tile_cells)
             with exposed(planned(load("spiral"), (120, 90), 10**7, shape, 2), device) as exposure:
-                return exposure.canvas.read()
+                return exposure.film.read()
 
-    tallied, *others = (
+    counted, *others = (
         sums(*way) for way in [(2**19, 4096, 1), (0, 4096, 1), (0, 0, 1), (0, 0, 0)]
     )
-    assert tallied[..., 3].sum() == 10**7
-    assert all(np.array_equal(tallied, other) for other in others)
+    assert counted[..., 3].sum() == 10**7
+    assert all(np.array_equal(counted, other) for other in others)

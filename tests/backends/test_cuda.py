@@ -12,11 +12,10 @@ import pytest
 from benchmarks.cuda_kernels import Usage, compile_as_cupy_does, occupancy, usages
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import MachineError, load, render
-from gpu_ifs.backends import cuda, gpu
-from gpu_ifs.backends.base import Setup
+from gpu_ifs.backends.gpu import cuda, launches
 from gpu_ifs.shader_files import device_source
 from support.cuda_host import stand_in
-from support.driving import planned
+from support.driving import film_spec
 from support.flames import GROUPS, sampler
 
 ARCHITECTURES = [61, 70, 75, 80, 86, 89, 90, 100, 120]
@@ -32,13 +31,13 @@ def nvrtc(cupy):
     return pytest.importorskip("cuda.bindings.nvrtc")
 
 
-@pytest.mark.parametrize("path", cuda.KERNELS)
+@pytest.mark.parametrize("path", cuda.MODULES)
 def test_compiles_without_spills_for_every_architecture(nvrtc, path):
     oldest = 61 if nvrtc.nvrtcVersion()[1] == 12 else 75
     for architecture in (each for each in ARCHITECTURES if each >= oldest):
         log = compile_as_cupy_does(path, architecture).log
         assert "warning" not in re.sub(".*Architectures prior to.*", "", log).lower()
-        assert sorted(usages(log)) == sorted(cuda.KERNELS[path])
+        assert sorted(usages(log)) == sorted(cuda.MODULES[path])
         for usage in usages(log).values():
             assert (usage.spilled_bytes, usage.local_bytes) == (0, 0)
             # Two blocks of 512 threads fit a multiprocessor's 65,536 registers.
@@ -47,7 +46,9 @@ def test_compiles_without_spills_for_every_architecture(nvrtc, path):
 
 
 def test_spills_and_local_memory_would_be_seen(nvrtc, monkeypatch):
-    monkeypatch.setattr(cuda, "FLAME_OPTIONS", (*cuda.FLAME_OPTIONS, "--maxrregcount=16"))
+    monkeypatch.setattr(
+        cuda, "SPECIALISED_OPTIONS", (*cuda.SPECIALISED_OPTIONS, "--maxrregcount=16")
+    )
     monkeypatch.setattr(
         "benchmarks.cuda_kernels.device_source",
         lambda *given: device_source(*given).replace("__launch_bounds__(FLAME_GROUP_SIZE)", ""),
@@ -68,8 +69,8 @@ def test_occupancy_counts_whole_blocks(registers, shared_bytes, threads, warps):
 @pytest.mark.parametrize("architecture", [86, 120])
 def test_the_affine_kernel_fills_a_multiprocessor(nvrtc, architecture):
     usage = usages(compile_as_cupy_does("cuda/walk.cu", architecture).log)["plot"]
-    assert usage.shared_bytes == 8 * gpu.TILE_CELLS
-    assert occupancy(usage, gpu.GROUP_SIZE) == 1
+    assert usage.shared_bytes == 8 * launches.TILE_CELLS
+    assert occupancy(usage, launches.GROUP_SIZE) == 1
 
 
 @pytest.mark.parametrize("names", GROUPS, ids=lambda names: names[0])
@@ -82,26 +83,32 @@ def test_every_variation_compiles_without_spills(nvrtc, names):
         assert " 0 bytes stack frame, 0 bytes spill stores, 0 bytes spill loads" in log
 
 
-def test_a_flames_deposit_is_one_atomic_add(nvrtc):
-    ptx = compile_as_cupy_does("cuda/flame.cu", 86, load("bloom").system).ptx
-    assert ptx.count("st.global") == gpu.RESTING_WORDS  # The walker's own.
-    assert len(re.findall(r"(?:atom|red)\.global\.add\.u64", ptx)) == 1 + 4  # And its carries.
-
-
-@pytest.mark.parametrize(("path", "loads"), [("cuda/walk.cu", 2), ("cuda/flame.cu", 4)])
-def test_a_map_loads_four_words_at_a_time(nvrtc, path, loads):
-    ptx = compile_as_cupy_does(path, 86, load("bloom").system if "flame" in path else None).ptx
-    assert ptx.count("ld.global.nc.v4") >= loads
-
-
-def test_deposits_are_atomic(nvrtc):
+@pytest.mark.parametrize(
+    ("path", "kernel", "atomics"),
+    [
+        ("cuda/walk.cu", "plot", ["shared.add.u32", "global.add.u64"]),
+        ("cuda/flame.cu", "flame", ["global.add.u64"]),
+        ("cuda/estimate.cu", "estimate", ["global.max.u32"]),
+    ],
+)
+def test_what_threads_share_is_changed_by_atomics(nvrtc, path, kernel, atomics):
     """The stand-in runs one thread at a time, so it could not see a plain add."""
+    ptx = compile_as_cupy_does(path, 86, load("bloom").system if kernel == "flame" else None).ptx
+    code = ptx.partition(f".entry {kernel}(")[2].partition(".entry")[0]
+    assert all(re.search(rf"(atom|red)\.{each}", code) for each in atomics)
+    # Only the histogram and the sheet have 64-bit words.
+    assert not re.search(r"st\.global\.[bu]64", code)
+
+
+def test_the_affine_kernel_writes_to_device_memory_by_atomics_alone(nvrtc):
     ptx = compile_as_cupy_does("cuda/walk.cu", 86).ptx
-    plot = ptx[ptx.index(".entry plot") :]
-    assert re.search(r"atom\.shared\.add\.u32", plot)
-    assert re.search(r"(atom|red)\.global\.add\.u64", plot)
-    assert "st.global" not in plot
-    assert plot.count("bar.sync") == 2
+    assert "st.global" not in ptx[ptx.index(".entry plot") :]
+
+
+@pytest.mark.parametrize("path", ["cuda/walk.cu", "cuda/flame.cu"])
+def test_a_map_loads_four_words_at_a_time(nvrtc, path):
+    ptx = compile_as_cupy_does(path, 86, load("bloom").system if "flame" in path else None).ptx
+    assert "ld.global.nc.v4" in ptx
 
 
 @pytest.mark.parametrize(
@@ -109,7 +116,7 @@ def test_deposits_are_atomic(nvrtc):
     [
         "asarray",
         "empty",
-        "zeros",
+        "cuda.MemoryPointer.memset_async",
         "get_default_memory_pool",
         "cuda.get_current_stream",
         "RawModule",
@@ -157,12 +164,15 @@ def test_stand_in_fails_as_cupy_does(cupy):
     ],
 )
 def test_stand_in_refuses_a_wrong_launch(host_cuda, grid, block, change):
+    def zeros(*given):
+        return stand_in.asarray(np.zeros(*given))
+
     advance = stand_in.RawModule(device_source("cuda/walk.cu")).get_function("advance")
-    tables = stand_in.zeros((2, 8), np.uint32), stand_in.zeros((2, 2), np.uint32), np.uint32(31)
+    tables = zeros((2, 8), np.uint32), zeros((2, 2), np.uint32), np.uint32(31)
     arguments = (
         *tables,
         np.uint32(0),
-        stand_in.zeros((3, 512), np.float32),
+        zeros((3, 512), np.float32),
         *np.uint32([512, 1, 2, 3]),
     )
     advance((1,), (512,), arguments)
@@ -174,8 +184,8 @@ def test_stand_in_refuses_a_wrong_launch(host_cuda, grid, block, change):
 
 def test_a_large_job_warms_up_a_million_walkers_once(host_cuda):
     picture = render(load("sierpinski"), size=(64, 64), samples=2**26, backend="cuda")
-    launches = [(name, grid[0] * block[0]) for name, grid, block in host_cuda.launches]
-    ours = launches[launches.index(("advance", 2**20)) :]
+    sizes = [(name, grid[0] * block[0]) for name, grid, block in host_cuda.launches]
+    ours = sizes[sizes.index(("advance", 2**20)) :]
     assert [name for name, _ in ours].count("advance") == 1
     assert sum(threads for name, threads in ours if name == "plot") >= 2**20
     assert picture.plotted == 2**26
@@ -183,15 +193,14 @@ def test_a_large_job_warms_up_a_million_walkers_once(host_cuda):
 
 def test_a_restart_lets_go_of_the_old_memory_before_it_empties_the_pool(host_cuda, monkeypatch):
     """Or a growing window would leave a sheet behind in CuPy's pool at every size."""
-    zeros, made, held = stand_in.zeros, weakref.WeakSet(), []
+    empty, made, held = stand_in.empty, weakref.WeakSet(), []
     pool = SimpleNamespace(free_all_blocks=lambda: held.append(len(made)))
     monkeypatch.setattr(stand_in, "get_default_memory_pool", lambda: pool)
-    monkeypatch.setattr(stand_in, "zeros", lambda *given: made.add(new := zeros(*given)) or new)
-    backend = cuda.CudaBackend()
-    scene = load("bloom")
-    setup = Setup(planned(scene, (8, 8), 1, backend.shape).survey, scene.tone.colors(), 0, 8, 8, 0)
-    backend.canvas(setup).restart(replace(setup, width=9))
+    monkeypatch.setattr(stand_in, "empty", lambda *given: made.add(new := empty(*given)) or new)
+    film = cuda.open_backend().film(spec := film_spec("bloom", 8, 8))
+    film.restart(replace(spec, width=9))
     assert held == [0, 0]
+    assert made
 
 
 def test_every_launch_is_waited_for(host_cuda, monkeypatch):

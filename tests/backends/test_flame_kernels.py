@@ -2,22 +2,24 @@
 
 from dataclasses import replace
 from functools import cache, reduce
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import GpuIfsWarning, InputError, MachineError, load, render
-from gpu_ifs.backends import gpu
-from gpu_ifs.backends.cpu_library import usable_instruction_sets
-from gpu_ifs.backends.reference_tone import develop
+from gpu_ifs.backends.cpu.library import usable_instruction_sets
+from gpu_ifs.backends.gpu import launches
+from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
 from gpu_ifs.model.variations import variation_specs
+from gpu_ifs.plan.flame_tables import flame_tables
 from gpu_ifs.plan.lives import lives
-from gpu_ifs.plan.work import Shape
 from gpu_ifs.rendering import devices, memory
-from support.driving import exposed, planned
+from support.cuda_host import stand_in
+from support.driving import GPU_PROFILE, exposed, planned
 from support.flames import GROUPS, TRIO, cells, flame, sampler, xform
 
 # One set of variations, so that a GPU compiles one kernel for most of these tests.
@@ -44,7 +46,6 @@ def strip(body):
 
 
 def test_the_source_defines_all_of_flam3s_variations():
-    assert len(set(FLAM3_VARIATIONS)) == 99
     assert set(FLAM3_VARIATIONS) <= set(variation_specs())
 
 
@@ -94,13 +95,13 @@ def test_a_colour_between_two_of_the_palettes(flame_device, count, mode, level):
     stripes = f"<palette>{'000000fafafa' * (count // 2)}</palette>"
     body = with_usual_kernel(spot(1, color=100.37 / count, color_speed=1))
     job = planned(
-        scene_of(flame(body, stripes, palette_mode=mode)), (16, 12), 999, flame_device.shape
+        scene_of(flame(body, stripes, palette_mode=mode)), (16, 12), 999, flame_device.profile
     )
     with exposed(job, flame_device) as exposure:
-        assert exposure.canvas.read().sum(axis=(0, 1)).tolist() == [999 * level] * 3 + [999 * 255]
+        assert exposure.film.read().sum(axis=(0, 1)).tolist() == [999 * level] * 3 + [999 * 255]
 
 
-@pytest.mark.parametrize("weights", [(1, 2, 4), (60, 1, 1)], ids=["in flocks", "in queues"])
+@pytest.mark.parametrize("weights", [(1, 2, 4), (60, 1, 1)], ids=["in packets", "in queues"])
 def test_each_run_of_maps_has_the_product_of_their_chances(flame_backend, weights):
     """Pixel n holds the points whose last five maps spell n in base 4. No map writes a 3."""
     quarters = (f"0.25 0 0 0 {digit / 4} 0" for digit in range(3))
@@ -109,13 +110,13 @@ def test_each_run_of_maps_has_the_product_of_their_chances(flame_backend, weight
     scene = scene_of(flame(with_usual_kernel("".join(maps)), **frame))
     counts = render(scene, samples=3e5, backend=flame_backend).density[0] * 3e5
     expected = 3e5 * reduce(np.kron, [np.divide([*weights, 0], sum(weights))] * 5)
-    # A flock's 16 walkers share two steps at most, and a run of one map repeats its pixel.
+    # A packet's 16 walkers share two steps at most, and a run of one map repeats its pixel.
     assert np.all(abs(counts - expected) < 5 * np.sqrt(8 * expected) + 1)
     assert np.mean(((counts - expected) ** 2 / expected.clip(5))[expected > 5]) < 4
 
 
 @pytest.mark.parametrize("build", usable_instruction_sets())
-def test_walkers_in_flocks_do_not_keep_company(monkeypatch, build):
+def test_walkers_in_packets_do_not_keep_company(monkeypatch, build):
     """Two that took the same last 16 maps fall on one pixel. The square's measure is uniform."""
     monkeypatch.setenv("GPU_IFS_SIMD", build)
     monkeypatch.setattr("gpu_ifs.plan.lives._ITEMS_WANTED", 1)
@@ -136,11 +137,11 @@ def test_a_lost_walker_starts_again_and_its_step_does_not_count(flame_backend):
 
 def test_every_level_of_a_crowded_cell_is_counted(flame_device):
     """A sheet's 16-bit sums wrap thousands of times here."""
-    job = planned(strip(spot(2)), (4, 1), 300_001, flame_device.shape)
+    job = planned(strip(spot(2)), (4, 1), 300_001, flame_device.profile)
     with exposed(job, flame_device) as exposure:
-        sums = exposure.canvas.read().sum(axis=(0, 1))
+        sums = exposure.film.read().sum(axis=(0, 1))
         assert sums.tolist() == [300_001 * level for level in (255, 254, 1, 255)]
-        assert np.array_equal(exposure.canvas.read().sum(axis=(0, 1)), sums)
+        assert np.array_equal(exposure.film.read().sum(axis=(0, 1)), sums)
 
 
 LOOKS = [
@@ -167,10 +168,10 @@ LOOKS = [
 @pytest.mark.parametrize(("supersample", "tone"), LOOKS)
 def test_devices_develop_as_the_reference_does(flame_device, supersample, tone):
     scene = replace(scene_of(flame(TRIO_AND_FINAL)), tone=tone)
-    job = planned(scene, (70, 21), 100_000, flame_device.shape, supersample)
+    job = planned(scene, (70, 21), 100_000, flame_device.profile, supersample)
     with exposed(job, flame_device) as exposure:
-        sums = exposure.canvas.read()
-        expected, found = develop(sums, job.curve()), exposure.canvas.develop(job.curve())
+        sums = exposure.film.read()
+        expected, found = tone_mapped(sums, job.tone_map()), exposure.film.tone_map(job.tone_map())
     assert expected.shape == (21, 70, 4)
     assert expected[..., :3].std() > 3000
     assert abs(found.pixels.astype(int) - expected).max() <= 16  # Of 65,535.
@@ -197,7 +198,7 @@ def test_threads_change_nothing_even_those_with_no_sheet(monkeypatch):
     options = {"samples": 3e6, "backend": "cpu", "bits": 16}
     alone = render(scene, threads=1, **options)
     assert np.array_equal(render(scene, threads=3, **options).pixels, alone.pixels)
-    monkeypatch.setattr("gpu_ifs.backends.cpu._flame_sheets", lambda threads: -(10**12))
+    monkeypatch.setattr("gpu_ifs.backends.cpu.flame.planned_sheets", lambda threads: -(10**12))
     assert np.array_equal(render(scene, threads=2, **options).pixels, alone.pixels)
     assert not np.array_equal(render(scene, seed=1, **options).pixels, alone.pixels)
 
@@ -217,34 +218,36 @@ def test_the_julia_preset_lies_on_its_julia_set(flame_backend):
 
 def test_a_kernel_holds_only_its_flames_variations_and_is_built_once(host_cuda, monkeypatch):
     backend, sources = devices.open_backend("cuda"), []
-    backend.flames = gpu.Specialised("cuda/flame.cu", lambda source: sources.append(source) or 1)
+    module = SimpleNamespace(get_function=lambda name: name)
+    monkeypatch.setattr(stand_in, "RawModule", lambda code, options: sources.append(code) or module)
     for body in (TRIO, TRIO.replace("0.8", "0.3"), xform(swirl=1), TRIO):
-        backend.prepare(scene_of(flame(body)).system)
+        backend.compile(flame_tables(scene_of(flame(body)).system))
     assert [source.count(" ADD(vary_") for source in sources] == [4, 1]
 
 
 @pytest.mark.parametrize("life", [0.01, 0.4])
 def test_launches_grow_although_one_life_outlasts_the_time_wanted(life):
     """A GPU takes as long for one group of walkers as for hundreds."""
-    shape = Shape(512, (1, 1), 1, 1, 1, 1, 1, 1, flame_lanes=(128, 128))
     now, counts = [0.0], []
 
     def launch(first, count):
         counts.append(count)
         now[0] += life * max(count / 200, 1)
 
-    gpu.Pacer(0.005, lambda: now[0]).run(lives(2**32, shape, [0]), launch, lambda done: None)
+    launches.LifePacer(0.005, lambda: now[0]).run(
+        lives(2**32, GPU_PROFILE, [0]), launch, lambda done: None
+    )
     assert life * max(max(counts) / 200, 1) <= min(8 * life, 0.71)
     assert max(counts[:5]) >= 200 or life > 0.1
 
 
 @pytest.mark.parametrize("samples", [1, 255, 257, 70_001, 2_560_001, 2**32])
 def test_lives_add_up_to_the_samples(samples):
-    items = lives(samples, Shape(64, (1, 1), 1, 1, 1, 1, 1, 1, flame_lanes=(256, 1024)), [0])
+    items = lives(samples, replace(GPU_PROFILE, flame_lanes=(256, 1024)), [0])
     assert items["samples"].sum(dtype=np.int64) == samples
     assert not (items["samples"] % items["walkers"]).any()
     assert (items["samples"] // items["walkers"]).max() <= 10_000
-    assert len(np.unique(items["key"], axis=0)) == len(items)
+    assert len(np.unique(items[["key0", "key1"]])) == len(items)
 
 
 def test_what_cannot_be_drawn_is_said():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gpu_ifs import Scene, System, load, render
-from gpu_ifs.backends.reference_tone import develop
+from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.model.tone import Tone
 from support.closed_forms import sierpinski, sierpinski_density, square_frame
 from support.driving import exposed, planned
@@ -40,12 +40,12 @@ def test_colour_coordinate_is_the_blend_of_the_address(backend):
 )
 def test_every_device_develops_as_the_float64_reference_does(opened, supersample, tone):
     scene = Scene(load("fern").system, tone=tone, camera=load("fern").camera.adjusted(zoom=3))
-    job = planned(scene, (83, 37), 200_000, opened.shape, supersample)
+    job = planned(scene, (83, 37), 200_000, opened.profile, supersample)
     with exposed(job, opened) as exposure:
-        sums = exposure.canvas.read().copy()
-        pixels, hits = exposure.canvas.develop(job.curve())
+        sums = exposure.film.read().copy()
+        pixels, hits = exposure.film.tone_map(job.tone_map())
     assert (
-        abs(pixels.astype(int) - develop(sums, job.curve())).max() <= 32
+        abs(pixels.astype(int) - tone_mapped(sums, job.tone_map())).max() <= 32
     )  # An 8-bit level is 257.
     assert hits.sum() == sums[..., 3].sum() > 0
 

@@ -9,7 +9,9 @@ import pytest
 from PIL import Image
 
 from gpu_ifs import load
-from gpu_ifs.backends import cpu, cuda
+from gpu_ifs.backends.cpu import backend as cpu
+from gpu_ifs.backends.gpu import cuda
+from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.rendering import bench, bench_check, devices
 from gpu_ifs.rendering.bench_trial import run_trial
 from gpu_ifs.rendering.budget import Budget
@@ -31,7 +33,7 @@ def test_the_sweep_gives_a_table_json_and_a_plot(cli, monkeypatch):
     assert (status, table.count("passed")) == (0, 7)
     assert found["device"] in table
     assert [each["size"] for each in runs[:2]] == [[128, 72], [64, 36]]
-    assert [each["walkers"] for each in runs] == [None, None, *bench._WALKERS["cpu"]]
+    assert [each["walkers"] for each in runs] == [None, None, *BACKENDS["cpu"].bench_walkers]
     for each in runs:
         assert each["samples_per_second"] == each["samples"] / each["seconds"]
         assert 0 < each["walking_seconds"] < each["seconds"]
@@ -71,13 +73,13 @@ def test_a_wrong_result_gets_no_rate(cli, host_cuda, monkeypatch, right, wrong, 
 
 
 def test_no_more_walkers_run_than_were_asked_for(monkeypatch):
-    counts, plot = [], cpu.CpuCanvas.plot
+    counts, plot = [], cpu.CpuFilm.plot
     monkeypatch.setattr(
-        cpu.CpuCanvas, "plot", lambda *given: counts.append(len(given[1])) or plot(*given)
+        cpu.CpuFilm, "plot", lambda *given: counts.append(len(given[1])) or plot(*given)
     )
     with closing(cpu.CpuBackend()) as device:
         trial = run_trial(Request(load("fern"), (200, 300), Budget(10**6)), device, 256)
-    assert max(counts) * device.shape.lanes == 256
+    assert max(counts) * device.profile.lanes == 256
     assert trial.picture.plotted == pytest.approx(10**6, rel=1e-4)
 
 
@@ -86,10 +88,10 @@ def test_compiling_and_checking_are_off_the_clock(monkeypatch):
     now = [0.0]
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
     for owner, name, seconds in [
-        (cpu.CpuBackend, "prepare", 1000),
-        (cpu.CpuCanvas, "read", 100),
-        (cpu.CpuCanvas, "develop", 10),
-        (cpu.CpuCanvas, "plot", 1),
+        (cpu.CpuBackend, "compile", 1000),
+        (cpu.CpuFilm, "read", 100),
+        (cpu.CpuFilm, "tone_map", 10),
+        (cpu.CpuFilm, "plot", 1),
     ]:
 
         def slowed(*given, method=getattr(owner, name), seconds=seconds):  # noqa: B008
@@ -98,5 +100,5 @@ def test_compiling_and_checking_are_off_the_clock(monkeypatch):
 
         monkeypatch.setattr(owner, name, slowed)
     with closing(cpu.CpuBackend()) as device:
-        trial = run_trial(Request(load("fern"), (64, 64), Budget(10**5)), device)
+        trial = run_trial(Request(load("julia"), (64, 64), Budget(10**5)), device)
     assert (trial.seconds, trial.walking_seconds) == (11, 1)

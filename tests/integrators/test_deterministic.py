@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from gpu_ifs import InputError, load, prefractal, render
-from gpu_ifs.backends import cpu_library
+from gpu_ifs.backends.cpu import library
 from gpu_ifs.rendering import memory
 
 WEIGHTED = "S(1/2) P(.1); S(1/2) T(1/2, 0) P(.56); S(1/2) T(0, 1/2) P(.34)"
@@ -25,7 +25,7 @@ def sierpinski(k):
     return np.where(i & j, 0, 0.56**across * 0.34**up * 0.1 ** (k - across - up))
 
 
-@pytest.mark.parametrize("simd", cpu_library.usable_instruction_sets())
+@pytest.mark.parametrize("simd", library.usable_instruction_sets())
 def test_every_cell_of_the_weighted_triangle_is_exact(simd, monkeypatch):
     monkeypatch.setenv("GPU_IFS_SIMD", simd)
     density = laid(WEIGHTED, size=(256, 256), center=(0.5, 0.5), span=1).density

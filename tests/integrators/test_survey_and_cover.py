@@ -9,13 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpu_ifs import AffineMap, InputError, System, load, render
-from gpu_ifs.backends.gpu import Pacer
-from gpu_ifs.backends.records import alias_table
+from gpu_ifs.backends.gpu.launches import Pacer
+from gpu_ifs.backends.records import WORK_ITEM, alias_table
 from gpu_ifs.formats.sources import preset_names
 from gpu_ifs.plan.bounds import bounds
 from gpu_ifs.plan.regions import regions
 from gpu_ifs.plan.survey import survey
-from gpu_ifs.plan.work import ITEM
 
 turned = AffineMap.from_scale_rotation
 
@@ -152,7 +151,7 @@ def test_alias_table_gives_each_map_its_share_of_the_random_words(weights):
 @pytest.mark.parametrize("samples_a_second", [2e7, 5e10])
 def test_launches_stay_far_below_the_watchdog(samples_a_second):
     """On a pretend device, where untiled items cost twenty times as much."""
-    items = np.zeros(200_000, ITEM)
+    items = np.zeros(200_000, WORK_ITEM)
     items["samples"], items["tiled"][500:] = 2**15, 1
     now, launches = [0.0], []
 

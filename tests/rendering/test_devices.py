@@ -5,7 +5,8 @@ import sys
 import pytest
 
 from gpu_ifs import GpuIfsWarning, MachineError, load, render
-from gpu_ifs.backends import cpu_library, cuda, cuda_driver, gl_context
+from gpu_ifs.backends.cpu import library
+from gpu_ifs.backends.gpu import cuda, probe
 from gpu_ifs.rendering import devices
 from support.cuda_host import stand_in
 
@@ -14,8 +15,8 @@ from support.cuda_host import stand_in
 def plain_machine(monkeypatch):
     monkeypatch.setattr(devices, "_proven", set())
     monkeypatch.setitem(sys.modules, "cupy", None)
-    monkeypatch.setattr(cuda_driver, "has_nvidia_gpu", lambda: False)
-    monkeypatch.setattr(gl_context, "may_have_hardware", lambda: False)
+    monkeypatch.setattr(probe, "has_nvidia_gpu", lambda: False)
+    monkeypatch.setattr(probe, "may_have_gl_hardware", lambda: False)
 
 
 def chosen(backend="auto"):
@@ -28,8 +29,8 @@ def test_auto_prefers_cuda(host_cuda):
 
 @pytest.mark.parametrize(("software", "expected"), [(True, "cpu"), (False, "gl")])
 def test_auto_takes_gl_only_on_hardware(needs_gl, monkeypatch, software, expected):
-    monkeypatch.setattr(gl_context, "may_have_hardware", lambda: True)
-    monkeypatch.setattr(gl_context, "is_software", lambda renderer: software)
+    monkeypatch.setattr(probe, "may_have_gl_hardware", lambda: True)
+    monkeypatch.setattr(probe, "is_software", lambda device: software and "thread" not in device)
     assert chosen() == expected
 
 
@@ -59,7 +60,7 @@ def test_the_deterministic_method_also_refuses_a_faulty_cpu(monkeypatch):
 
 
 def test_a_gpu_without_cupy_is_pointed_out(monkeypatch):
-    monkeypatch.setattr(cuda_driver, "has_nvidia_gpu", lambda: True)
+    monkeypatch.setattr(probe, "has_nvidia_gpu", lambda: True)
     with pytest.warns(GpuIfsWarning, match=r'CuPy is not installed.*install "gpu-ifs\[cuda12\]"'):
         assert chosen() == "cpu"
 
@@ -74,8 +75,8 @@ def test_a_missing_nvrtc_is_pointed_out(host_cuda, monkeypatch):
 
 
 def test_numpy_is_the_last_resort(monkeypatch, tmp_path):
-    monkeypatch.setattr(cpu_library, "_NATIVE", tmp_path)
-    monkeypatch.setattr(cpu_library, "library", cpu_library.library.__wrapped__)
+    monkeypatch.setattr(library, "_FOLDER", tmp_path)
+    monkeypatch.setattr(library, "load_library", library.load_library.__wrapped__)
     with pytest.warns(GpuIfsWarning, match="using numpy, because the cpu back end .* not built"):
         assert chosen() == "numpy"
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from gpu_ifs import AffineMap, Scene, System, load, render
-from gpu_ifs.backends.reference_tone import develop
+from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.imaging.image import at_depth
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.region import Region
@@ -43,11 +43,11 @@ def zoomed(name, **camera):
 @pytest.mark.parametrize("supersample", [1, 2, 3])
 def test_bytes_for_the_screen_match_the_reference_curve(opened, supersample):
     tone = Tone(gamma=1.7, vibrancy=0.6, background=(30, 10, 60))
-    job = planned(replace(load("fern"), tone=tone), (149, 41), 200_000, opened.shape, supersample)
-    curve, shown = replace(job.curve(), strength=0.8), np.empty((41, 149, 4), np.uint8)
+    job = planned(replace(load("fern"), tone=tone), (149, 41), 200_000, opened.profile, supersample)
+    curve, shown = replace(job.tone_map(), opacity_scale=0.8), np.empty((41, 149, 4), np.uint8)
     with exposed(job, opened) as exposure:
-        exposure.canvas.display(curve, shown)
-        expected = at_depth(develop(exposure.canvas.read(), curve), 8)
+        exposure.film.display(curve, shown)
+        expected = at_depth(tone_mapped(exposure.film.read(), curve), 8)
     assert expected.std() > 20
     assert abs(shown.astype(int) - expected).max() <= 1
     assert (shown != expected).mean() < 0.002
@@ -55,12 +55,12 @@ def test_bytes_for_the_screen_match_the_reference_curve(opened, supersample):
 
 @pytest.mark.parametrize("size", [(20, 30), (70, 60)])
 def test_a_restarted_canvas_is_as_a_new_one(opened, size):
-    first = planned(load("carpet"), (50, 50), 50_000, opened.shape)
-    second = planned(load("fern"), size, 50_000, opened.shape)
+    first = planned(load("carpet"), (50, 50), 50_000, opened.profile)
+    second = planned(load("fern"), size, 50_000, opened.profile)
     with exposed(first, opened) as reused, exposed(second, opened) as fresh:
         reused.restart(second, Region(0, 0, *size))
         reused.walk(Fraction(0), Fraction(1), lambda samples: None)
-        assert np.array_equal(reused.canvas.read(), fresh.canvas.read())
+        assert np.array_equal(reused.film.read(), fresh.film.read())
 
 
 def test_it_refines_to_what_render_makes_and_then_idles(backend):
@@ -196,7 +196,7 @@ def test_passes_outgrow_their_fixed_costs(monkeypatch):
     monkeypatch.setattr(Exposure, "add_pass", add_pass)
     monkeypatch.setattr(stage, "time", SimpleNamespace(perf_counter=lambda: now[0]))
     with closing(devices.open_backend("numpy")) as device, closing(stage.Stage(device)) as walked:
-        walked.begin(planned(load("fern"), SIZE, 10**6, device.shape), 1)
+        walked.begin(planned(load("fern"), SIZE, 10**6, device.profile), 1)
         rate = 1e6
         for _ in range(12):
             samples = walked.next_pass(rate)

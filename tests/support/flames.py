@@ -18,7 +18,7 @@ TRIO = """
 <xform weight="0.4" color="0.5" julia="0.9" coefs="0.9 0.1 0.2 -0.8 0.1 0.6"/>
 """
 CELL, ACROSS = 64, 5  # Pixels along a side of a sampler's cell, and cells along its own.
-GROUPS = [FLAM3_VARIATIONS[start : start + 25] for start in range(0, 99, 25)]
+GROUPS = [FLAM3_VARIATIONS[start : start + 25] for start in range(0, len(FLAM3_VARIATIONS), 25)]
 
 
 def tag(name, /, **attributes):

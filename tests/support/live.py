@@ -46,7 +46,7 @@ class Script:
 
 def play(script, backend="cpu", spp=100, **changes):
     with closing(devices.open_backend(backend)) as device, suppress(EOFError):
-        device.shape = replace(device.shape, **changes)
+        device.profile = replace(device.profile, **changes)
         LiveRenderer(device, Quality(spp), script).run()
     return script
 

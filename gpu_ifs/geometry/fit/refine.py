@@ -1,26 +1,14 @@
 """Refinement of maps by iterated closest points. shaders/cpu/affine/fit.h does the work."""
 
-import ctypes
-from ctypes import c_float, c_uint32, c_void_p
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ifs.backends import cpu_library
+from gpu_ifs.backends.cpu.library import NATIVE, chosen_instruction_set, load_library
 from gpu_ifs.geometry.fit.target import Floats32, Target
 
 # Beyond this many pixels a miss costs only its logarithm, so that far misses do not drag a map.
 _SOFTNESS = 1.5
-
-
-class _Fitting(ctypes.Structure):
-    """The inputs of the library's `settle`, in the layout of the header's struct."""
-
-    _fields_ = (
-        *((name, c_void_p) for name in ("nearest", "sources", "goals", "ceilings")),
-        *((name, c_uint32) for name in ("source_count", "goal_count", "width", "height")),
-        *((name, c_float) for name in ("x", "y", "straying", "softness", "most_stretch")),
-    )
 
 
 class Points(NamedTuple):
@@ -51,7 +39,7 @@ class Refiner:
 
     def __init__(self, target: Target, max_stretch: float) -> None:
         self._target, self._max_stretch = target, max_stretch
-        self._library = cpu_library.library(cpu_library.chosen_instruction_set())
+        self._library = load_library(chosen_instruction_set())
 
     def __call__(
         self, systems: Floats32, points: Points, steps: int, stray_weight: float
@@ -61,15 +49,28 @@ class Refiner:
         `stray_weight` weighs a copy that leaves the target against a goal that is left uncovered.
         """
         target, maps = self._target, np.array(systems, np.float32, order="C")
-        given = [np.ascontiguousarray(each, np.float32) for each in points]
-        (count, size), counts = maps.shape[:2], (given[0].shape[1], given[1].shape[1])
-        inputs = (each.ctypes.data for each in (target.nearest, *given))
-        numbers = *target.centroid[:, 0].tolist(), stray_weight, _SOFTNESS, self._max_stretch
-        fitting = _Fitting(*inputs, *counts, *target.mask.shape[::-1], *numbers)
+        sources, goals, limits = (np.ascontiguousarray(each, np.float32) for each in points)
+        (count, size), (height, width) = maps.shape[:2], target.mask.shape
+        center_x, center_y = target.centroid[:, 0].tolist()
+        inputs = NATIVE.record(
+            "FitInputs",
+            nearest=target.nearest,
+            sources=sources,
+            targets=goals,
+            distance_limits=limits,
+            source_count=sources.shape[1],
+            target_count=goals.shape[1],
+            width=width,
+            height=height,
+            center_x=center_x,
+            center_y=center_y,
+            stray_weight=stray_weight,
+            softness=_SOFTNESS,
+            max_stretch=self._max_stretch,
+        )
         distances, costs, stray_costs = (
             np.empty(shape, np.float32)
-            for shape in ((3 * size + 1, counts[1]), count, (count, size))
+            for shape in ((3 * size + 1, goals.shape[1]), count, (count, size))
         )
-        outputs = (each.ctypes.data for each in (distances, costs, stray_costs))
-        self._library.settle(ctypes.byref(fitting), maps.ctypes.data, count, size, steps, *outputs)
+        self._library.refine_maps(inputs, maps, count, size, steps, distances, costs, stray_costs)
         return Refined(maps, costs, stray_costs, distances[:-1:3])

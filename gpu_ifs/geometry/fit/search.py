@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from gpu_ifs.backends.cpu_library import usable_cores
+from gpu_ifs.backends.cpu.library import usable_cores
 from gpu_ifs.geometry.fit.guesses import cluster, guess_maps
 from gpu_ifs.geometry.fit.refine import Points, Refined, Refiner
 from gpu_ifs.geometry.fit.target import Floats32, Target

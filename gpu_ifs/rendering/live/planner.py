@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from gpu_ifs.backends.base import DeviceProfile
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.system import System
 from gpu_ifs.plan.effort import DRAFT, FULL
 from gpu_ifs.plan.survey import Survey
 from gpu_ifs.plan.trail import Trail
-from gpu_ifs.plan.work import Shape
 from gpu_ifs.rendering.budget import Budget
 from gpu_ifs.rendering.job import Job, Request, plan_job, supersample_for
 from gpu_ifs.rendering.live.messages import ViewRequest
@@ -29,7 +29,11 @@ def grid_of(size: Size, divisor: int) -> Size:
 
 class LivePlanner:
     def __init__(
-        self, shape: Shape, supersample: int | None, seed: int, heartbeat: Callable[[], None]
+        self,
+        shape: DeviceProfile,
+        supersample: int | None,
+        seed: int,
+        heartbeat: Callable[[], None],
     ) -> None:
         self._shape, self._supersample, self._seed = shape, supersample, seed
         self._draft_effort = replace(DRAFT, heartbeat=heartbeat)
@@ -71,7 +75,7 @@ class LivePlanner:
             request = self._request(wish, divisor, supersample, samples)
             job = plan_job(request, self._shape, self._full_effort)
             cells = job.cells_of(lit_region(job))
-            most = min(self._most_cells, job.shape.region_cells)
+            most = min(self._most_cells, job.profile.region_cells)
             if supersample == 1 or cells.width * cells.height <= most:
                 return job
             supersample -= 1

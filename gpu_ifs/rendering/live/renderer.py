@@ -13,8 +13,10 @@ from typing import NoReturn
 from gpu_ifs.backends.base import Backend
 from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.model.camera import Size
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.plan.bounds import visible_box
+from gpu_ifs.plan.flame_tables import flame_tables
 from gpu_ifs.plan.frame import frame
 from gpu_ifs.rendering.budget import LIVE_SPP, Budget, budget
 from gpu_ifs.rendering.job import Job
@@ -57,7 +59,7 @@ class LiveRenderer:
     def __init__(self, backend: Backend, quality: Quality, audience: FrameSink) -> None:
         self._backend, self._quality, self._audience = backend, quality, audience
         self._planner = LivePlanner(
-            backend.shape, quality.supersample, quality.seed, self._heartbeat
+            backend.profile, quality.supersample, quality.seed, self._heartbeat
         )
         self._pace, self._draft = DraftPace(), Stage(backend)
         self._finer: list[Stage] = []
@@ -96,7 +98,10 @@ class LiveRenderer:
     def _sketch(self) -> int:
         size, system = self._wish.size, self._wish.scene.system
         self._planner.take_up(system)
-        self._backend.prepare(system)  # Or the pace would take compiling for walking.
+        if isinstance(system, Flame):
+            self._backend.compile(
+                flame_tables(system)
+            )  # Or the pace would take compiling for walking.
         divisor, stage = max(self._pace.divisor(size), self._least_divisor()), self._draft
         job = self._draft_job(divisor)
 

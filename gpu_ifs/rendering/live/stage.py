@@ -99,10 +99,10 @@ class Stage:
         self.samples_shown = self.samples
         if not self._exposure or self.is_empty:
             return
-        started, curve = time.perf_counter(), self._exposure.job.curve()
+        started, curve = time.perf_counter(), self._exposure.job.tone_map()
         shown = replace(tone, transparent=False, flam3=curve.tone.flam3)
-        curve = replace(curve, tone=shown, strength=strength)
-        self._exposure.canvas.display(curve, out)
+        curve = replace(curve, tone=shown, opacity_scale=strength)
+        self._exposure.film.display(curve, out)
         self.display_seconds = time.perf_counter() - started
 
     def close(self) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import glfw
 import moderngl
 
-from gpu_ifs.backends.gl_context import is_software
+from gpu_ifs.backends.gpu.probe import is_software
 from gpu_ifs.errors import MachineError
 from gpu_ifs.model.camera import Size
 from gpu_ifs.viewer.state import events

@@ -131,8 +131,8 @@ static float refine_map(const FitInputs& fit, FitMap& fit_map, const float* dist
 // Refines `systems` systems of `count` maps each. It writes each system's cost, and each map's cost
 // of straying. `distances` has rows of target_count floats: three for each map, and one more. On
 // return they hold the values of the last system.
-EXPORT void settle(const FitInputs* inputs, FitMap* maps, uint systems, uint count, uint steps,
-                   float* distances, float* costs, float* stray_costs) {
+EXPORT void refine_maps(const FitInputs* inputs, FitMap* maps, uint systems, uint count, uint steps,
+                        float* distances, float* costs, float* stray_costs) {
     const FitInputs fit = *inputs;
     const uint targets = fit.target_count;
     float* minima = distances + 3 * targets * count;

@@ -32,8 +32,6 @@ static void run_item(const FlameInputs& inputs, const WorkItem& item, QueueMemor
     else PacketScheduler<Plotter>(batch).run();
 }
 
-EXPORT uint variation_count() { return VARIATION_COUNT; }
-
 // Plots work items until the queue is empty or stopped. Each thread calls this once.
 EXPORT void plot_flame(WorkQueue* queue, const FlameInputs* inputs, const QueueMemory* memory,
                        uint64* cells) {

@@ -142,8 +142,8 @@ FUNCTION void display_cells(const uint64* sums, const ToneMap tone, uint* pixels
 }
 
 // Tone maps pixel rows [top, bottom) to 16 bits, and counts their hits. `hits` must be zeroed.
-EXPORT void develop(const ToneInputs* inputs, const ToneMap* tone, uint64* pixels, uint64* hits,
-                    uint top, uint bottom) {
+EXPORT void tone_map(const ToneInputs* inputs, const ToneMap* tone, uint64* pixels, uint64* hits,
+                     uint top, uint bottom) {
     tone_map_filtered(*inputs, *tone, pixels, hits, top, bottom);
 }
 

@@ -4,6 +4,7 @@ CuPy passes a kernel's arguments as raw bytes, so a wrong count or type there is
 Here it is an error.
 """
 
+import copy
 import ctypes
 import re
 import subprocess
@@ -46,6 +47,19 @@ class Device:
 device = Device()
 
 
+class MemoryPointer:
+    """The start of an array's memory."""
+
+    def __init__(self, memory):
+        self._memory = memory
+
+    def memset_async(self, value, size):
+        if size > len(self._memory):
+            raise CUDADriverError("CUDA_ERROR_INVALID_VALUE")
+        device.synchronize()
+        self._memory[:size] = value
+
+
 class DeviceArray:
     """Its contents are reached through `get` and `set` alone, as on a device."""
 
@@ -63,6 +77,16 @@ class DeviceArray:
 
     def __array__(self, dtype=None, copy=None):
         raise TypeError("Implicit conversion to a NumPy array is not allowed")
+
+    def __getitem__(self, part):
+        view = copy.copy(self)
+        view._values = self._values[part]
+        view.shape, view.nbytes = view._values.shape, view._values.nbytes
+        return view
+
+    @property
+    def data(self):
+        return MemoryPointer(self._values.reshape(-1).view(np.uint8))
 
     def get(self, *, out=None):
         device.synchronize()
@@ -88,12 +112,6 @@ class DeviceArray:
 
 def empty(shape, dtype=float):
     return DeviceArray(shape, dtype)
-
-
-def zeros(shape, dtype=float):
-    array = DeviceArray(shape, dtype)
-    array._values[...] = 0
-    return array
 
 
 def asarray(a):
@@ -176,6 +194,7 @@ def get_default_memory_pool():
 
 
 cuda = SimpleNamespace(
+    MemoryPointer=MemoryPointer,
     memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
     runtime=SimpleNamespace(
         getDeviceCount=lambda: 1,

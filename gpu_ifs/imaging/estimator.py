@@ -1,6 +1,7 @@
-"""The kernels of flam3's density estimation (Suykens and Willems, "Adaptive Filtering for
-Progressive Monte Carlo Image Rendering", 2000): the fewer hits a cell has, the wider its light is
-spread.
+"""The kernels of flam3's density estimation: the fewer hits a cell has, the more it is blurred.
+
+The method is from Suykens and Willems, "Adaptive Filtering for Progressive Monte Carlo Image
+Rendering", 2000.
 """
 
 import math
@@ -8,36 +9,39 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
 
-MAX_REACH = 120  # Cells. A thread's search must stay under llvmpipe's 65,535 turns of a loop.
+MAX_RADIUS = 120  # Cells. A thread's search must stay under llvmpipe's 65,535 turns of a loop.
 EXACT_COUNTS = 100  # Each count of hits up to this has a kernel of its own.
 
 
 @dataclass(frozen=True, eq=False)
 class Estimator:
-    kernels: tuple[NDArray[np.float64], ...]  # Squares of weights, from the widest down.
-    curve: float
-    around: int  # Hits are counted this many cells to each side of a cell,
-    scale: float  # and multiplied by this to stand for one pixel's.
+    """The blur kernels of density estimation, and how a cell's hits pick one."""
+
+    kernels: tuple[Floats, ...]  # Square arrays of weights, from the widest down.
+    curve: float  # The exponent by which kernels narrow as hits grow.
+    count_radius: int  # Hits are counted this many cells to each side of a cell.
+    scale: float  # This turns that count into hits per pixel.
 
     @property
-    def reach(self) -> int:
+    def max_radius(self) -> int:
+        """The radius of the widest kernel, in cells."""
         return len(self.kernels[0]) // 2
 
 
 @lru_cache(maxsize=8)
 def estimator(radius: float, minimum: float, curve: float, supersample: int) -> Estimator | None:
-    """Radii are in pixels. With one kernel or none to choose from, flam3 spreads nothing."""
+    """Return the estimator for radii in pixels, or None where flam3 would blur nothing."""
     widest, narrowest = radius * supersample + 1, minimum * supersample + 1
     if widest <= narrowest or curve == 0:
         return None
-    if widest - 1 > MAX_REACH:
+    if widest - 1 > MAX_RADIUS:
         raise InputError(
             f"an estimator radius of {radius:g} at supersample {supersample} reaches past the "
-            f"limit of {MAX_REACH} cells; use less supersampling"
+            f"limit of {MAX_RADIUS} cells; use less supersampling"
         )
     widths = [widest]
     while widths[-1] > narrowest:
@@ -48,20 +52,20 @@ def estimator(radius: float, minimum: float, curve: float, supersample: int) -> 
 
 
 def _narrowing(index: int, curve: float) -> float:
-    """The kernel's count of hits to the power `curve`, by logarithms as the count may be huge."""
+    """Return the kernel's count of hits to the power `curve`, by logarithms as it may be huge."""
     if index <= EXACT_COUNTS:
         return float((index + 1) ** curve)
     beyond = math.log(index - EXACT_COUNTS) / curve
     return math.exp(curve * np.logaddexp(beyond, math.log(EXACT_COUNTS + 1)))
 
 
-def _kernel(width: float, most_reach: int) -> NDArray[np.float64]:
-    """A Gaussian, cut off at three deviations.
+def _kernel(width: float, max_radius: int) -> Floats:
+    """Return a Gaussian that is cut off at three deviations.
 
     Where the width is whole, flam3 counts the four cells on its rim in the total but gives them
     nothing. That dims the narrowest kernel, and so the densest parts of a picture, by 4%.
     """
-    counted = min(math.floor(width), most_reach)
+    counted = min(math.floor(width), max_radius)
     offsets = np.arange(-counted, counted + 1)
     distances = np.hypot(offsets, offsets[:, None]) / width
     weights = np.exp(-4.5 * distances**2) * (distances <= 1)

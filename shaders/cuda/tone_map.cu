@@ -23,16 +23,16 @@ struct ToneBuffers {
 // `left` and `top`.
 //
 // The launch bounds ask for only four blocks at once, which leaves enough registers not to spill.
-extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE, 4)
-develop(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
-        const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels,
-        uint64* hits, uint left, uint top) {
+extern "C" __global__ void __launch_bounds__(SQUARE_SIDE * SQUARE_SIDE, 4)
+tone_map(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
+         const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels,
+         uint64* hits, uint left, uint top) {
     ToneBuffers buffers = {(const uint*)histogram, taps, blurred, pixels, (uint*)hits};
     tone_map_pixel(buffers, *tone, left + patch_column(), top + patch_row());
 }
 
 // Tone maps a patch of pixels to 8 bits for a screen: one word for each pixel.
-extern "C" __global__ void __launch_bounds__(DEVELOP_SIDE * DEVELOP_SIDE, 4)
+extern "C" __global__ void __launch_bounds__(SQUARE_SIDE * SQUARE_SIDE, 4)
 display(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
         const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels, uint left,
         uint top) {

@@ -6,12 +6,12 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
-
-MAX_TAPS = 64  # As in shaders/cpu/develop.h.
+from gpu_ifs.layouts import declarations
+from gpu_ifs.shader_files import CPU_SOURCE
 
 
 def _cubic(b: float, c: float) -> Callable[[Floats], Floats]:
-    """Mitchell and Netravali's family."""
+    """Return a filter of Mitchell and Netravali's family."""
     near = [12 - 9 * b - 6 * c, -18 + 12 * b + 6 * c, 0, 6 - 2 * b]
     far = [-b - 6 * c, 6 * b + 30 * c, -12 * b - 48 * c, 8 * b + 24 * c]
     return lambda t: np.where(t < 1, np.polyval(near, t), np.polyval(far, t) * (t < 2)) / 6
@@ -26,12 +26,12 @@ def _windowed(*terms: float) -> Callable[[Floats], Floats]:
 
 
 def _lanczos(lobes: int) -> Callable[[Floats], Floats]:
-    """flam3 applies the window twice."""
+    """Return a Lanczos filter with its window applied twice, as flam3 has it."""
     return lambda t: np.sinc(t) * np.sinc(t / lobes) ** 2 * (t < lobes)
 
 
-# Each one's support, and its value at a distance. flam3 has the last seven names crossed, and gives
-# each another's shape: these are the shapes that it draws.
+# Each filter's support, and its value at a distance. flam3 mixes up the last seven names, so each
+# of them has the shape that flam3 really draws, which the comment names.
 _SHAPES: dict[str, tuple[float, Callable[[Floats], Floats]]] = {
     "gaussian": (1.5, lambda t: np.exp(-2 * t * t)),
     "hermite": (1, _cubic(0, 0)),
@@ -51,15 +51,15 @@ _SHAPES: dict[str, tuple[float, Callable[[Floats], Floats]]] = {
 
 
 def flam3_taps(shape: str, radius: float, supersample: int) -> Floats:
-    """One for each cell of a pixel, and as many more on either side."""
+    """Return a weight for each cell of a pixel, and for as many more on either side as it needs."""
     support, value_at = _SHAPES[shape]
     width = 2 * support * supersample * radius
     count = int(width) + 1
     count += (count - supersample) % 2
-    if count > MAX_TAPS:
+    if count > (most := declarations(CPU_SOURCE).constant("MAX_TAPS")):
         raise InputError(
             f"a {shape} filter of {radius:g} at supersample {supersample} spans {count} cells, "
-            f"past the limit of {MAX_TAPS}; use less supersampling"
+            f"past the limit of {most}; use less supersampling"
         )
     distances = abs(np.arange(count) - (count - 1) / 2)
     weights = value_at(distances / (supersample * radius)) if width > 1 else np.ones(count)

@@ -1,0 +1,83 @@
+"""The threads that run the CPU library, and what a kernel on them must offer."""
+
+import ctypes
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, Protocol
+
+import numpy as np
+
+from gpu_ifs.backends.base import FilmSpec, Histogram, Key
+from gpu_ifs.backends.cpu.library import LANES, aligned_zeros
+from gpu_ifs.backends.records import WorkItems
+
+# The sizes of each thread's two kinds of tile: 32-bit counters, and packed 64-bit cells.
+COUNTER_CELLS = 2**19
+TILE_CELLS = 2**17
+
+Task = Callable[[Any, int], None]  # It takes a WorkQueue struct and the number of its thread.
+
+
+class Cores:
+    """A pool of threads, each with its own tiles, and the library that they call."""
+
+    def __init__(self, library: ctypes.CDLL, count: int) -> None:
+        self.library, self.count = library, count
+        # Every work item leaves its tile zeroed, so short passes do not fault pages in again.
+        self.tiles = [
+            (
+                aligned_zeros(COUNTER_CELLS + LANES, np.uint32),
+                aligned_zeros(TILE_CELLS + LANES, np.uint64),
+            )
+            for _ in range(count)
+        ]
+        self._pool = ThreadPoolExecutor(count, "gpu-ifs")
+
+    def for_each(self, work: Callable[[Any], object], values: Iterable[Any]) -> None:
+        """Call `work` on each value, in parallel, and wait."""
+        list(self._pool.map(work, values))
+
+    def run(
+        self,
+        queue: Any,
+        work: Callable[[Any, int], Any],
+        numbers: Iterable[int],
+        poll: Callable[[float], None],
+        seconds: float,
+    ) -> list[Any]:
+        """Return `work(queue, number)` for each number, computed in parallel.
+
+        `poll` is told the share of the calls that are done, every so many seconds and at the end.
+        If it raises, the queue is stopped. Each thread holds on to the queue, and so to the arrays
+        that it points into, which keeps even a second Ctrl-C from freeing them too soon.
+        """
+        running: list[Future[Any]] = []
+        try:
+            for number in numbers:
+                running.append(self._pool.submit(work, queue, number))
+            left = len(running)
+            while left:
+                left = len(wait(running, timeout=seconds).not_done)
+                poll(1 - left / len(running))
+        finally:
+            queue.stop = 1
+            wait(running)
+        return [future.result() for future in running]
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+
+class Kernel(Protocol):
+    """Plots one kind of tables."""
+
+    def __init__(self, cores: Cores, spec: FilmSpec) -> None: ...
+
+    def advance(self, key: Key, steps: int) -> None:
+        """Move the pool's walkers on, if there is a pool."""
+
+    def task(self, items: WorkItems) -> Task:
+        """Return what each thread runs to plot these items."""
+
+    def flush(self, histogram: Histogram) -> None:
+        """Add to the histogram any samples that the threads still hold."""

@@ -1,0 +1,131 @@
+"""The CPU's kernel for flames. shaders/cpu/flame/walk.h does the walking."""
+
+import math
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from gpu_ifs.arrays import Floats, Words
+from gpu_ifs.backends import records
+from gpu_ifs.backends.base import FilmSpec, Histogram, Key
+from gpu_ifs.backends.cpu import library
+from gpu_ifs.backends.cpu.cores import Cores, Task
+from gpu_ifs.backends.cpu.library import LANES, NATIVE, aligned_zeros
+from gpu_ifs.backends.records import FlameTables, WorkItems
+from gpu_ifs.model.tone import Palette
+from gpu_ifs.model.variations import Phase
+
+# Outside this range of probabilities, packets would add noise. They would take a rarer map too
+# seldom, and bunch together under a commoner one.
+_RAREST_IN_PACKETS, _COMMONEST_IN_PACKETS = 0.001, 0.9
+
+
+def planned_sheets(threads: int) -> int:
+    """Return how many sheets a region leaves room for. Spare memory may allow more."""
+    return min(threads, 8)
+
+
+class FlameKernel:
+    """Runs a flame's walkers. Each thread plots on a sheet of its own, if memory allows."""
+
+    def __init__(self, cores: Cores, spec: FilmSpec) -> None:
+        assert isinstance(spec.tables, FlameTables)
+        self._cores, self._spec = cores, spec
+        self._flame = _NativeFlame(spec.tables, spec.palette)
+        self._sheets: list[Histogram] = []
+        self._is_flushed = True
+        # A sheet is laid out in bands of upright strips.
+        strip, band = NATIVE.constant("STRIP_WIDTH"), NATIVE.constant("BAND_HEIGHT")
+        self._bands = math.ceil(spec.height / band)
+        self._sheet_cells = self._bands * band * math.ceil(spec.width / strip) * strip
+
+    def advance(self, key: Key, steps: int) -> None:
+        """Do nothing: each work item spawns its own walkers."""
+
+    def task(self, items: WorkItems) -> Task:
+        cores, sheets, walkers = self._cores, self._sheets, int(items["walkers"].max())
+        spare = self._spec.spare_bytes // (8 * self._sheet_cells)
+        while len(sheets) < min(cores.count, len(items), planned_sheets(cores.count) + spare):
+            sheets.append(aligned_zeros(self._sheet_cells + LANES, np.uint64))
+        self._is_flushed = False
+
+        def plot(queue: Any, thread: int) -> None:
+            sheet = sheets[thread] if thread < len(sheets) else None
+            memory = self._flame.queue_memory(walkers)
+            cores.library.plot_flame(queue, self._flame.inputs, memory, sheet)
+
+        return plot
+
+    def flush(self, histogram: Histogram) -> None:
+        if self._is_flushed:
+            return
+        cores, target = self._cores, library.histogram_record(histogram)
+
+        def flush_bands(thread: int) -> None:
+            for band, sheet in product(range(thread, self._bands, cores.count), self._sheets):
+                cores.library.flush_sheet(target, sheet, band)
+
+        cores.for_each(flush_bands, range(cores.count))
+        self._is_flushed = True
+
+
+def trace(tables: FlameTables, item: WorkItems) -> Floats:
+    """Return the points that one work item would plot, in rows x, y and colour, with y down.
+
+    The baseline build traces them, so a frame that is fitted to them is the same on any machine.
+    """
+    flame = _NativeFlame(tables, Palette(((0, 0, 0),)))
+    memory = flame.queue_memory(item["walkers"].item())
+    points = np.empty((item["samples"].item(), 3), np.float32)
+    baseline = library.load_library("baseline")
+    count = baseline.trace_flame(records.item_words(item), flame.inputs, memory, points)
+    return np.asarray(points[:count].T.astype(np.float64))
+
+
+class _NativeFlame:
+    """A flame as the library reads it."""
+
+    def __init__(self, tables: FlameTables, palette: Palette) -> None:
+        self._maps = len(tables.probabilities)
+        self._uses_packets = len(tables.choices) == 1 and all(
+            _RAREST_IN_PACKETS <= chance <= _COMMONEST_IN_PACKETS
+            for chance in filter(None, tables.probabilities)
+        )
+        colors = records.flame_palette_words(palette)
+        running = np.cumsum(np.array(tables.probabilities, float))
+        terms, term_starts = _terms(tables)
+        self.inputs = NATIVE.record(
+            "FlameInputs",
+            xforms=tables.xforms,
+            term_starts=term_starts,
+            terms=terms,
+            parameters=tables.parameters,
+            palette=NATIVE.record(
+                "Palette", colors=colors, size=len(colors) - 1, blends=palette.is_blended
+            ),
+            choices=library.alias_rows(tables.choices, tables.shift),
+            maps=self._maps,
+            has_final=tables.has_final,
+            cumulative_weights=np.rint(running / running[-1] * 2**32).astype(np.uint64),
+        )
+
+    def queue_memory(self, walkers: int) -> Any:
+        """Return one thread's memory for shaders/cpu/flame/queue_scheduler.h, if it needs any."""
+        if self._uses_packets:
+            return NATIVE.record("QueueMemory", records=None, ends=None)
+        ends = np.empty(2 * (self._maps + 1), np.uintp)
+        queues = aligned_zeros(16 * len(ends) * (walkers + 20), np.uint8)
+        return NATIVE.record("QueueMemory", records=queues, ends=ends)
+
+
+def _terms(tables: FlameTables) -> tuple[Words, Words]:
+    """Return a Term struct for each variation of each xform, and where each xform's terms start."""
+    described = [(spec.number, at, spec.phase is Phase.PRE) for spec, at in tables.variations]
+    numbers, columns, are_pre = np.array(described, np.intp).reshape(-1, 3).T
+    is_used = tables.parameters[:, columns] != 0
+    xform, variation = np.nonzero(is_used)
+    terms = np.zeros(len(xform), NATIVE.dtype("Term"))
+    terms["variation"], terms["is_pre"] = numbers[variation], are_pre[variation]
+    terms["offset"] = xform * tables.parameters.shape[1] + columns[variation]
+    return records.struct_words(terms), np.cumsum([0, *is_used.sum(axis=1)]).astype(np.uint32)

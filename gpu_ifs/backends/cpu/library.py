@@ -1,0 +1,124 @@
+"""Loads the build of shaders/cpu that suits this processor."""
+
+import ctypes
+import os
+import platform
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from gpu_ifs.arrays import Words
+from gpu_ifs.backends.base import UnavailableError
+from gpu_ifs.errors import InputError, quoted
+from gpu_ifs.layouts import declarations
+from gpu_ifs.shader_files import CPU_SOURCE, source_hash
+
+INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
+
+NATIVE = declarations(CPU_SOURCE)
+LANES: int = NATIVE.constant("LANES")
+SHORTEST_ROW: int = NATIVE.constant("SHORTEST_ROW")
+
+_FOLDER = Path(__file__).parent.parent / "native"
+_REBUILD = "install gpu-ifs again, or in a clone run: python hatch_build.py"
+
+
+def usable_instruction_sets() -> tuple[str, ...]:
+    return INSTRUCTION_SETS[: load_library("baseline").instruction_level() + 1]
+
+
+def chosen_instruction_set() -> str:
+    """Return the widest that this processor runs, unless GPU_IFS_SIMD names another."""
+    usable = usable_instruction_sets()
+    wanted = os.environ.get("GPU_IFS_SIMD") or usable[-1]
+    if wanted not in usable:
+        raise InputError(
+            f"GPU_IFS_SIMD is {quoted(wanted)}, but this processor runs {', '.join(usable)}"
+        )
+    return wanted
+
+
+@cache
+def load_library(instruction_set: str) -> ctypes.CDLL:
+    """Return one build, with its functions typed as the source declares them.
+
+    ctypes releases the GIL during each call, so threads run in parallel.
+    """
+    path = _FOLDER / (instruction_set + (".dll" if os.name == "nt" else ".so"))
+    try:
+        library = ctypes.CDLL(str(path))
+    except OSError as error:
+        reason = f"its library does not load ({error})" if path.exists() else "it is not built"
+        raise UnavailableError("cpu", reason, _REBUILD, device_present=True) from error
+    if _hash_of(library) != source_hash(NATIVE.source):
+        reason = "its library was built from other source"
+        raise UnavailableError("cpu", reason, _REBUILD, device_present=True)
+    for name, (result, arguments) in NATIVE.exports().items():
+        function = getattr(library, name)
+        function.restype, function.argtypes = result, arguments
+    return library
+
+
+def _hash_of(library: ctypes.CDLL) -> int | None:
+    if not hasattr(library, "source_hash"):
+        return None
+    library.source_hash.restype = ctypes.c_uint64
+    return int(library.source_hash())
+
+
+def work_queue(histogram: NDArray[np.uint64], items: Words, row_locks: Words | None = None) -> Any:
+    """Return the WorkQueue struct that a kernel's threads share."""
+    return NATIVE.record(
+        "WorkQueue",
+        histogram=histogram_record(histogram, row_locks),
+        items=items,
+        item_count=len(items),
+        next_item=0,
+        stop=0,
+        samples_done=0,
+    )
+
+
+def histogram_record(histogram: NDArray[np.uint64], row_locks: Words | None = None) -> Any:
+    height, width, _ = histogram.shape
+    return NATIVE.record(
+        "Histogram", sums=histogram, row_locks=row_locks, width=width, height=height
+    )
+
+
+def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Return zeros that start on a cache line, so that no vector of them straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    room = np.zeros(size + 64, np.uint8)
+    return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
+
+
+def padded_rows(words: Words) -> Words:
+    """Return an aligned copy whose rows are long enough for whole vectors to be read."""
+    rows = aligned_zeros((*words.shape[:-1], max(words.shape[-1], SHORTEST_ROW)), np.uint32)
+    rows[..., : words.shape[-1]] = words
+    return rows
+
+
+def alias_rows(tables: Words, shift: int) -> Any:
+    """Return the TableRows struct of alias tables of shape (..., columns, 2)."""
+    rows = padded_rows(tables.swapaxes(-1, -2))
+    return NATIVE.record("TableRows", words=rows, length=rows.shape[-1], shift=shift)
+
+
+@cache
+def processor_name() -> str:
+    try:
+        with Path("/proc/cpuinfo").open() as lines:
+            name = next(line for line in lines if line.startswith("model name"))
+        return " ".join(name.partition(":")[2].split())
+    except (OSError, StopIteration):
+        return platform.processor() or platform.machine()
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
