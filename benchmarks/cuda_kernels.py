@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import gpu_ifs
 from gpu_ifs.backends.gpu import cuda, launches
-from gpu_ifs.plan.flame_tables import flame_tables
+from gpu_ifs.integrators.flame.tables import flame_tables
 from gpu_ifs.shader_files import device_source
 
 ARCHITECTURES = (86, 89, 120)

@@ -13,7 +13,7 @@ from pathlib import Path
 import gpu_ifs
 from gpu_ifs.backends.cpu.library import processor_name
 from gpu_ifs.formats.sources import read_entries
-from gpu_ifs.plan.survey import survey
+from gpu_ifs.integrators.affine.survey import survey_affine
 
 
 def point_of_attractor(system: gpu_ifs.System, rng: random.Random) -> tuple[Fraction, Fraction]:
@@ -46,7 +46,7 @@ def share_that_zooms(folder: Path, count: int) -> None:
     for path, entry in rng.sample(pool, len(pool)):
         try:
             scene = entry.build()
-            bounded = survey(scene.system).hull is not None
+            bounded = survey_affine(scene.system).is_bounded
         except gpu_ifs.InputError:
             continue
         center = point_of_attractor(scene.system, rng)

@@ -1,4 +1,13 @@
-"""A fast renderer for iterated function systems. docs/api.md describes all that is public."""
+"""A fast renderer for iterated function systems and fractal flames.
+
+    import gpu_ifs
+
+    scene = gpu_ifs.load("fern")  # A preset or a file. See `presets` and `entries`.
+    gpu_ifs.render(scene, size=(1280, 720)).save("fern.png")
+
+Make your own from AffineMaps and a System, or from Xforms and a Flame. A Renderer draws many
+pictures quickly. All that is public is in `__all__`; the modules inside the package are private.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -6,7 +15,7 @@ from typing import TYPE_CHECKING
 from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError
 
 if TYPE_CHECKING:
-    from gpu_ifs.formats.sources import load
+    from gpu_ifs.formats.sources import entries, load, presets
     from gpu_ifs.geometry.addresses import address_of, orbit, point_at
     from gpu_ifs.geometry.dimension.api import dimension
     from gpu_ifs.geometry.distance import collage, hausdorff
@@ -17,10 +26,12 @@ if TYPE_CHECKING:
     from gpu_ifs.model.flame import Flame, Xform
     from gpu_ifs.model.scene import Scene
     from gpu_ifs.model.system import System
-    from gpu_ifs.rendering.api import render
+    from gpu_ifs.rendering.api import Renderer, render
     from gpu_ifs.rendering.escape import escape
     from gpu_ifs.rendering.picture import Picture
     from gpu_ifs.rendering.saving import save
+
+__version__ = "0.1.0"
 
 __all__ = [
     "AffineMap",
@@ -29,12 +40,14 @@ __all__ = [
     "InputError",
     "MachineError",
     "Picture",
+    "Renderer",
     "Scene",
     "System",
     "Xform",
     "address_of",
     "collage",
     "dimension",
+    "entries",
     "escape",
     "fit",
     "hausdorff",
@@ -42,6 +55,7 @@ __all__ = [
     "orbit",
     "point_at",
     "prefractal",
+    "presets",
     "render",
     "save",
     "separation",
@@ -52,12 +66,14 @@ _HOMES = {
     "AffineMap": "model.affine",
     "Flame": "model.flame",
     "Picture": "rendering.picture",
+    "Renderer": "rendering.api",
     "Scene": "model.scene",
     "System": "model.system",
     "Xform": "model.flame",
     "address_of": "geometry.addresses",
     "collage": "geometry.distance",
     "dimension": "geometry.dimension.api",
+    "entries": "formats.sources",
     "escape": "rendering.escape",
     "fit": "geometry.fit.api",
     "hausdorff": "geometry.distance",
@@ -65,6 +81,7 @@ _HOMES = {
     "orbit": "geometry.addresses",
     "point_at": "geometry.addresses",
     "prefractal": "geometry.prefractals",
+    "presets": "formats.sources",
     "render": "rendering.api",
     "save": "rendering.saving",
     "separation": "geometry.separation",

@@ -12,7 +12,7 @@ from gpu_ifs.backends.gpu.gl import open_context
 from gpu_ifs.backends.gpu.probe import has_nvidia_gpu
 from gpu_ifs.cli.main import run
 from gpu_ifs.rendering import devices
-from gpu_ifs.rendering.exposure import Exposure
+from gpu_ifs.rendering.region_render import RegionRender
 from support.cuda_host import stand_in
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -106,15 +106,15 @@ def flame_device(flame_backend):
 
 
 @pytest.fixture
-def developed(monkeypatch):
+def finished_regions(monkeypatch):
     """A list that gains a region whenever one is finished."""
-    regions, develop = [], Exposure.develop
+    regions, finish = [], RegionRender.finish
 
-    def counted(exposure, wanted):
-        regions.append(exposure._region)
-        return develop(exposure, wanted)
+    def counted(region_render, outputs):
+        regions.append(region_render.region)
+        return finish(region_render, outputs)
 
-    monkeypatch.setattr(Exposure, "develop", counted)
+    monkeypatch.setattr(RegionRender, "finish", counted)
     return regions
 
 

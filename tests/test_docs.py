@@ -1,15 +1,17 @@
 """The manual's examples run, and it lists all that is public."""
 
+import ast
 import inspect
 import re
 import shlex
+from functools import cached_property
+from importlib import metadata
 from itertools import chain
 
 import pytest
 
 import gpu_ifs
 from gpu_ifs.cli.main import gpu_ifs as commands
-from gpu_ifs.formats.sources import preset_names
 from gpu_ifs.viewer.state.controls import COMMANDS
 from support import ROOT
 
@@ -66,25 +68,82 @@ def test_the_example_flame_is_drawn(tmp_path):
     assert (picture.density > 0).mean() > 0.2
 
 
-def test_everything_public_is_listed():
-    api, manual = page("docs/api.md"), page("docs/commands.md")
-    for name in [*gpu_ifs.__all__, *list(inspect.signature(gpu_ifs.render).parameters)[1:]]:
-        assert f"`{name}" in api
-    for option in commands.get_command(None, "render").params[1:]:
-        assert any(spelling in manual for spelling in option.opts)
-    viewer = page("docs/viewer.md")
-    for option in commands.get_command(None, "view").params[1:]:
-        assert option.opts[0] in manual + viewer
-    assert all(
-        f"| {each.label} |" in viewer or each.label == "Shift" for each in chain(*COMMANDS.values())
+def in_code_spans(text):
+    """The whole words that stand between backquotes, outside the examples."""
+    spans = re.findall(r"`([^`\n]+)`", re.sub(r"```.*?```", "", text, flags=re.DOTALL))
+    return set(re.findall(r"[\w-]+", " ".join(spans)))
+
+
+def public_parts():
+    """Each public function and class, and each method and property of those classes."""
+    for name in gpu_ifs.__all__:
+        yield name, (value := getattr(gpu_ifs, name))
+        is_class = inspect.isclass(value) and not issubclass(value, BaseException)
+        for member in vars(value) if is_class else ():
+            found = getattr(value, member, None)
+            is_code = callable(found) or isinstance(found, property | cached_property)
+            if is_code and not member.startswith("_"):
+                yield f"{name}.{member}", found
+
+
+PUBLIC = dict(public_parts())
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_explains_each_public_name_and_each_argument(name):
+    value = PUBLIC[name]
+    text = value.__doc__ or ""
+    assert re.match(r"[^\n]+\.(\n|$)", text), "it must begin with a sentence"
+    assert not text.startswith(f"{name}("), "that is the text that a dataclass makes up"
+    if callable(value) and name != "Picture" and not name.endswith(("Error", "Warning")):
+        for argument in set(inspect.signature(value).parameters) - {"self"}:
+            assert re.search(rf"^ +{argument}: \S|`{argument}`", text, re.MULTILINE), argument
+
+
+def test_the_api_page_lists_everything_public():
+    names = {name.rpartition(".")[2] for name in PUBLIC}
+    for each in (gpu_ifs.render, gpu_ifs.load, gpu_ifs.Renderer, gpu_ifs.Xform, gpu_ifs.System):
+        names.update(inspect.signature(each).parameters)
+    assert names - in_code_spans(page("docs/api.md")) == set()
+
+
+def test_the_version_is_the_installed_one(cli):
+    assert gpu_ifs.__version__ == metadata.version("gpu-ifs")
+    assert cli("--version")[1].split()[-1] == gpu_ifs.__version__
+
+
+@pytest.mark.parametrize("name", commands.list_commands(None))
+def test_the_manual_lists_each_command_and_each_of_its_options(name):
+    pages = [page(f"docs/{each}.md") for each in ("commands", "geometry", "viewer")]
+    text = "\n".join(pages)
+    listed = in_code_spans(text) | set(re.findall(r"(?<= )--[\w-]+", text))
+    options = [
+        each.opts for each in commands.get_command(None, name).params if each.opts[0][0] == "-"
+    ]
+    assert name in listed
+    assert [spellings for spellings in options if not listed.intersection(spellings)] == []
+
+
+def test_the_manual_lists_each_key_and_each_preset():
+    labels = {each.label for each in chain(*COMMANDS.values())} - {"Shift"}
+    assert {label for label in labels if f"| {label} |" not in page("docs/viewer.md")} == set()
+    assert set(gpu_ifs.presets()) <= in_code_spans(page("docs/commands.md"))
+    assert (
+        sorted(re.findall(r"\(gallery/(.+?)\.jpg\)", page("docs/gallery.md"))) == gpu_ifs.presets()
     )
-    for name in preset_names():
-        assert f"`{name}`" in manual
-        assert f"(gallery/{name}.jpg)" in page("docs/gallery.md")
+
+
+def test_every_class_says_what_it_is():
+    modules = (ast.parse(page(path)) for path in (ROOT / "gpu_ifs").rglob("*.py"))
+    classes = [
+        node for tree in modules for node in ast.walk(tree) if isinstance(node, ast.ClassDef)
+    ]
+    assert classes
+    assert [node.name for node in classes if not ast.get_docstring(node)] == []
 
 
 @pytest.mark.parametrize(
-    "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+    "path", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
 )
 def test_links_lead_somewhere(path):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page(path)):

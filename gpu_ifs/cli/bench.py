@@ -12,6 +12,8 @@ import click
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.backends.cpu.library import processor_name
 from gpu_ifs.backends.registry import BACKENDS
+from gpu_ifs.bench.plot import plot_results
+from gpu_ifs.bench.sweep import SIZES, Bench, Result
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, print_table
@@ -19,14 +21,11 @@ from gpu_ifs.errors import InputError, MachineError, printable
 from gpu_ifs.files import check_writable, whole_file
 from gpu_ifs.formats.sources import load
 from gpu_ifs.imaging.plots import check_plot
-from gpu_ifs.model.camera import DEFAULT_SIZE, picture_size
 from gpu_ifs.model.numbers import abbreviated
-from gpu_ifs.model.scene import Scene
-from gpu_ifs.rendering import bench_plot
-from gpu_ifs.rendering.bench import SIZES, Bench, Result
-from gpu_ifs.rendering.budget import budget
 from gpu_ifs.rendering.devices import checked_threads, open_backend
-from gpu_ifs.rendering.job import Request, checked_seed, checked_supersample, supersample_for
+from gpu_ifs.rendering.settings import (
+    render_settings,
+)
 
 _SECONDS = 2  # How long each back end's main render takes, unless an option sets a budget.
 
@@ -75,7 +74,7 @@ def bench_command(
     plot: str | None,
     output: str | None,
     as_json: bool,
-    **options: str | None,
+    **options: Any,
 ) -> None:
     """Check and time every back end that works here.
 
@@ -88,7 +87,9 @@ def bench_command(
     scene = load(source, entry, ignore_unsupported=ignore_unsupported)
     _check_outputs(source, plot, output)
     sweep = all(options[name] is None for name in ("spp", "samples", "time"))
-    bench = Bench(_request(scene, options | {"time": str(_SECONDS)} if sweep else options))
+    if sweep:
+        options["time"] = _SECONDS
+    bench = Bench(render_settings(scene, **options))
     sizes = () if options["size"] else SIZES
 
     measured: Measured = {}
@@ -115,7 +116,7 @@ def bench_command(
             stream.write(json.dumps(facts, indent=2).encode() + b"\n")
     if plot:
         labelled = {f"{name}: {device}": found for (name, device), found in measured.items()}
-        bench_plot.plot(f"{scene.name}, in colour, on {_host()}", labelled, plot)
+        plot_results(f"{scene.name}, in colour, on {_host()}", labelled, plot)
     for (name, _), results in measured.items():
         if fault := next((each.fault for each in results if each.fault), None):
             raise MachineError(f"the {name} back end drew a wrong picture: {fault}")
@@ -131,17 +132,6 @@ def _check_outputs(source: str, plot: str | None, output: str | None) -> None:
                 f"cannot write {output}: -o needs a .json file; for a picture, use --plot"
             )
         check_writable(output)
-
-
-def _request(scene: Scene, options: dict[str, str | None]) -> Request:
-    size = scene.size or DEFAULT_SIZE if options["size"] is None else picture_size(options["size"])
-    return Request(
-        scene,
-        size,
-        budget(size, options["spp"], options["samples"], options["time"]),
-        supersample_for(scene, checked_supersample(options["supersample"])),
-        checked_seed(options["seed"]),
-    )
 
 
 def _host() -> str:

@@ -12,6 +12,9 @@ from gpu_ifs.cli.help import command
 from gpu_ifs.cli.output import moran_rows, print_json, print_table
 from gpu_ifs.errors import InputError, located, printable
 from gpu_ifs.formats.sources import load
+from gpu_ifs.integrators.affine.survey import bare_maps
+from gpu_ifs.integrators.registry import survey_of
+from gpu_ifs.integrators.survey import Survey
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.flame import Flame, Xform, final_of, xaos_row, xform_summary, xforms_of
@@ -19,9 +22,6 @@ from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, full_maps, is_affine
 from gpu_ifs.model.variations import spelled_out
-from gpu_ifs.plan.bounds import bounds
-from gpu_ifs.plan.survey import Survey, bare_maps
-from gpu_ifs.rendering.scouting import scout
 
 Map = AffineMap | AffineMap3D
 
@@ -58,7 +58,7 @@ def _system_facts(scene: Scene) -> dict[str, Any]:
 
     system = scene.system
     with located(scene.origin):
-        surveyed = _survey(system)
+        survey = _survey(system)
     rows = zip(xforms_of(system), full_maps(system), system.probabilities, strict=True)
     maps = [
         _map_facts(system, xform, affine) | {"probability": float(probability)}
@@ -70,11 +70,11 @@ def _system_facts(scene: Scene) -> dict[str, Any]:
         "maps": maps,
         **({"final": _map_facts(system, final, final.affine)} if final else {}),
         "contractivity": system.contractivity if is_affine(system) else None,
-        "bounds": _floats(bounds(surveyed)),
-        "bounded": surveyed.outline is not None,
+        "bounds": _floats(survey.bounds()),
+        "bounded": survey.is_bounded,
         "similarity_dimension": system.similarity_dimension,
         "pieces": separation(system) if is_affine(system) else None,
-        "warm_up": surveyed.warm_up,
+        "warm_up": survey.warm_up,
     }
 
 
@@ -82,8 +82,8 @@ def _survey(system: System) -> Survey:
     """Survey the system. An affine flame is tried as plain maps first, which gives exact bounds."""
     if isinstance(system, Flame) and is_affine(system):
         with suppress(InputError):
-            return scout(bare_maps(system))
-    return scout(system)
+            return survey_of(bare_maps(system))
+    return survey_of(system)
 
 
 def _map_facts(system: System, xform: Xform, affine: Map) -> dict[str, Any]:

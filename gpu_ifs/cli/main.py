@@ -11,6 +11,7 @@ from typing import NoReturn, cast
 
 import click
 
+from gpu_ifs import __version__
 from gpu_ifs.cli.help import write_examples, write_sections
 from gpu_ifs.cli.output import say
 from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError, quoted, suggestion
@@ -73,7 +74,7 @@ class _LazyGroup(click.Group):
     cls=_LazyGroup,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(package_name="gpu-ifs", prog_name="gpu-ifs")
+@click.version_option(__version__, prog_name="gpu-ifs")
 def gpu_ifs() -> None:
     """Render iterated function systems and fractal flames, on a GPU or the CPU."""
 

@@ -12,17 +12,17 @@ from gpu_ifs.errors import printable
 from gpu_ifs.file_names import safe_stem
 from gpu_ifs.formats.sources import load
 from gpu_ifs.model.numbers import abbreviated
-from gpu_ifs.rendering.api import Means, carry_out
-from gpu_ifs.rendering.budget import DEFAULT_SPP
-from gpu_ifs.rendering.commission import commission
+from gpu_ifs.rendering.context import RenderContext
 from gpu_ifs.rendering.devices import checked_threads
-from gpu_ifs.rendering.memory import Allowance, memory_limit
+from gpu_ifs.rendering.memory import MemoryLimit, checked_memory
+from gpu_ifs.rendering.settings import DEFAULT_SPP, render_settings
+from gpu_ifs.rendering.still import run
 
 # Flame editors save the low quality of their own preview. A file with less than this gets a hint.
 _PREVIEW_SPP = 20
 
 
-# Values stay text here. `commission` reads and checks them, for this command and for Python alike.
+# Values stay text here. `render_settings` checks them, for this command and for Python alike.
 @command(
     "render",
     examples="""
@@ -100,14 +100,21 @@ def render_command(
     output = output or _default_output(source, entry)
     take = options.pop
     # On the command line the limit covers the whole process, including what it already holds.
-    memory = Allowance(None if (limit := take("memory")) is None else memory_limit(limit))
-    device = take("backend"), checked_threads(take("threads"))
-    means = Means(output, memory, take("checkpoint"), take("scheduler"), *device, not quiet)
+    limit = take("memory")
+    context = RenderContext(
+        memory=MemoryLimit(None if limit is None else checked_memory(limit)),
+        backend=take("backend"),
+        threads=checked_threads(take("threads")),
+        scheduler=take("scheduler"),
+        output=output,
+        checkpoint=take("checkpoint"),
+        progress=not quiet,
+    )
     try:
-        picture = carry_out(commission(scene, **options), means)
+        picture = run(render_settings(scene, **options), context)
     except KeyboardInterrupt:
-        if means.checkpoint is not None and Path(means.checkpoint).exists():
-            say(f"the same command will resume from {means.checkpoint}")
+        if context.checkpoint is not None and Path(context.checkpoint).exists():
+            say(f"the same command will resume from {context.checkpoint}")
         raise
 
     facts = render_facts(picture)

@@ -9,10 +9,14 @@ from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, say
 from gpu_ifs.model.camera import DEFAULT_SIZE, picture_size
 from gpu_ifs.model.numbers import abbreviated, whole
-from gpu_ifs.rendering.budget import LIVE_SPP, MOST_SAMPLES
-from gpu_ifs.rendering.commission import adjusted_scene
 from gpu_ifs.rendering.devices import checked_backend, checked_threads
-from gpu_ifs.rendering.job import checked_seed, checked_supersample
+from gpu_ifs.rendering.settings import (
+    LIVE_SPP,
+    MAX_SAMPLES,
+    adjusted_scene,
+    checked_seed,
+    checked_supersample,
+)
 
 
 @command(
@@ -75,7 +79,7 @@ def view_command(
     size = None if (text := take("size")) is None else picture_size(text)
     budget = take("spp"), take("samples"), take("time")
     if frame_count and budget == (None, None, None):
-        budget = None, MOST_SAMPLES, None
+        budget = None, MAX_SAMPLES, None
     quality = Quality(*budget, checked_supersample(take("supersample")), checked_seed(take("seed")))
     quality.budget(size or DEFAULT_SIZE)  # This refuses a bad budget before any window opens.
     renderer_options = RendererOptions(

@@ -22,13 +22,13 @@ from gpu_ifs.geometry.attractor import (
     matrices_of,
     stretches,
 )
+from gpu_ifs.integrators.affine.survey import bare_maps
+from gpu_ifs.integrators.registry import survey_of
+from gpu_ifs.integrators.words import choose
 from gpu_ifs.model.affine3d import AffineMap3D
 from gpu_ifs.model.numbers import Number, bounded, whole
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, full_maps
-from gpu_ifs.plan.space import solid
-from gpu_ifs.plan.survey import bare_maps, survey
-from gpu_ifs.plan.words import choose
 
 _ADDRESS_PATTERN = re.compile(r"([\d\s.,]*)(?:\(([\d\s.,]+)\))?")
 MAX_ADDRESS_LENGTH = 1000
@@ -184,10 +184,7 @@ def orbit(system: Scene | System, count: int, length: int = 8, *, seed: int = 0)
     given = affine_system(system, "an orbit")
     length = whole(length, "length", 1, MAX_ADDRESS_LENGTH)
     count = whole(count, "count", 1, min(_MAX_ORBIT_SYMBOLS // length, 10**7))
-    plain = bare_maps(given)
-    warm_up = max(
-        2 * (solid(plain) if isinstance(plain, System3D) else survey(plain)).warm_up, length
-    )
+    warm_up = max(2 * survey_of(bare_maps(given)).warm_up, length)
     rng = np.random.default_rng(whole(seed, "seed", 0, 2**64 - 1))
 
     # To vectorise the game, the orbit is cut into `side` runs of `side` steps. Composing each run's

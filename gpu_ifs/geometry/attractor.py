@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, located, warn
+from gpu_ifs.integrators.affine.survey import BoundedSurvey, bare_maps, survey_affine
+from gpu_ifs.integrators.affine.survey3d import attractor_3d
+from gpu_ifs.integrators.words import apply, word_of
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.scene import as_scene
 from gpu_ifs.model.system import System, System3D, is_affine, moran_root
-from gpu_ifs.plan.space import solid
-from gpu_ifs.plan.survey import bare_maps, survey
-from gpu_ifs.plan.words import apply, word_of
 
 # The hull is known only in some directions, and a corner may lie between two of them.
 _RADIUS_MARGIN = 1.02
@@ -187,10 +187,11 @@ def _attractor(system: System) -> Attractor | None:
     """Return the system's attractor, or None if no bound for it is found."""
     probabilities = np.array(system.probabilities, float)
     if isinstance(system, System3D):
-        corners = solid(system).corners
-    elif hull := (surveyed := survey(bare_maps(system))).hull:
-        corners = apply(word_of(surveyed.to_world), np.pad(hull.corners, [(0, 1), (0, 0)]))[:2]
-        place = surveyed.to_world
+        corners = attractor_3d(system).corners
+    elif isinstance(survey := survey_affine(bare_maps(system)), BoundedSurvey):
+        hull = survey.hull
+        corners = apply(word_of(survey.to_world), np.pad(hull.corners, [(0, 1), (0, 0)]))[:2]
+        place = survey.to_world
         size = (np.ptp(hull.corners, axis=1) * np.array([place.a, place.d], float)).max()
         if np.ptp(hull.corners, axis=1).any() and size < max(
             _MIN_RELATIVE_SIZE * abs(corners).max(), 1e-100

@@ -15,6 +15,7 @@ Box = tuple[Fraction, Fraction, Fraction, Fraction]  # xmin, ymin, xmax, ymax
 DEFAULT_SIZE = (1920, 1080)
 MAX_SIDE = 500_000
 MAX_PIXELS = 2**32
+MAX_ZOOM_DIGITS = 2000
 DEFAULT_SUPERSAMPLE, MAX_SUPERSAMPLE = 2, 8
 
 _HALF = Fraction(1, 2)
@@ -85,6 +86,12 @@ def fitted_frame(camera: Camera, size: Size, box: Box) -> Frame:
     # A single point has no size to fit.
     span = camera.span or _ROOM * max(top - bottom, (right - left) / aspect) or Fraction(1)
     return Frame(center, span / camera.zoom, aspect, camera.rotate)
+
+
+def check_zoom(view: AffineMap) -> None:
+    """Raise InputError if a map onto the frame magnifies more than can be rendered."""
+    if max(map(abs, view.coefficients)) > 10**MAX_ZOOM_DIGITS:
+        raise InputError(f"the zoom is past the limit of 1e{MAX_ZOOM_DIGITS}")
 
 
 def picture_size(value: object) -> Size:

@@ -51,7 +51,10 @@ class System:
     ) -> None:
         maps = tuple(islice(maps, MAX_MAPS + 1))
         if not all(isinstance(each, AffineMap) for each in maps):
-            raise InputError("maps must be AffineMaps; System.from_table takes rows of numbers")
+            raise InputError(
+                "maps must be AffineMaps; System.from_table takes rows of numbers, "
+                "and Flame takes Xforms"
+            )
         maps = checked_maps(maps)
         self._set(maps, checked_weights(maps, probabilities), *_colors(maps, colors, color_speeds))
 

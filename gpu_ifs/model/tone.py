@@ -74,13 +74,6 @@ class Flam3Look:
     estimator_minimum: float = 0.0
     estimator_curve: float = 0.4
 
-    def for_pixels_of(self, side: int) -> "Flam3Look":
-        """Return the settings that give the same blur on pixels that are `side` times as wide."""
-        radius, minimum = self.estimator_radius / side, self.estimator_minimum / side
-        return replace(
-            self, filter=self.filter / side, estimator_radius=radius, estimator_minimum=minimum
-        )
-
 
 @dataclass(frozen=True)
 class Tone:
@@ -99,6 +92,15 @@ class Tone:
         """Whether the background is light."""
         red, green, blue = self.background
         return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 140
+
+    def for_pixels_of(self, side: int) -> "Tone":
+        """Return the tone that gives the same blur on pixels that are `side` times as wide."""
+        if not (look := self.flam3):
+            return self
+        widths = ("filter", "estimator_radius", "estimator_minimum")
+        return replace(
+            self, flam3=replace(look, **{key: getattr(look, key) / side for key in widths})
+        )
 
     def colors(self) -> Palette:
         """Return the palette to plot with: on a light background, its inks if it has any."""

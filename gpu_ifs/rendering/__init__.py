@@ -1,1 +1,1 @@
-"""The drivers that join a plan, a back end and a picture."""
+"""The drivers, which take a scene through an integrator and a film to a picture."""

@@ -1,43 +1,23 @@
-"""`render`, and the one path that every finished picture of a scene takes."""
+"""`render` and `Renderer`: the Python forms of `gpu-ifs render`."""
 
-import os
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, cast
+import threading
+from collections.abc import Sequence
+from typing import Any, Self
 
-from gpu_ifs.errors import InputError
+from gpu_ifs.errors import InputError, suggestion
 from gpu_ifs.files import StrPath
-from gpu_ifs.imaging.writers import check_output
 from gpu_ifs.model.numbers import Number
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
-from gpu_ifs.rendering.advice import warn_if_thin
-from gpu_ifs.rendering.commission import Commission, commission
-from gpu_ifs.rendering.devices import checked_backend, checked_threads, open_backend
-from gpu_ifs.rendering.memory import Allowance, memory_limit, resident_bytes
+from gpu_ifs.rendering.context import RenderContext
+from gpu_ifs.rendering.devices import checked_threads, open_backend
+from gpu_ifs.rendering.executor import LocalExecutor
+from gpu_ifs.rendering.memory import MemoryLimit, checked_memory, resident_bytes
 from gpu_ifs.rendering.picture import Picture
-from gpu_ifs.rendering.progress import Progress
-from gpu_ifs.rendering.still import Delivery, render_still, wanted_for
-from gpu_ifs.rendering.workers import ThisMachine, Workers
-
-if TYPE_CHECKING:
-    from gpu_ifs.rendering.deterministic import Deterministic
+from gpu_ifs.rendering.settings import render_settings
+from gpu_ifs.rendering.still import run
 
 ColorLike = str | Sequence[int]
-
-
-@dataclass(frozen=True)
-class Means:
-    """Where a picture is made and where it goes, with what memory."""
-
-    output: StrPath | None = None
-    memory: Allowance = field(default_factory=Allowance)
-    checkpoint: StrPath | None = None
-    scheduler: str | None = None
-    backend: str = "auto"
-    threads: int | None = None
-    progress: bool = False
 
 
 def render(
@@ -74,94 +54,149 @@ def render(
     seed: int | None = None,
     progress: bool = False,
 ) -> Picture:
-    """Renders a scene. The arguments are the options of `gpu-ifs render`.
+    """Render a scene, and return its Picture. For many pictures, a Renderer is quicker.
 
-    One that is None takes the scene's own value, or else the default. `progress` shows a bar on
-    standard error during long work. With `output`, the picture streams to that file, and is not
-    kept in memory.
+    A keyword that is None takes the scene's own value, or else the default. A number may be an int,
+    a float, a Fraction, a Decimal or text such as "1/3".
+
+    Args:
+        scene: A Scene, a System or a Flame.
+        size: The width and height in pixels, as a pair or as "WxH". The default is 1920x1080.
+        spp: Samples for each pixel; by default 200. Give only one of spp, samples and time.
+        samples: Samples in all.
+        time: Seconds to sample for.
+        center: The point (x, y) at the middle of the picture, with y up. By default the picture is
+            fitted to the attractor.
+        span: The height of the view, in the system's units.
+        zoom: How much to magnify about the centre.
+        rotate: Degrees to turn the picture anticlockwise.
+        yaw: Degrees to walk to the right around a 3D system.
+        pitch: Degrees to rise above a 3D system.
+        method: "chaos" plays the chaos game. "deterministic" has no noise, needs a bounded 2D
+            affine system, and always runs on the CPU.
+        color_by_address: Colour each point by this many symbols of its address. 1 gives each map
+            its own colour.
+        palette: A name such as "ember" or "viridis", or a list of colours.
+        gamma: A higher value lifts the faint parts. The default is 2.2.
+        brightness: A higher value is brighter. The default is 1; flames have about 4.
+        vibrancy: From 0, which is pale, to 1, which is full colour and the default.
+        background: A colour's name, "#rrggbb", or three levels from 0 to 255. The default is black.
+        transparent: Whether to leave the background clear.
+        supersample: Histogram cells along a pixel's side, from 1 to 8. The default is 2.
+        bits: The depth of each channel of the pixels, 8 or 16.
+        dpi: Pixels for each inch, which the file records. With print_size, the default is 300.
+        print_size: The size on paper, such as "A2", "A2-landscape", "24x36in" or "50x70cm".
+        output: A .png, .tif, .jpg, .exr or .npy file to stream the picture to. The Picture then has
+            no pixels or density.
+        memory: The most memory that the render may add to the process: bytes, or text such as "4G".
+            A picture that is kept does not count.
+        checkpoint: A file to save progress in. The same call resumes from it.
+        scheduler: The address of a Dask cluster to render on.
+        backend: "auto", "cuda", "gl", "cpu" or "numpy". "auto" takes the first that works.
+        threads: The number of threads of the cpu back end. The default is one for each core.
+        seed: A whole number; by default 0. One seed on one back end always gives one picture.
+        progress: Whether to show a bar on standard error during long work.
+
+    Raises:
+        InputError: The scene, a keyword or the output cannot be used.
+        MachineError: The device, the disk or the memory failed.
     """
-    # What the caller holds already is not counted.
-    allowance = Allowance() if memory is None else Allowance(memory_limit(memory), resident_bytes())
-    wanted = commission(
-        as_scene(scene),
-        size=size,
-        spp=spp,
-        samples=samples,
-        time=time,
-        center=center,
-        span=span,
-        zoom=zoom,
-        rotate=rotate,
-        yaw=yaw,
-        pitch=pitch,
-        method=method,
-        color_by_address=color_by_address,
-        palette=palette,
-        gamma=gamma,
-        brightness=brightness,
-        vibrancy=vibrancy,
-        background=background,
-        transparent=transparent,
-        supersample=supersample,
-        bits=bits,
-        dpi=dpi,
-        print_size=print_size,
-        seed=seed,
-    )
-    threads = checked_threads(threads)
-    means = Means(output, allowance, checkpoint, scheduler, backend, threads, progress)
-    return carry_out(wanted, means)
+    return _render(None, **locals())
 
 
-def carry_out(
-    wanted: Commission, means: Means, show: Callable[[float], None] | None = None
+class Renderer:
+    """An open device that renders many pictures. It keeps its kernels and buffers between them.
+
+    Use it in a `with` block, or call `close`:
+
+        with gpu_ifs.Renderer() as renderer:
+            pictures = [renderer.render(scene, size=(256, 256), spp=20) for scene in scenes]
+
+    Its pictures are the same as `render`'s. If threads share it, they take turns.
+
+    Args:
+        backend: "auto", "cuda", "gl", "cpu" or "numpy". "auto" takes the first that works.
+        threads: The number of threads of the cpu back end. The default is one for each core.
+
+    Raises:
+        MachineError: The back end does not work on this machine.
+    """
+
+    def __init__(self, backend: str = "auto", *, threads: int | None = None) -> None:
+        self._device_options: dict[str, Any] = {"backend": backend, "threads": threads}
+        opened = open_backend(backend, checked_threads(threads))
+        self._executor = LocalExecutor(opened, keeps_film=True)
+        self._lock, self._is_open = threading.Lock(), True
+
+    @property
+    def backend(self) -> str:
+        """The back end in use: "cuda", "gl", "cpu" or "numpy"."""
+        return self._executor.name
+
+    @property
+    def device(self) -> str:
+        """The name of the hardware in use."""
+        return self._executor.device
+
+    def render(self, scene: Scene | System, **options: Any) -> Picture:
+        """Render a scene, and return its Picture.
+
+        Args:
+            scene: A Scene, a System or a Flame.
+            options: Any keywords of `gpu_ifs.render`, such as size, spp, seed or output, except for
+                backend and threads.
+        """
+        known = render.__kwdefaults__ or {}
+        for name in options:
+            if name in self._device_options:
+                raise TypeError(f"give {name} to Renderer(), not to its render method")
+            if name not in known:
+                raise TypeError(f"render has no keyword {name!r}{suggestion(name, known)}")
+        with self._lock:
+            if not self._is_open:
+                raise InputError("this Renderer is closed; make a new one")
+            return _render(self._executor, scene, **known | options | self._device_options)
+
+    def close(self) -> None:
+        """Free the device's memory and threads. Pictures that were rendered stay valid."""
+        with self._lock:
+            was_open, self._is_open = self._is_open, False
+            if was_open:
+                self._executor.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def _render(
+    local: LocalExecutor | None,
+    scene: Scene | System,
+    *,
+    backend: str,
+    threads: object,
+    scheduler: str | None,
+    memory: object,
+    output: StrPath | None,
+    checkpoint: StrPath | None,
+    progress: object,
+    **options: Any,
 ) -> Picture:
-    """For `render`, the command and the viewer alike. `show` hears of progress in a bar's place."""
-    _check_means(wanted, means)
-    with ExitStack() as stack:
-        workers = stack.enter_context(closing(_workers(wanted, means)))
-        saved = None
-        if means.checkpoint is not None:
-            from gpu_ifs.rendering.checkpoint import Checkpoint
-
-            parts = wanted_for(means.output)
-            saved = Checkpoint(means.checkpoint, wanted.request, parts, workers.name)
-            stack.callback(saved.close)
-        show = show or stack.enter_context(closing(Progress(means.progress))).show
-        delivery = Delivery(wanted.details, means.output, means.memory, saved, show)
-        picture = render_still(wanted.request, workers, delivery)
-        if saved:
-            saved.remove()
-    if wanted.is_deterministic:
-        pieces = cast("Deterministic", workers).pieces
-        picture = replace(picture, samples=pieces, plotted=pieces)
-    warn_if_thin(picture, wanted.settled_scene)
-    return picture
-
-
-def _check_means(wanted: Commission, means: Means) -> None:
-    output, checkpoint = means.output, means.checkpoint
-    is_timed = wanted.request.budget.seconds is not None
-    is_portable = checkpoint is not None or means.scheduler is not None
-    if is_timed and is_portable:
-        raise InputError("a checkpoint or a cluster needs a budget of spp or samples, not of time")
-    if wanted.is_deterministic and (is_timed or is_portable):
-        raise InputError("the deterministic method takes no time, checkpoint or scheduler")
-    details = wanted.details  # A system with no attractor is refused before any device is opened.
-    if output is not None:
-        check_output(output, details)
-        if checkpoint is not None and os.path.realpath(checkpoint) == os.path.realpath(output):
-            raise InputError("the checkpoint and the output must be different files")
-
-
-def _workers(wanted: Commission, means: Means) -> Workers:
-    if wanted.is_deterministic:
-        from gpu_ifs.rendering.deterministic import Deterministic
-
-        checked_backend(means.backend)
-        return Deterministic(means.threads)
-    if means.scheduler is None:
-        return ThisMachine(open_backend(means.backend, means.threads))
-    from gpu_ifs.rendering.cluster import Cluster
-
-    return Cluster(means.scheduler, means.backend, means.threads)
+    """Sort `render`'s keywords into settings and a context, and run them."""
+    # The memory that the caller holds already does not count.
+    limit = (
+        MemoryLimit() if memory is None else MemoryLimit(checked_memory(memory), resident_bytes())
+    )
+    settings = render_settings(as_scene(scene), **options)
+    context = RenderContext(
+        backend=backend,
+        threads=checked_threads(threads),
+        scheduler=scheduler,
+        memory=limit,
+        output=output,
+        checkpoint=checkpoint,
+        progress=bool(progress),
+    )
+    return run(settings, context, local)

@@ -23,6 +23,7 @@ def checked_threads(value: object) -> int | None:
 
 
 def open_backend(name: str, threads: int | None = None) -> Backend:
+    """Open a back end by name, or for "auto" the first that works."""
     if name == "auto":
         return _first_that_works(threads)
     return _proved(BACKENDS[checked_backend(name)].open(threads))
@@ -55,6 +56,7 @@ def _candidate(name: str, threads: int | None) -> Backend:
 
 
 def _proved(backend: Backend) -> Backend:
+    """Return the back end if it passes the self-test, which each device takes once in a process."""
     if (backend.name, backend.device) in _proven:
         return backend
     try:

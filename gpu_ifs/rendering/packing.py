@@ -15,12 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError
+from gpu_ifs.rendering.region_render import FinishedRegion
 
 Arrays = dict[str, NDArray[Any]]
 
 _DTYPES = ("<u2", "<u4", "<u8", "<f8")
 _MOST_INFLATION = 1032  # Deflate can do no better.
-_PIECE = 2**12
+_CHUNK = 2**12
 _MISREADINGS = (
     ArithmeticError,
     AttributeError,
@@ -33,6 +34,7 @@ _MISREADINGS = (
 
 
 def pack(facts: dict[str, Any], **arrays: NDArray[Any] | None) -> list[bytes]:
+    """Return a message, in parts, of JSON facts and of the arrays that are not None."""
     listed, bodies = {}, []
     for name, array in arrays.items():
         if array is None:
@@ -48,6 +50,7 @@ def pack(facts: dict[str, Any], **arrays: NDArray[Any] | None) -> list[bytes]:
 
 
 def facts_of(message: bytes) -> dict[str, Any]:
+    """Return a message's JSON, without unpacking its arrays."""
     with reading():
         return dict(json.loads(message[: message.index(b"\n")]))
 
@@ -62,13 +65,24 @@ def unpack(message: bytes) -> tuple[dict[str, Any], Arrays]:
     return facts, arrays
 
 
+def pack_region(finished: FinishedRegion, **facts: Any) -> list[bytes]:
+    """Return the message of a finished region. Stored checkpoints call its pixels "levels"."""
+    facts["plotted"] = finished.plotted
+    return pack(facts, levels=finished.pixels, density=finished.density)
+
+
+def unpack_region(message: bytes) -> FinishedRegion:
+    facts, arrays = unpack(message)
+    return FinishedRegion(arrays.get("levels"), arrays.get("density"), facts["plotted"])
+
+
 def damaged() -> InputError:
     return InputError("it is damaged")
 
 
 @contextmanager
 def reading() -> Iterator[None]:
-    """For a block that takes a message's facts to be those that `pack` was given."""
+    """Report any error of the block as damage. The block may then trust a message's facts."""
     try:
         yield
     except InputError:
@@ -82,14 +96,14 @@ def _array(body: memoryview, kind: str, shape: list[int]) -> NDArray[Any]:
     size = math.prod(map(operator.index, shape)) * dtype.itemsize
     if not 0 <= size <= _MOST_INFLATION * len(body):
         raise damaged()
-    # Piece by piece, so that a stream that is longer than it says cannot fill the memory.
+    # It is inflated in chunks, so that an overlong stream cannot fill the memory.
     inflater, data, filled = zlib.decompressobj(), np.empty(size, np.uint8), 0
-    for start in range(0, len(body), _PIECE):
-        piece = np.frombuffer(inflater.decompress(body[start : start + _PIECE]), np.uint8)
-        if filled + len(piece) > size:
+    for start in range(0, len(body), _CHUNK):
+        chunk = np.frombuffer(inflater.decompress(body[start : start + _CHUNK]), np.uint8)
+        if filled + len(chunk) > size:
             raise damaged()
-        data[filled : filled + len(piece)] = piece
-        filled += len(piece)
+        data[filled : filled + len(chunk)] = chunk
+        filled += len(chunk)
     if filled < size or not inflater.eof:
         raise damaged()
     array = data.view(dtype).reshape(shape)

@@ -17,43 +17,52 @@ from gpu_ifs.imaging.writers import check_output, holds_density, write_picture
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """What `render` returns. Row 0 of each array is the top of the picture."""
+    """A finished picture, as `render` and `escape` return it. In Jupyter, it shows itself.
+
+    Row 0 of each array is the top of the picture.
+
+    Attributes:
+        backend: The back end that rendered it: "cuda", "gl", "cpu" or "numpy".
+        device: The name of the hardware.
+        samples: The steps that walkers took, without their warm-up.
+        plotted: How many of those landed in the picture.
+        seconds: The time spent on planning, sampling and tone mapping. It leaves out the first look
+            at a system, compiling and saving.
+    """
 
     backend: str
     device: str
     samples: int
-    """Walker steps taken, warm-up not counted."""
     plotted: int
-    """The steps that landed in the frame."""
     seconds: float
-    """Planning, walking and tone mapping; not surveying the system, compiling or saving."""
-    _details: ImageSpec = field(repr=False)
+    _spec: ImageSpec = field(repr=False)
     _arrays: tuple[NDArray[np.uint16], NDArray[np.float64]] | None = field(repr=False)
 
     @property
     def size(self) -> tuple[int, int]:
-        return self._details.size
+        """The width and the height, in pixels."""
+        return self._spec.size
 
     @cached_property
     def pixels(self) -> NDArray[Any]:
-        """Shape (H, W, 4): sRGB and straight alpha, as uint8, or uint16 for `bits=16`."""
-        return at_depth(self._held()[0], self._details.bits)
+        """An array of shape (H, W, 4): sRGB and straight alpha. It is uint8, or uint16."""
+        return at_depth(self._held()[0], self._spec.bits)
 
     @property
     def density(self) -> NDArray[np.float64]:
-        """Shape (H, W): the share of the whole invariant measure in each pixel, unfiltered."""
+        """An array of shape (H, W): each pixel's share of the invariant measure, unfiltered."""
         return self._held()[1]
 
     def save(self, path: StrPath) -> None:
-        """Writes a .png, .tif, .jpg or .exr, or the density to a .npy."""
-        check_output(path, self._details)
-        write_picture(path, self._strips(self._held()[holds_density(path)]), self._details)
+        """Write the picture to `path`: a .png, .tif, .jpg or .exr, or its density to a .npy."""
+        check_output(path, self._spec)
+        write_picture(path, self._strips(self._held()[holds_density(path)]), self._spec)
 
     def _repr_png_(self) -> bytes | None:
         if self._arrays is None:
             return None
         stream = io.BytesIO()
-        write_png(stream, self._strips(self._arrays[0]), self._details)
+        write_png(stream, self._strips(self._arrays[0]), self._spec)
         return stream.getvalue()
 
     def _held(self) -> tuple[NDArray[np.uint16], NDArray[np.float64]]:
@@ -64,5 +73,5 @@ class Picture:
         return self._arrays
 
     def _strips(self, array: NDArray[Any]) -> Strips:
-        rows = self._details.strip_rows
+        rows = self._spec.strip_rows
         return (array[top : top + rows] for top in range(0, len(array), rows))

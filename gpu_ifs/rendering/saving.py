@@ -1,4 +1,4 @@
-"""`save`. It stands above the formats because a .flame file has no way to say "fit the frame"."""
+"""`save`. It needs the integrators, as a .flame file has no way to say "fit the frame"."""
 
 import math
 from dataclasses import replace
@@ -8,19 +8,21 @@ from gpu_ifs.errors import located
 from gpu_ifs.files import StrPath
 from gpu_ifs.formats.sources import is_flame_file, write_scene
 from gpu_ifs.imaging.tone_map import as_flam3
+from gpu_ifs.integrators.registry import integrator_for
 from gpu_ifs.model.camera import DEFAULT_SIZE, DEFAULT_SUPERSAMPLE
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.descent import descend
-from gpu_ifs.plan.effort import FULL
-from gpu_ifs.plan.frame import frame
-from gpu_ifs.plan.metering import log_typical_density
-from gpu_ifs.rendering.budget import DEFAULT_SPP
-from gpu_ifs.rendering.scouting import scout
+from gpu_ifs.rendering.settings import DEFAULT_SPP
 
 
 def save(scene: Scene | System, path: StrPath) -> None:
-    """Writes the format that the extension names: .toml, .flame, .ifs, .csv, .tsv or .txt."""
+    """Write a scene to a file, which `load` opens again.
+
+    Args:
+        scene: A Scene, a System or a Flame.
+        path: Its extension picks the format. A .toml keeps everything. A .flame keeps the colours
+            and the camera too. An .ifs, .csv, .tsv or .txt keeps only affine maps.
+    """
     scene = as_scene(scene)
     with located(scene.origin):
         scene = _for_flam3(scene) if is_flame_file(path) else scene
@@ -28,15 +30,17 @@ def save(scene: Scene | System, path: StrPath) -> None:
 
 
 def _for_flam3(scene: Scene) -> Scene:
-    size, surveyed, tone = scene.size or DEFAULT_SIZE, scout(scene.system), scene.tone
-    framed = frame(scene.camera, size, surveyed)
+    """Return the scene with what a .flame file must state: a frame, a size and flam3's look."""
+    size, tone = scene.size or DEFAULT_SIZE, scene.tone
+    integrator = integrator_for(scene.system)
+    frame = integrator.survey.frame(scene.camera, size)
     if not tone.flam3:
-        top = descend(surveyed, framed.to_frames() @ surveyed.to_world, 1, 0)
-        typical = log_typical_density(surveyed, top, float(framed.aspect), FULL) - framed.log_area
+        view = frame.to_frames() @ integrator.survey.to_world
+        typical = integrator.meter(view, float(frame.aspect)) - frame.log_area
         tone = as_flam3(tone, math.exp(min(max(typical, -50), 700)))
     return replace(
         scene,
-        camera=framed.camera(),
+        camera=frame.camera(),
         tone=tone,
         size=size,
         spp=scene.spp or Fraction(DEFAULT_SPP),

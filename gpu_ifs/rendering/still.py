@@ -1,137 +1,192 @@
-"""Renders one picture, region by region, into memory or straight into a file."""
+"""The one path from settings to a finished picture, in memory or straight into a file.
+
+`render`, a Renderer, the command and the window's prints all come through `run`.
+"""
 
 import math
+import os
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpu_ifs.errors import warn
-from gpu_ifs.files import StrPath
-from gpu_ifs.imaging.image import ImageSpec
-from gpu_ifs.imaging.writers import holds_density, write_picture
+from gpu_ifs.errors import InputError, warn
+from gpu_ifs.files import expanded
+from gpu_ifs.imaging.writers import check_output, write_picture
 from gpu_ifs.model.region import Region
-from gpu_ifs.rendering.assembly import blank_levels, strips
-from gpu_ifs.rendering.exposure import Tile, Wanted
-from gpu_ifs.rendering.job import Request, plan_job
-from gpu_ifs.rendering.memory import Allowance, check_picture_fits, layout
+from gpu_ifs.rendering.context import Progress, ProgressBar, RenderContext
+from gpu_ifs.rendering.devices import checked_backend, open_backend
+from gpu_ifs.rendering.executor import Executor, LocalExecutor
+from gpu_ifs.rendering.memory import check_picture_fits
 from gpu_ifs.rendering.picture import Picture
-from gpu_ifs.rendering.workers import Order, ThisMachine, Workers
+from gpu_ifs.rendering.plan import plan_render
+from gpu_ifs.rendering.region_render import FinishedRegion
+from gpu_ifs.rendering.regions import cut_into_regions
+from gpu_ifs.rendering.settings import RenderSettings
+from gpu_ifs.rendering.strips import blank_pixels, strips
 
 if TYPE_CHECKING:
-    from gpu_ifs.rendering.checkpoint import Checkpoint
+    from gpu_ifs.rendering.checkpoint.checkpoint import Checkpoint
 
 _SMALLEST_LOG_MASS = math.log(1e-300)
 
 
-@dataclass(frozen=True)
-class Delivery:
-    """Where the picture goes, and what its making may use. None of it changes the picture."""
+def run(
+    settings: RenderSettings, context: RenderContext, local: LocalExecutor | None = None
+) -> Picture:
+    """Render a picture. `local` is a device that is open already, to use if it suits."""
+    _check(settings, context)
+    with ExitStack() as stack:
+        executor = _executor_for(settings, context, local)
+        if executor is not local:
+            stack.callback(executor.close)
+        checkpoint = None
+        if context.checkpoint is not None:
+            from gpu_ifs.rendering.checkpoint.checkpoint import Checkpoint
 
-    details: ImageSpec
-    output: StrPath | None = None
-    memory: Allowance = field(default_factory=Allowance)
-    checkpoint: "Checkpoint | None" = None
-    show: Callable[[float], None] = lambda share_done: None
-
-
-def wanted_for(output: StrPath | None) -> Wanted:
-    if output is None:
-        return Wanted(levels=True, density=True)
-    return Wanted(levels=not holds_density(output), density=holds_density(output))
-
-
-def render_still(request: Request, workers: Workers, delivery: Delivery) -> Picture:
-    (width, height), tone, details = request.size, request.scene.tone, delivery.details
-    if delivery.output is None:
-        check_picture_fits(width, height)
-    run = _Run(request, workers, delivery)
-
-    arrays = None
-    if delivery.output is None:
-        levels, density = arrays = blank_levels(tone, width, height), np.zeros((height, width))
-        for region, tile in zip(run.regions, run.tiles(), strict=True):
-            assert tile.levels is not None
-            levels[region.slices()], density[region.slices()] = tile.levels, tile.density
-    else:
-        rows, is_density = details.strip_rows, holds_density(delivery.output)
-        blank = np.zeros((rows, width)) if is_density else blank_levels(tone, width, rows)
-        parts = (np.asarray(tile.density if is_density else tile.levels) for tile in run.tiles())
-        write_picture(delivery.output, strips(run.regions, parts, request.size, blank), details)
-    delivery.show(1.0)
-    samples = sum(run.order.job.passes) if run.regions else 0
-    return Picture(workers.name, workers.device, samples, run.plotted, run.seconds, details, arrays)
-
-
-class _Run:
-    """The tiles of one picture, in order, from wherever each is to be had."""
-
-    def __init__(self, request: Request, workers: Workers, delivery: Delivery) -> None:
-        if isinstance(workers, ThisMachine):
-            workers.prepare(request.scene.system)
-        self._started = time.perf_counter()
-        self._workers, self._delivery, checkpoint = workers, delivery, delivery.checkpoint
-        job = plan_job(request, workers.profile)
-        portable = bool(checkpoint) or not isinstance(workers, ThisMachine)
-        cut = layout(job, delivery.memory, delivery.output is not None, portable)
-        self.regions: Sequence[Region] = cut.regions
+            checkpoint = Checkpoint(context.checkpoint, settings, context.outputs, executor.name)
+            stack.callback(checkpoint.close)
+        if not callable(progress := context.progress):
+            progress = stack.enter_context(closing(ProgressBar(progress))).show
+        picture = render_still(settings, context, executor, checkpoint, progress)
         if checkpoint:
-            job, self.regions = checkpoint.begin(job, self.regions)
-        self.order = Order(
-            job, wanted_for(delivery.output), cut.spare_bytes, self._count, checkpoint
-        )
+            checkpoint.remove()
+    counts = picture.samples, picture.plotted
+    if advice := settings.integrator.advice(settings.framed_scene, *counts, picture.backend):
+        warn(advice)
+    return picture
 
-        if not self.order.wanted.levels and job.cover.log_mass < _SMALLEST_LOG_MASS:
-            digits = round(job.cover.log_mass / math.log(10))
+
+def render_still(
+    settings: RenderSettings,
+    context: RenderContext,
+    executor: Executor,
+    checkpoint: "Checkpoint | None" = None,
+    progress: Progress = lambda share_done: None,
+) -> Picture:
+    """Plan the picture, render its regions, and put them together."""
+    (width, height), tone, spec = settings.size, settings.scene.tone, settings.image_spec
+    if context.output is None:
+        check_picture_fits(width, height)
+    executor.compile(settings.integrator)
+    stream = _RegionStream(settings, context, executor, checkpoint, progress)
+    regions, arrays = stream.plan.regions, None
+
+    if context.output is None:
+        pixels, density = arrays = blank_pixels(tone, width, height), np.zeros((height, width))
+        for region, finished in zip(regions, stream, strict=True):
+            assert finished.pixels is not None
+            pixels[region.slices()], density[region.slices()] = finished.pixels, finished.density
+    else:
+        rows, is_density = spec.strip_rows, context.outputs.density
+        blank = np.zeros((rows, width)) if is_density else blank_pixels(tone, width, rows)
+        parts = (np.asarray(each.density if is_density else each.pixels) for each in stream)
+        write_picture(context.output, strips(regions, parts, settings.size, blank), spec)
+    progress(1.0)
+    passes = stream.plan.samples_per_pass if regions else ()
+    samples = settings.integrator.samples_taken(passes, stream.plotted)
+    return Picture(
+        executor.name, executor.device, samples, stream.plotted, stream.seconds, spec, arrays
+    )
+
+
+def _check(settings: RenderSettings, context: RenderContext) -> None:
+    """Refuse what cannot work, such as a system with no attractor, before a device is opened."""
+    is_timed = settings.budget.seconds is not None
+    if is_timed and context.moves_histograms:
+        raise InputError("a checkpoint or a cluster needs a budget of spp or samples, not of time")
+    if not settings.integrator.is_divisible and (is_timed or context.moves_histograms):
+        raise InputError(f"the {settings.method} method takes no time, checkpoint or scheduler")
+    spec, files = settings.image_spec, (context.output, context.checkpoint)
+    if context.output is not None:
+        check_output(context.output, spec)
+    paths = [os.path.realpath(expanded(path)) for path in files if path is not None]
+    if len(set(paths)) < len(paths):
+        raise InputError("the checkpoint and the output must be different files")
+
+
+def _executor_for(
+    settings: RenderSettings, context: RenderContext, local: LocalExecutor | None
+) -> Executor:
+    if context.scheduler is not None:
+        from gpu_ifs.rendering.cluster.executor import ClusterExecutor
+
+        return ClusterExecutor(context.scheduler, context.backend, context.threads)
+    asked, required = checked_backend(context.backend), settings.integrator.required_backend
+    if local and required in (None, local.name):
+        return local
+    return LocalExecutor(open_backend(required or asked, context.threads))
+
+
+class _RegionStream:
+    """Plans a picture and yields its finished regions in order, keeping its time and progress."""
+
+    def __init__(
+        self,
+        settings: RenderSettings,
+        context: RenderContext,
+        executor: Executor,
+        checkpoint: "Checkpoint | None",
+        progress: Progress,
+    ) -> None:
+        self._started = time.perf_counter()
+        self._executor, self._checkpoint = executor, checkpoint
+        self._outputs, self._progress = context.outputs, progress
+        plan = cut_into_regions(plan_render(settings, executor.profile), context)
+        self.plan = plan = checkpoint.begin(plan) if checkpoint else plan
+
+        if not self._outputs.pixels and plan.cover.log_mass < _SMALLEST_LOG_MASS:
+            digits = round(plan.cover.log_mass / math.log(10))
             warn(f"the frame holds about 1e{digits} of the measure, which float64 rounds to 0")
 
-        self._shares = [job.share_of(region) for region in self.regions]
-        self._work = max(sum(self._shares), 1e-300)
-        self._share_done = self._share_under_way = 0.0
-        self._ready: dict[Region, Tile] = {}
-        if request.budget.seconds and self.regions:
-            self._find_passes(self._started + request.budget.seconds)
+        # Work is counted in fractions of the picture's samples. Regions may repeat some of it.
+        self._fractions = [plan.work_fraction(region) for region in plan.regions]
+        self._total_work = max(sum(self._fractions), 1e-300)
+        self._work_done = self._work_under_way = 0.0
+        self._ready: dict[Region, FinishedRegion] = {}
+        if settings.budget.seconds and plan.regions:
+            self._find_passes(self._started + settings.budget.seconds)
         self.plotted, self.seconds = 0, time.perf_counter() - self._started
 
-    def tiles(self) -> Iterator[Tile]:
-        source = self._source()
-        for share in self._shares:
+    def __iter__(self) -> Iterator[FinishedRegion]:
+        source = self._stored_then_rendered()
+        for fraction in self._fractions:
             started = time.perf_counter()
-            fresh = [next(source)]  # Handed over from a list, so that this frame keeps no tile.
+            held = [next(source)]  # It is popped below, so that this frame does not keep it alive.
             self.seconds += time.perf_counter() - started
-            self.plotted += fresh[0].plotted
-            self._share_done, self._share_under_way = self._share_done + share, 0.0
-            yield fresh.pop()
+            self.plotted += held[0].plotted
+            self._work_done, self._work_under_way = self._work_done + fraction, 0.0
+            yield held.pop()
 
-    def _source(self) -> Iterator[Tile]:
-        checkpoint, left = self._delivery.checkpoint, self.regions
+    def _stored_then_rendered(self) -> Iterator[FinishedRegion]:
+        checkpoint, left = self._checkpoint, self.plan.regions
         if checkpoint:
             left = left[checkpoint.finished :]
-            yield from checkpoint.finished_tiles()
-        to_walk = [region for region in left if region not in self._ready]
-        take_partial = checkpoint.take_partial if checkpoint else lambda: None
-        walked = self._workers.tiles(self.order, to_walk, take_partial)
+            yield from checkpoint.finished_regions()
+        wanted = [region for region in left if region not in self._ready]
+        rendered = self._executor.render(self.plan, wanted, self._outputs, self._count, checkpoint)
         for region in left:
-            tile = self._ready.pop(region, None) or next(walked)
+            finished = self._ready.pop(region, None) or next(rendered)
             if checkpoint:
-                checkpoint.save_tile(tile)
-            yield tile
+                checkpoint.save_finished(finished)
+            yield finished
 
     def _find_passes(self, deadline: float) -> None:
-        """The busiest region walks for its share of the time, and the others repeat its passes."""
-        assert isinstance(self._workers, ThisMachine)
-        share, now = max(self._shares), time.perf_counter()
-        region = self.regions[self._shares.index(share)]
-        until = now + (deadline - now) * share / self._work
-        job, self._ready[region] = self._workers.timed_tile(self.order, region, until)
-        self.order = replace(self.order, job=job)
+        """Render the busiest region for its share of the time. The others repeat its passes."""
+        assert isinstance(self._executor, LocalExecutor)
+        fraction, now = max(self._fractions), time.perf_counter()
+        region = self.plan.regions[self._fractions.index(fraction)]
+        until = now + (deadline - now) * fraction / self._total_work
+        self.plan, self._ready[region] = self._executor.render_until(
+            until, self.plan, region, self._outputs, self._count
+        )
 
     def _count(self, samples: int) -> None:
-        budget = self.order.job.request.budget
+        budget = self.plan.settings.budget
         if budget.seconds:
-            self._delivery.show((time.perf_counter() - self._started) / budget.seconds)
+            self._progress((time.perf_counter() - self._started) / budget.seconds)
         else:
-            self._share_under_way += samples / budget.samples
-            self._delivery.show((self._share_done + self._share_under_way) / self._work)
+            self._work_under_way += samples / budget.samples
+            self._progress((self._work_done + self._work_under_way) / self._total_work)

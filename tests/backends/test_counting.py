@@ -11,12 +11,13 @@ from gpu_ifs import AffineMap, Scene, System, load, render
 from gpu_ifs.backends.cpu import affine
 from gpu_ifs.backends.cpu.backend import CpuBackend
 from gpu_ifs.backends.cpu.library import usable_instruction_sets
+from gpu_ifs.integrators import base
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.tone import Palette, Tone
-from gpu_ifs.rendering import api, budget
-from gpu_ifs.rendering.exposure import Wanted
+from gpu_ifs.rendering import still
+from gpu_ifs.rendering.region_render import Outputs
 from support.closed_forms import assert_poisson, sierpinski, sierpinski_density, square_frame
-from support.driving import exposed, planned
+from support.driving import planned, sampled_whole, with_survey
 
 POINT = System([AffineMap(0.5, 0, 0, 0.5, 1, 2)])
 
@@ -24,8 +25,8 @@ POINT = System([AffineMap(0.5, 0, 0, 0.5, 1, 2)])
 @pytest.fixture
 def reshape(opened, monkeypatch):
     """Changes the shape of work that `render` gives the back end."""
-    monkeypatch.setattr(api, "open_backend", lambda *_: opened)
-    monkeypatch.setattr(api.ThisMachine, "close", lambda _: None)
+    monkeypatch.setattr(still, "open_backend", lambda *_: opened)
+    monkeypatch.setattr(still.LocalExecutor, "close", lambda _: None)
     return lambda **changes: setattr(opened, "profile", replace(opened.profile, **changes))
 
 
@@ -45,10 +46,10 @@ def test_sums_carry_past_32_bits(opened, tile_cells):
     """A million hits in one cell wrap every narrow counter on the way, in all four channels."""
     ink, hits, start = (255, 254, 3), 1_000_003, 2**32 - 1000
     scene = Scene(POINT, tone=Tone(Palette((ink,))))
-    job = planned(scene, (1, 1), hits, replace(opened.profile, tile_cells=tile_cells))
-    with exposed(job, opened, np.full((1, 1, 4), start, np.uint64)) as exposure:
-        assert exposure.film.read().tolist() == [[[start + hits * x for x in (*ink, 1)]]]
-        assert exposure.develop(Wanted(False, False)).plotted == start + hits
+    plan = planned(scene, (1, 1), hits, replace(opened.profile, tile_cells=tile_cells))
+    with sampled_whole(plan, opened, np.full((1, 1, 4), start, np.uint64)) as region_render:
+        assert region_render.film.read().tolist() == [[[start + hits * x for x in (*ink, 1)]]]
+        assert region_render.finish(Outputs(False, False)).plotted == start + hits
 
 
 @pytest.mark.parametrize(
@@ -68,17 +69,17 @@ def test_five_billion_samples_in_one_pixel(backend):
 @pytest.mark.parametrize("lost", [np.nan, np.inf, -np.inf, 1e30])
 @pytest.mark.parametrize("tile_cells", [0, 4096])
 def test_lost_walkers_land_nowhere(opened, lost, tile_cells):
-    job = planned(sierpinski_scene(8), (8, 8), 999, replace(opened.profile, tile_cells=tile_cells))
-    starts = np.full_like(job.survey.starts, lost)
-    with exposed(replace(job, survey=replace(job.survey, starts=starts, warm_up=1)), opened) as run:
+    plan = planned(sierpinski_scene(8), (8, 8), 999, replace(opened.profile, tile_cells=tile_cells))
+    starts = np.full_like(plan.integrator.survey.starts, lost)
+    with sampled_whole(with_survey(plan, starts=starts, warm_up=1), opened) as run:
         assert not run.film.read().any()
 
 
 def test_warm_up_brings_every_walker_onto_the_attractor(opened):
-    job = planned(sierpinski_scene(32), (32, 32), 300_000, opened.profile)
-    astray = replace(job.survey, starts=np.full_like(job.survey.starts, 1000))
-    with exposed(replace(job, survey=astray), opened) as exposure:
-        _, density, plotted = exposure.develop(Wanted(False, True))
+    plan = planned(sierpinski_scene(32), (32, 32), 300_000, opened.profile)
+    astray = with_survey(plan, starts=np.full_like(plan.integrator.survey.starts, 1000))
+    with sampled_whole(astray, opened) as region_render:
+        _, density, plotted = region_render.finish(Outputs(False, True))
     picture = SimpleNamespace(density=density, plotted=plotted, samples=300_000)
     assert_poisson(picture, sierpinski_density(5))
 
@@ -89,22 +90,22 @@ def test_without_a_cover(reshape):
 
 
 @pytest.mark.parametrize("zoom", [1, 1e6])
-def test_regions_make_the_very_same_picture(backend, reshape, developed, zoom):
+def test_regions_make_the_very_same_picture(backend, reshape, finished_regions, zoom):
     """To the last bit, so at their edges too."""
     options = {"size": (150, 200), "samples": 200_000, "bits": 16, "supersample": 3}
     if backend != "numpy":
         options |= {"zoom": zoom, "center": load("tree").system.maps[2].fixed_point}
     whole = render(load("tree"), **options)
     reshape(region_cells=150**2)
-    developed.clear()
+    finished_regions.clear()
     in_parts = render(load("tree"), **options)
-    assert len(developed) >= 4
+    assert len(finished_regions) >= 4
     assert np.array_equal(whole.density, in_parts.density)
     assert np.array_equal(whole.pixels, in_parts.pixels)
 
 
 def test_passes_add_fresh_samples(backend, monkeypatch):
-    monkeypatch.setattr(budget, "MOST_SAMPLES_IN_A_PASS", 100_000)
+    monkeypatch.setattr(base, "MOST_SAMPLES_IN_A_PASS", 100_000)
     picture = render(sierpinski(), samples=1_234_567, backend=backend, **square_frame(32))
     assert picture.samples == 1_234_567
     assert_poisson(picture, sierpinski_density(5))
@@ -147,8 +148,10 @@ def test_every_cpu_deposit_gives_the_same_sums(monkeypatch):
         monkeypatch.setattr(affine, "_CELLS_FOR_EACH_SHEET_SAMPLE", sheet_samples)
         with closing(CpuBackend(3)) as device:
             shape = replace(device.profile, tile_cells=tile_cells)
-            with exposed(planned(load("spiral"), (120, 90), 10**7, shape, 2), device) as exposure:
-                return exposure.film.read()
+            with sampled_whole(
+                planned(load("spiral"), (120, 90), 10**7, shape, 2), device
+            ) as region_render:
+                return region_render.film.read()
 
     counted, *others = (
         sums(*way) for way in [(2**19, 4096, 1), (0, 4096, 1), (0, 0, 1), (0, 0, 0)]

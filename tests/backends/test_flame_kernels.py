@@ -13,13 +13,13 @@ from gpu_ifs.backends.cpu.library import usable_instruction_sets
 from gpu_ifs.backends.gpu import launches
 from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
+from gpu_ifs.integrators.flame.integrator import lives
+from gpu_ifs.integrators.flame.tables import flame_tables
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
 from gpu_ifs.model.variations import variation_specs
-from gpu_ifs.plan.flame_tables import flame_tables
-from gpu_ifs.plan.lives import lives
-from gpu_ifs.rendering import devices, memory
+from gpu_ifs.rendering import devices, regions
 from support.cuda_host import stand_in
-from support.driving import GPU_PROFILE, exposed, planned
+from support.driving import GPU_PROFILE, planned, sampled_whole
 from support.flames import GROUPS, TRIO, cells, flame, sampler, xform
 
 # One set of variations, so that a GPU compiles one kernel for most of these tests.
@@ -94,11 +94,13 @@ def test_half_the_opacity_is_a_tenth_of_the_weight(flame_backend):
 def test_a_colour_between_two_of_the_palettes(flame_device, count, mode, level):
     stripes = f"<palette>{'000000fafafa' * (count // 2)}</palette>"
     body = with_usual_kernel(spot(1, color=100.37 / count, color_speed=1))
-    job = planned(
+    plan = planned(
         scene_of(flame(body, stripes, palette_mode=mode)), (16, 12), 999, flame_device.profile
     )
-    with exposed(job, flame_device) as exposure:
-        assert exposure.film.read().sum(axis=(0, 1)).tolist() == [999 * level] * 3 + [999 * 255]
+    with sampled_whole(plan, flame_device) as region_render:
+        assert region_render.film.read().sum(axis=(0, 1)).tolist() == [999 * level] * 3 + [
+            999 * 255
+        ]
 
 
 @pytest.mark.parametrize("weights", [(1, 2, 4), (60, 1, 1)], ids=["in packets", "in queues"])
@@ -119,7 +121,7 @@ def test_each_run_of_maps_has_the_product_of_their_chances(flame_backend, weight
 def test_walkers_in_packets_do_not_keep_company(monkeypatch, build):
     """Two that took the same last 16 maps fall on one pixel. The square's measure is uniform."""
     monkeypatch.setenv("GPU_IFS_SIMD", build)
-    monkeypatch.setattr("gpu_ifs.plan.lives._ITEMS_WANTED", 1)
+    monkeypatch.setattr("gpu_ifs.integrators.flame.integrator._ITEMS_WANTED", 1)
     halves = (xform(linear=1, coefs=f"0 1 0.5 0 {shift} 0") for shift in (0, 0.5))
     frame = {"size": "256 256", "center": "0.5 0.5", "scale": 256, "estimator_radius": 0}
     scene = scene_of(flame(with_usual_kernel("".join(halves)), **frame))
@@ -137,11 +139,11 @@ def test_a_lost_walker_starts_again_and_its_step_does_not_count(flame_backend):
 
 def test_every_level_of_a_crowded_cell_is_counted(flame_device):
     """A sheet's 16-bit sums wrap thousands of times here."""
-    job = planned(strip(spot(2)), (4, 1), 300_001, flame_device.profile)
-    with exposed(job, flame_device) as exposure:
-        sums = exposure.film.read().sum(axis=(0, 1))
+    plan = planned(strip(spot(2)), (4, 1), 300_001, flame_device.profile)
+    with sampled_whole(plan, flame_device) as region_render:
+        sums = region_render.film.read().sum(axis=(0, 1))
         assert sums.tolist() == [300_001 * level for level in (255, 254, 1, 255)]
-        assert np.array_equal(exposure.film.read().sum(axis=(0, 1)), sums)
+        assert np.array_equal(region_render.film.read().sum(axis=(0, 1)), sums)
 
 
 LOOKS = [
@@ -168,27 +170,30 @@ LOOKS = [
 @pytest.mark.parametrize(("supersample", "tone"), LOOKS)
 def test_devices_develop_as_the_reference_does(flame_device, supersample, tone):
     scene = replace(scene_of(flame(TRIO_AND_FINAL)), tone=tone)
-    job = planned(scene, (70, 21), 100_000, flame_device.profile, supersample)
-    with exposed(job, flame_device) as exposure:
-        sums = exposure.film.read()
-        expected, found = tone_mapped(sums, job.tone_map()), exposure.film.tone_map(job.tone_map())
+    plan = planned(scene, (70, 21), 100_000, flame_device.profile, supersample)
+    with sampled_whole(plan, flame_device) as region_render:
+        sums = region_render.film.read()
+        expected, found = (
+            tone_mapped(sums, plan.tone_map()),
+            region_render.film.tone_map(plan.tone_map()),
+        )
     assert expected.shape == (21, 70, 4)
     assert expected[..., :3].std() > 3000
     assert abs(found.pixels.astype(int) - expected).max() <= 16  # Of 65,535.
-    inset = job.inset * supersample
+    inset = plan.border * supersample
     assert found.hits.sum() == sums[inset:, inset:, 3][: 21 * supersample, : 70 * supersample].sum()
 
 
-def test_regions_join_without_a_seam(flame_backend, monkeypatch, developed):
+def test_regions_join_without_a_seam(flame_backend, monkeypatch, finished_regions):
     scene = scene_of(
         flame(TRIO_AND_FINAL, size="48 40", scale=14, supersample=2, estimator_radius=3)
     )
     whole = render(scene, spp=20, backend=flame_backend, bits=16)
-    monkeypatch.setattr(memory, "_USUAL_CELLS", 56**2)
-    monkeypatch.setattr(memory, "_TOLERABLE_REPEATS", 99)
-    developed.clear()
+    monkeypatch.setattr(regions, "_USUAL_CELLS", 56**2)
+    monkeypatch.setattr(regions, "_TOLERABLE_REPEATS", 99)
+    finished_regions.clear()
     cut = render(scene, spp=20, backend=flame_backend, bits=16)
-    assert len(developed) >= 4
+    assert len(finished_regions) >= 4
     assert np.array_equal(cut.pixels, whole.pixels)
     assert np.array_equal(cut.density, whole.density)
 

@@ -11,11 +11,11 @@ from gpu_ifs import MachineError, load
 from gpu_ifs.backends.gpu import cuda, gl, launches
 from gpu_ifs.backends.records import WORK_ITEM
 from gpu_ifs.imaging.tone_map import Flam3ToneMap
+from gpu_ifs.integrators.affine.survey3d import Survey3D
+from gpu_ifs.integrators.flame.integrator import lives
+from gpu_ifs.integrators.flame.tables import flame_tables
 from gpu_ifs.model.tone import Flam3Look, Tone
-from gpu_ifs.plan.flame_tables import flame_tables
-from gpu_ifs.plan.lives import lives
-from gpu_ifs.rendering.exposure import tables_of
-from support.driving import GPU_PROFILE, exposed, film_spec, planned
+from support.driving import GPU_PROFILE, film_spec, planned, sampled_whole
 from support.flames import TRIO, flame, xform
 
 on_each_gpu = pytest.mark.parametrize(
@@ -25,9 +25,9 @@ on_each_gpu = pytest.mark.parametrize(
 )
 
 
-def sums_of(job, backend):
-    with exposed(job, backend) as exposure:
-        return exposure.film.read()
+def sums_of(plan, backend):
+    with sampled_whole(plan, backend) as region_render:
+        return region_render.film.read()
 
 
 @pytest.mark.parametrize("name", ["fern", "tetrahedron"])
@@ -68,13 +68,13 @@ def test_patches_cover_a_region_once_within_every_limit(columns, rows, radius):
 
 @on_each_gpu
 def test_patches_make_the_very_same_picture(opened, monkeypatch):
-    job = planned(scene_of(flame(estimator_radius=3)), (50, 40), 20_000, opened.profile, 2)
-    with exposed(job, opened) as exposure:
+    plan = planned(scene_of(flame(estimator_radius=3)), (50, 40), 20_000, opened.profile, 2)
+    with sampled_whole(plan, opened) as region_render:
 
         def pictures():
-            pixels, hits = exposure.film.tone_map(job.tone_map())
+            pixels, hits = region_render.film.tone_map(plan.tone_map())
             shown = np.zeros(pixels.shape, np.uint8)
-            exposure.film.display(job.tone_map(), shown)
+            region_render.film.display(plan.tone_map(), shown)
             return pixels, hits, shown
 
         whole = pictures()
@@ -87,11 +87,11 @@ def test_patches_make_the_very_same_picture(opened, monkeypatch):
 def test_a_life_in_many_launches_leaves_the_very_same_sums(opened, monkeypatch):
     """Nearly every step loses its walker, so a life takes several times its steps in turns."""
     scene = scene_of(flame(TRIO + xform(weight=40, linear=1e20)))
-    job = planned(scene, (32, 32), 20_000, opened.profile)
-    whole = sums_of(job, opened)
+    plan = planned(scene, (32, 32), 20_000, opened.profile)
+    whole = sums_of(plan, opened)
     monkeypatch.setattr(launches, "_VARIATIONS_IN_A_LAUNCH", 100)
     assert whole.any()
-    assert np.array_equal(whole, sums_of(job, opened))
+    assert np.array_equal(whole, sums_of(plan, opened))
 
 
 def test_more_variations_make_shorter_launches():
@@ -105,15 +105,11 @@ def test_more_variations_make_shorter_launches():
 @on_each_gpu
 def test_a_sheet_gives_the_same_sums_as_the_histogram_itself(opened, monkeypatch):
     """So many samples in so few cells wrap each of a sheet's sums."""
-    job = planned(load("tetrahedron"), (2, 2), 500_000, replace(opened.profile, tile_cells=0))
-    tables = tables_of(job)
-    assert not tables.is_tiled
-    sheeted = sums_of(job, opened)
-    monkeypatch.setattr(
-        "gpu_ifs.rendering.exposure.tables_of", lambda job: replace(tables, is_tiled=True)
-    )
+    plan = planned(load("tetrahedron"), (2, 2), 500_000, replace(opened.profile, tile_cells=0))
+    sheeted, tables = sums_of(plan, opened), Survey3D.tables
+    monkeypatch.setattr(Survey3D, "tables", lambda *given: replace(tables(*given), is_tiled=True))
     assert sheeted.max(axis=(0, 1)).min() > 2**16
-    assert np.array_equal(sheeted, sums_of(job, opened))
+    assert np.array_equal(sheeted, sums_of(plan, opened))
 
 
 @on_each_gpu

@@ -1,4 +1,4 @@
-"""Colour, exposure, alpha and anti-aliasing."""
+"""Colour, region_render, alpha and anti-aliasing."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from gpu_ifs import Scene, System, load, render
 from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.model.tone import Tone
 from support.closed_forms import sierpinski, sierpinski_density, square_frame
-from support.driving import exposed, planned
+from support.driving import planned, sampled_whole
 
 SQUARE = System.from_table([[0.5, 0, 0, 0.5, x, y] for x in (0, 0.5) for y in (0, 0.5)])
 
@@ -40,12 +40,12 @@ def test_colour_coordinate_is_the_blend_of_the_address(backend):
 )
 def test_every_device_develops_as_the_float64_reference_does(opened, supersample, tone):
     scene = Scene(load("fern").system, tone=tone, camera=load("fern").camera.adjusted(zoom=3))
-    job = planned(scene, (83, 37), 200_000, opened.profile, supersample)
-    with exposed(job, opened) as exposure:
-        sums = exposure.film.read().copy()
-        pixels, hits = exposure.film.tone_map(job.tone_map())
+    plan = planned(scene, (83, 37), 200_000, opened.profile, supersample)
+    with sampled_whole(plan, opened) as region_render:
+        sums = region_render.film.read().copy()
+        pixels, hits = region_render.film.tone_map(plan.tone_map())
     assert (
-        abs(pixels.astype(int) - tone_mapped(sums, job.tone_map())).max() <= 32
+        abs(pixels.astype(int) - tone_mapped(sums, plan.tone_map())).max() <= 32
     )  # An 8-bit level is 257.
     assert hits.sum() == sums[..., 3].sum() > 0
 

@@ -12,10 +12,10 @@ from gpu_ifs import load
 from gpu_ifs.backends.cpu import backend as cpu
 from gpu_ifs.backends.gpu import cuda
 from gpu_ifs.backends.registry import BACKENDS
-from gpu_ifs.rendering import bench, bench_check, devices
-from gpu_ifs.rendering.bench_trial import run_trial
-from gpu_ifs.rendering.budget import Budget
-from gpu_ifs.rendering.job import Request
+from gpu_ifs.bench import check, sweep
+from gpu_ifs.bench.trial import run_trial
+from gpu_ifs.rendering import devices
+from gpu_ifs.rendering.settings import Budget, RenderSettings
 
 SMALL = ("--size", "96x64", "--samples", "3e5")
 
@@ -23,10 +23,10 @@ SMALL = ("--size", "96x64", "--samples", "3e5")
 def test_the_sweep_gives_a_table_json_and_a_plot(cli, monkeypatch):
     monkeypatch.setattr("gpu_ifs.cli.bench._SECONDS", 0.05)
     monkeypatch.setattr("gpu_ifs.cli.bench.SIZES", ((64, 36), (128, 72)))
-    monkeypatch.setattr("gpu_ifs.cli.bench.DEFAULT_SIZE", (128, 72))
-    monkeypatch.setattr(bench, "_SIDE_SECONDS", 0.02)
-    monkeypatch.setattr(bench, "_SECONDS_FOR_A_BACK_END", 1e9)
-    monkeypatch.setattr(bench_check, "_SAMPLES", 2**16)
+    monkeypatch.setattr("gpu_ifs.rendering.settings.DEFAULT_SIZE", (128, 72))
+    monkeypatch.setattr(sweep, "_SIDE_SECONDS", 0.02)
+    monkeypatch.setattr(sweep, "_SECONDS_FOR_A_BACK_END", 1e9)
+    monkeypatch.setattr(check, "_SAMPLES", 2**16)
     status, table, _ = cli("bench", "--backend", "cpu", "--plot", "a.png", "-o", "a.json")
     (found,) = json.loads(Path("a.json").read_text())
     runs = found["runs"]
@@ -37,6 +37,12 @@ def test_the_sweep_gives_a_table_json_and_a_plot(cli, monkeypatch):
     for each in runs:
         assert each["samples_per_second"] == each["samples"] / each["seconds"]
         assert 0 < each["walking_seconds"] < each["seconds"]
+    with Image.open("a.png") as plot:
+        assert len(plot.getcolors(2**24)) > 100
+
+
+def test_a_single_run_can_be_plotted(cli):
+    assert cli("bench", "--backend", "cpu", "--plot", "a.png", *SMALL)[0] == 0
     with Image.open("a.png") as plot:
         assert len(plot.getcolors(2**24)) > 100
 
@@ -78,7 +84,7 @@ def test_no_more_walkers_run_than_were_asked_for(monkeypatch):
         cpu.CpuFilm, "plot", lambda *given: counts.append(len(given[1])) or plot(*given)
     )
     with closing(cpu.CpuBackend()) as device:
-        trial = run_trial(Request(load("fern"), (200, 300), Budget(10**6)), device, 256)
+        trial = run_trial(RenderSettings(load("fern"), (200, 300), Budget(10**6)), device, 256)
     assert max(counts) * device.profile.lanes == 256
     assert trial.picture.plotted == pytest.approx(10**6, rel=1e-4)
 
@@ -100,5 +106,5 @@ def test_compiling_and_checking_are_off_the_clock(monkeypatch):
 
         monkeypatch.setattr(owner, name, slowed)
     with closing(cpu.CpuBackend()) as device:
-        trial = run_trial(Request(load("julia"), (64, 64), Budget(10**5)), device)
+        trial = run_trial(RenderSettings(load("julia"), (64, 64), Budget(10**5)), device)
     assert (trial.seconds, trial.walking_seconds) == (11, 1)

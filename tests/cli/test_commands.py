@@ -15,7 +15,7 @@ from PIL import Image
 import gpu_ifs
 from gpu_ifs.formats.sources import preset_names
 from gpu_ifs.imaging import writers
-from gpu_ifs.rendering import api
+from gpu_ifs.rendering import still
 from support import DATA
 from support.desktop import heed_ctrl_c
 
@@ -103,7 +103,7 @@ def test_a_closed_standard_error_does_not_cost_the_picture(tmp_path):
 def test_a_render_imports_no_geometry():
     code = "import sys, gpu_ifs.cli.main, gpu_ifs.cli.render; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "gpu_ifs.rendering.api" in loaded
+    assert "gpu_ifs.rendering.still" in loaded
     assert not {"gpu_ifs.geometry", "scipy", "matplotlib"} & set(loaded)
 
 
@@ -212,7 +212,7 @@ def test_bad_input_gets_one_message_and_status_2(cli, arguments, cause):
 @pytest.mark.parametrize("output", ["missing/a.png", "folder.png", "x" * 300 + ".png"])
 def test_an_unwritable_path_is_reported_before_the_work(cli, monkeypatch, output):
     Path("folder.png").mkdir()
-    monkeypatch.setattr(api, "render_still", lambda *_, **__: pytest.fail("the work began"))
+    monkeypatch.setattr(still, "render_still", lambda *_, **__: pytest.fail("the work began"))
     status, _, err = cli("render", "fern", "-o", output)
     assert status == 2
     assert f"cannot write {output}" in err

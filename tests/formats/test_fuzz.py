@@ -23,7 +23,7 @@ from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.geometry.sets import read_set
 from gpu_ifs.model.camera import picture_size
 from gpu_ifs.model.numbers import exact
-from gpu_ifs.rendering import checkpoint, journal
+from gpu_ifs.rendering.checkpoint import checkpoint, journal
 from gpu_ifs.rendering.packing import pack, unpack
 from support import DATA
 from support.spoiling import (
@@ -198,7 +198,7 @@ def checkpoint_bytes(last_save):
     with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
         patch.setattr(checkpoint.Checkpoint, last_save, save_and_stop)
         patch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
-        patch.setattr("gpu_ifs.rendering.workers._FIRST_SLICE", 500_000)
+        patch.setattr("gpu_ifs.rendering.executor._FIRST_SLICE", 500_000)
         render(load("sierpinski"), checkpoint="c", **CHECKPOINTED)
     return Path("c").read_bytes()
 
@@ -243,7 +243,7 @@ def check_checkpoint(data, expected):
 TRUSTED_KEYS = {"log_typical_density", "plotted", "position"}
 
 
-@pytest.mark.parametrize("last_save", ["save_partial", "save_tile"])
+@pytest.mark.parametrize("last_save", ["save_partial", "save_finished"])
 def test_a_spoilt_checkpoint_resumes_or_is_refused(last_save):
     rng, data = random.Random(1), checkpoint_bytes(last_save)
     expected = render(load("sierpinski"), **CHECKPOINTED)

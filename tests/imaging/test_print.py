@@ -104,13 +104,13 @@ def test_exr_is_linear_and_premultiplied(transparent):
 
 @pytest.mark.parametrize("suffix", [".png", ".tif", ".jpg", ".exr", ".npy"])
 @pytest.mark.parametrize("preset", ["koch", "carpet"])
-def test_streaming_in_little_memory_gives_the_same_file(suffix, preset, developed):
+def test_streaming_in_little_memory_gives_the_same_file(suffix, preset, finished_regions):
     options = {"size": (900, 700), "spp": 2, "background": "#102030"}
     render(load(preset), **options).save("whole" + suffix)
-    developed.clear()
+    finished_regions.clear()
     with pytest.warns(GpuIfsWarning, match="using as little as it can"):
         streamed = render(load(preset), output="tiled" + suffix, memory="1M", **options)
-    assert len(developed) > 3
+    assert len(finished_regions) > 3
     assert Path("tiled" + suffix).read_bytes() == Path("whole" + suffix).read_bytes()
     with pytest.raises(InputError, match="went straight to a file"):
         _ = streamed.density

@@ -10,7 +10,7 @@ from PIL import Image
 
 from gpu_ifs import InputError, load, prefractal, render
 from gpu_ifs.backends.cpu import library
-from gpu_ifs.rendering import memory
+from gpu_ifs.rendering import regions
 
 WEIGHTED = "S(1/2) P(.1); S(1/2) T(1/2, 0) P(.56); S(1/2) T(0, 1/2) P(.34)"
 
@@ -70,12 +70,12 @@ def test_overlaps_and_symmetries_stay_within_the_budget(source):
     assert abs(picture.density - played.density).sum() < 0.03
 
 
-def test_seeds_threads_and_regions_change_nothing(monkeypatch, developed):
+def test_seeds_threads_and_regions_change_nothing(monkeypatch, finished_regions):
     whole = laid("leaf", size=(150, 150), bits=16)
-    monkeypatch.setattr(memory, "_USUAL_CELLS", 100**2)
-    monkeypatch.setattr(memory, "_TOLERABLE_REPEATS", 99)
+    monkeypatch.setattr(regions, "_USUAL_CELLS", 100**2)
+    monkeypatch.setattr(regions, "_TOLERABLE_REPEATS", 99)
     cut = laid("leaf", size=(150, 150), bits=16, seed=5, threads=3)
-    assert len(developed) > 4
+    assert len(finished_regions) > 4
     assert np.array_equal(cut.pixels, whole.pixels)
     assert np.array_equal(cut.density, whole.density)
 

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from gpu_ifs import GpuIfsWarning, escape
-from gpu_ifs.rendering import escape as driver
+from gpu_ifs.integrators import escape as driver
 
 
 def steps_at(point, backend, c=None):

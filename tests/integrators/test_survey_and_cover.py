@@ -12,9 +12,8 @@ from gpu_ifs import AffineMap, InputError, System, load, render
 from gpu_ifs.backends.gpu.launches import Pacer
 from gpu_ifs.backends.records import WORK_ITEM, alias_table
 from gpu_ifs.formats.sources import preset_names
-from gpu_ifs.plan.bounds import bounds
-from gpu_ifs.plan.regions import regions
-from gpu_ifs.plan.survey import survey
+from gpu_ifs.integrators.affine.survey import survey_affine
+from gpu_ifs.rendering.regions import regions
 
 turned = AffineMap.from_scale_rotation
 
@@ -30,12 +29,14 @@ turned = AffineMap.from_scale_rotation
     ],
 )
 def test_bounds(preset, box):
-    assert list(map(float, bounds(survey(load(preset).system)))) == pytest.approx(box, abs=1e-6)
+    assert list(map(float, survey_affine(load(preset).system).bounds())) == pytest.approx(
+        box, abs=1e-6
+    )
 
 
 def test_a_rare_map_is_inside_the_bounds_and_the_frame():
     system = System([turned(0.5), turned(0.5, 0, (1, 1)), turned(0.1, 0, (18, 0))], [1, 1, 2e-6])
-    assert float(bounds(survey(system))[2]) == pytest.approx(20)
+    assert float(survey_affine(system).bounds()[2]) == pytest.approx(20)
     assert render(system, size=(64, 32), samples=2e7).density[:, -12:].sum() > 0
 
 
@@ -43,9 +44,9 @@ def test_a_rare_map_is_inside_the_bounds_and_the_frame():
 def test_a_slow_contraction_is_bounded(ratio, angle):
     """No random run of maps, however it favours one of them, leaves the bounds."""
     system = System([turned(ratio, angle), turned(ratio, -angle, (1, 0))])
-    surveyed, rng = survey(system), np.random.default_rng(0)
-    assert surveyed.hull is not None
-    left, bottom, right, top = map(float, bounds(surveyed))
+    survey, rng = survey_affine(system), np.random.default_rng(0)
+    assert survey.is_bounded
+    left, bottom, right, top = map(float, survey.bounds())
     z, turn = np.zeros(500, complex), ratio * np.exp(1j * np.radians(angle))
     for _ in range(60):
         second = rng.random(500) < 0.5
@@ -58,21 +59,23 @@ def test_a_slow_contraction_is_bounded(ratio, angle):
 
 def test_bounds_of_very_unequal_sides():
     far = System([turned(0.5), turned(0.5, 0, (0, 1)), turned(0.5, 0, (1e6, 0))], [1, 1, 1e-6])
-    assert list(map(float, bounds(survey(far)))) == pytest.approx([0, 0, 2e6, 2])
+    assert list(map(float, survey_affine(far).bounds())) == pytest.approx([0, 0, 2e6, 2])
     sheared = System([AffineMap(0.5, 1e12, 0, 0.5), AffineMap(0.5, 1e12, 0, 0.5, 1, 1)])
-    assert list(map(float, bounds(survey(sheared))[1::2])) == pytest.approx([0, 2], abs=1e-6)
+    assert list(map(float, survey_affine(sheared).bounds()[1::2])) == pytest.approx(
+        [0, 2], abs=1e-6
+    )
 
 
 def test_a_rounded_symmetry_is_bounded_but_a_drift_is_not():
     fifth = AffineMap(0.309017, -0.951057, 0.951057, 0.309017)
     assert fifth.contractivity > 1
-    assert survey(System([fifth, turned(0.4, 0, (1, 0))], "equal")).hull is not None
-    assert survey(System([turned(1, 0, (1, 0)), turned(0.4)], "equal")).hull is None
+    assert survey_affine(System([fifth, turned(0.4, 0, (1, 0))], "equal")).is_bounded
+    assert not survey_affine(System([turned(1, 0, (1, 0)), turned(0.4)], "equal")).is_bounded
 
 
 @pytest.mark.parametrize("ratio", [0.5, 0.9, 0.99])
 def test_warm_up_follows_the_contraction_rate(ratio):
-    steps = survey(System([turned(ratio, 20), turned(ratio, 20, (1, 0))])).warm_up
+    steps = survey_affine(System([turned(ratio, 20), turned(ratio, 20, (1, 0))])).warm_up
     assert ratio**steps < 2**-24 <= ratio ** (steps / 2)
 
 
@@ -91,12 +94,12 @@ def test_warm_up_follows_the_contraction_rate(ratio):
 )
 def test_systems_without_an_attractor_are_refused(maps, cause):
     with pytest.raises(InputError, match=cause):
-        survey(System(maps, "equal"))
+        survey_affine(System(maps, "equal"))
 
 
 def test_a_map_that_is_never_taken_does_no_harm():
     system = System([turned(0.5), turned(0.5, 0, (1, 1)), turned(9)], [1, 1, 0])
-    assert list(map(float, bounds(survey(system)))) == pytest.approx([0, 0, 2, 2])
+    assert list(map(float, survey_affine(system).bounds())) == pytest.approx([0, 0, 2, 2])
 
 
 @pytest.mark.parametrize("preset", [name for name in preset_names() if not load(name).camera.span])
@@ -117,7 +120,7 @@ def test_the_cover_loses_no_sample_of_a_random_system(seed, count):
         for _ in range(count)
     ]
     system = System(maps, rng.uniform(0.5, 1, count))
-    left, bottom, right, top = bounds(survey(system))
+    left, bottom, right, top = survey_affine(system).bounds()
     frame = {"center": ((left + right) / 2, (bottom + top) / 2)}
     frame["span"] = Fraction(11, 10) * max(right - left, top - bottom)
     picture = render(system, size=(300, 300), samples=2**22, backend="cpu", **frame)

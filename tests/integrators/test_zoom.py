@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 
 from gpu_ifs import AffineMap, GpuIfsWarning, System, load, render
-from gpu_ifs.plan import descent
-from gpu_ifs.plan.effort import FULL
-from gpu_ifs.rendering import job
+from gpu_ifs.integrators.cover import descent, integrator
+from gpu_ifs.integrators.survey import FULL
 from support.closed_forms import (
     WEIGHTS,
     assert_poisson,
@@ -145,7 +144,7 @@ def test_thinning_is_unbiased(monkeypatch):
     monkeypatch.setattr(descent, "_MOST_EXACT", 1)
     monkeypatch.setattr(descent, "_MOST_CHILDREN", 2**10)
     few = replace(FULL, survivors=200)
-    monkeypatch.setattr(job, "descend", lambda *given: descent.descend(*given[:-1], few))
+    monkeypatch.setattr(integrator, "descend", lambda *given: descent.descend(*given[:-1], few))
     monkeypatch.setattr(descent, "_TOLERABLE", 1)
     draws = [render(OVERLAPPING, samples=1e5, seed=seed, **options).density for seed in range(60)]
     mean, error = np.mean(draws, axis=0), np.std(draws, axis=0) / np.sqrt(len(draws))

@@ -13,8 +13,10 @@ import numpy as np
 import pytest
 
 from gpu_ifs import GpuIfsWarning, InputError, MachineError, load, render
-from gpu_ifs.rendering import budget, checkpoint, journal, memory, workers
-from gpu_ifs.rendering.exposure import Exposure
+from gpu_ifs.integrators import base
+from gpu_ifs.rendering import executor, regions
+from gpu_ifs.rendering.checkpoint import checkpoint, journal
+from gpu_ifs.rendering.region_render import RegionRender
 from support import DATA
 
 JOB = {"size": (60, 80), "samples": 400_000, "bits": 16}
@@ -24,12 +26,12 @@ JOB = {"size": (60, 80), "samples": 400_000, "bits": 16}
 def small_steps(monkeypatch, tmp_path):
     """Several regions, several passes, and a save after every short slice."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(memory, "_SMALL_CELLS", 90**2)
-    monkeypatch.setattr(memory, "_TOLERABLE_REPEATS", 99)
-    monkeypatch.setattr(budget, "MOST_SAMPLES_IN_A_PASS", 150_000)
-    monkeypatch.setattr(workers, "_FIRST_SLICE", 110_000)
-    monkeypatch.setattr(workers, "_SLICE_SECONDS", 1e9)
-    monkeypatch.setattr(workers, "_MOST_GROWTH", 1)
+    monkeypatch.setattr(regions, "_SMALL_CELLS", 90**2)
+    monkeypatch.setattr(regions, "_TOLERABLE_REPEATS", 99)
+    monkeypatch.setattr(base, "MOST_SAMPLES_IN_A_PASS", 150_000)
+    monkeypatch.setattr(executor, "_FIRST_SLICE", 110_000)
+    monkeypatch.setattr(executor, "_SLICE_SECONDS", 1e9)
+    monkeypatch.setattr(executor, "_MOST_GROWTH", 1)
     monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
 
 
@@ -49,13 +51,13 @@ def interrupted(saves, preset="fern", **options):
 
 def test_resuming_gives_the_unbroken_picture_and_repeats_no_work(backend, monkeypatch):
     whole = render(load("fern"), backend=backend, **JOB)
-    starts, walk = [], Exposure.walk
+    starts, walk = [], RegionRender.sample
 
-    def recorded(exposure, start, *rest):
-        starts.append((exposure._region, start))
-        walk(exposure, start, *rest)
+    def recorded(region_render, start, *rest):
+        starts.append((region_render.region, start))
+        walk(region_render, start, *rest)
 
-    monkeypatch.setattr(Exposure, "walk", recorded)
+    monkeypatch.setattr(RegionRender, "sample", recorded)
     for saves in (1, 2):
         interrupted(saves, backend=backend)
     resumed = render(load("fern"), checkpoint="c", backend=backend, **JOB)
@@ -141,7 +143,7 @@ def test_a_newer_version_is_refused(monkeypatch):
 
 def test_threads_and_memory_may_change_between_runs(monkeypatch):
     interrupted(3, threads=1)
-    monkeypatch.setattr(memory, "_SMALL_CELLS", 2**20)
+    monkeypatch.setattr(regions, "_SMALL_CELLS", 2**20)
     resumed = render(load("fern"), checkpoint="c", threads=3, **JOB)
     assert np.array_equal(resumed.pixels, render(load("fern"), **JOB).pixels)
 
@@ -168,10 +170,10 @@ def test_a_version_1_checkpoint_resumes():
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_kill_9(monkeypatch, tmp_path):
     monkeypatch.undo()
-    job = {"size": "300x300", "samples": "1e9", "backend": "cpu"}
-    eager = "import gpu_ifs.rendering.checkpoint as c; c._SECONDS_BETWEEN_SAVES = 0; "
+    plan = {"size": "300x300", "samples": "1e9", "backend": "cpu"}
+    eager = "import gpu_ifs.rendering.checkpoint.checkpoint as c; c._SECONDS_BETWEEN_SAVES = 0; "
     command = [sys.executable, "-c", eager + "import gpu_ifs.__main__", "render", "fern", "-q"]
-    command += [*(f"--{name}={value}" for name, value in job.items()), "--checkpoint=c"]
+    command += [*(f"--{name}={value}" for name, value in plan.items()), "--checkpoint=c"]
     saved = tmp_path / "c"
     with subprocess.Popen([*command, "--threads=1"], cwd=tmp_path) as process:
         while process.poll() is None and not (saved.exists() and saved.stat().st_size > 50_000):
@@ -180,5 +182,5 @@ def test_kill_9(monkeypatch, tmp_path):
     assert process.returncode == -signal.SIGKILL
     subprocess.run(command, cwd=tmp_path, check=True)
     assert [path.name for path in tmp_path.iterdir()] == ["fern.png"]
-    render(load("fern"), output=tmp_path / "whole.png", **job)
+    render(load("fern"), output=tmp_path / "whole.png", **plan)
     assert (tmp_path / "fern.png").read_bytes() == (tmp_path / "whole.png").read_bytes()

@@ -11,8 +11,11 @@ import numpy as np
 import pytest
 
 from gpu_ifs import MachineError, load, render
-from gpu_ifs.rendering import checkpoint, cluster, memory
-from gpu_ifs.rendering.progress import Progress
+from gpu_ifs.backends.registry import BACKENDS
+from gpu_ifs.rendering import regions
+from gpu_ifs.rendering.checkpoint import checkpoint
+from gpu_ifs.rendering.cluster import executor as cluster
+from gpu_ifs.rendering.context import ProgressBar
 
 JOB = {"size": (200, 240), "samples": 6e7, "bits": 16, "backend": "cpu"}
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -53,9 +56,9 @@ def patient(monkeypatch):
 @pytest.fixture(params=["one region", "many regions"])
 def cut(request, monkeypatch):
     if request.param == "many regions":
-        monkeypatch.setattr(memory, "_SMALL_CELLS", 100**2)
-        monkeypatch.setattr(memory, "_TOLERABLE_REPEATS", 99)
-    monkeypatch.setitem(cluster._TASK_SAMPLES, "cpu", 2**22)
+        monkeypatch.setattr(regions, "_SMALL_CELLS", 100**2)
+        monkeypatch.setattr(regions, "_TOLERABLE_REPEATS", 99)
+    monkeypatch.setitem(BACKENDS, "cpu", BACKENDS["cpu"]._replace(task_samples=2**22))
 
 
 def assert_same(picture, expected):
@@ -65,8 +68,8 @@ def assert_same(picture, expected):
 
 
 def test_a_flame_is_the_same_as_on_one_machine(dask, cut):
-    job = JOB | {"size": (80, 60), "samples": 6e6}
-    assert_same(render(load("bloom"), scheduler=dask[0], **job), render(load("bloom"), **job))
+    plan = JOB | {"size": (80, 60), "samples": 6e6}
+    assert_same(render(load("bloom"), scheduler=dask[0], **plan), render(load("bloom"), **plan))
 
 
 def test_a_worker_killed_midway_changes_nothing(dask, cut, monkeypatch):
@@ -81,7 +84,7 @@ def test_a_worker_killed_midway_changes_nothing(dask, cut, monkeypatch):
         if 0.3 < share_done < 1:
             doomed.kill()
 
-    monkeypatch.setattr(Progress, "show", kill_midway)
+    monkeypatch.setattr(ProgressBar, "show", kill_midway)
     picture = render(load("fern"), scheduler=address, **JOB)
     assert doomed.wait(10) != 0
     assert picture.device.startswith("2 Dask workers")
@@ -97,7 +100,7 @@ def test_a_cluster_checkpoint_resumes_anywhere(dask, cut, monkeypatch, tmp_path)
     options = JOB | {"checkpoint": tmp_path / "c"}
     for scheduler in (dask[0], None):
         with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-            patch.setattr(Progress, "show", stop_midway)
+            patch.setattr(ProgressBar, "show", stop_midway)
             render(load("fern"), scheduler=dask[0], **options)
         assert (tmp_path / "c").stat().st_size > 5000  # The job alone is under 2,000 bytes.
         assert_same(

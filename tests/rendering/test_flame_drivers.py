@@ -22,8 +22,8 @@ def test_the_window_converges_to_what_render_makes(flame_backend):
     brighter = replace(scene, tone=replace(scene.tone, brightness=9))
     script = watch(scene, brighter, backend=flame_backend, spp=40)
     for serial, each in enumerate([scene, brighter]):
-        shot, picture = script.of(serial)[-1]
-        assert shot.progress == 1
+        live_frame, picture = script.of(serial)[-1]
+        assert live_frame.progress == 1
         one, other = (render(each, size=SIZE, spp=40, seed=seed).pixels for seed in (1, 2))
         assert mismatch(picture, one) < 1.3 * mismatch(other, one) < 0.1
     assert len(script.of(1)) == 1  # A change of tone walks nothing again.

@@ -12,22 +12,21 @@ import pytest
 from gpu_ifs import AffineMap, Scene, System, load, render
 from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.imaging.image import at_depth
+from gpu_ifs.integrators.affine.survey import survey_affine
+from gpu_ifs.integrators.cover import trail
+from gpu_ifs.integrators.cover.descent import descend
+from gpu_ifs.integrators.survey import DRAFT
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import PALETTES, Tone
-from gpu_ifs.plan import trail
-from gpu_ifs.plan.descent import descend
-from gpu_ifs.plan.effort import DRAFT
-from gpu_ifs.plan.frame import frame
-from gpu_ifs.plan.survey import survey
 from gpu_ifs.rendering import devices
-from gpu_ifs.rendering.exposure import Exposure
-from gpu_ifs.rendering.job import Request
 from gpu_ifs.rendering.live import stage
 from gpu_ifs.rendering.live.messages import Bounds, Refusal
 from gpu_ifs.rendering.live.pace import _DRAFT_SECONDS, _PATIENCE, DraftPace
+from gpu_ifs.rendering.region_render import RegionRender
+from gpu_ifs.rendering.settings import RenderSettings
 from support.closed_forms import mismatch
-from support.driving import exposed, planned
+from support.driving import planned, sampled_whole
 from support.live import SIZE, Script, play, watch
 
 
@@ -43,23 +42,25 @@ def zoomed(name, **camera):
 @pytest.mark.parametrize("supersample", [1, 2, 3])
 def test_bytes_for_the_screen_match_the_reference_curve(opened, supersample):
     tone = Tone(gamma=1.7, vibrancy=0.6, background=(30, 10, 60))
-    job = planned(replace(load("fern"), tone=tone), (149, 41), 200_000, opened.profile, supersample)
-    curve, shown = replace(job.tone_map(), opacity_scale=0.8), np.empty((41, 149, 4), np.uint8)
-    with exposed(job, opened) as exposure:
-        exposure.film.display(curve, shown)
-        expected = at_depth(tone_mapped(exposure.film.read(), curve), 8)
+    plan = planned(
+        replace(load("fern"), tone=tone), (149, 41), 200_000, opened.profile, supersample
+    )
+    tone_map, shown = replace(plan.tone_map(), opacity_scale=0.8), np.empty((41, 149, 4), np.uint8)
+    with sampled_whole(plan, opened) as region_render:
+        region_render.film.display(tone_map, shown)
+        expected = at_depth(tone_mapped(region_render.film.read(), tone_map), 8)
     assert expected.std() > 20
     assert abs(shown.astype(int) - expected).max() <= 1
     assert (shown != expected).mean() < 0.002
 
 
 @pytest.mark.parametrize("size", [(20, 30), (70, 60)])
-def test_a_restarted_canvas_is_as_a_new_one(opened, size):
+def test_a_restarted_film_is_as_a_new_one(opened, size):
     first = planned(load("carpet"), (50, 50), 50_000, opened.profile)
     second = planned(load("fern"), size, 50_000, opened.profile)
-    with exposed(first, opened) as reused, exposed(second, opened) as fresh:
+    with sampled_whole(first, opened) as reused, sampled_whole(second, opened) as fresh:
         reused.restart(second, Region(0, 0, *size))
-        reused.walk(Fraction(0), Fraction(1), lambda samples: None)
+        reused.sample(Fraction(0), Fraction(1), lambda samples: None)
         assert np.array_equal(reused.film.read(), fresh.film.read())
 
 
@@ -78,7 +79,9 @@ def test_only_finished_frames_leave_a_cuda_device(host_cuda):
     devices.open_backend("cuda").close()  # Its test render reads more.
     host_cuda.downloaded = 0
     script = watch(load("fern"), backend="cuda", spp=20)
-    shown = sum(shot.region.width * shot.region.height for shot, _ in script.pictures)
+    shown = sum(
+        live_frame.region.width * live_frame.region.height for live_frame, _ in script.pictures
+    )
     assert host_cuda.downloaded == 4 * shown > 0
 
 
@@ -107,7 +110,7 @@ def test_a_move_brings_no_jump_in_brightness(monkeypatch, name, zoom, divisor):
     picture's brightness by up to a sixth, in `render` too, and no dimming can foresee that.
     """
     monkeypatch.setattr(DraftPace, "divisor", lambda self, size: divisor)
-    scene = Request(zoomed(name, zoom=zoom), (640, 400), None).settled_scene()
+    scene = RenderSettings(zoomed(name, zoom=zoom), (640, 400), None).framed_scene
     (x, y), step = scene.camera.center, scene.camera.span * 12 / 400
     moved = replace(scene, camera=scene.camera.adjusted(center=(x + step, y - step)))
     script = watch(scene, moved, size=(640, 400), spp=40)
@@ -137,15 +140,15 @@ def test_the_bounds_are_told():
 
 
 def test_a_frame_that_misses_is_blank_and_idles():
-    shot, picture = watch(zoomed("fern", center=(100, 100))).pictures[-1]
-    assert (shot.is_blank, shot.progress, picture.max()) == (True, 1, 0)
+    live_frame, picture = watch(zoomed("fern", center=(100, 100))).pictures[-1]
+    assert (live_frame.is_blank, live_frame.progress, picture.max()) == (True, 1, 0)
 
 
 @pytest.mark.parametrize(("cells", "grid"), [(20_000, SIZE), (5_000, (80, 48))])
 def test_a_small_device_gives_up_supersampling_and_then_pixels(cells, grid):
     scene = zoomed("carpet", zoom=2)
-    shot, picture = watch(scene, region_cells=cells).pictures[-1]
-    assert (shot.grid, shot.progress) == (grid, 1)
+    live_frame, picture = watch(scene, region_cells=cells).pictures[-1]
+    assert (live_frame.grid, live_frame.progress) == (grid, 1)
     assert mismatch(picture, rendered(scene, grid, supersample=1)) < 0.02
 
 
@@ -172,13 +175,13 @@ def test_the_first_draft_of_a_deep_zoom_has_the_same_shape_and_colours(monkeypat
 
 
 def test_a_trail_finds_the_pieces_of_a_full_descent_without_starting_over(monkeypatch):
-    surveyed, from_root = survey(load("carpet").system), Mock(wraps=trail.exact_descent)
+    survey, from_root = survey_affine(load("carpet").system), Mock(wraps=trail.exact_descent)
     monkeypatch.setattr(trail, "exact_descent", from_root)
-    path, center = trail.Trail(surveyed), (Fraction(1, 4), Fraction(2, 7))
+    path, center = trail.Trail(survey), (Fraction(1, 4), Fraction(2, 7))
     for digits in np.arange(30, 38, 0.5):
         camera = Camera(center, Fraction(10**-digits), rotate=Fraction(30))
-        view = frame(camera, SIZE, surveyed).to_frames() @ surveyed.to_world
-        found, expected = path.descend(view, DRAFT), descend(surveyed, view, 1, 0)
+        view = survey.frame(camera, SIZE).to_frames() @ survey.to_world
+        found, expected = path.descend(view, DRAFT), descend(survey, view, 1, 0)
         assert len(found) == len(expected) > 0
         assert found.shares()[1] == pytest.approx(expected.shares()[1], abs=1e-9)
         # Floats place a piece to 2^-33 of a waypoint's frame, which is magnified up to 2^17 times.
@@ -190,17 +193,17 @@ def test_passes_outgrow_their_fixed_costs(monkeypatch):
     """A pass here costs 0.1 s, and then runs at 1e9 samples a second."""
     now = [0.0]
 
-    def add_pass(exposure, samples, report):
+    def add_pass(region_render, samples, report):
         now[0] += 0.1 + samples / 1e9
 
-    monkeypatch.setattr(Exposure, "add_pass", add_pass)
+    monkeypatch.setattr(RegionRender, "add_pass", add_pass)
     monkeypatch.setattr(stage, "time", SimpleNamespace(perf_counter=lambda: now[0]))
     with closing(devices.open_backend("numpy")) as device, closing(stage.Stage(device)) as walked:
         walked.begin(planned(load("fern"), SIZE, 10**6, device.profile), 1)
         rate = 1e6
         for _ in range(12):
             samples = walked.next_pass(rate)
-            rate = samples / walked.walk(samples, None)
+            rate = samples / walked.add_pass(samples, None)
     assert rate > 0.7e9
 
 

@@ -8,29 +8,36 @@ from gpu_ifs import load
 from gpu_ifs.backends.base import FilmSpec
 from gpu_ifs.backends.gpu.launches import GROUP_SIZE, gpu_profile
 from gpu_ifs.model.region import Region
-from gpu_ifs.rendering.budget import Budget
-from gpu_ifs.rendering.exposure import Exposure, tables_of
-from gpu_ifs.rendering.job import Request, plan_job
+from gpu_ifs.rendering.plan import plan_render
+from gpu_ifs.rendering.region_render import RegionRender
+from gpu_ifs.rendering.settings import Budget, RenderSettings
 
 GPU_PROFILE = gpu_profile(2**30, 0)
 
 
-def planned(scene, size, samples, shape, supersample=1):
-    return plan_job(Request(scene, size, Budget(samples), supersample), shape)
+def planned(scene, size, samples, profile, supersample=1):
+    plan = plan_render(RenderSettings(scene, size, Budget(samples), supersample), profile)
+    return replace(plan, spare_bytes=2**30)
+
+
+def with_survey(plan, **changes):
+    """The plan, with some of what its integrator knows of the system changed."""
+    old = plan.integrator
+    return replace(plan, integrator=type(old)(old.system, replace(old.survey, **changes)))
 
 
 def film_spec(preset, width, height, pool_size=GROUP_SIZE):
     """For a film of any size on a GPU."""
-    scene = load(preset)
-    job = replace(planned(scene, (8, 8), 1, GPU_PROFILE), pool_size=pool_size)
-    return FilmSpec(tables_of(job), scene.tone.colors(), width, height)
+    plan = planned(load(preset), (8, 8), 64 * pool_size, replace(GPU_PROFILE, walkers=pool_size))
+    sampler = plan.integrator.sampler(plan.target, plan.cover, Region(0, 0, width, height))
+    return FilmSpec(sampler.tables, plan.target.palette, width, height)
 
 
 @contextmanager
-def exposed(job, backend, start_from=None):
-    """The whole picture as one region, walked to the end."""
-    with closing(Exposure(job, Region(0, 0, *job.request.size), backend, 2**30)) as exposure:
+def sampled_whole(plan, backend, start_from=None):
+    """The whole picture as one region, sampled to the end."""
+    with closing(RegionRender(plan, Region(0, 0, *plan.settings.size), backend)) as whole:
         if start_from is not None:
-            exposure.film.write(start_from)
-        exposure.walk(Fraction(0), Fraction(len(job.passes)), lambda samples: None)
-        yield exposure
+            whole.film.write(start_from)
+        whole.sample(Fraction(0), whole.end, lambda samples: None)
+        yield whole

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_ifs.rendering import devices
-from gpu_ifs.rendering.job import Request
 from gpu_ifs.rendering.live.messages import LiveFrame, ViewRequest
 from gpu_ifs.rendering.live.renderer import LiveRenderer, Quality
+from gpu_ifs.rendering.settings import RenderSettings
 
 SIZE = (160, 96)
 
@@ -18,7 +18,7 @@ class Script:
 
     def __init__(self, scenes, size):
         settled = (
-            each if each.camera.span else Request(each, size, None).settled_scene()
+            each if each.camera.span else RenderSettings(each, size, None).framed_scene
             for each in scenes
         )
         self.wishes = [ViewRequest(serial, scene, size) for serial, scene in enumerate(settled)]
@@ -41,7 +41,11 @@ class Script:
             self.pictures.append((news, picture))
 
     def of(self, serial):
-        return [(shot, picture) for shot, picture in self.pictures if shot.serial == serial]
+        return [
+            (live_frame, picture)
+            for live_frame, picture in self.pictures
+            if live_frame.serial == serial
+        ]
 
 
 def play(script, backend="cpu", spp=100, **changes):

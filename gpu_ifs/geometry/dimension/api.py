@@ -14,10 +14,11 @@ from gpu_ifs.geometry.attractor import attractor_of
 from gpu_ifs.geometry.dimension.balls import ball_entropies
 from gpu_ifs.geometry.dimension.boxes import BoxEntropies, box_entropies
 from gpu_ifs.geometry.sets import PointSet, read_set
+from gpu_ifs.integrators.flame.integrator import flame_points
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.numbers import Number, bounded
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import is_affine
-from gpu_ifs.rendering.scouting import flame_points
 
 _SAMPLE_POINTS = 2**21  # A system that cannot be measured by balls is sampled at this many points.
 # The coarsest scales show a system's outline, and not its limit, so this fraction is left out.
@@ -139,6 +140,7 @@ def _measure_scaling(shape: PointSet | Scene, orders: list[float]) -> tuple[Scal
             orbit(shape, _SAMPLE_POINTS, 1).points if attractor.radius else attractor.corners
         )
     elif isinstance(shape, Scene):
+        assert isinstance(shape.system, Flame)
         shape = PointSet(flame_points(shape.system, _SAMPLE_POINTS))
     if np.ptp(shape.points, axis=0).any():
         counts = box_entropies(shape, orders)

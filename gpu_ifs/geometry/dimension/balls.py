@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.geometry.attractor import Attractor, children, stretches
-from gpu_ifs.plan.words import comb
+from gpu_ifs.integrators.words import comb
 
 # The count of probes stays in this range, and aims at this many pieces near them in all.
 _PROBE_RANGE, _PIECES_WANTED = (400, 6000), 2**15

@@ -9,8 +9,8 @@ from scipy import ndimage
 from gpu_ifs.arrays import Floats
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.geometry.attractor import attractor_of, composed
+from gpu_ifs.integrators.words import choose
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.words import choose
 
 Floats32 = NDArray[Any]  # It must be float32 wherever the CPU library reads it.
 

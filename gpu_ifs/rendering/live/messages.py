@@ -12,46 +12,48 @@ from gpu_ifs.model.tone import Color
 
 @dataclass(frozen=True)
 class ViewRequest:
-    """What the window would show. Its camera has a centre and a span."""
+    """What the window wants to show. The scene's camera has a centre and a span."""
 
     serial: int
     scene: Scene
     size: Size
 
     def shares_histogram_with(self, other: "ViewRequest") -> bool:
-        """Whether one histogram serves both."""
-        return self._walk() == other._walk()
+        """Return whether the two differ only in what tone mapping can change."""
+        return self._sampling() == other._sampling()
 
-    def _walk(self) -> tuple[object, ...]:
+    def _sampling(self) -> tuple[object, ...]:
         scene, tone = self.scene, self.scene.tone
         return self.size, scene.camera, scene.system, scene.supersample, tone.colors(), tone.flam3
 
 
 @dataclass(frozen=True)
 class LiveFrame:
-    """A picture is ready: the pixels of `region`, in a grid that fills `frame`."""
+    """A picture is ready in the sink's buffer: the pixels of `region`, in a grid over `frame`."""
 
-    serial: int
+    serial: int  # That of the request which it answers.
     frame: Frame
     grid: Size
     region: Region
-    background: Color  # Of all the rest.
+    background: Color  # The colour of the rest of the grid.
     is_blank: bool
-    samples: int  # In this picture.
-    progress: float | None  # None in a draft, and 1 once the renderer is idle.
+    samples: int  # The samples in this picture.
+    progress: float | None  # It is None in a draft, and 1 once the renderer is idle.
     samples_per_second: float
     samples_ever: int
 
 
 @dataclass(frozen=True)
 class Bounds:
+    """The box to frame a request's system by, from its full survey."""
+
     serial: int
     box: Box
 
 
 @dataclass(frozen=True)
 class Refusal:
-    """There will be no picture of this wish, as when its system diverges."""
+    """There will be no picture for this request, as when its system diverges."""
 
     serial: int
     reason: str
@@ -61,10 +63,12 @@ Update = LiveFrame | Bounds | Refusal
 
 
 class FrameSink(Protocol):
+    """The window, as the renderer sees it."""
+
     def newest_request(self, wait: float | None) -> ViewRequest | None:
-        """None if none has come since the last call, after waiting so many seconds or for ever."""
+        """Return the newest request since the last call. Wait so many seconds, or None for ever."""
 
     def pixel_buffer(self, width: int, height: int) -> Bytes:
-        """Room for the next shot's pixels, once the last one's have been taken."""
+        """Return room for the next frame's pixels, once the last frame's have been taken."""
 
     def send(self, update: Update) -> None: ...

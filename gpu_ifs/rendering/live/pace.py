@@ -12,14 +12,15 @@ _MOST_SPARE = 10
 
 
 class DraftPace:
-    """A draft's `divisor` is the side of one of its pixels, in the window's."""
+    """Learns the device's speed. A draft's `divisor` is the side of a pixel, in window pixels."""
 
     def __init__(self) -> None:
-        self._costs: deque[float] = deque(maxlen=4)  # Seconds a pixel, with the samples it needs.
+        self._costs: deque[float] = deque(maxlen=4)  # Recent drafts' seconds for each pixel.
         self._divisor, self._spare = 1, 1.0
         self._thinness = 0.0
 
     def divisor(self, size: Size) -> int:
+        """Return the finest divisor at which a draft of this window arrives in time."""
         pixels = size[0] * size[1]
         if not self._costs:
             return math.ceil(math.sqrt(pixels / _FIRST_PIXELS))
@@ -31,19 +32,20 @@ class DraftPace:
         return self._divisor
 
     def samples(self, needed: int, divisor: int) -> int:
-        """A fast device spends half of the time that it has to spare on less noise."""
+        """Return a draft's samples. A fast device spends half of its spare time on less noise."""
         return int(needed * min(max(self._spare / 2, 1), _MOST_SPARE)) if divisor == 1 else needed
 
     def record(self, grid: Size, needed: int, samples: int, seconds: float) -> None:
+        """Note how long a draft took, scaled from its samples to those that it needed."""
         if samples:
             self._costs.append(seconds * needed / (samples * grid[0] * grid[1]))
 
-    def strength(self, divisor: int) -> float:
-        """Coarse pixels make a thin attractor thicker, and so brighter. This takes that back."""
+    def opacity_scale(self, divisor: int) -> float:
+        """Return how much to dim a draft. Coarse pixels thicken and brighten a thin attractor."""
         return float(divisor**-self._thinness)
 
-    def compare(self, coarse: tuple[int, float], fine: tuple[int, float]) -> None:
-        """Learns from the divisor and the undimmed ink of two pictures of one view."""
+    def learn_thinness(self, coarse: tuple[int, float], fine: tuple[int, float]) -> None:
+        """Learn that dimming from the divisor and the undimmed ink of two pictures of one view."""
         if coarse[0] > fine[0] and min(coarse[1], fine[1]) > 0:
             thinness = math.log(coarse[1] / fine[1]) / math.log(coarse[0] / fine[0])
             self._thinness = min(max(thinness, 0), 2)

@@ -1,4 +1,4 @@
-"""The jobs that answer a window's wish: drafts at any coarseness, and the final one."""
+"""The plans that answer a window's request: drafts at any coarseness, and the final one."""
 
 import math
 from collections.abc import Callable
@@ -6,19 +6,18 @@ from dataclasses import replace
 
 from gpu_ifs.backends.base import DeviceProfile
 from gpu_ifs.errors import InputError
+from gpu_ifs.integrators.base import Integrator
+from gpu_ifs.integrators.registry import integrator_for
+from gpu_ifs.integrators.survey import DRAFT, FULL, Survey
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.system import System
-from gpu_ifs.plan.effort import DRAFT, FULL
-from gpu_ifs.plan.survey import Survey
-from gpu_ifs.plan.trail import Trail
-from gpu_ifs.rendering.budget import Budget
-from gpu_ifs.rendering.job import Job, Request, plan_job, supersample_for
 from gpu_ifs.rendering.live.messages import ViewRequest
 from gpu_ifs.rendering.live.stage import lit_region
 from gpu_ifs.rendering.memory import available_bytes
-from gpu_ifs.rendering.scouting import scout
+from gpu_ifs.rendering.plan import RenderPlan, plan_render
+from gpu_ifs.rendering.settings import Budget, RenderSettings, supersample_for
 
-_PLANNED_SECONDS = 0.25  # Of walking, for which the final cover is cut.
+_PLANNED_SECONDS = 0.25  # The final cover is cut to suit passes of this length.
 _DRAFT_WALKERS = 2**17  # A larger pool takes too long to upload for every frame.
 
 
@@ -28,67 +27,69 @@ def grid_of(size: Size, divisor: int) -> Size:
 
 
 class LivePlanner:
+    """Plans each request, and keeps the integrator between the drafts of one system.
+
+    A `divisor` is the side of one of a picture's pixels, in the window's pixels.
+    """
+
     def __init__(
         self,
-        shape: DeviceProfile,
+        profile: DeviceProfile,
         supersample: int | None,
         seed: int,
         heartbeat: Callable[[], None],
     ) -> None:
-        self._shape, self._supersample, self._seed = shape, supersample, seed
+        self._profile, self._supersample, self._seed = profile, supersample, seed
         self._draft_effort = replace(DRAFT, heartbeat=heartbeat)
         self._full_effort = replace(FULL, heartbeat=heartbeat)
-        self._most_cells = min(shape.region_cells, available_bytes() // (3 * shape.host_bytes))
-        self._trail: tuple[System, Trail] | None = None
+        self._most_cells = min(profile.region_cells, available_bytes() // (3 * profile.host_bytes))
+        self._integrator: Integrator | None = None
 
-    def take_up(self, system: System) -> None:
-        """Readies for drafts of a system. The last one's trail is kept if it is the same."""
-        if self._trail is None or self._trail[0] != system:
-            self._trail = system, Trail(self._rough_survey(system))
+    def select(self, system: System) -> Integrator:
+        """Return the integrator for drafts of a system. A new system is surveyed roughly."""
+        if self._integrator is None or self._integrator.system != system:
+            try:
+                self._integrator = integrator_for(system, effort=self._draft_effort)
+            except InputError:  # On the brink of diverging, only a full survey can tell.
+                self._integrator = integrator_for(system, effort=self._full_effort)
+        return self._integrator
 
     def survey_in_full(self) -> Survey:
-        """Of the system that was taken up. Later drafts use it too."""
-        assert self._trail
-        system, trail = self._trail
-        surveyed = scout(system, self._full_effort)
-        if trail.survey is not surveyed:
-            self._trail = system, Trail(surveyed, is_lasting=True)
-        return surveyed
+        """Return the selected system's full survey, which later drafts use too."""
+        assert self._integrator
+        full = integrator_for(self._integrator.system, effort=self._full_effort)
+        if full.survey is not self._integrator.survey:
+            self._integrator = full
+        return full.survey
 
     def least_divisor(self, size: Size) -> int:
-        """The finest that there is memory for."""
+        """Return the finest divisor that there is memory for."""
         width, height = size
         return math.ceil(math.sqrt((width + 2) * (height + 2) / self._most_cells))
 
-    def draft(self, wish: ViewRequest, divisor: int, samples: int) -> Job:
-        assert self._trail
-        shape = replace(self._shape, walkers=min(self._shape.walkers, _DRAFT_WALKERS))
-        request = self._request(wish, divisor, 1, samples)
-        return plan_job(request, shape, self._draft_effort, self._trail[1])
+    def draft(self, request: ViewRequest, divisor: int, samples: int) -> RenderPlan:
+        profile = replace(self._profile, walkers=min(self._profile.walkers, _DRAFT_WALKERS))
+        settings = self._settings(request, divisor, 1, samples)
+        return plan_render(settings, profile, self._draft_effort, self._integrator)
 
-    def final(self, wish: ViewRequest, samples_per_second: float) -> Job:
-        """At the least divisor, with as much of the supersampling as there is memory for."""
-        divisor = self.least_divisor(wish.size)
-        supersample = supersample_for(wish.scene, self._supersample)
+    def final(self, request: ViewRequest, samples_per_second: float) -> RenderPlan:
+        """Plan in full at the least divisor, with as much supersampling as there is memory for."""
+        divisor = self.least_divisor(request.size)
+        supersample = supersample_for(request.scene, self._supersample)
         samples = min(max(int(samples_per_second * _PLANNED_SECONDS), 2**22), 2**28)
         while True:
-            request = self._request(wish, divisor, supersample, samples)
-            job = plan_job(request, self._shape, self._full_effort)
-            cells = job.cells_of(lit_region(job))
-            most = min(self._most_cells, job.profile.region_cells)
+            settings = self._settings(request, divisor, supersample, samples)
+            plan = plan_render(settings, self._profile, self._full_effort)
+            cells = plan.cells_of(lit_region(plan))
+            most = min(self._most_cells, plan.target.profile.region_cells)
             if supersample == 1 or cells.width * cells.height <= most:
-                return job
+                return plan
             supersample -= 1
 
-    def _rough_survey(self, system: System) -> Survey:
-        try:
-            return scout(system, self._draft_effort)
-        except InputError:  # On the brink of diverging, it takes the full one to tell.
-            return scout(system, self._full_effort)
-
-    def _request(self, wish: ViewRequest, divisor: int, supersample: int, samples: int) -> Request:
-        # A budget of time leaves the passes to be added one by one.
-        endless, scene = Budget(samples, math.inf), wish.scene
-        if look := scene.tone.flam3:
-            scene = replace(scene, tone=replace(scene.tone, flam3=look.for_pixels_of(divisor)))
-        return Request(scene, grid_of(wish.size, divisor), endless, supersample, self._seed)
+    def _settings(
+        self, request: ViewRequest, divisor: int, supersample: int, samples: int
+    ) -> RenderSettings:
+        endless = Budget(samples, math.inf)  # Under a time budget, passes are added one by one.
+        scene = replace(request.scene, tone=request.scene.tone.for_pixels_of(divisor))
+        grid = grid_of(request.size, divisor)
+        return RenderSettings(scene, grid, endless, supersample, self._seed)

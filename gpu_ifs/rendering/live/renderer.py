@@ -1,7 +1,7 @@
 """The progressive renderer behind a window.
 
-Each wish gets a quick draft, then finer ones if that was coarse, and at last a full plan, as
-`render` makes, which gathers samples until the budget is spent. A newer wish ends any of them.
+Each request gets a quick draft, then finer ones if that was coarse, and at last a full plan, as
+`render` makes, which gathers samples until the budget is spent. A newer request ends any of them.
 """
 
 import math
@@ -13,32 +13,29 @@ from typing import NoReturn
 from gpu_ifs.backends.base import Backend
 from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.model.camera import Size
-from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.plan.bounds import visible_box
-from gpu_ifs.plan.flame_tables import flame_tables
-from gpu_ifs.plan.frame import frame
-from gpu_ifs.rendering.budget import LIVE_SPP, Budget, budget
-from gpu_ifs.rendering.job import Job
 from gpu_ifs.rendering.live.messages import Bounds, FrameSink, LiveFrame, Refusal
 from gpu_ifs.rendering.live.pace import DraftPace
 from gpu_ifs.rendering.live.planner import LivePlanner, grid_of
 from gpu_ifs.rendering.live.stage import Stage, ink, is_blank
+from gpu_ifs.rendering.plan import RenderPlan
+from gpu_ifs.rendering.settings import LIVE_SPP, Budget, checked_budget
 
 # A view that keeps moving would never get a picture if each move ended the draft of the last.
 _DRAFT_GRACE_SECONDS = 0.3
-_PRESENTING_SECONDS = 0.015  # Left to the window after a draft, as it may draw on the same cores.
-_OPENING_SECONDS = 0.6
-_STILL_SECONDS = 0.1  # Before finer work begins, which is slower to drop.
-_SLIDER_SECONDS = 0.15
-_USUAL_SPP = 3  # To plan a draft by, before it is known how many it needs.
-_FINER = 3
+_PRESENTING_SECONDS = 0.015  # This is left to the window after a draft, as it may share the cores.
+_OPENING_SECONDS = 0.6  # A new window waits this long for a sharp picture, showing no coarse one.
+_STILL_SECONDS = 0.1  # A view must rest this long before finer work, which is slow to drop, begins.
+_SLIDER_SECONDS = 0.15  # Sampling pauses this long after a change of tone.
+_USUAL_SPP = 3  # A draft is planned for this many, before it is known how many it needs.
+_FINER = 3  # Each further draft has pixels that are this many times smaller.
+# A picture is shown again once its samples have grown by this factor, or after this long.
 _GROWTH_TO_SHOW, _SECONDS_TO_SHOW = 1.2, 1.0
 
 
 @dataclass(frozen=True)
 class Quality:
-    """Of the finished picture. At most one of the first three is given, as for `render`."""
+    """The quality of a window's final picture. At most one of the first three is given."""
 
     spp: object = None
     samples: object = None
@@ -48,16 +45,18 @@ class Quality:
 
     def budget(self, size: Size) -> Budget:
         unset = self.spp is None and self.samples is None and self.seconds is None
-        return budget(size, LIVE_SPP if unset else self.spp, self.samples, self.seconds)
+        return checked_budget(size, LIVE_SPP if unset else self.spp, self.samples, self.seconds)
 
 
 class _SupersededError(Exception):
-    pass
+    """A newer request has made the present work useless."""
 
 
 class LiveRenderer:
-    def __init__(self, backend: Backend, quality: Quality, audience: FrameSink) -> None:
-        self._backend, self._quality, self._audience = backend, quality, audience
+    """Answers a window's requests with ever better pictures, on one back end."""
+
+    def __init__(self, backend: Backend, quality: Quality, sink: FrameSink) -> None:
+        self._backend, self._quality, self._sink = backend, quality, sink
         self._planner = LivePlanner(
             backend.profile, quality.supersample, quality.seed, self._heartbeat
         )
@@ -67,106 +66,107 @@ class LiveRenderer:
         self._shown_at, self._draft_tone, self._draft_ink = 0.0, Tone(), (1, 0.0)
 
     def run(self) -> NoReturn:
-        """Ends only by an exception from the audience."""
-        wish = self._audience.newest_request(wait=None)
-        assert wish
-        self._newest = wish
+        """Serve requests until the sink raises an exception."""
+        request = self._sink.newest_request(wait=None)
+        assert request
+        self._newest = request
         try:
             while True:
                 with suppress(_SupersededError):
-                    self._grant()
+                    self._answer()
         finally:
             for stage in (self._draft, *self._finer):
                 stage.close()
 
-    def _grant(self) -> NoReturn:
-        self._wish = self._newest = self._audience.newest_request(wait=0) or self._newest
+    def _answer(self) -> NoReturn:
+        """Take the newest request through every stage, and then wait until it is superseded."""
+        self._request = self._newest = self._sink.newest_request(wait=0) or self._newest
         self._started = time.perf_counter()
         self._shown: Stage | None = None
         self._progress: float | None = None
         self._refusal: str | None = None
         self._retoned_at = -math.inf
         try:
-            self._refine(self._sketch())
+            self._refine(self._first_draft())
             self._finish()
         except (InputError, MachineError, MemoryError) as error:
             self._refusal = "out of memory" if isinstance(error, MemoryError) else str(error)
-            self._audience.send(Refusal(self._wish.serial, self._refusal))
+            self._sink.send(Refusal(self._request.serial, self._refusal))
         while True:
             self._heartbeat(wait=None)
 
-    def _sketch(self) -> int:
-        size, system = self._wish.size, self._wish.scene.system
-        self._planner.take_up(system)
-        if isinstance(system, Flame):
-            self._backend.compile(
-                flame_tables(system)
-            )  # Or the pace would take compiling for walking.
+    def _first_draft(self) -> int:
+        """Show a draft as soon as possible, improve it for a moment, and return its divisor."""
+        size, system = self._request.size, self._request.scene.system
+        # Compiling comes first, or the pace would take it for sampling.
+        self._planner.select(system).compile(self._backend)
         divisor, stage = max(self._pace.divisor(size), self._least_divisor()), self._draft
-        job = self._draft_job(divisor)
+        plan = self._draft_plan(divisor)
 
         started = time.perf_counter()
-        stage.begin(job, divisor)
-        self._walk(stage, self._pace.samples(stage.samples_needed, divisor))
+        stage.begin(plan, divisor)
+        self._add_pass(stage, self._pace.samples(stage.samples_needed, divisor))
         self._show_timed(stage, started)
-        self._listen(_PRESENTING_SECONDS)
+        self._check_requests(_PRESENTING_SECONDS)
         self._drop_finer()
 
         # The slower the draft was to plan, the longer it will have to stand in for the real plan.
         until = time.perf_counter() + max(_STILL_SECONDS, started - self._started)
         while not (stage.is_empty or self._is_opening) and time.perf_counter() < until:
-            self._gather(stage, stage.samples)
+            self._sample(stage, stage.samples)
             if self._is_due(stage):
                 self._show(stage)
         return divisor
 
     def _refine(self, divisor: int) -> None:
+        """Show ever finer drafts, down to the least divisor."""
         while divisor > (least := self._least_divisor()):
             divisor = max(math.ceil(divisor / _FINER), least)
-            job, started = self._draft_job(divisor), time.perf_counter()
-            stage = self._finer_stage(job, divisor)
+            plan, started = self._draft_plan(divisor), time.perf_counter()
+            stage = self._finer_stage(plan, divisor)
             while stage.samples < stage.samples_needed:
-                self._gather(stage, stage.samples_needed - stage.samples)
+                self._sample(stage, stage.samples_needed - stage.samples)
             self._show_timed(stage, started)
 
     def _finish(self) -> None:
+        """Plan in full, and sample until the budget is spent."""
         assert self._shown
-        surveyed = self._planner.survey_in_full()
-        self._audience.send(Bounds(self._wish.serial, visible_box(surveyed)))
+        survey = self._planner.survey_in_full()
+        self._sink.send(Bounds(self._request.serial, survey.visible_box()))
 
-        wanted = self._quality.budget(self._wish.size)
+        wanted = self._quality.budget(self._request.size)
         samples = math.inf if wanted.seconds else wanted.samples
-        job = self._planner.final(self._wish, self._rate)
-        stage, started = self._finer_stage(job, self._least_divisor()), time.perf_counter()
+        plan = self._planner.final(self._request, self._rate)
+        stage, started = self._finer_stage(plan, self._least_divisor()), time.perf_counter()
         # It waits to be no noisier than the draft whose place it takes.
         enough = max(stage.samples_needed, self._shown.samples)
         while self._progress != 1:
-            self._gather(stage, samples - stage.samples)
+            self._sample(stage, samples - stage.samples)
             walked = (time.perf_counter() - started) / (wanted.seconds or math.inf)
             progress = 1.0 if stage.is_empty else min(max(stage.samples / samples, walked), 1.0)
             if progress == 1 or (stage.samples >= enough and self._is_due(stage)):
                 self._progress = progress
                 self._show(stage)
 
-    def _draft_job(self, divisor: int) -> Job:
-        width, height = grid_of(self._wish.size, divisor)
+    def _draft_plan(self, divisor: int) -> RenderPlan:
+        width, height = grid_of(self._request.size, divisor)
         samples = self._pace.samples(_USUAL_SPP * width * height, divisor)
-        return self._planner.draft(self._wish, divisor, samples)
+        return self._planner.draft(self._request, divisor, samples)
 
     def _least_divisor(self) -> int:
-        return self._planner.least_divisor(self._wish.size)
+        return self._planner.least_divisor(self._request.size)
 
     def _show_timed(self, stage: Stage, started: float) -> None:
-        """Shows a draft that was begun at `started`, and tells the pace what it cost."""
+        """Show a draft that was begun at `started`, and tell the pace what it cost."""
         seconds = time.perf_counter() - started
         self._show(stage)
         seconds += stage.display_seconds
-        self._pace.record(stage.job.request.size, stage.samples_needed, stage.samples, seconds)
+        self._pace.record(stage.plan.settings.size, stage.samples_needed, stage.samples, seconds)
 
-    def _finer_stage(self, job: Job, divisor: int) -> Stage:
+    def _finer_stage(self, plan: RenderPlan, divisor: int) -> Stage:
         self._drop_finer()
         self._finer.append(stage := Stage(self._backend))
-        stage.begin(job, divisor)
+        stage.begin(plan, divisor)
         return stage
 
     def _drop_finer(self) -> None:
@@ -175,45 +175,45 @@ class LiveRenderer:
                 stage.close()
         self._finer = [stage for stage in self._finer if stage is self._shown]
 
-    def _gather(self, stage: Stage, most: float) -> None:
-        """One pass, but not while a slider of the tone is on the move."""
+    def _sample(self, stage: Stage, most: float) -> None:
+        """Add one pass, but first wait for as long as the tone keeps changing."""
         self._heartbeat()
         while (pause := self._retoned_at + _SLIDER_SECONDS - time.perf_counter()) > 0:
             self._heartbeat(pause)
-        self._walk(stage, int(min(stage.next_pass(self._rate), most)))
+        self._add_pass(stage, int(min(stage.next_pass(self._rate), most)))
 
     def _is_due(self, stage: Stage) -> bool:
         grown = stage.samples >= _GROWTH_TO_SHOW * stage.samples_shown
         return grown or time.perf_counter() - self._shown_at > _SECONDS_TO_SHOW
 
-    def _walk(self, stage: Stage, samples: int) -> None:
-        if seconds := stage.walk(samples, lambda done: self._listen()):
+    def _add_pass(self, stage: Stage, samples: int) -> None:
+        if seconds := stage.add_pass(samples, lambda done: self._check_requests()):
             self._samples_ever += samples
             # A pass that was cut short is mostly fixed costs, and would understate the rate.
             is_typical = 2 * samples >= stage.next_pass(self._rate) or seconds > _STILL_SECONDS
             self._rate = max(samples / seconds, 0 if is_typical else self._rate)
 
     def _show(self, stage: Stage) -> None:
-        out = self._audience.pixel_buffer(stage.region.width, stage.region.height)
-        if self._newest.shares_histogram_with(self._wish):
-            self._wish = self._newest
-        scene = self._wish.scene
-        strength = self._pace.strength(stage.divisor)
-        stage.display(scene.tone, strength, out)
+        out = self._sink.pixel_buffer(stage.region.width, stage.region.height)
+        if self._newest.shares_histogram_with(self._request):
+            self._request = self._newest
+        scene = self._request.scene
+        opacity_scale = self._pace.opacity_scale(stage.divisor)
+        stage.display(scene.tone, opacity_scale, out)
         if self._draft.divisor > 1 and (stage is self._draft or stage is not self._shown):
             self._learn_thinness(
-                stage, ink(out, scene.tone.background, stage.job.request.size) / strength
+                stage, ink(out, scene.tone.background, stage.plan.settings.size) / opacity_scale
             )
         self._shown, self._shown_at = stage, time.perf_counter()
 
-        # With no picture yet to carry along, a sharp one is worth a moment's wait.
+        # With no picture on the screen yet, a sharp one is worth a moment's wait.
         is_early = self._shown_at - self._started < _OPENING_SECONDS
         if self._is_opening and is_early and stage.divisor > self._least_divisor():
             return
-        self._is_opening, grid = False, stage.job.request.size
-        shot = LiveFrame(
-            serial=self._wish.serial,
-            frame=frame(scene.camera, grid, stage.job.survey),
+        self._is_opening, grid = False, stage.plan.settings.size
+        live_frame = LiveFrame(
+            serial=self._request.serial,
+            frame=stage.plan.integrator.survey.frame(scene.camera, grid),
             grid=grid,
             region=stage.region,
             background=scene.tone.background,
@@ -223,32 +223,33 @@ class LiveRenderer:
             samples_per_second=self._rate,
             samples_ever=self._samples_ever,
         )
-        self._audience.send(shot)
+        self._sink.send(live_frame)
 
     def _learn_thinness(self, stage: Stage, undimmed_ink: float) -> None:
-        tone, measured = self._wish.scene.tone, (stage.divisor, undimmed_ink)
+        tone, measured = self._request.scene.tone, (stage.divisor, undimmed_ink)
         if stage is self._draft:
             self._draft_tone, self._draft_ink = tone, measured
         elif tone == self._draft_tone:
-            self._pace.compare(self._draft_ink, measured)
+            self._pace.learn_thinness(self._draft_ink, measured)
 
-    def _listen(self, wait: float | None = 0) -> None:
-        is_behind = self._newest is not self._wish
-        self._newest = self._audience.newest_request(0 if is_behind else wait) or self._newest
-        if self._newest is self._wish or self._newest.shares_histogram_with(self._wish):
+    def _check_requests(self, wait: float | None = 0) -> None:
+        """Take any newer request, and raise _SupersededError if it needs other samples."""
+        is_behind = self._newest is not self._request
+        self._newest = self._sink.newest_request(0 if is_behind else wait) or self._newest
+        if self._newest is self._request or self._newest.shares_histogram_with(self._request):
             return
         has_answered = self._shown or self._refusal
         if has_answered or time.perf_counter() - self._started > _DRAFT_GRACE_SECONDS:
             raise _SupersededError
 
     def _heartbeat(self, wait: float | None = 0) -> None:
-        """As `_listen`, where the picture on show is whole and can take a new tone."""
-        self._listen(wait)
-        if self._newest is self._wish:
+        """Check for requests between passes, when the picture on show can take a new tone."""
+        self._check_requests(wait)
+        if self._newest is self._request:
             return
         if self._refusal:
-            self._wish = self._newest
-            self._audience.send(Refusal(self._wish.serial, self._refusal))
+            self._request = self._newest
+            self._sink.send(Refusal(self._request.serial, self._refusal))
         elif self._shown:
             self._show(self._shown)
             self._retoned_at = self._shown_at

@@ -18,9 +18,9 @@ from gpu_ifs.imaging.writers import check_output, write_picture
 from gpu_ifs.model.camera import MAX_SIDE
 from gpu_ifs.model.numbers import whole
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.rendering.api import Means, carry_out
-from gpu_ifs.rendering.budget import DEFAULT_SPP
-from gpu_ifs.rendering.commission import Commission, commission
+from gpu_ifs.rendering.context import RenderContext
+from gpu_ifs.rendering.settings import DEFAULT_SPP, RenderSettings, render_settings
+from gpu_ifs.rendering.still import run
 from gpu_ifs.viewer.background import PROCESSES, lower_priority, run_in_thread, start_process
 from gpu_ifs.viewer.paths import free_path, typed_path
 from gpu_ifs.viewer.render_process import RendererOptions
@@ -58,17 +58,17 @@ class PrintRenderer:
         fields[_FILE] = str(free_path(f"{self._state.name[:30]}-print", ".png"))
 
         def describe() -> str:
-            job = self._job(fields)
-            (width, height), dpi = job.request.size, job.dpi or DEFAULT_DPI
+            settings = self._settings(fields)
+            (width, height), dpi = settings.size, settings.dpi or DEFAULT_DPI
             inches = f"{width / dpi:.1f} x {height / dpi:.1f} in"
             centimetres = f"{2.54 * width / dpi:.1f} x {2.54 * height / dpi:.1f} cm"
             return f"{width} x {height} pixels; {inches}; {centimetres}"
 
         def start() -> None:
-            path, job = typed_path(fields[_FILE], ".png"), self._job(fields)
-            check_output(path, job.details)
+            path, settings = typed_path(fields[_FILE], ".png"), self._settings(fields)
+            check_output(path, settings.image_spec)
             self._last_fields = fields
-            self._notifications.confirm_overwrite(path, lambda: self._start(path, job))
+            self._notifications.confirm_overwrite(path, lambda: self._start(path, settings))
 
         text = "Render this view to a .png, .tif, .jpg or .exr file."
         self._notifications.dialog = Dialog(
@@ -98,11 +98,11 @@ class PrintRenderer:
         if self.path:
             self._notifications.show_and_log(f"cancelled the print {self._stop()}")
 
-    def _job(self, fields: dict[str, str]) -> Commission:
+    def _settings(self, fields: dict[str, str]) -> RenderSettings:
         """Return the render that the dialog's fields describe, in the shape of the window."""
         state, quality = self._state, self._options.quality
         width = whole(fields[_WIDTH], "the width", 1, MAX_SIDE)
-        return commission(
+        return render_settings(
             state.scene(),
             size=(width, max(1, round(width * state.size[1] / state.size[0]))),
             spp=fields[_SPP],
@@ -112,11 +112,13 @@ class PrintRenderer:
             dpi=fields[_DPI],
         )
 
-    def _start(self, path: str, job: Commission) -> None:
-        means = Means(path, backend=self._options.backend, threads=self._options.threads)
+    def _start(self, path: str, settings: RenderSettings) -> None:
+        context = RenderContext(
+            output=path, backend=self._options.backend, threads=self._options.threads
+        )
         self._reports, child_end = PROCESSES.Pipe()
         with closing(child_end):
-            self._process = start_process(_render, job, means, child_end)
+            self._process = start_process(_render, settings, context, child_end)
         self.path, self.progress = path, 0.0
 
     def _stop(self) -> str | None:
@@ -128,7 +130,7 @@ class PrintRenderer:
         return path
 
 
-def _render(job: Commission, means: Means, reports: Connection) -> None:
+def _render(settings: RenderSettings, context: RenderContext, reports: Connection) -> None:
     """Render a print. This is the main function of its process.
 
     It sends its progress as floats, any warnings, and at the end None or an error.
@@ -148,7 +150,7 @@ def _render(job: Commission, means: Means, reports: Connection) -> None:
 
     with suppress(ConnectionError):
         try:
-            carry_out(job, means, send_progress)
+            run(settings, replace(context, progress=send_progress))
         except (InputError, MachineError, MemoryError) as error:
             reports.send(MachineError(str(error) or "out of memory"))
         else:

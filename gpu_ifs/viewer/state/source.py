@@ -12,12 +12,9 @@ from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.scene import embedded
 from gpu_ifs.formats.sources import is_preset, is_typed, read_entries
-from gpu_ifs.model.camera import DEFAULT_SIZE, Box
+from gpu_ifs.integrators.registry import survey_of
+from gpu_ifs.model.camera import DEFAULT_SIZE, Box, check_zoom
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.plan.bounds import visible_box
-from gpu_ifs.plan.descent import check_zoom
-from gpu_ifs.plan.frame import box_to_fit, frame
-from gpu_ifs.rendering.scouting import scout
 
 Stamp = tuple[int, int, int] | None
 
@@ -111,13 +108,13 @@ def stamp_of(location: str) -> Stamp:
 
 def check_view(scene: Scene) -> None:
     """Raise InputError if the scene has no attractor, or is zoomed too far to render."""
-    surveyed = scout(scene.system)
-    check_zoom(frame(scene.camera, DEFAULT_SIZE, surveyed).to_frames() @ surveyed.to_world)
+    survey = survey_of(scene.system)
+    check_zoom(survey.frame(scene.camera, DEFAULT_SIZE).to_frames() @ survey.to_world)
 
 
 def home_box(scene: Scene) -> Box:
     """Return the box that the scene's camera is fitted to."""
-    return box_to_fit(scene.camera, scout(scene.system))
+    return survey_of(scene.system).box_to_fit(scene.camera)
 
 
 def _build_source(
@@ -130,5 +127,5 @@ def _build_source(
     scene = entries[index].build()
     with located(scene.origin):
         check_view(scene)
-        box = visible_box(scout(scene.system))
+        box = survey_of(scene.system).visible_box()
     return Source(location, stamp, entries, index, scene, box, ignores_unsupported)

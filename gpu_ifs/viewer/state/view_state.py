@@ -4,21 +4,20 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
+from gpu_ifs.integrators.affine.survey3d import attractor_3d
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.camera import Box, Camera, Frame, Size, fitted_frame
+from gpu_ifs.model.camera import MAX_ZOOM_DIGITS, Box, Camera, Frame, Size, fitted_frame
 from gpu_ifs.model.polygon import Polygon, polygon_of
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, is_affine, rotation_of, seen_from
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.plan.descent import MOST_DIGITS
-from gpu_ifs.plan.space import solid
 from gpu_ifs.viewer.state import handles, navigation
 from gpu_ifs.viewer.state.edits import with_polygon
 from gpu_ifs.viewer.state.handles import Outline
 from gpu_ifs.viewer.state.history import History
 from gpu_ifs.viewer.state.source import home_box
 
-_ZOOM_DIGITS = (-4, MOST_DIGITS - 10)
+_ZOOM_DIGITS = (-4, MAX_ZOOM_DIGITS - 10)
 _MOST_OUTLINES = 100  # With more maps than this, only the selected one is drawn.
 _UNIT_SQUARE = Fraction(0), Fraction(0), Fraction(1), Fraction(1)
 
@@ -114,8 +113,9 @@ class ViewState:
         before, frame = self.displayed_system, self.frame
         tilt = min(max(round(Fraction(pitch), 2), Fraction(-90)), Fraction(90))
         self._direction = navigation.wrapped_angle(round(Fraction(yaw), 2)), tilt
-        after, middle = self.displayed_system, solid(self.system).middle
+        after = self.displayed_system
         assert isinstance(before, System3D) and isinstance(after, System3D)
+        middle = attractor_3d(after).middle
         shifts = ((rotation_of(after) - rotation_of(before)) @ middle)[:2].tolist()
         precision = frame.span / 10**6
         x, y = (

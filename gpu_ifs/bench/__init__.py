@@ -1,0 +1,1 @@
+"""What `gpu-ifs bench` measures, checks and plots."""

@@ -1,0 +1,95 @@
+"""Measures a back end: one main render, and shorter ones at other sizes and walker counts."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from gpu_ifs.backends.base import Backend
+from gpu_ifs.backends.registry import BACKENDS
+from gpu_ifs.bench.check import Checker
+from gpu_ifs.bench.trial import run_trial
+from gpu_ifs.model.camera import Size
+from gpu_ifs.rendering.settings import Budget, RenderSettings
+
+SIZES = ((1280, 720), (1920, 1080), (3840, 2160))
+
+_SIDE_SECONDS = 0.8
+_SECONDS_FOR_A_BACK_END = 14
+
+
+@dataclass(frozen=True)
+class Result:
+    """The measurements of one render. One with a `fault` drew a wrong picture, and has no rate."""
+
+    size: Size
+    walkers: int | None  # The most that run at a time. None leaves that to the back end.
+    samples: int
+    plotted: int
+    seconds: float
+    walking_seconds: float
+    fault: str | None
+
+    @property
+    def rate(self) -> float | None:
+        return None if self.fault else self.samples / self.seconds
+
+    @property
+    def walking_rate(self) -> float | None:
+        return None if self.fault else self.samples / max(self.walking_seconds, 1e-9)
+
+
+class Bench:
+    """Measures one scene on any number of back ends."""
+
+    def __init__(self, settings: RenderSettings) -> None:
+        scene = settings.framed_scene
+        assert scene.camera.center and scene.camera.span
+        # Rounding decides the side of what lies along a pixel's edge, so the frame moves a hair.
+        (x, y), hair = (
+            scene.camera.center,
+            scene.camera.span / scene.camera.zoom * Fraction(1, 9973),
+        )
+        camera = replace(scene.camera, center=(x + hair, y + hair / 2))
+        self._settings = replace(settings, scene=replace(scene, camera=camera))
+        self._checker = Checker()
+
+    def results(self, backend: Backend, sizes: tuple[Size, ...], sweep: bool) -> Iterator[Result]:
+        """Yield the main result, and then those of a sweep that the device has time for."""
+        main = self._settings
+        # A driver may put off compiling until the first launch.
+        run_trial(replace(main, size=(64, 36), budget=Budget(2**16)), backend)
+        started = time.perf_counter()
+        yield (first := self._measured(main, backend))
+        if (
+            not sweep
+            or first.fault
+            or not first.samples
+            or not BACKENDS[backend.name].bench_walkers
+        ):
+            return
+
+        def briefly(size: Size, walkers: int | None, like: Result) -> Result | None:
+            pixels_over_main = size[0] * size[1] / (main.size[0] * main.size[1])
+            needed = 2 * _SIDE_SECONDS + (first.seconds - first.walking_seconds) * pixels_over_main
+            if time.perf_counter() + needed - started > _SECONDS_FOR_A_BACK_END:
+                return None
+            samples = max(round(like.samples / like.walking_seconds * _SIDE_SECONDS), 1)
+            return self._measured(
+                replace(main, size=size, budget=Budget(samples)), backend, walkers
+            )
+
+        yield from filter(None, (briefly(size, None, first) for size in sizes if size != main.size))
+        last = first  # Each count is at most four times slower than the one before.
+        for walkers in BACKENDS[backend.name].bench_walkers:
+            if not (found := briefly(main.size, walkers, last)):
+                break
+            yield (last := found)
+
+    def _measured(
+        self, settings: RenderSettings, backend: Backend, walkers: int | None = None
+    ) -> Result:
+        trial = run_trial(settings, backend, walkers)
+        counts = trial.picture.samples, trial.picture.plotted
+        fault = self._checker.fault(settings, trial)
+        return Result(settings.size, walkers, *counts, trial.seconds, trial.walking_seconds, fault)

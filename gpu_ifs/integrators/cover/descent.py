@@ -1,0 +1,312 @@
+"""The descent: down the address tree to pieces that are about as large as the frame.
+
+Only pieces that may meet the frame are followed, so a zoom costs a few rounds for each digit. Where
+maps overlap, such pieces multiply without limit, and they are thinned by Russian roulette.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.arrays import Floats
+from gpu_ifs.errors import InputError, warn
+from gpu_ifs.integrators.affine.hull import radius
+from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.cover.long_words import as_words, compose_long, long_words
+from gpu_ifs.integrators.cover.needles import child_frame_offsets, frame_offsets, may_hold_frame
+from gpu_ifs.integrators.cover.pieces import (
+    FRACTION_BITS,
+    Pieces,
+    joined,
+    may_meet_frame,
+    merged,
+    roulette,
+)
+from gpu_ifs.integrators.cover.strides import Stride, longer_strides, shortest_stride
+from gpu_ifs.integrators.metering import points_in_frame
+from gpu_ifs.integrators.survey import FULL, Effort
+from gpu_ifs.integrators.words import compose, norms
+from gpu_ifs.integrators.work import view_word
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.camera import check_zoom
+from gpu_ifs.model.numbers import log2
+
+# Sizes of pieces are in frames. The outermost maps decide most of a point's colour, and at
+# depth they are the same all over the picture. So a map's colour fades out as its piece grows from
+# _NEAR to _FAR.
+_NEAR, _FAR = 1.5, 3.0
+COLORLESS = 2 * _FAR  # A descent that stops at this size leaves all the colouring to a later one.
+_LARGEST_FLOAT_WORD = 2.0**20  # Float64 then places a piece to 2^-33 of the frame.
+_FLOAT_RANGE_BITS = 400
+
+# The most pieces to keep, and children to make, without thinning. Both are times the survivors.
+_MOST_EXACT, _MOST_CHILDREN = 8, 64
+# Pieces far larger than the frame need fewer survivors, and take longer strides. The levels below
+# restore the variety.
+_HIGH, _HIGH_SURVIVORS, _HIGH_CHILDREN = 2.0**48, 1 / 4, 8
+# If this share of the samples would land, thinning is not begun; at the second, it is ended.
+_TOLERABLE, _GOOD = 0.15, 0.4
+_MOST_ROUNDS = 20_000
+
+
+def whole_attractor(view: AffineMap) -> Pieces:
+    """Return the attractor as one piece, or as none at a zoom that floats cannot hold."""
+    words = view_word(view)
+    return Pieces(words, np.zeros(words.shape[1]))
+
+
+def descend(
+    survey: BoundedSurvey, view: AffineMap, draws: int, seed: int, effort: Effort = FULL
+) -> Pieces:
+    """Return the pieces that may meet the frame. `view` takes local coordinates to frames.
+
+    If they must be thinned, that is done `draws` times independently, and the results are pooled.
+    """
+    pieces, is_thinned = _pooled_draws(
+        survey, view, effort, np.random.SeedSequence(seed).spawn(draws)
+    )
+    if is_thinned and not len(pieces):
+        warn("no piece survived thinning; if the frame does meet the attractor, try another seed")
+    return pieces
+
+
+def rough_descent(
+    survey: BoundedSurvey,
+    view: AffineMap,
+    effort: Effort,
+    start: Pieces | None = None,
+    until: float = _NEAR,
+) -> Pieces:
+    """Descend with one draw, from `start` or the root, until pieces are `until` frames large."""
+    return _pooled_draws(survey, view, effort, [np.random.SeedSequence(0)], start, until)[0]
+
+
+def exact_descent(
+    survey: BoundedSurvey, view: AffineMap, effort: Effort, until: float
+) -> Pieces | None:
+    """Descend with no thinning, or return None if that needs more pieces than may survive."""
+    check_zoom(view)
+    descent = _Descent(survey, view, effort, until)
+    pieces, _, finished = descent.run(*descent.root(), None)
+    return pieces if finished and len(pieces) <= effort.survivors else None
+
+
+def _pooled_draws(
+    survey: BoundedSurvey,
+    view: AffineMap,
+    effort: Effort,
+    seeds: Sequence[np.random.SeedSequence],
+    start: Pieces | None = None,
+    until: float = _NEAR,
+) -> tuple[Pieces, bool]:
+    """Return the pieces, and whether they had to be thinned, once for each seed."""
+    check_zoom(view)
+    descent = _Descent(survey, view, effort, until)
+    if start is None:
+        pieces, unit_bits = descent.root()
+    else:
+        pieces, unit_bits = start[may_meet_frame(survey.hull, start.words, 1.0)], 0
+    if descent.is_last:
+        pieces, unit_bits, finished = descent.run(pieces, unit_bits, None)
+        if finished:
+            return pieces, False
+    rngs = map(np.random.default_rng, seeds)
+    pooled = joined(*(descent.run(pieces, unit_bits, rng)[0] for rng in rngs))
+    return replace(pooled, log_weights=pooled.log_weights - math.log(len(seeds))), True
+
+
+class _Descent:
+    """One descent towards a view.
+
+    Its float words are in units of 2^unit_bits frames, which keeps them in range at any zoom.
+    """
+
+    def __init__(
+        self, survey: BoundedSurvey, view: AffineMap, effort: Effort, until: float
+    ) -> None:
+        hull = survey.hull
+        if radius(hull.corners) == 0:  # A single point is no larger for being magnified.
+            view = view @ AffineMap(0, 0, 0, 0, *hull.corners[:, 0])
+        self.survey, self.hull, self.view = survey, hull, view
+        self.effort, self.until = effort, until
+        self.is_last = until == _NEAR  # Otherwise a later descent goes on from this one.
+        self.magnitude = max(0, math.ceil(log2(max(map(abs, view.coefficients)) + 1)))
+        # Rounded up, so that nearby zooms share their strides.
+        self.bits = 64 * -(-(self.magnitude + FRACTION_BITS) // 64)
+        # Where faint tails make the hull large, sizes are judged by the part that shows.
+        shown = radius(survey.cloud[:2])
+        self.slack = min(max(radius(hull.corners) / shown, 1), 16) if shown else 1
+
+    @cached_property
+    def single_step(self) -> Stride:
+        longs = long_words(self.survey.exact_maps, self.bits)
+        return Stride(longs, self.survey.maps, np.log(self.survey.probabilities), 1.0)
+
+    def root(self) -> tuple[Pieces, int]:
+        unit_bits = max(0, self.magnitude - _FLOAT_RANGE_BITS)
+        longs = long_words([self.view], FRACTION_BITS)
+        root = Pieces(as_words(longs, FRACTION_BITS + unit_bits), np.zeros(1), longs)
+        return root[may_meet_frame(self.hull, root.words, 2.0**-unit_bits)], unit_bits
+
+    def run(
+        self, pieces: Pieces, unit_bits: int, rng: np.random.Generator | None
+    ) -> tuple[Pieces, int, bool]:
+        """Split pieces until they are small enough. Return them, their unit, and whether it
+        finished.
+
+        With no `rng` it never thins, and stops unfinished where it would have to.
+        """
+        survivors = self.effort.survivors
+        for _ in range(_MOST_ROUNDS):
+            self.effort.heartbeat()
+            pieces, unit_bits = _rescaled(pieces, unit_bits)
+            side = 2.0**-unit_bits
+            boxes = self.hull.boxes(pieces.words)
+            sizes = (boxes[2:] - boxes[:2]).max(axis=0) / self.slack
+            large = sizes > self.until * side
+            if not large.any():
+                break
+            # A map of norm 1 leaves large pieces behind for ever, but ever lighter ones. Those too
+            # large for floats would put under 1e-10 of the mass in the frame.
+            if pieces.shares()[0][large].sum() < 1e-4:
+                pieces = pieces[sizes <= _LARGEST_FLOAT_WORD * side]
+                pieces, unit_bits = _rescaled(pieces, unit_bits)
+                break
+
+            # The larger ones catch up first, so that pieces are compared at a like size.
+            weights = np.exp(pieces.log_weights[large] - pieces.log_weights[large].max())
+            typical = _weighted_median(sizes[large], weights)
+            split = large & (sizes >= typical / 2)
+            stride = self._stride_for(sizes[split], side, thinning=rng is not None)
+            if rng is None:
+                most = survivors * (_MOST_EXACT if pieces.longs is None else 1)
+                children = split.sum() * len(stride.log_chances)
+                if len(pieces) > most or children > _MOST_CHILDREN * survivors:
+                    return pieces, unit_bits, self._landing_share(pieces) >= _TOLERABLE
+            elif self.is_last and self._landing_share(pieces) >= _GOOD:
+                break
+            pieces = self._split(pieces, split, sizes, stride, unit_bits, rng)
+        return _as_floats(pieces, unit_bits), 0, True
+
+    def _stride_for(self, sizes: Floats, side: float, thinning: bool) -> Stride:
+        """Return the longest stride that these pieces can afford, short of the frame's size."""
+        smallest = sizes.min()
+        if smallest <= _FAR * side:
+            return self.single_step
+        shortest = shortest_stride(self.survey, self.bits)
+        is_slow = norms(shortest.words).max() > 0.97
+        if smallest <= self.effort.long_strides_from * side and not is_slow:
+            return shortest
+        most = self.effort.survivors * (_HIGH_CHILDREN if smallest > _HIGH * side else 2)
+        for stride in reversed(longer_strides(self.survey, self.bits)):
+            # A slow system needs a long stride to get anywhere, however many pieces it has.
+            needed = thinning and 0.8 < stride.depth < 1
+            affordable = needed or len(sizes) * len(stride.log_chances) <= most
+            if affordable and smallest * stride.depth > _FAR * side:
+                return stride
+        return shortest
+
+    def _split(
+        self,
+        pieces: Pieces,
+        split: NDArray[np.bool_],
+        sizes: Floats,
+        stride: Stride,
+        unit_bits: int,
+        rng: np.random.Generator | None,
+    ) -> Pieces:
+        """Replace the chosen pieces by those of their children that may meet the frame."""
+        side, count = 2.0**-unit_bits, len(stride.log_chances)
+        offsets = None if pieces.longs is None else frame_offsets(pieces.longs, unit_bits)
+        areas = _determinants(pieces.words) if offsets is None else offsets[2]
+        chosen, resting = np.flatnonzero(split), pieces[~split]
+        parents = pieces[chosen]
+        most = max(_MOST_CHILDREN * self.effort.survivors // count, 1)
+        if rng is not None and len(parents) > most:
+            kept, log_weights = roulette(parents, areas[chosen], side, most, rng)
+            parents, chosen = replace(parents[kept], log_weights=log_weights), chosen[kept]
+
+        words = compose(parents.words[:, :, None], stride.words[:, None, :])
+        if stride is self.single_step:
+            words[6:] = _faded_colors(
+                parents.words, stride.words, sizes[chosen] / max(side, 1e-100)
+            )
+        log_weights = np.add.outer(parents.log_weights, stride.log_chances)
+        children = Pieces(words.reshape(8, -1), log_weights.ravel())
+        alive = np.flatnonzero(may_meet_frame(self.hull, children.words, side))
+        if offsets is not None:
+            near = child_frame_offsets(
+                offsets[:, chosen[alive // count]], stride.words[:, alive % count]
+            )
+            alive = alive[may_hold_frame(self.hull, children.words[:, alive], near, side)]
+        children = children[alive]
+
+        is_high = sizes[chosen].min() > _HIGH * side
+        survivors = int(self.effort.survivors * (_HIGH_SURVIVORS if is_high else 1))
+        thinned = rng is not None and len(children) + len(resting) > survivors
+        if rng is not None and thinned:
+            candidates = joined(replace(resting, longs=None), children)
+            child_areas = np.outer(areas[chosen], _determinants(stride.words)).ravel()[alive]
+            all_areas = np.concatenate([areas[~split], child_areas])
+            kept, weights = roulette(candidates, all_areas, side, survivors, rng)
+            old, young = kept < len(resting), kept[kept >= len(resting)] - len(resting)
+            resting = replace(resting[kept[old]], log_weights=weights[old])
+            alive, children = alive[young], replace(children[young], log_weights=weights[~old])
+
+        if parents.longs is None:
+            return merged(joined(resting, children))
+        # Floats have chosen the survivors, and only they are composed at length.
+        outer, inner = parents.longs[:, alive // count], stride.longs[:, alive % count]
+        longs = compose_long(outer, inner, self.bits)
+        children.words[:6] = as_words(longs, FRACTION_BITS + unit_bits)[:6]
+        pieces = joined(resting, replace(children, longs=longs))
+        return pieces if thinned or not len(pieces) else merged(pieces)
+
+    def _landing_share(self, pieces: Pieces) -> float:
+        """Estimate the share of samples through these pieces that would land in the frame."""
+        if pieces.longs is not None:
+            return 0.0
+        starts = self.survey.starts
+        landed, _ = points_in_frame(pieces.words, pieces.shares()[0], starts)
+        return len(landed) / len(starts.T)
+
+
+def _weighted_median(values: Floats, weights: Floats) -> float:
+    """Do as np.quantile would. That takes a fifth of a round's time where there are few pieces."""
+    order = values.argsort()
+    below = weights[order].cumsum()
+    return float(values[order[np.searchsorted(below / below[-1], 0.5)]])
+
+
+def _determinants(words: Floats) -> Floats:
+    return np.asarray(words[0] * words[3] - words[1] * words[2])
+
+
+def _faded_colors(parents: Floats, maps: Floats, sizes: Floats) -> Floats:
+    """Return the children's colour rows, with each map's effect faded by its parent's size."""
+    strength = np.clip(np.log(_FAR / sizes) / math.log(_FAR / _NEAR), 0, 1)[:, None]
+    scale, offset = parents[6:, :, None]
+    return np.stack([scale * (1 - strength * (1 - maps[6])), scale * strength * maps[7] + offset])
+
+
+def _rescaled(pieces: Pieces, unit_bits: int) -> tuple[Pieces, int]:
+    """Shrink the unit as the pieces shrink, and drop the long words once floats will do."""
+    if pieces.longs is None:
+        return pieces, 0
+    largest = abs(pieces.words[:6]).max(initial=0)
+    if unit_bits == 0:
+        return (pieces if largest > _LARGEST_FLOAT_WORD else replace(pieces, longs=None)), 0
+    if largest > 2.0 ** (_FLOAT_RANGE_BITS // 2):
+        return pieces, unit_bits
+    unit_bits = max(0, int(abs(pieces.longs).max(initial=0)).bit_length() - _FLOAT_RANGE_BITS)
+    return replace(pieces, words=as_words(pieces.longs, FRACTION_BITS + unit_bits)), unit_bits
+
+
+def _as_floats(pieces: Pieces, unit_bits: int) -> Pieces:
+    if unit_bits:
+        raise InputError("the zoom is too deep for a system that contracts this slowly")
+    return replace(pieces, longs=None)

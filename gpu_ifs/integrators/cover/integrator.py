@@ -1,0 +1,91 @@
+"""The chaos game of a bounded 2D affine system, through a cover.
+
+The invariant measure is the sum, over the words w of any prefix-free cut of the address tree, of
+p_w times its own image under f_w. So walkers run on the whole attractor, and each piece plots them
+through its own matrix, with a share p_w of the samples. Pieces that miss the frame are dropped, so
+nearly every sample lands, at any zoom.
+
+descent.py finds the pieces that are about as large as the frame, and tiling.py splits them further.
+"""
+
+import math
+from typing import Self
+
+from gpu_ifs.backends.base import DeviceProfile
+from gpu_ifs.integrators import metering
+from gpu_ifs.integrators.affine.integrator import AffineIntegrator
+from gpu_ifs.integrators.affine.survey import BoundedSurvey, survey_affine
+from gpu_ifs.integrators.base import Target, few_landed
+from gpu_ifs.integrators.cover.descent import descend
+from gpu_ifs.integrators.cover.pieces import Pieces
+from gpu_ifs.integrators.cover.tiling import SplitRule, tiled_cover
+from gpu_ifs.integrators.cover.trail import Trail
+from gpu_ifs.integrators.survey import FULL, Effort
+from gpu_ifs.integrators.work import Cover, loose_cover, plain_cover
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import System
+
+_FEWEST_STEPS_IN_A_PIECE = 8
+_FEWEST_SAMPLES_IN_A_FINE_PIECE = 2**15
+# A descent that must thin its pieces makes one independent draw for each so many samples.
+_SAMPLES_FOR_A_DRAW, _MOST_DRAWS = 2**28, 32
+# Pieces are not cut smaller than this share of the frame: a large picture gets larger ones.
+_SMALLEST_PIECE = 2**-15
+
+
+class CoverIntegrator(AffineIntegrator):
+    """Samples only the pieces of the attractor that meet the frame, each into a small tile."""
+
+    survey: BoundedSurvey
+
+    def __init__(self, system: System, survey: BoundedSurvey, effort: Effort = FULL) -> None:
+        super().__init__(system, survey)
+        # A system with only a draft's survey is being edited, and will not last.
+        self._trail = Trail(survey, is_lasting=effort == FULL)
+
+    @classmethod
+    def create(cls, system: System, effort: Effort) -> Self | None:
+        survey = survey_affine(system, effort)
+        return cls(system, survey, effort) if isinstance(survey, BoundedSurvey) else None
+
+    def adjusted_profile(self, profile: DeviceProfile) -> DeviceProfile:
+        return profile
+
+    def plan(self, target: Target, effort: Effort) -> tuple[Cover, float]:
+        draws = min(max(target.samples // _SAMPLES_FOR_A_DRAW, 1), _MOST_DRAWS)
+        pieces = descend(self.survey, target.view, draws, target.seed, effort)
+        return self._cover(pieces, target, effort), self._meter(pieces, target.aspect, effort)
+
+    def plan_draft(self, target: Target, effort: Effort) -> tuple[Cover, float]:
+        pieces = self._trail.descend(target.view, effort)
+        cover = metered = self._cover(pieces, target, effort)
+        if not target.profile.piece_cells:
+            metered = loose_cover(pieces.words, *pieces.shares(), target.cells)
+        return cover, metering.rough_log_typical_density(self.survey, metered, target.cells)
+
+    def meter(self, view: AffineMap, aspect: float) -> float:
+        return self._meter(descend(self.survey, view, draws=1, seed=0), aspect, FULL)
+
+    def advice(self, scene: Scene, samples: int, plotted: int, backend: str) -> str | None:
+        if backend == "numpy":  # The reference uses no cover.
+            return super().advice(scene, samples, plotted, backend)
+        if samples == 0:
+            return "the frame misses the attractor, so the picture is empty"
+        return few_landed(samples, plotted, "the frame may miss the attractor")
+
+    def _cover(self, pieces: Pieces, target: Target, effort: Effort) -> Cover:
+        profile, samples, cells = target.profile, target.samples, target.cells
+        if not profile.piece_cells:
+            return plain_cover(target.view, cells)
+        roomy = min(cells[0] * cells[1] * _SMALLEST_PIECE, profile.tile_cells)
+        least_share = _FEWEST_STEPS_IN_A_PIECE * profile.lanes / max(samples, 2**22)
+        coarse = SplitRule(max(profile.piece_cells, roomy), least_share)
+        fine = SplitRule(profile.fine_cells, _FEWEST_SAMPLES_IN_A_FINE_PIECE / samples)
+        return tiled_cover(self.survey, pieces, cells, coarse, fine, effort)
+
+    def _meter(self, pieces: Pieces, aspect: float, effort: Effort) -> float:
+        # Only pieces over the frame's edge are split, so that most of the cloud's points land.
+        rule = SplitRule(math.inf, 16 / self.survey.cloud.shape[1])
+        cover = tiled_cover(self.survey, pieces, metering.GRID, rule, rule, effort)
+        return metering.log_typical_density(self.survey, cover, aspect)

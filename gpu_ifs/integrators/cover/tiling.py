@@ -1,0 +1,108 @@
+"""Splits the descent's pieces further, until each fits a tile of fast memory."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.arrays import Floats
+from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.cover.pieces import Pieces
+from gpu_ifs.integrators.survey import FULL, Effort
+from gpu_ifs.integrators.words import compose
+from gpu_ifs.integrators.work import Cover, in_cells, loose_cover
+from gpu_ifs.model.camera import Size
+
+_MOST_PIECES = (2**16, 2**18)  # For a small picture, and for a huge one.
+_EDGE_SHARE = 3e-4  # A piece over the frame's edge is split while its children average this share.
+_LONGEST_SIDE = 1024  # In a longer tile, float32 would not resolve a small part of a cell.
+
+# A piece is a column: a word, and then these rows.
+_WEIGHT, _WORTH_SPLITTING, _BOX = 8, 9, slice(10, 14)
+
+
+class SplitRule(NamedTuple):
+    """Split a piece of over `cells`, if its children would average `least_share` of samples."""
+
+    cells: float
+    least_share: float
+
+
+def tiled_cover(
+    survey: BoundedSurvey,
+    top: Pieces,
+    cells: Size,
+    coarse: SplitRule,
+    fine: SplitRule,
+    effort: Effort = FULL,
+) -> Cover:
+    """Return the cover that splitting `top` gives, for as long as either rule asks for it."""
+    hull, maps, probabilities = survey.hull, survey.maps, survey.probabilities
+    if not len(top):
+        return loose_cover(top.words, *top.shares(), cells)
+    frame = np.array(cells)[:, None]
+    most = len(top) + int(np.clip(cells[0] * cells[1] / 2**12, *_MOST_PIECES))
+
+    words, (weights, log_mass) = in_cells(top.words, cells), top.shares()
+    settled, settled_weight, settled_count = [], 0.0, 0
+    waiting = np.empty((14, 0))
+    for rounds_left in reversed(range(effort.cover_rounds)):
+        effort.heartbeat()
+        boxes = hull.boxes(words)
+        low, high = boxes[:2], boxes[2:]
+        seen = ((high >= 0) & (low < frame)).all(axis=0) & (weights > 0)
+        worth = _worth_splitting(low, high, frame, coarse, fine) * len(probabilities)
+        fits = seen & (worth == np.inf)
+        children = np.concatenate([words, weights[None], worth[None], boxes])
+        settled.append(children[:, fits])
+        settled_weight += weights[fits].sum()
+        settled_count += int(fits.sum())
+        waiting = np.concatenate([waiting, children[:, seen & ~fits]], axis=1)
+
+        total = settled_weight + waiting[_WEIGHT].sum()
+        if total == 0:
+            break
+        log_mass -= math.log1p(weights[~seen].sum() / total)
+        room = (most - settled_count - waiting.shape[1]) // len(probabilities)
+        split = _heaviest(waiting[_WEIGHT], total * waiting[_WORTH_SPLITTING], room)
+        if not split.any() or not rounds_left:
+            break
+        parents, waiting = waiting[:, split], waiting[:, ~split]
+        words = compose(parents[:, :, None], maps[:, None, :]).reshape(8, -1)
+        weights = np.outer(parents[_WEIGHT], probabilities).ravel()
+    return _finished(np.concatenate([*settled, waiting], axis=1), frame, log_mass)
+
+
+def _worth_splitting(
+    low: Floats, high: Floats, frame: NDArray[np.int64], coarse: SplitRule, fine: SplitRule
+) -> Floats:
+    """Return the share of the samples that each piece's children must average to be made."""
+    sides = high - low + 2  # Rounded out to whole cells.
+    area = np.where(sides.max(axis=0) > _LONGEST_SIDE, np.inf, sides.prod(axis=0))
+    # Samples that fall over the frame's edge are wasted.
+    straddles = (((low < 0) | (high >= frame)) & (sides > 2.01)).any(axis=0)
+    edge_share = max(_EDGE_SHARE, coarse.least_share)
+    if_small = np.where(
+        straddles, edge_share, np.where(area > fine.cells, fine.least_share, np.inf)
+    )
+    return np.where(area > coarse.cells, coarse.least_share, if_small)
+
+
+def _heaviest(weights: Floats, least: Floats, most: int) -> NDArray[np.bool_]:
+    """Choose the pieces that weigh at least `least`, but only the heaviest `most` of them."""
+    chosen = weights >= least
+    if chosen.sum() > most:
+        chosen[np.argsort(-weights * chosen, kind="stable")[max(most, 0) :]] = False
+    return chosen
+
+
+def _finished(pieces: Floats, frame: NDArray[np.int64], log_mass: float) -> Cover:
+    slack = 0.01  # For float32's rounding of a piece far smaller than a cell.
+    low, high = np.floor(pieces[_BOX][:2] - slack), np.floor(pieces[_BOX][2:] + slack) + 1
+    enclosed = np.asarray(((low >= 0) & (high <= frame)).all(axis=0))
+    windows = np.concatenate([np.clip(low, 0, frame - 1), np.clip(high, 1, frame)]).astype(np.int64)
+    # In reading order, so that neighbouring work items share the histogram's cache lines.
+    order = np.lexsort((windows[0], windows[1] // 64))
+    shares = pieces[_WEIGHT, order] / pieces[_WEIGHT, order].sum()
+    return Cover(pieces[:8, order], windows[:, order], shares, log_mass, enclosed[order])

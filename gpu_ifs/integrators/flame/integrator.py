@@ -1,0 +1,149 @@
+"""The chaos game of a flame, whose walkers start afresh and live as long as flam3's do.
+
+Many flames settle slowly or never, so their look depends on how long a walker lives. A pool that
+was warmed up once would give another picture.
+"""
+
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from gpu_ifs.arrays import Floats
+from gpu_ifs.backends.base import Backend, DeviceProfile, Film, Report
+from gpu_ifs.backends.records import WORK_ITEM, Tables, WorkItems
+from gpu_ifs.errors import InputError
+from gpu_ifs.integrators import work
+from gpu_ifs.integrators.base import Integrator, Sampler, Target
+from gpu_ifs.integrators.flame.tables import flame_tables
+from gpu_ifs.integrators.survey import FULL, Effort, Survey, extremes
+from gpu_ifs.integrators.words import apply
+from gpu_ifs.integrators.work import Cover
+from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.region import Region
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.model.system import System
+
+_LIFE, _WARM_UP = 10_000, 15  # Steps that are plotted, and not: flam3's sub-batch and fuse.
+_FEWEST_LIVES = 256  # A smaller pass makes its lives shorter instead of fewer.
+_LONGEST_WARM_UP = 100
+_ITEMS_WANTED = 32
+
+_SURVEY_WALKERS, _SURVEY_WARM_UP = 256, 40
+_POINTS_FOR_A_CHAIN = 32
+_FLIP_Y = AffineMap(1, 0, 0, -1)
+
+
+class FlameIntegrator(Integrator):
+    """The plain chaos game of a flame. A work item is a group of whole lives."""
+
+    subject = "a flame"
+    hit_weight = 255  # So that opacity can weigh a sample.
+    needs_flame_buffers = has_long_items = True
+    system: Flame
+
+    @classmethod
+    def create(cls, system: System, effort: Effort) -> Self | None:
+        if not isinstance(system, Flame):
+            return None
+        return cls(system, _survey_flame(system, effort.chains))
+
+    def sampler(self, target: Target, cover: Cover, cells: Region) -> Sampler:
+        return LifeSampler(flame_tables(self.system), target, cover, cells)
+
+    def compile(self, backend: Backend) -> None:
+        backend.compile(flame_tables(self.system))
+
+    def advice(self, scene: Scene, samples: int, plotted: int, backend: str) -> str | None:
+        if warning := super().advice(scene, samples, plotted, backend):
+            return warning
+        if (spacing := _float32_spacing(scene)) > 1:
+            return (
+                f"a flame's points are float32, which in this frame lie about {spacing:.0f} pixels "
+                "apart; move the flame nearer to the origin"
+            )
+        return None
+
+    def _why_few_land(self, backend: str) -> str:
+        is_faint = any(xform.opacity < 0.2 for xform in self.system.xforms)
+        return "maps of opacity under 0.2 hardly show; or " * is_faint + super()._why_few_land(
+            backend
+        )
+
+
+class LifeSampler(Sampler):
+    """Cuts each pass into lives, all of which are walked for every region."""
+
+    def __init__(self, tables: Tables, target: Target, cover: Cover, cells: Region) -> None:
+        super().__init__(target, cover, cells)
+        self.tables = tables
+
+    def begin_pass(self, film: Film, number: int, samples: int, report: Report) -> WorkItems:
+        items = lives(samples, self.target.profile, [work.ITEM_STREAM, number, self.target.seed])
+        work.set_windows(items, self.cover, np.zeros(len(items), np.intp), self.cells)
+        return items
+
+
+def lives(samples: int, profile: DeviceProfile, seed: list[int]) -> WorkItems:
+    """Return work items that add up to these samples. An item's walkers all live equally long."""
+    count = max(-(-samples // _LIFE), min(_FEWEST_LIVES, samples))
+    steps, longer = divmod(samples, count)
+    group = int(np.clip(count // _ITEMS_WANTED, *profile.flame_lanes))
+    walkers, lengths = [], []
+    for length, total in ((steps + 1, longer), (steps, count - longer)):
+        parts = -(-total // group)
+        walkers += [(total + part) // parts for part in range(parts)]
+        lengths += [length] * parts
+    items = np.zeros(len(walkers), WORK_ITEM)
+    items["walkers"], items["samples"] = walkers, np.multiply(walkers, lengths)
+    # A short life needs a longer warm-up, or more of it would be spent off the attractor.
+    items["warmup_steps"] = min(_WARM_UP * max(_LIFE // steps, 1), _LONGEST_WARM_UP)
+    work.set_keys(items, np.arange(len(items)), np.random.default_rng(seed))
+    return items
+
+
+def flame_points(flame: Flame, count: int) -> Floats:
+    """Return up to `count` points of a flame, one to a row, with y up and without far tails."""
+    points = _trace(flame, count, warm_up=1000)[:2].T * (1, -1)
+    box = np.array(_survey_flame(flame, FULL.chains).bounds(), float).reshape(2, 2)
+    inside = (abs(points - box.mean(axis=0)) <= np.ptp(box, axis=0).max()).all(axis=1)
+    if not inside.any():
+        raise InputError("the flame plots no points")
+    return np.asarray(points[inside])
+
+
+class _PolygonSurvey(Survey):
+    """A polygon game of fixed steps stays within a step of its polygon, so it has no tails."""
+
+    def _visible_sides(self, word: Floats) -> Floats:
+        return extremes(apply(word, self.cloud))
+
+
+@lru_cache(maxsize=8)
+def _survey_flame(flame: Flame, chains: int) -> Survey:
+    """Survey a flame by a short walk, as only the device source knows what its variations do."""
+    from gpu_ifs.model.polygon import polygon_of
+
+    samples = chains * _POINTS_FOR_A_CHAIN
+    cloud = _trace(flame, samples, _SURVEY_WARM_UP)
+    visible_share = cloud.shape[1] / samples
+    if not visible_share:  # Any frame will do for a flame that plots nothing.
+        cloud = np.array([[-1.0, 1.0], [-1.0, 1.0], [0.0, 1.0]])
+    kind = _PolygonSurvey if polygon_of(flame) else Survey
+    return kind(to_world=_FLIP_Y, cloud=cloud, visible_share=visible_share or 1.0)
+
+
+def _trace(flame: Flame, samples: int, warm_up: int) -> Floats:
+    from gpu_ifs.backends.cpu.flame import trace
+
+    item = np.zeros(1, WORK_ITEM)
+    item["walkers"], item["warmup_steps"], item["samples"] = _SURVEY_WALKERS, warm_up, samples
+    return trace(flame_tables(flame), item)
+
+
+def _float32_spacing(scene: Scene) -> float:
+    """Return how many pixels apart float32 numbers lie, at the centre of a framed scene."""
+    camera = scene.camera
+    assert camera.center and camera.span and scene.size
+    return float(max(map(abs, camera.center)) * scene.size[1] * camera.zoom / camera.span / 2**23)

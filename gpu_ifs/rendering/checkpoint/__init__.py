@@ -1,0 +1,1 @@
+"""Saved progress, from which an interrupted render resumes."""

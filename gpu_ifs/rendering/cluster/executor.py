@@ -1,0 +1,170 @@
+"""Renders on a Dask cluster. A task is a region, or a range of a region's samples.
+
+Tasks are pure, so Dask may run one again when its worker dies, and the picture is the same.
+"""
+
+import logging
+import math
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
+
+from gpu_ifs.backends.base import Histogram, Report
+from gpu_ifs.backends.registry import BACKENDS
+from gpu_ifs.errors import InputError, MachineError, first_line, quoted, warn
+from gpu_ifs.integrators.base import Integrator
+from gpu_ifs.model.region import Region
+from gpu_ifs.rendering.cluster import tasks
+from gpu_ifs.rendering.executor import PartialStore
+from gpu_ifs.rendering.packing import pack, unpack, unpack_region
+from gpu_ifs.rendering.plan import RenderPlan
+from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegion
+
+_CONNECT_SECONDS = 10
+_SECONDS_BEFORE_ASKING_FOR_WORKERS = 5
+_TASKS_FOR_A_THREAD = 3
+
+
+class _Slice(NamedTuple):
+    """One task: a region's samples between two positions."""
+
+    region: Region
+    start: Fraction
+    stop: Fraction
+    samples: int
+
+
+class ClusterExecutor:
+    """Shares regions out among a cluster's workers, and adds up the slices of each."""
+
+    def __init__(self, address: str, backend: str, threads: int | None) -> None:
+        try:
+            import distributed
+        except ImportError as error:
+            raise MachineError(
+                'a cluster needs Dask; run: pip install "gpu-ifs[cluster]"'
+            ) from error
+        self._address = address
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+        try:
+            self._client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except ValueError as error:
+            raise InputError(f"{quoted(address)} is no address such as tcp://host:8786") from error
+        except OSError as error:
+            raise MachineError(f"no Dask scheduler answers at {address}") from error
+        try:
+            with self._reported():
+                self._await_workers()
+                found = self._client.submit(tasks.describe, backend, threads, pure=False).result()
+                counts = self._client.nthreads()
+        except BaseException:
+            self.close()
+            raise
+        self.name, device, self.profile = found
+        self.device = f"{len(counts)} Dask worker{'s' * (len(counts) != 1)}, such as {device}"
+        self._device_choice = self.name, threads
+        self._slots = max(sum(counts.values()), 1)
+
+    def compile(self, integrator: Integrator) -> None:
+        """Do nothing: each worker compiles for itself."""
+
+    def render(
+        self,
+        plan: RenderPlan,
+        regions: Sequence[Region],
+        outputs: Outputs,
+        report: Report,
+        store: PartialStore | None,
+    ) -> Iterator[FinishedRegion]:
+        partial, end = store.take_partial() if store else None, len(plan.samples_per_pass)
+        total: Histogram | None = partial.histogram.copy() if partial else None
+        slices = self._slices(plan, regions, partial.position if partial else Fraction(0))
+        # The plan is sent once, and made again if its worker dies. Our spare memory is not theirs.
+        shared = self._device_choice, self._submit(tasks.hold, replace(plan, spare_bytes=0))
+
+        def is_whole(part: _Slice) -> bool:
+            return part.start == 0 and part.stop == end
+
+        def started(part: _Slice) -> tuple[_Slice, Any]:
+            if is_whole(part):
+                return part, self._submit(tasks.finish, *shared, part.region, outputs)
+            return part, self._submit(tasks.sample, *shared, part.region, part.start, part.stop)
+
+        running = deque(map(started, islice(slices, 2 * self._slots)))
+        while running:
+            part, future = running.popleft()
+            running.extend(map(started, islice(slices, 1)))
+            message = self._result(future)
+            report(part.samples)
+            if not is_whole(part):
+                histogram = unpack(message)[1]["sums"]
+                total = histogram if total is None else total + histogram
+                if part.stop < end:
+                    if store and store.is_due():
+                        store.save_partial(PartialRegion(total, part.stop))
+                    continue
+                packed, total = b"".join(pack({}, sums=total)), None
+                future = self._submit(
+                    tasks.finish, *shared, part.region, outputs, packed, priority=1
+                )
+                message = self._result(future)
+            yield unpack_region(message)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _slices(
+        self, plan: RenderPlan, regions: Sequence[Region], start: Fraction
+    ) -> Iterator[_Slice]:
+        """Cut the regions into tasks. The first region goes on from `start`."""
+        total, end = sum(plan.samples_per_pass), len(plan.samples_per_pass)
+        # A task of a few seconds is little to lose, and takes much longer than its result's trip.
+        most = BACKENDS[self.name].task_samples
+        size = min(max(total / (_TASKS_FOR_A_THREAD * self._slots), most / 64), most)
+        for region in regions:
+            samples = total * plan.work_fraction(region) * (1 - start / end)
+            count = max(math.ceil(samples / size), 1)
+            cuts = (start + (end - start) * Fraction(cut, count) for cut in range(count + 1))
+            yield from (_Slice(region, *pair, round(samples / count)) for pair in pairwise(cuts))
+            start = Fraction(0)
+
+    def _submit(self, task: Callable[..., Any], *arguments: Any, priority: int = 0) -> Any:
+        with self._reported(), warnings.catch_warnings():
+            # Scattering, which Dask advises for large arguments, does not survive a worker's death.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(task, *arguments, pure=False, priority=priority)
+
+    def _result(self, future: Any) -> bytes:
+        with self._reported():
+            while not future.done():
+                with suppress(TimeoutError):
+                    future.exception(_SECONDS_BEFORE_ASKING_FOR_WORKERS)
+                if not future.done():
+                    self._await_workers()
+            return bytes(future.result())
+
+    def _await_workers(self) -> None:
+        try:
+            self._client.wait_for_workers(1, _SECONDS_BEFORE_ASKING_FOR_WORKERS)
+        except TimeoutError:
+            warn(f"waiting for a worker; start one with: dask worker {self._address}")
+            self._client.wait_for_workers(1)
+
+    @contextmanager
+    def _reported(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:  # Whatever a worker raised comes back as it is.
+            cause = first_line(error)
+            if "scheduler-connection-lost" in cause or self._client.status != "running":
+                cause = "the scheduler went away"
+            raise MachineError(f"the cluster at {self._address} failed: {cause}") from error

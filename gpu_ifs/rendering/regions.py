@@ -1,0 +1,99 @@
+"""Cuts a picture into regions: rectangles that are each small enough for one film."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_ifs.integrators.work import Cover
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.region import Region
+from gpu_ifs.rendering.context import RenderContext
+from gpu_ifs.rendering.memory import FINISHED_PIXEL_BYTES, MIB
+from gpu_ifs.rendering.plan import RenderPlan
+
+_MOST_BAND_BYTES = 252 * MIB
+# Regions grow past these sizes only where that saves walking the same piece for several of them.
+_USUAL_CELLS, _SMALL_CELLS = 2**23, 2**21
+_TOLERABLE_REPEATS = 1.15
+
+
+def cut_into_regions(plan: RenderPlan, context: RenderContext) -> RenderPlan:
+    """Return the plan with regions that fit the memory, and with what is then left to spare."""
+    settings, profile = plan.settings, plan.target.profile
+    (width, height), side, is_moved = settings.size, settings.supersample, context.moves_histograms
+    room = context.memory.room(profile.fixed_bytes)
+    # A file needs a whole band of finished regions before it can be given their first row.
+    is_streamed = context.output is not None
+    band_bytes = min(room // 4, _MOST_BAND_BYTES) if is_streamed else 0
+    most_rows = max(band_bytes // (8 * width), 2) if is_streamed else height
+
+    # Packing and unpacking a histogram takes room for as much again.
+    cell_bytes = profile.host_bytes + 32 * is_moved + FINISHED_PIXEL_BYTES / side**2
+    spare_for_speed = 8
+    most = min(int((room - band_bytes) / (cell_bytes + spare_for_speed)), profile.region_cells)
+    cells = _SMALL_CELLS if is_moved else _USUAL_CELLS
+    while cells < most and _repeats(plan.cover, cells) > _TOLERABLE_REPEATS:
+        cells *= 2
+    cells = min(cells, most)
+    overlap = settings.tone_map.overlap
+    found = regions(plan.cover.windows, settings.size, side, cells, most_rows, overlap)
+    spare_bytes = int(room - band_bytes - cells * cell_bytes)
+    return replace(plan, regions=tuple(found), spare_bytes=spare_bytes)
+
+
+def _repeats(cover: Cover, cells: int) -> float:
+    """Estimate how many square regions of this size a typical sample's piece touches."""
+    sides = cover.windows[2:] - cover.windows[:2]
+    return float(np.sum(cover.shares * (1 + sides / cells**0.5).prod(0)))
+
+
+def regions(
+    windows: NDArray[np.int64],
+    size: Size,
+    supersample: int,
+    cells: int,
+    most_rows: int,
+    overlap: int = 1,
+) -> list[Region]:
+    """Return regions of pixels over all that the windows can light, in bands from the top down.
+
+    Each has at most `cells`, counting the overlap of pixels that its filters reach into.
+    """
+    if not windows.size:
+        return []
+    # In pixels, and with the filter's reach.
+    low, high = windows[:2] // supersample - overlap, -(-windows[2:] // supersample) + overlap
+    boxes = np.concatenate([low, high])
+    lit = _around(boxes, Region(0, 0, *size))
+
+    pixels = max(cells // supersample**2, (4 * overlap) ** 2)
+    rows = max(math.isqrt(pixels), pixels // (lit.width + 2 * overlap)) - 2 * overlap
+    if not lit.width > 0 < lit.height:
+        return []
+    ys = _cuts(lit.top, lit.bottom, min(rows, most_rows))
+    found = []
+    for top, bottom in pairwise(ys):
+        band = Region(lit.left, top, lit.right, bottom)
+        if not (in_band := boxes[:, band.touches(boxes)]).size:
+            continue
+        band = _around(in_band, band)
+        columns = pixels // (band.height + 2 * overlap) - 2 * overlap
+        for left, right in pairwise(_cuts(band.left, band.right, columns)):
+            region = Region(left, band.top, right, band.bottom)
+            if (inside := in_band[:, region.touches(in_band)]).size:
+                found.append(_around(inside, region))
+    return found
+
+
+def _around(boxes: NDArray[np.int64], within: Region) -> Region:
+    """Return the smallest part of a region that holds all that the boxes cover of it."""
+    return Region(*boxes[:2].min(axis=1).tolist(), *boxes[2:].max(axis=1).tolist()).within(within)
+
+
+def _cuts(start: int, stop: int, longest: int) -> list[int]:
+    """Return the ends of the fewest equal stretches that are no longer than `longest`."""
+    count = -(-(stop - start) // longest)
+    return [start + (stop - start) * index // count for index in range(count + 1)]
