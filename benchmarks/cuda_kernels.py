@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 import gpu_ifs
 from gpu_ifs.backends.gpu import cuda, launches
-from gpu_ifs.integrators.flame.tables import flame_tables
+from gpu_ifs.integrators.flame import flame_tables
 from gpu_ifs.shader_files import device_source
 
 ARCHITECTURES = (86, 89, 120)
 FLAME = "bloom"
 
 # A multiprocessor of any of those three. Its limit on blocks, 16 or more, never binds here.
-WARP, MOST_WARPS = 32, 48
+WARP, MAX_WARPS = 32, 48
 REGISTERS, REGISTER_FILES, REGISTER_GRAIN = 65_536, 4, 8
 SHARED_BYTES, RESERVED_BYTES = 100 * 1024, 1024
 
@@ -104,7 +104,7 @@ def occupancy(usage: Usage, threads: int) -> float:
     of_a_warp = -(-usage.registers // REGISTER_GRAIN) * REGISTER_GRAIN * WARP
     with_registers = REGISTERS // REGISTER_FILES // of_a_warp * REGISTER_FILES
     with_memory = SHARED_BYTES // (usage.shared_bytes + RESERVED_BYTES)
-    return min(min(with_registers, MOST_WARPS) // warps, with_memory) * warps / MOST_WARPS
+    return min(min(with_registers, MAX_WARPS) // warps, with_memory) * warps / MAX_WARPS
 
 
 def disassembled(cubin: bytes, kernel: str) -> str:

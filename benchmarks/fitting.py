@@ -18,7 +18,7 @@ from gpu_ifs.backends.cpu.library import processor_name
 
 SIDE, GOAL = 256, 0.9
 CLASSICS = ("sierpinski", "fern", "koch", "dragon", "twindragon", "levy", "leaf", "tree", "spiral")
-_MOST_OVERLAP = 0.1  # Of the pixels, in two pieces or more.
+_MAX_OVERLAP = 0.1  # Of the pixels, in two pieces or more.
 
 
 def played(maps: np.ndarray, seed: int = 0) -> np.ndarray:
@@ -65,7 +65,7 @@ def random_cases(seed: int) -> Iterator[tuple[str, int, np.ndarray]]:
                 maps.append(np.column_stack([turn @ shear * scales, rng.uniform(-1, 1, 2)]))
             points = played(np.array(maps))
             pieces = sum(drawn(framed(points @ m[:, :2].T + m[:, 2], points)) * 1 for m in maps)
-            if (pieces > 1).sum() < _MOST_OVERLAP * (pieces > 0).sum():
+            if (pieces > 1).sum() < _MAX_OVERLAP * (pieces > 0).sum():
                 break
         yield f"random {number}", len(maps), drawn(framed(points, points))
 

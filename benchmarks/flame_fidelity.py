@@ -21,7 +21,7 @@ from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
 
 Case = tuple[str, str]
 
-_LEAST_INK = 2  # Levels. Some of flam3-genome's flames are a single point.
+_MIN_INK = 2  # Levels. Some of flam3-genome's flames are a single point.
 
 
 def variation_cases(seed: int) -> Iterator[Case]:
@@ -31,7 +31,7 @@ def variation_cases(seed: int) -> Iterator[Case]:
             if name == "pre_blur":  # Alone, it would feed no variation.
                 flame = flame.replace('pre_blur="1"', 'pre_blur="0.2" linear="0.6"')
             glance = flam3.their_picture(flam3.resized(flame, quality=3), 1)
-            if flam3.judged(glance, glance, glance).ink > _LEAST_INK:
+            if flam3.judged(glance, glance, glance).ink > _MIN_INK:
                 break
         yield name, flame
 
@@ -87,7 +87,7 @@ def main() -> None:
         print(
             f"{chosen}: {sum(each.holds for each in verdicts)} of {len(verdicts)} hold on "
             f"{options.backend}, with a median of {np.median(shares):.2f} of the limit; "
-            f"{sum(each.ink < _LEAST_INK for each in verdicts)} are nearly blank, "
+            f"{sum(each.ink < _MIN_INK for each in verdicts)} are nearly blank, "
             f"and {len(tried) - len(verdicts)} more do not load",
             flush=True,
         )

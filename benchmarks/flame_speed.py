@@ -23,7 +23,7 @@ import gpu_ifs
 from gpu_ifs.backends.base import ToneMapped
 from gpu_ifs.backends.cpu.backend import CpuFilm
 from gpu_ifs.backends.cpu.library import processor_name, usable_cores
-from gpu_ifs.formats.sources import preset_names
+from gpu_ifs.formats.sources import presets
 from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.variations import terms_of
 
@@ -33,7 +33,7 @@ THEIR_SAMPLES, OUR_SAMPLES = (1e6, 1.7e7), (4e7, 3.4e8)
 
 def varied_flames(folder: Path) -> Iterator[tuple[str, str]]:
     """Our own presets, and then flam3-genome's first inventions that fill a fifth of the frame."""
-    for name in preset_names():
+    for name in presets():
         if (scene := gpu_ifs.load(name)).tone.flam3:
             gpu_ifs.save(scene, folder / "preset.flame")
             yield (

@@ -42,7 +42,7 @@ STEPS: dict[str, Callable[[str], object]] = {
     "draw": lambda path: command("render", path, "-o", "out.png", *SMALL[2:]),
 }
 SCENE_STEPS, SET_STEPS = tuple(STEPS)[:5], ("read", "dimension")
-LEAST_BYTES = 2**20  # Less growth than this is the allocator's noise.
+MIN_BYTES = 2**20  # Less growth than this is the allocator's noise.
 
 GASKET = ["0.5 0 0 0.5 0 0", "0.5 0 0 0.5 1 0", "0.5 0 0 0.5 0 1"]
 ROWS = "\n".join(GASKET) + "\n"
@@ -165,7 +165,7 @@ def cost(step: str, path: str) -> tuple[float, int]:
         try:
             before, started = peak_bytes(), time.process_time()
             STEPS[step](path)
-            spent = time.process_time() - started, max(peak_bytes() - before, LEAST_BYTES)
+            spent = time.process_time() - started, max(peak_bytes() - before, MIN_BYTES)
             os.write(writing, json.dumps(spent).encode())
         except BaseException:
             traceback.print_exc()

@@ -5,7 +5,7 @@ from pathlib import Path
 from PIL import Image
 
 import gpu_ifs
-from gpu_ifs.formats.sources import preset_names
+from gpu_ifs.formats.sources import presets
 from gpu_ifs.model.flame import Flame
 
 DOCS = Path(__file__).parent
@@ -35,7 +35,7 @@ def table(title: str, names: list[str]) -> str:
 
 if __name__ == "__main__":
     (DOCS / "gallery").mkdir(exist_ok=True)
-    flames = [name for name in preset_names() if isinstance(gpu_ifs.load(name).system, Flame)]
-    affine = [name for name in preset_names() if name not in flames]
+    flames = [name for name in presets() if isinstance(gpu_ifs.load(name).system, Flame)]
+    affine = [name for name in presets() if name not in flames]
     parts = HEAD, table("Flames", flames), table("Affine systems", affine)
     (DOCS / "gallery.md").write_text("\n".join(parts), encoding="utf-8")

@@ -1,7 +1,8 @@
-"""Expands `~` in paths, and writes files atomically: each appears whole or not at all."""
+"""Output files, which appear whole or not at all, and safe names for them."""
 
 import errno
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -25,6 +26,10 @@ _PATH_ERRNOS = {
     errno.EROFS,
 }
 
+_MAX_CHARACTERS, _MAX_BYTES = 60, 120  # File systems allow a whole name 255 bytes.
+# Windows opens a device for these, whatever follows the first dot.
+_WINDOWS_DEVICE = r"(?i)^(con|prn|aux|nul|(com|lpt)[0-9\u00b9\u00b2\u00b3])(?=\.|$)"
+
 
 def expanded(path: StrPath) -> str:
     """Return the path with a leading `~` replaced by the home folder, as a shell would do."""
@@ -35,7 +40,7 @@ def expanded(path: StrPath) -> str:
 
 
 def check_writable(path: StrPath) -> None:
-    """Raise the error that `whole_file` would raise, so that it comes before any long work."""
+    """Raise the error that `atomic_write` would raise, so that it comes before any long work."""
     with _translated_errors(path):
         temporary = _temporary_beside(_destination(path))
         temporary.touch(exist_ok=False)
@@ -43,7 +48,7 @@ def check_writable(path: StrPath) -> None:
 
 
 @contextmanager
-def whole_file(path: StrPath) -> Iterator[BinaryIO]:
+def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
     """Yield a stream whose contents replace the file at `path` only if the block completes."""
     with _translated_errors(path):
         destination = _destination(path)
@@ -119,3 +124,13 @@ def _translated_errors(path: StrPath) -> Iterator[None]:
     except OSError as error:
         kind = InputError if error.errno in _PATH_ERRNOS else MachineError
         raise kind(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def safe_stem(name: str) -> str:
+    """Return the name as a file's stem, which may be empty.
+
+    The stem has no separator or control code, and does not start like an option or a hidden file.
+    """
+    stem = re.sub(r"[^\w.-]+", "_", name).lstrip("_.-")[:_MAX_CHARACTERS]
+    stem = stem.encode()[:_MAX_BYTES].decode(errors="ignore").rstrip("_.-")
+    return re.sub(_WINDOWS_DEVICE, r"\1_", stem)

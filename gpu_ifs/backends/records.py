@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_ifs.arrays import Floats, Words
-from gpu_ifs.imaging.estimator import Estimator
+from gpu_ifs.imaging.filters import Estimator
 from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.layouts import declarations
 from gpu_ifs.model.affine import AffineMap

@@ -1,15 +1,18 @@
-"""Measures a back end: one main render, and shorter ones at other sizes and walker counts."""
+"""Measures a back end at several sizes and counts of walkers, and plots the rates."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from gpu_ifs.backends.base import Backend
 from gpu_ifs.backends.registry import BACKENDS
-from gpu_ifs.bench.check import Checker
-from gpu_ifs.bench.trial import run_trial
+from gpu_ifs.bench.trial import Checker, run_trial
+from gpu_ifs.errors import printable
+from gpu_ifs.files import StrPath
+from gpu_ifs.imaging.plots import plot_file
 from gpu_ifs.model.camera import Size
+from gpu_ifs.model.numbers import abbreviated
 from gpu_ifs.rendering.settings import Budget, RenderSettings
 
 SIZES = ((1280, 720), (1920, 1080), (3840, 2160))
@@ -93,3 +96,34 @@ class Bench:
         counts = trial.picture.samples, trial.picture.plotted
         fault = self._checker.fault(settings, trial)
         return Result(settings.size, walkers, *counts, trial.seconds, trial.walking_seconds, fault)
+
+
+def plot_results(title: str, results: Mapping[str, Sequence[Result]], path: StrPath) -> None:
+    """Draw the plot. `results` has a list for each back end's label, with the main result first."""
+    right = {label: [each for each in found if not each.fault] for label, found in results.items()}
+    sizes = sorted({each.size for found in right.values() for each in found}, key=_pixels)
+    width, height = next(iter(results.values()))[0].size
+    with plot_file(path, (10, 5)) as figure:
+        by_size, by_walkers = figure.subplots(1, 2, sharey=True)
+        for index, (label, found) in enumerate(right.items()):
+            free = [
+                (sizes.index(each.size), each.walking_rate) for each in found if not each.walkers
+            ]
+            held = [(each.walkers, each.walking_rate) for each in found if each.walkers]
+            for axes, points in ((by_size, sorted(free)), (by_walkers, sorted(held))):
+                across, up = [x for x, _ in points], [y for _, y in points]
+                axes.plot(across, up, "o-", color=f"C{index}", label=printable(label))
+        by_size.set(yscale="log", xlabel="pixels", ylabel="samples a second, walking")
+        by_size.set_xticks(range(len(sizes)), [f"{across}x{up}" for across, up in sizes])
+        by_size.yaxis.set_major_formatter(lambda rate, _: abbreviated(rate))
+        if any(each.walkers for found in right.values() for each in found):
+            by_walkers.set_xscale("log", base=2)  # With no points, a log axis would raise.
+        by_walkers.set_xlabel(f"walkers at a time, at {width}x{height}")
+        figure.suptitle(printable(title), parse_math=False)
+        legend = figure.legend(handles=by_size.lines, loc="outside lower left", frameon=False)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+
+
+def _pixels(size: tuple[int, int]) -> int:
+    return size[0] * size[1]

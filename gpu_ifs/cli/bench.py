@@ -12,13 +12,12 @@ import click
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.backends.cpu.library import processor_name
 from gpu_ifs.backends.registry import BACKENDS
-from gpu_ifs.bench.plot import plot_results
-from gpu_ifs.bench.sweep import SIZES, Bench, Result
+from gpu_ifs.bench.sweep import SIZES, Bench, Result, plot_results
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, print_table
 from gpu_ifs.errors import InputError, MachineError, printable
-from gpu_ifs.files import check_writable, whole_file
+from gpu_ifs.files import atomic_write, check_writable
 from gpu_ifs.formats.sources import load
 from gpu_ifs.imaging.plots import check_plot
 from gpu_ifs.model.numbers import abbreviated
@@ -112,7 +111,7 @@ def bench_command(
     else:
         _print_tables(scene.name, measured)
     if output:
-        with whole_file(output) as stream:
+        with atomic_write(output) as stream:
             stream.write(json.dumps(facts, indent=2).encode() + b"\n")
     if plot:
         labelled = {f"{name}: {device}": found for (name, device), found in measured.items()}

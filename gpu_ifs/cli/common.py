@@ -13,7 +13,7 @@ from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.cli.help import Decorator, Heading, option
 from gpu_ifs.errors import InputError
 from gpu_ifs.files import expanded
-from gpu_ifs.formats.sources import is_typed
+from gpu_ifs.formats.sources import is_notation_source
 from gpu_ifs.model.tone import PALETTES
 
 
@@ -187,7 +187,7 @@ device_options = _combined(backend_option, threads_option, seed_option)
 
 def stem_of(source: str) -> str:
     """Return the word with which a default output's name begins."""
-    return "system" if is_typed(source) else Path(source).stem
+    return "system" if is_notation_source(source) else Path(source).stem
 
 
 def refuse_to_overwrite(output: str, *inputs: str) -> None:

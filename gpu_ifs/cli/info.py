@@ -15,8 +15,7 @@ from gpu_ifs.formats.sources import load
 from gpu_ifs.integrators.affine.survey import bare_maps
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.integrators.survey import Survey
-from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
 from gpu_ifs.model.flame import Flame, Xform, final_of, xaos_row, xform_summary, xforms_of
 from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene

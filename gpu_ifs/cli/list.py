@@ -11,7 +11,7 @@ from gpu_ifs.cli.output import print_json, print_table
 from gpu_ifs.errors import InputError
 from gpu_ifs.files import expanded
 from gpu_ifs.formats.entry import Entry
-from gpu_ifs.formats.sources import preset_names, read_entries
+from gpu_ifs.formats.sources import presets, read_entries
 
 
 @command(
@@ -32,7 +32,7 @@ def list_command(file: str | None, ignore_unsupported: bool, as_json: bool) -> N
     Each system in FILE is an entry. Other commands choose one with --entry. An entry that cannot be
     read is listed with the reason.
     """
-    sources = preset_names() if file is None else (file,)
+    sources = presets() if file is None else (file,)
     found = [entry for source in sources for entry in read_entries(source, ignore_unsupported)]
     if not any(entry.maps or entry.is_template for entry in found):
         found[0].build()  # There is nothing to list, so raise the first entry's error.

@@ -9,12 +9,11 @@ from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, render_facts, say
 from gpu_ifs.errors import printable
-from gpu_ifs.file_names import safe_stem
+from gpu_ifs.files import safe_stem
 from gpu_ifs.formats.sources import load
 from gpu_ifs.model.numbers import abbreviated
-from gpu_ifs.rendering.context import RenderContext
+from gpu_ifs.rendering.context import MemoryLimit, RenderContext, checked_memory
 from gpu_ifs.rendering.devices import checked_threads
-from gpu_ifs.rendering.memory import MemoryLimit, checked_memory
 from gpu_ifs.rendering.settings import DEFAULT_SPP, render_settings
 from gpu_ifs.rendering.still import run
 

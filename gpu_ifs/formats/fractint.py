@@ -10,8 +10,7 @@ from itertools import accumulate, islice
 from gpu_ifs.errors import InputError, check_count, located, quoted
 from gpu_ifs.formats.entry import MAX_ENTRIES, Entry
 from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.limits import MAX_MAPS, check_map_count
 from gpu_ifs.model.numbers import exact, looks_numeric
 from gpu_ifs.model.scene import Scene

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from gpu_ifs.errors import located, warn
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.limits import MapCounter, check_coefficients
 from gpu_ifs.model.numbers import decimal_text, is_decimal, short_text
 from gpu_ifs.model.scene import Scene

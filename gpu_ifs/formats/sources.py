@@ -10,9 +10,8 @@ from functools import cache
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, located, quoted, shortened, suggestion
-from gpu_ifs.files import StrPath, check_writable, expanded, whole_file
+from gpu_ifs.files import StrPath, atomic_write, check_writable, expanded
 from gpu_ifs.formats.entry import Entry, pick
-from gpu_ifs.formats.notation import systems
 from gpu_ifs.formats.registry import Format, format_of, suffixes_where
 from gpu_ifs.formats.text import check_size
 from gpu_ifs.model.scene import Scene
@@ -64,7 +63,7 @@ def entries(source: StrPath) -> list[str]:
 
 def presets() -> list[str]:
     """Return the names of the built-in scenes, in alphabetical order. `load(name)` opens one."""
-    return list(preset_names())
+    return list(_preset_names())
 
 
 def read_entries(source: StrPath, ignore_unsupported: bool = False) -> list[Entry]:
@@ -72,28 +71,29 @@ def read_entries(source: StrPath, ignore_unsupported: bool = False) -> list[Entr
     name = _checked_source(source)
     if is_preset(name):
         return _read_file(_PRESETS / f"{name.lower()}.toml", name.lower(), ignore_unsupported)
-    if is_typed(name):
+    if is_notation_source(name):
+        from gpu_ifs.formats.notation import systems
+
         return systems.read(name, "")
     if not _exists(name):
         raise InputError(_not_found_message(Path(name)))
     return _read_file(Path(expanded(name)), name, ignore_unsupported)
 
 
-@cache
-def preset_names() -> tuple[str, ...]:
-    return tuple(sorted(path.stem for path in _PRESETS.glob("*.toml")))
-
-
 def is_preset(source: str) -> bool:
-    return source.lower() in preset_names()
+    return source.lower() in _preset_names()
 
 
-def is_typed(source: str) -> bool:
+def is_notation_source(source: str) -> bool:
     """Return whether the source is itself a system, typed in notation."""
-    return not _exists(source) and not format_of(source) and systems.is_notation(source)
+    if is_preset(source) or _exists(source) or format_of(source):
+        return False
+    from gpu_ifs.formats.notation import systems  # Its patterns take a while to compile.
+
+    return systems.is_notation(source)
 
 
-def is_flame_file(path: StrPath) -> bool:
+def needs_flam3_look(path: StrPath) -> bool:
     """Return whether a scene needs a size, a fixed frame and flam3's look to be written here."""
     file_format = format_of(path)
     return file_format is not None and file_format.needs_flam3_look
@@ -115,8 +115,13 @@ def write_scene(scene: Scene, path: StrPath) -> None:
         _check_holds(file_format, scene.system)
         data = file_format.write(scene).encode(errors="replace")
         check_size(len(data))  # A larger file could not be read back.
-    with whole_file(path) as stream:
+    with atomic_write(path) as stream:
         stream.write(data)
+
+
+@cache
+def _preset_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _PRESETS.glob("*.toml")))
 
 
 def _checked_source(source: object) -> str:
@@ -154,7 +159,7 @@ def _not_found_message(path: Path) -> str:
             siblings = []
         hint = suggestion(path.name, filter(format_of, siblings))
         return f"{shortened(str(path), 500)}: no such file{hint}"
-    hint = suggestion(path.name, preset_names()) or "; `gpu-ifs list` shows the presets"
+    hint = suggestion(path.name, presets()) or "; `gpu-ifs list` shows the presets"
     return f"no preset or file is named {quoted(path)}{hint}"
 
 

@@ -25,7 +25,7 @@ from gpu_ifs.geometry.attractor import (
 from gpu_ifs.integrators.affine.survey import bare_maps
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.integrators.words import choose
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.affine import AffineMap3D
 from gpu_ifs.model.numbers import Number, bounded, whole
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, full_maps

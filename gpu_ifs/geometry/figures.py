@@ -10,11 +10,11 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
-from gpu_ifs.formats.looks import adjusted_tone
+from gpu_ifs.formats.settings import adjusted_tone
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.geometry.attractor import composed, images, matrix_of
 from gpu_ifs.geometry.prefractals import MAX_PIECES, Stage, stage_of
-from gpu_ifs.imaging.shapes import Figure, Shapes, Stamps
+from gpu_ifs.imaging.figures import Figure, Shapes, Stamps
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Box, Camera, Size, fitted_frame, picture_size
 from gpu_ifs.model.scene import Scene

@@ -12,7 +12,7 @@ from gpu_ifs.errors import InputError, first_line, located, shortened
 from gpu_ifs.files import expanded
 from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.silhouette import Mask
-from gpu_ifs.formats.sources import is_preset, is_typed, load
+from gpu_ifs.formats.sources import is_notation_source, is_preset, load
 from gpu_ifs.formats.table import points as point_table
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
@@ -42,7 +42,7 @@ def read_set(source: object, entry: str | int | None = None) -> PointSet | Scene
         return _from_array(source)
     name = expanded(source)
     path = Path(name)
-    if not is_preset(name) and not is_typed(name):
+    if not is_preset(name) and not is_notation_source(name):
         with located(name):
             if path.suffix.lower() in silhouette.SUFFIXES:
                 return of_mask(silhouette.read(path))

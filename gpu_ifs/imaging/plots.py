@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpu_ifs.errors import InputError
-from gpu_ifs.files import StrPath, check_writable, whole_file
+from gpu_ifs.files import StrPath, atomic_write, check_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +22,7 @@ def check_plot(path: StrPath) -> None:
 
 
 @contextmanager
-def plotted(path: StrPath, inches: tuple[float, float]) -> Iterator["Figure"]:
+def plot_file(path: StrPath, inches: tuple[float, float]) -> Iterator["Figure"]:
     """Yield a figure to draw on, and save it to the path when the block ends."""
     from matplotlib.figure import Figure
 
@@ -32,5 +32,5 @@ def plotted(path: StrPath, inches: tuple[float, float]) -> Iterator["Figure"]:
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.2)
-    with whole_file(path) as stream:
+    with atomic_write(path) as stream:
         figure.savefig(stream, format=Path(path).suffix[1:].lower())

@@ -7,8 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from gpu_ifs.arrays import Floats
-from gpu_ifs.imaging.estimator import Estimator, estimator
-from gpu_ifs.imaging.filters import flam3_taps
+from gpu_ifs.imaging.filters import Estimator, estimator, flam3_taps
 from gpu_ifs.model.tone import Flam3Look, Tone
 
 # Coverage is 1 - (1 + _GAIN * density) ** -(_CONTRAST * brightness), where typical density is 1.
@@ -17,7 +16,7 @@ _CONTRAST = 0.42
 _CONTRAST_ON_PAPER = 0.75  # Thin light looks rich, but thin ink looks washed out.
 _TOE = 0.002
 _FILTER_SIGMA = 0.36  # Pixels. It is a Gaussian, as gamma turns a negative lobe into a dark halo.
-_MOST_GAIN = 1e15  # Any count of hits times this still fits a float32.
+_MAX_GAIN = 1e15  # Any count of hits times this still fits a float32.
 
 # flam3's coverage is this * brightness * ln(1 + density), where density is mass per unit area.
 _FLAM3_CONTRAST = 268 / 256
@@ -44,7 +43,7 @@ class ToneMap:
     @property
     def gain(self) -> float:
         """The factor on a cell's hits, inside the logarithm."""
-        return min(_GAIN * (self.hit_density / self.hit_weight), _MOST_GAIN)
+        return min(_GAIN * (self.hit_density / self.hit_weight), _MAX_GAIN)
 
     @property
     def contrast(self) -> float:
@@ -110,7 +109,7 @@ class Flam3ToneMap(ToneMap):
 
     @property
     def gain(self) -> float:
-        return min(self.hit_density / self.hit_weight, _MOST_GAIN)
+        return min(self.hit_density / self.hit_weight, _MAX_GAIN)
 
     @property
     def contrast(self) -> float:

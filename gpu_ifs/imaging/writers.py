@@ -1,6 +1,11 @@
 """Writes picture files, a strip at a time. The path's suffix picks the format."""
 
+import io
+import mmap
+import tempfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -8,11 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError
-from gpu_ifs.files import StrPath, check_writable, expanded, whole_file
-from gpu_ifs.formats.print_size import DEFAULT_DPI
+from gpu_ifs.files import StrPath, atomic_write, check_writable, expanded
+from gpu_ifs.formats.settings import DEFAULT_DPI
 from gpu_ifs.imaging.image import ImageSpec, Strips, at_depth, encoded_in_order, srgb_profile
 from gpu_ifs.imaging.png_file import write_png
-from gpu_ifs.imaging.spool import spooled
 
 _FORMATS = {".png": "png", ".tif": "tiff", ".tiff": "tiff", ".jpg": "jpeg", ".jpeg": "jpeg"}
 _FORMATS |= {".exr": "exr", ".npy": "npy"}
@@ -42,7 +46,7 @@ def check_output(path: StrPath, spec: ImageSpec) -> None:
 def write_picture(path: StrPath, strips: Strips, spec: ImageSpec) -> None:
     """Write the strips, which hold the density for a .npy and 16-bit RGBA for other formats."""
     file_format, folder = _format_of(path), Path(expanded(path)).resolve().parent
-    with whole_file(path) as stream:
+    with atomic_write(path) as stream:
         if file_format == "jpeg":
             _write_jpeg(stream, strips, spec, folder)
         elif file_format == "exr":
@@ -129,3 +133,55 @@ def _write_npy(stream: BinaryIO, strips: Strips, spec: ImageSpec) -> None:
     np.lib.format.write_array_header_1_0(stream, header)
     for strip in strips:
         stream.write(np.ascontiguousarray(strip, "<f8").data)
+
+
+class _PageReleasingStream(io.RawIOBase):
+    """An output stream that, at each write, frees the mapped pages that have been read so far."""
+
+    def __init__(self, stream: BinaryIO, mapped: mmap.mmap) -> None:
+        self._stream, self._mapped = stream, mapped
+        self.failure: OSError | None = None
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        if hasattr(mmap, "MADV_DONTNEED"):
+            self._mapped.madvise(mmap.MADV_DONTNEED)
+        # The error is raised later, as a C++ writer would hide a full disk behind one of its own.
+        try:
+            self._stream.write(data)
+        except OSError as error:
+            self.failure = error
+        return len(data)
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        try:
+            return self._stream.seek(offset, whence)
+        except OSError as error:
+            self.failure = error
+            return offset
+
+    def tell(self) -> int:
+        return self._stream.tell()
+
+
+@contextmanager
+def spooled(
+    strips: Strips, stream: BinaryIO, folder: Path
+) -> Iterator[tuple[mmap.mmap, io.RawIOBase]]:
+    """Yield the strips' bytes, mapped from a file in `folder`, and a stream to use for `stream`.
+
+    Writing through that stream keeps the picture from filling the memory.
+    """
+    with tempfile.TemporaryFile(dir=folder) as spool:
+        for strip in strips:
+            spool.write(strip.data)
+        spool.flush()
+        mapped = mmap.mmap(spool.fileno(), 0, access=mmap.ACCESS_READ)
+        try:
+            output = _PageReleasingStream(stream, mapped)
+            yield mapped, output
+            if output.failure:
+                raise output.failure
+        finally:
+            # If the writer still holds a view, the mapping is closed when that view is freed.
+            with suppress(BufferError):
+                mapped.close()

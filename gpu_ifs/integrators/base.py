@@ -18,7 +18,7 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette
 
-MOST_SAMPLES_IN_A_PASS = 2**32
+MAX_SAMPLES_IN_A_PASS = 2**32
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Integrator(ABC):
 
     def passes(self, samples: int) -> tuple[int, ...]:
         """Return the number of samples in each pass."""
-        count = math.ceil(Fraction(samples, MOST_SAMPLES_IN_A_PASS))
+        count = math.ceil(Fraction(samples, MAX_SAMPLES_IN_A_PASS))
         return tuple((samples + index) // count for index in range(count))
 
     def samples_taken(self, samples_per_pass: tuple[int, ...], plotted: int) -> int:

@@ -24,7 +24,7 @@ from gpu_ifs.model.system import System, System3D, is_affine, moran_root
 
 WHOLE_MASS = 2**53  # In hits. 255 times as much still fits a histogram's sums.
 _WIDTHS = 2.0 ** np.arange(-4, -0.9, 0.5)  # To split down to: from a 16th of a cell to a half.
-_LEAST_HITS, _FEWEST_PIECES = 16, 2**23
+_MIN_HITS, _MIN_PIECES = 16, 2**23
 _SAMPLES_FOR_A_PIECE = 8  # Laying a piece takes about as long as this many samples.
 
 
@@ -119,15 +119,15 @@ def _split_limits(survey: BoundedSurvey, cover: Cover, samples: int) -> tuple[fl
 
     A limit on the width alone would not do, as overlapping pieces multiply too fast.
     """
-    affordable, ratios = max(samples / _SAMPLES_FOR_A_PIECE, _FEWEST_PIECES), norms(survey.maps)
+    affordable, ratios = max(samples / _SAMPLES_FOR_A_PIECE, _MIN_PIECES), norms(survey.maps)
     chances = survey.probabilities
     entropy = float(-(chances * np.log(chances)).sum())  # Long runs of one map cost the most.
-    heavy = max(len(chances) / (affordable * max(entropy, 1e-3)) * WHOLE_MASS, _LEAST_HITS)
+    heavy = max(len(chances) / (affordable * max(entropy, 1e-3)) * WHOLE_MASS, _MIN_HITS)
     if ratios.max() < 1:
         power, widths = moran_root(ratios.tolist()), 2 * norms(cover.words)
         for width in _WIDTHS:
             depths = np.log(np.maximum(widths / width, 1))
             room = affordable * (2 if width == _WIDTHS[-1] else 1 / 2)
             if np.exp(np.minimum(power * depths, 99)).sum() < room:
-                return width, heavy, _LEAST_HITS
+                return width, heavy, _MIN_HITS
     return _WIDTHS[-1], heavy, heavy

@@ -5,7 +5,7 @@ from gpu_ifs.integrators.affine.integrator import Affine3DIntegrator, AffineInte
 from gpu_ifs.integrators.base import Integrator
 from gpu_ifs.integrators.cover.integrator import CoverIntegrator
 from gpu_ifs.integrators.deterministic import DeterministicIntegrator
-from gpu_ifs.integrators.flame.integrator import FlameIntegrator
+from gpu_ifs.integrators.flame import FlameIntegrator
 from gpu_ifs.integrators.survey import FULL, Effort, Survey
 from gpu_ifs.model.system import System
 

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from gpu_ifs.errors import InputError, check_count
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.numbers import MAX_DIGITS, digit_count, short_text
 
 Map = TypeVar("Map", bound=AffineMap | AffineMap3D)

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, located
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D, view_rotation
+from gpu_ifs.model.affine import AffineMap, AffineMap3D, view_rotation
 from gpu_ifs.model.limits import MAX_MAPS, check_map_count, checked_maps, counted
 from gpu_ifs.model.numbers import Number, bounded, exact, named, whole
 from gpu_ifs.model.weights import checked_weights, one_for_each, sums_to_one

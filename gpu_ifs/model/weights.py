@@ -7,14 +7,13 @@ from itertools import islice
 from typing import TypeVar
 
 from gpu_ifs.errors import InputError, quoted
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.numbers import Number, exact, rounded, short_text
 
 Value = TypeVar("Value")
 
 _LONGEST_DENOMINATOR = 10**1000
-_LEAST_SHARE = Fraction(1, 10**300)  # Relative to the largest weight; a float must hold it.
+_MIN_SHARE = Fraction(1, 10**300)  # Relative to the largest weight; a float must hold it.
 
 
 def checked_weights(
@@ -57,9 +56,9 @@ def summable(weights: Sequence[Fraction]) -> tuple[Fraction, ...]:
         if (common := math.lcm(common, weight.denominator)) > _LONGEST_DENOMINATOR:
             break
     is_short = common * max(largest * len(weights), Fraction(1)) <= _LONGEST_DENOMINATOR
-    if is_short and min(filter(None, weights), default=largest) >= largest * _LEAST_SHARE:
+    if is_short and min(filter(None, weights), default=largest) >= largest * _MIN_SHARE:
         return tuple(weights)
-    least = rounded(largest) * _LEAST_SHARE
+    least = rounded(largest) * _MIN_SHARE
     return tuple(each and max(rounded(each), least) for each in weights)
 
 

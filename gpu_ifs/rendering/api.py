@@ -9,10 +9,9 @@ from gpu_ifs.files import StrPath
 from gpu_ifs.model.numbers import Number
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
-from gpu_ifs.rendering.context import RenderContext
+from gpu_ifs.rendering.context import MemoryLimit, RenderContext, checked_memory, resident_bytes
 from gpu_ifs.rendering.devices import checked_threads, open_backend
 from gpu_ifs.rendering.executor import LocalExecutor
-from gpu_ifs.rendering.memory import MemoryLimit, checked_memory, resident_bytes
 from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.settings import render_settings
 from gpu_ifs.rendering.still import run

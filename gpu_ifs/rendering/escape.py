@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.files import StrPath
-from gpu_ifs.formats.looks import adjusted_tone
-from gpu_ifs.formats.print_size import size_and_dpi
+from gpu_ifs.formats.settings import adjusted_tone, size_and_dpi
 from gpu_ifs.imaging.escape_colors import NEVER, EscapeColors
 from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.imaging.writers import check_output, holds_density, write_picture
@@ -31,9 +30,8 @@ from gpu_ifs.model.camera import (
 from gpu_ifs.model.numbers import Number, bounded, exact_pair, whole
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.rendering.api import ColorLike
-from gpu_ifs.rendering.context import ProgressBar
+from gpu_ifs.rendering.context import ProgressBar, check_picture_fits
 from gpu_ifs.rendering.devices import checked_threads, open_backend
-from gpu_ifs.rendering.memory import check_picture_fits
 from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.settings import checked_supersample
 

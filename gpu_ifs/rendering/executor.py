@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from gpu_ifs.backends.base import Backend, DeviceProfile, Report
-from gpu_ifs.integrators.base import MOST_SAMPLES_IN_A_PASS, Integrator
+from gpu_ifs.integrators.base import MAX_SAMPLES_IN_A_PASS, Integrator
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.plan import RenderPlan
 from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegion, RegionRender
@@ -17,7 +17,7 @@ _FIRST_TIMED_PASS = 2**16  # Samples.
 # Under a checkpoint a region is sampled in slices, between which it can be saved.
 _FIRST_SLICE = 2**20  # Samples.
 _SLICE_SECONDS = 0.5
-_MOST_GROWTH = 8
+_MAX_GROWTH = 8
 
 
 class PartialStore(Protocol):
@@ -128,7 +128,7 @@ def _timed_passes(deadline: float) -> Iterator[int]:
         affordable = int(samples * (deadline - now) / seconds)
         if affordable < samples // 16:
             return
-        samples = max(min(affordable, 16 * samples, MOST_SAMPLES_IN_A_PASS), _FIRST_TIMED_PASS)
+        samples = max(min(affordable, 16 * samples, MAX_SAMPLES_IN_A_PASS), _FIRST_TIMED_PASS)
 
 
 def _sample_in_slices(render: RegionRender, store: PartialStore, report: Report) -> None:
@@ -152,7 +152,7 @@ def _sample_in_slices(render: RegionRender, store: PartialStore, report: Report)
             quickest = min(quickest, seconds)
         counts.clear()
         wanted = max(_SLICE_SECONDS, 3 * quickest if quickest < math.inf else 0)
-        step *= min(wanted / seconds, _MOST_GROWTH)
+        step *= min(wanted / seconds, _MAX_GROWTH)
         step = max(step, 2**-14)  # A slice with no items would take no time to learn from.
         if position < render.end and store.is_due():
             store.save_partial(PartialRegion(render.film.read(), position))

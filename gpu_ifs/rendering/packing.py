@@ -20,7 +20,7 @@ from gpu_ifs.rendering.region_render import FinishedRegion
 Arrays = dict[str, NDArray[Any]]
 
 _DTYPES = ("<u2", "<u4", "<u8", "<f8")
-_MOST_INFLATION = 1032  # Deflate can do no better.
+_MAX_INFLATION = 1032  # Deflate can do no better.
 _CHUNK = 2**12
 _MISREADINGS = (
     ArithmeticError,
@@ -94,7 +94,7 @@ def reading() -> Iterator[None]:
 def _array(body: memoryview, kind: str, shape: list[int]) -> NDArray[Any]:
     dtype = np.dtype(_DTYPES[_DTYPES.index(kind)])
     size = math.prod(map(operator.index, shape)) * dtype.itemsize
-    if not 0 <= size <= _MOST_INFLATION * len(body):
+    if not 0 <= size <= _MAX_INFLATION * len(body):
         raise damaged()
     # It is inflated in chunks, so that an overlong stream cannot fill the memory.
     inflater, data, filled = zlib.decompressobj(), np.empty(size, np.uint8), 0

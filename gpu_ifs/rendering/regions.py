@@ -1,8 +1,10 @@
-"""Cuts a picture into regions: rectangles that are each small enough for one film."""
+"""Cuts a picture into regions, each small enough for one film, and joins them into strips again."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,14 +12,16 @@ from numpy.typing import NDArray
 from gpu_ifs.integrators.work import Cover
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.region import Region
-from gpu_ifs.rendering.context import RenderContext
-from gpu_ifs.rendering.memory import FINISHED_PIXEL_BYTES, MIB
+from gpu_ifs.model.tone import Tone
+from gpu_ifs.rendering.context import FINISHED_PIXEL_BYTES, MIB, RenderContext
 from gpu_ifs.rendering.plan import RenderPlan
 
-_MOST_BAND_BYTES = 252 * MIB
+_MAX_BAND_BYTES = 252 * MIB
 # Regions grow past these sizes only where that saves walking the same piece for several of them.
 _USUAL_CELLS, _SMALL_CELLS = 2**23, 2**21
 _TOLERABLE_REPEATS = 1.15
+
+Array = NDArray[Any]
 
 
 def cut_into_regions(plan: RenderPlan, context: RenderContext) -> RenderPlan:
@@ -27,7 +31,7 @@ def cut_into_regions(plan: RenderPlan, context: RenderContext) -> RenderPlan:
     room = context.memory.room(profile.fixed_bytes)
     # A file needs a whole band of finished regions before it can be given their first row.
     is_streamed = context.output is not None
-    band_bytes = min(room // 4, _MOST_BAND_BYTES) if is_streamed else 0
+    band_bytes = min(room // 4, _MAX_BAND_BYTES) if is_streamed else 0
     most_rows = max(band_bytes // (8 * width), 2) if is_streamed else height
 
     # Packing and unpacking a histogram takes room for as much again.
@@ -97,3 +101,37 @@ def _cuts(start: int, stop: int, longest: int) -> list[int]:
     """Return the ends of the fewest equal stretches that are no longer than `longest`."""
     count = -(-(stop - start) // longest)
     return [start + (stop - start) * index // count for index in range(count + 1)]
+
+
+def blank_pixels(tone: Tone, width: int, height: int) -> NDArray[np.uint16]:
+    """Return 16-bit pixels of the background alone."""
+    pixel = np.array([*tone.background, 0 if tone.transparent else 255], np.uint16) * 257
+    return np.full((height, width, 1), pixel.view(np.uint64)).view(np.uint16)
+
+
+def strips(
+    regions: Sequence[Region], arrays: Iterator[Array], size: Size, blank: Array
+) -> Iterator[Array]:
+    """Yield the picture's strips. `arrays` has one for each region; `blank` is an empty strip."""
+    highest_left = list(accumulate((region.top for region in reversed(regions)), min))
+    held: list[tuple[Region, Array]] = []
+    upcoming = iter(regions)
+    for top in range(0, size[1], len(blank)):
+        area = Region(0, top, size[0], min(top + len(blank), size[1]))
+        strip = blank[: area.height].copy()
+        held = [each for each in held if _paste(*each, strip, area)]
+        while highest_left and highest_left[-1] < area.bottom:
+            highest_left.pop()
+            held.append((next(upcoming), next(arrays)))
+            if not _paste(*held[-1], strip, area):
+                held.pop()
+        yield strip
+
+
+def _paste(region: Region, array: Array, strip: Array, area: Region) -> bool:
+    """Copy the region's part of a strip, and return whether it reaches on into later strips."""
+    top, bottom = max(region.top, area.top), min(region.bottom, area.bottom)
+    if top < bottom:
+        shared = Region(region.left, top, region.right, bottom)
+        strip[shared.slices(within=area)] = array[shared.slices(within=region)]
+    return region.bottom > area.bottom

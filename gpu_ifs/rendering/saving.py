@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from gpu_ifs.errors import located
 from gpu_ifs.files import StrPath
-from gpu_ifs.formats.sources import is_flame_file, write_scene
+from gpu_ifs.formats.sources import needs_flam3_look, write_scene
 from gpu_ifs.imaging.tone_map import as_flam3
 from gpu_ifs.integrators.registry import integrator_for
 from gpu_ifs.model.camera import DEFAULT_SIZE, DEFAULT_SUPERSAMPLE
@@ -25,7 +25,7 @@ def save(scene: Scene | System, path: StrPath) -> None:
     """
     scene = as_scene(scene)
     with located(scene.origin):
-        scene = _for_flam3(scene) if is_flame_file(path) else scene
+        scene = _for_flam3(scene) if needs_flam3_look(path) else scene
     write_scene(scene, path)
 
 

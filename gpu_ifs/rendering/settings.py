@@ -6,9 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from gpu_ifs.errors import InputError, located
-from gpu_ifs.formats.looks import adjusted_tone
-from gpu_ifs.formats.print_size import size_and_dpi
 from gpu_ifs.formats.scene.writer import write_ascii
+from gpu_ifs.formats.settings import adjusted_tone, size_and_dpi
 from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.imaging.tone_map import ToneMap, tone_map_for
 from gpu_ifs.integrators.base import Integrator

@@ -16,16 +16,14 @@ from gpu_ifs.errors import InputError, warn
 from gpu_ifs.files import expanded
 from gpu_ifs.imaging.writers import check_output, write_picture
 from gpu_ifs.model.region import Region
-from gpu_ifs.rendering.context import Progress, ProgressBar, RenderContext
+from gpu_ifs.rendering.context import Progress, ProgressBar, RenderContext, check_picture_fits
 from gpu_ifs.rendering.devices import checked_backend, open_backend
 from gpu_ifs.rendering.executor import Executor, LocalExecutor
-from gpu_ifs.rendering.memory import check_picture_fits
 from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.plan import plan_render
 from gpu_ifs.rendering.region_render import FinishedRegion
-from gpu_ifs.rendering.regions import cut_into_regions
+from gpu_ifs.rendering.regions import blank_pixels, cut_into_regions, strips
 from gpu_ifs.rendering.settings import RenderSettings
-from gpu_ifs.rendering.strips import blank_pixels, strips
 
 if TYPE_CHECKING:
     from gpu_ifs.rendering.checkpoint.checkpoint import Checkpoint
@@ -111,7 +109,7 @@ def _executor_for(
     settings: RenderSettings, context: RenderContext, local: LocalExecutor | None
 ) -> Executor:
     if context.scheduler is not None:
-        from gpu_ifs.rendering.cluster.executor import ClusterExecutor
+        from gpu_ifs.rendering.cluster import ClusterExecutor
 
         return ClusterExecutor(context.scheduler, context.backend, context.threads)
     asked, required = checked_backend(context.backend), settings.integrator.required_backend

@@ -8,13 +8,12 @@ from itertools import chain, count
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, MachineError
-from gpu_ifs.file_names import safe_stem
-from gpu_ifs.files import expanded
+from gpu_ifs.files import expanded, safe_stem
 from gpu_ifs.formats.sources import READABLE
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.saving import save
 
-_MOST_COMPLETIONS = 24
+_MAX_COMPLETIONS = 24
 
 
 def free_path(name: str, suffix: str, folder: Path = Path(), taken: Container[Path] = ()) -> Path:
@@ -54,8 +53,8 @@ def completions(text: str, cache_key: object) -> str:
         return ""
     openable = (name for name in names if name.lower().endswith((os.sep, *READABLE)))
     matches = sorted(name for name in openable if name.startswith(start) and name[0] != ".")
-    more = ["..."] * (len(matches) > _MOST_COMPLETIONS)
-    return f"In {Path(folder).absolute()}:   " + "   ".join(matches[:_MOST_COMPLETIONS] + more)
+    more = ["..."] * (len(matches) > _MAX_COMPLETIONS)
+    return f"In {Path(folder).absolute()}:   " + "   ".join(matches[:_MAX_COMPLETIONS] + more)
 
 
 def save_recovery_file(scene: Scene) -> str:

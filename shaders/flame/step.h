@@ -10,7 +10,7 @@
 
 // A walker's `life` packs three numbers into one word. From the low bits up, they are its
 // consecutive retries, the steps that it has left, and its row of the xaos table.
-#define MOST_RETRIES 4u
+#define MAX_RETRIES 4u
 #define ONE_STEP 8u
 #define STEPS_MASK 0x3FFF8u
 #define ROW_SHIFT 18u
@@ -67,14 +67,14 @@ FUNCTION Point respawn_if_diverged(Point p, Mask diverged, INOUT(Random) random)
 }
 
 // Completes a step whose variations added up to `total`, and returns whether to plot it. A step
-// that diverges does not count, unless MOST_RETRIES steps in a row diverged before it.
+// that diverges does not count, unless MAX_RETRIES steps in a row diverged before it.
 FUNCTION Mask finish_step(uint plotted, Xform xform, Point total, INOUT(FlameWalker) walker,
                           INOUT(Random) random) {
     Point moved = apply_post_affine(xform, total);
     Mask diverged = has_diverged(moved);
     walker.position = respawn_if_diverged(moved, diverged, random);
     walker.color = apply_color(xform, walker.color);
-    Mask counts = !diverged || (walker.life & (ONE_STEP - 1u)) == MOST_RETRIES;
+    Mask counts = !diverged || (walker.life & (ONE_STEP - 1u)) == MAX_RETRIES;
     Uint steps = walker.life & STEPS_MASK;
     walker.life = counts ? steps + ((xform.xaos_row << ROW_SHIFT) - ONE_STEP) : walker.life + 1u;
     return counts && steps <= plotted;

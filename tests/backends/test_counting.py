@@ -105,7 +105,7 @@ def test_regions_make_the_very_same_picture(backend, reshape, finished_regions, 
 
 
 def test_passes_add_fresh_samples(backend, monkeypatch):
-    monkeypatch.setattr(base, "MOST_SAMPLES_IN_A_PASS", 100_000)
+    monkeypatch.setattr(base, "MAX_SAMPLES_IN_A_PASS", 100_000)
     picture = render(sierpinski(), samples=1_234_567, backend=backend, **square_frame(32))
     assert picture.samples == 1_234_567
     assert_poisson(picture, sierpinski_density(5))

@@ -12,8 +12,7 @@ from gpu_ifs.backends.gpu import cuda, gl, launches
 from gpu_ifs.backends.records import WORK_ITEM
 from gpu_ifs.imaging.tone_map import Flam3ToneMap
 from gpu_ifs.integrators.affine.survey3d import Survey3D
-from gpu_ifs.integrators.flame.integrator import lives
-from gpu_ifs.integrators.flame.tables import flame_tables
+from gpu_ifs.integrators.flame import flame_tables, lives
 from gpu_ifs.model.tone import Flam3Look, Tone
 from support.driving import GPU_PROFILE, film_spec, planned, sampled_whole
 from support.flames import TRIO, flame, xform

@@ -12,7 +12,7 @@ from gpu_ifs import load
 from gpu_ifs.backends.cpu import backend as cpu
 from gpu_ifs.backends.gpu import cuda
 from gpu_ifs.backends.registry import BACKENDS
-from gpu_ifs.bench import check, sweep
+from gpu_ifs.bench import sweep, trial
 from gpu_ifs.bench.trial import run_trial
 from gpu_ifs.rendering import devices
 from gpu_ifs.rendering.settings import Budget, RenderSettings
@@ -26,7 +26,7 @@ def test_the_sweep_gives_a_table_json_and_a_plot(cli, monkeypatch):
     monkeypatch.setattr("gpu_ifs.rendering.settings.DEFAULT_SIZE", (128, 72))
     monkeypatch.setattr(sweep, "_SIDE_SECONDS", 0.02)
     monkeypatch.setattr(sweep, "_SECONDS_FOR_A_BACK_END", 1e9)
-    monkeypatch.setattr(check, "_SAMPLES", 2**16)
+    monkeypatch.setattr(trial, "_SAMPLES", 2**16)
     status, table, _ = cli("bench", "--backend", "cpu", "--plot", "a.png", "-o", "a.json")
     (found,) = json.loads(Path("a.json").read_text())
     runs = found["runs"]

@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 
 import gpu_ifs
-from gpu_ifs.formats.sources import preset_names
+from gpu_ifs import presets
 from gpu_ifs.imaging import writers
 from gpu_ifs.rendering import still
 from support import DATA
@@ -65,9 +65,9 @@ def test_a_scene_sets_the_size_and_options_override_it(cli):
 
 
 def test_list(cli):
-    presets = json.loads(cli("list", "--json")[1])
-    assert [each["name"] for each in presets] == list(preset_names())
-    assert {"name": "fern", "maps": 4} in presets
+    listed = json.loads(cli("list", "--json")[1])
+    assert [each["name"] for each in listed] == presets()
+    assert {"name": "fern", "maps": 4} in listed
     Path("two.ifs").write_text(THREE_ENTRIES)
     listed = json.loads(cli("list", "two.ifs", "--json")[1])
     assert [(each["name"], each["maps"]) for each in listed] == [

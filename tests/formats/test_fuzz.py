@@ -15,10 +15,9 @@ from PIL import Image
 
 from gpu_ifs import GpuIfsWarning, InputError, Scene, load, render, save
 from gpu_ifs.cli.info import info_command
-from gpu_ifs.formats.looks import read_color, read_palette
-from gpu_ifs.formats.print_size import size_and_dpi
 from gpu_ifs.formats.scene import reader as scene_reader
 from gpu_ifs.formats.scene import writer as scene_writer
+from gpu_ifs.formats.settings import read_color, read_palette, size_and_dpi
 from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.geometry.sets import read_set
 from gpu_ifs.model.camera import picture_size

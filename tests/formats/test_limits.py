@@ -13,7 +13,7 @@ from PIL import Image
 
 from gpu_ifs import AffineMap, InputError, System, load, render, save
 from gpu_ifs.formats import text
-from gpu_ifs.formats.flame import attributes
+from gpu_ifs.formats.flame import markup
 from gpu_ifs.formats.scene import embedded
 from gpu_ifs.formats.scene import writer as scene_writer
 from gpu_ifs.formats.scene.embedded import PNG_KEYWORD
@@ -139,7 +139,7 @@ def test_a_flame_warns_only_so_often():
     xforms = (XFORM.format(f'linear_p{each}="1"') for each in range(100))
     with warnings.catch_warnings(record=True, action="always") as caught:
         loaded("a.flame", flame(*xforms))
-    assert len(caught) == attributes._MAX_WARNINGS + 1
+    assert len(caught) == markup._MAX_WARNINGS + 1
     assert "other warnings" in str(caught[-1].message)
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from gpu_ifs import AffineMap, GpuIfsWarning, InputError, Scene, System, load, save
 from gpu_ifs.formats.scene import reader as scene_reader
 from gpu_ifs.formats.scene import writer as scene_writer
-from gpu_ifs.formats.sources import preset_names
+from gpu_ifs.formats.sources import presets
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.tone import Palette, Tone
 from support import DATA
@@ -73,7 +73,7 @@ def test_a_version_1_scene_opens_whole():
     )
 
 
-@pytest.mark.parametrize("preset", preset_names())
+@pytest.mark.parametrize("preset", presets())
 def test_presets_convert_without_loss(preset, tmp_path):
     save(load(preset), tmp_path / "copy.toml")
     assert load(tmp_path / "copy.toml") == load(preset)

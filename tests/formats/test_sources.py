@@ -13,7 +13,7 @@ from gpu_ifs.formats import registry, silhouette
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.sources import check_scene_output, entries, presets
 from gpu_ifs.formats.table import points
-from gpu_ifs.imaging.plots import plotted
+from gpu_ifs.imaging.plots import plot_file
 from support.flames import flame
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
@@ -127,7 +127,7 @@ def test_a_picture_is_written_to_the_home_folder(home, suffix):
 
 
 def test_a_plot_is_written_to_the_home_folder(home):
-    with plotted("~/a.svg", (1, 1)):
+    with plot_file("~/a.svg", (1, 1)):
         pass
     assert "<svg" in (home / "a.svg").read_text()
 

@@ -11,7 +11,7 @@ import tifffile
 from PIL import Image, ImageCms
 
 from gpu_ifs import GpuIfsWarning, InputError, Scene, System, load, render
-from gpu_ifs.formats.print_size import size_and_dpi
+from gpu_ifs.formats.settings import size_and_dpi
 from gpu_ifs.imaging import image, writers
 from gpu_ifs.model.tone import PALETTES
 from support import DATA

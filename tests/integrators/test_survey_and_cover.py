@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from gpu_ifs import AffineMap, InputError, System, load, render
 from gpu_ifs.backends.gpu.launches import Pacer
 from gpu_ifs.backends.records import WORK_ITEM, alias_table
-from gpu_ifs.formats.sources import preset_names
+from gpu_ifs.formats.sources import presets
 from gpu_ifs.integrators.affine.survey import survey_affine
 from gpu_ifs.rendering.regions import regions
 
@@ -102,7 +102,7 @@ def test_a_map_that_is_never_taken_does_no_harm():
     assert list(map(float, survey_affine(system).bounds())) == pytest.approx([0, 0, 2, 2])
 
 
-@pytest.mark.parametrize("preset", [name for name in preset_names() if not load(name).camera.span])
+@pytest.mark.parametrize("preset", [name for name in presets() if not load(name).camera.span])
 @pytest.mark.parametrize(("size", "rotate"), [((160, 90), 0), ((90, 160), 50)])
 def test_the_frame_fits_the_attractor_with_a_margin(preset, size, rotate):
     picture = render(load(preset), size=size, rotate=rotate, spp=50)

@@ -141,8 +141,8 @@ def test_thinning_is_unbiased(monkeypatch):
     """Thinned far harder than it ever is, and averaged over seeds."""
     options = {"size": (12, 12), "center": (0.9, 0.4), "zoom": 50}
     reference = render(OVERLAPPING, samples=8e6, backend="numpy", **options).density
-    monkeypatch.setattr(descent, "_MOST_EXACT", 1)
-    monkeypatch.setattr(descent, "_MOST_CHILDREN", 2**10)
+    monkeypatch.setattr(descent, "_MAX_EXACT", 1)
+    monkeypatch.setattr(descent, "_MAX_CHILDREN", 2**10)
     few = replace(FULL, survivors=200)
     monkeypatch.setattr(integrator, "descend", lambda *given: descent.descend(*given[:-1], few))
     monkeypatch.setattr(descent, "_TOLERABLE", 1)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gpu_ifs import AffineMap, Flame, InputError, Scene, System, Xform, load, render, save
-from gpu_ifs.integrators.flame import tables
+from gpu_ifs.integrators.flame import flame_tables
 from gpu_ifs.model.variations import Phase, parse_specs, variation_specs
 
 JULIAN = Xform(AffineMap(0.8, 0, 0, 0.8), {"julian": 1, "julian_power": 5}, weight=2, color=0.2)
@@ -180,4 +180,4 @@ def test_every_variation_says_what_it_does_in_a_sentence():
 def test_a_variation_that_the_kernels_cannot_run_is_refused(monkeypatch, change):
     monkeypatch.setitem(variation_specs(), "bubble", replace(variation_specs()["bubble"], **change))
     with pytest.raises(InputError, match="cannot draw the variation bubble"):
-        tables.flame_tables.__wrapped__(FLAME)
+        flame_tables.__wrapped__(FLAME)

@@ -12,9 +12,8 @@ import pytest
 
 from gpu_ifs import MachineError, load, render
 from gpu_ifs.backends.registry import BACKENDS
-from gpu_ifs.rendering import regions
+from gpu_ifs.rendering import cluster, regions
 from gpu_ifs.rendering.checkpoint import checkpoint
-from gpu_ifs.rendering.cluster import executor as cluster
 from gpu_ifs.rendering.context import ProgressBar
 
 JOB = {"size": (200, 240), "samples": 6e7, "bits": 16, "backend": "cpu"}

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import AffineMap, load, render
-from gpu_ifs.rendering.live import pace
+from gpu_ifs.rendering.live import planner
 from gpu_ifs.viewer.state import edits
 from support.closed_forms import mismatch
 from support.flames import TRIO, flame, xform
@@ -30,7 +30,7 @@ def test_the_window_converges_to_what_render_makes(flame_backend):
 
 
 def test_a_coarse_draft_is_about_as_bright_as_the_picture(monkeypatch):
-    monkeypatch.setattr(pace.DraftPace, "divisor", lambda self, size: 3)
+    monkeypatch.setattr(planner.DraftPace, "divisor", lambda self, size: 3)
     pearls = load("pearls")
     moved = replace(pearls, camera=pearls.camera.adjusted(zoom=Fraction(11, 10)))
     (draft, coarse), *_, (_, fine) = watch(pearls, moved, size=(300, 180), spp=50).of(1)

@@ -22,7 +22,7 @@ from gpu_ifs.model.tone import PALETTES, Tone
 from gpu_ifs.rendering import devices
 from gpu_ifs.rendering.live import stage
 from gpu_ifs.rendering.live.messages import Bounds, Refusal
-from gpu_ifs.rendering.live.pace import _DRAFT_SECONDS, _PATIENCE, DraftPace
+from gpu_ifs.rendering.live.planner import _DRAFT_SECONDS, _PATIENCE, DraftPace
 from gpu_ifs.rendering.region_render import RegionRender
 from gpu_ifs.rendering.settings import RenderSettings
 from support.closed_forms import mismatch

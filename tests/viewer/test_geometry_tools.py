@@ -10,7 +10,7 @@ from PIL import Image
 
 from gpu_ifs import load, point_at, render
 from gpu_ifs.viewer.state.events import Drop, Move
-from gpu_ifs.viewer.ui.editor_overlay import map_color
+from gpu_ifs.viewer.ui.overlays import map_color
 
 TRIANGLE = "S(1/2) T((0,0), (1/2,0), (0,1/2))"
 

@@ -10,7 +10,7 @@ from slimgui import imgui
 from gpu_ifs import load
 from gpu_ifs.viewer.state.events import Drop, Key, Move, Wheel
 from gpu_ifs.viewer.ui.overlays import status_text
-from gpu_ifs.viewer.window.widget_painter import changed_region
+from gpu_ifs.viewer.window.painters import changed_region
 from support.headless_viewer import live_frame
 
 

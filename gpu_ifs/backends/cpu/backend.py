@@ -29,7 +29,7 @@ from gpu_ifs.model.region import Region
 
 KERNELS: dict[type, type[Kernel]] = {AffineTables: AffineKernel, FlameTables: FlameKernel}
 
-_FEWEST_TONE_MAP_ROWS = 32  # For one task. Each task also exposes the rows that its filter reaches.
+_MIN_TONE_MAP_ROWS = 32  # For one task. Each task also exposes the rows that its filter reaches.
 _RING_ROW_BYTES = 4 * NATIVE.constant("RING_STRIDE")
 
 
@@ -148,7 +148,7 @@ class CpuFilm:
         taps = records.float_words(tone_map.taps())
         kernels, weights = records.density_kernels(estimator)
         ring_rows = 2 * (estimator.max_radius if estimator else 0) + 2
-        rows = max(_FEWEST_TONE_MAP_ROWS, height // (4 * self.cores.count))
+        rows = max(_MIN_TONE_MAP_ROWS, height // (4 * self.cores.count))
 
         def filter_band(top: int) -> None:
             ring = library.aligned_zeros(ring_rows * _RING_ROW_BYTES, np.uint8)

@@ -26,13 +26,13 @@ from gpu_ifs.errors import MachineError, first_line
 from gpu_ifs.layouts import Declarations
 from gpu_ifs.shader_files import device_source
 
-_MOST_HISTOGRAM_BYTES = 2**29  # OpenGL cannot tell how much memory is free.
+_MAX_HISTOGRAM_BYTES = 2**29  # OpenGL cannot tell how much memory is free.
 _HOST_BYTES = 2 * CELL_BYTES  # The driver may keep its buffers in main memory.
 # A cell's sheet, and for density estimation its kernel's index and its light before and after.
 _FLAME_BYTES = SHEET_BYTES + 4 + 2 * 16
 _SOFTWARE_POOL_SIZE = 2**14  # This is enough for a few cores, and quicker to warm up.
-_MOST_ERRORS = 8  # A lost context may report errors without end.
-_MOST_EGL_DEVICES = 8
+_MAX_ERRORS = 8  # A lost context may report errors without end.
+_MAX_EGL_DEVICES = 8
 
 
 def open_backend(threads: int | None = None) -> GpuBackend:
@@ -68,7 +68,7 @@ class GlDevice:
                 raise UnavailableError("gl", reason, remedy, not is_software(self.name)) from error
             self._take_errors()  # Those of moderngl's own queries are not ours to report.
         # Some drivers report 2 GiB or more, which a GLint shows as negative.
-        largest = min(info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, _MOST_HISTOGRAM_BYTES)
+        largest = min(info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, _MAX_HISTOGRAM_BYTES)
         walkers = _SOFTWARE_POOL_SIZE if is_software(self.name) else POOL_SIZE
         self.profile = gpu_profile(largest, _HOST_BYTES, walkers, _FLAME_BYTES)
 
@@ -150,7 +150,7 @@ class GlDevice:
     def _take_errors(self) -> list[str]:
         """Return all waiting errors, as one left behind would be blamed on a later call."""
         errors: list[str] = []
-        while len(errors) < _MOST_ERRORS and (error := self._context.error) != "GL_NO_ERROR":
+        while len(errors) < _MAX_ERRORS and (error := self._context.error) != "GL_NO_ERROR":
             errors.append(error)
         return errors
 
@@ -186,7 +186,7 @@ def _context_settings() -> Iterator[dict[str, Any]]:
         return
     # The unversioned library names come only with development packages. EGL hands out every GL
     # function itself, so it stands in for libGL, which a server may lack.
-    for index in range(_MOST_EGL_DEVICES):
+    for index in range(_MAX_EGL_DEVICES):
         yield {
             "backend": "egl",
             "device_index": index,

@@ -26,8 +26,8 @@ SAVED_WALKER_WORDS = ctypes.sizeof(SCALAR.struct("SavedWalker")) // 4
 CELL_BYTES, SHEET_BYTES = 32, 8
 POOL_SIZE = 2**20
 
-_MOST_CELLS = 2**27  # Kernels index the histogram's words with 32 bits.
-_MOST_GROUPS = 65_535  # Along one axis: all that OpenGL promises, and CUDA's limit for y.
+_MAX_CELLS = 2**27  # Kernels index the histogram's words with 32 bits.
+_MAX_GROUPS = 65_535  # Along one axis: all that OpenGL promises, and CUDA's limit for y.
 _FIRST_LAUNCH = 2**18  # Samples.
 _LONGEST_LAUNCH = 0.7  # Seconds.
 _STRIDING_GROUPS = 1024
@@ -35,7 +35,7 @@ _STRIDING_GROUPS = 1024
 _TAPS_IN_A_LAUNCH = 2**31
 _TAPS_FOR_AN_EXPOSURE = 4  # Taking a cell's logarithm costs about as much as this many taps.
 _VARIATIONS_IN_A_LAUNCH = 2**18  # For one thread.
-_MOST_UNTILED = 2**28  # Samples. Pieces that miss the frame set a pace that others cannot keep.
+_MAX_UNTILED = 2**28  # Samples. Pieces that miss the frame set a pace that others cannot keep.
 _TRIES_IN_A_STEP = 5  # shaders/flame/step.h retries a step at most four times.
 
 
@@ -58,7 +58,7 @@ def gpu_profile(
         piece_cells=TILE_CELLS,
         fine_cells=TILE_CELLS,
         tile_cells=TILE_CELLS,
-        region_cells=min(histogram_bytes // CELL_BYTES, _MOST_CELLS),
+        region_cells=min(histogram_bytes // CELL_BYTES, _MAX_CELLS),
         host_bytes=host_bytes,
         flame_bytes=flame_bytes,
     )
@@ -91,8 +91,8 @@ def _patches(width: int, height: int, taps: int) -> Iterator[Patch]:
     """Yield bands of whole rows, unless even one row of groups is too much for a launch."""
     columns, rows = square_grid(width, height)
     groups = max(_TAPS_IN_A_LAUNCH // (taps * SQUARE_SIDE**2), 1)
-    across = min(columns, groups, _MOST_GROUPS)
-    down = min(groups // across, _MOST_GROUPS)
+    across = min(columns, groups, _MAX_GROUPS)
+    down = min(groups // across, _MAX_GROUPS)
     for row in range(0, rows, down):
         for column in range(0, columns, across):
             grid = min(across, columns - column), min(down, rows - row)
@@ -134,7 +134,7 @@ class Pacer:
             while first < end:
                 limit = self._limits[is_tiled]
                 stop = int(np.searchsorted(before, before[first] + limit, side="right")) - 1
-                stop = min(max(stop, first + 1), first + _MOST_GROUPS, end)
+                stop = min(max(stop, first + 1), first + _MAX_GROUPS, end)
                 started = self._clock()
                 launch(first, stop - first)
                 seconds = max(self._clock() - started, 1e-6)
@@ -148,7 +148,7 @@ class Pacer:
         self, launched: WorkItems, samples: int, seconds: float, limit: int, was_last: bool
     ) -> int:
         affordable = int(samples * self._launch_seconds / seconds) + 1
-        most = affordable if launched[0]["tiled"] else min(affordable, _MOST_UNTILED)
+        most = affordable if launched[0]["tiled"] else min(affordable, _MAX_UNTILED)
         return min(4 * max(limit, samples), most)
 
 

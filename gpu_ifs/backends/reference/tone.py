@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
-from gpu_ifs.imaging.estimator import EXACT_COUNTS, Estimator
+from gpu_ifs.imaging.filters import EXACT_COUNTS, Estimator
 from gpu_ifs.imaging.tone_map import ToneMap
 
 _DISPLAY_GAMMA = 2.2

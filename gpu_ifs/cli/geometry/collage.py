@@ -12,7 +12,7 @@ from gpu_ifs.geometry.distance import collage, points_of
 from gpu_ifs.geometry.figures import Start, collage_figure, figure_style
 from gpu_ifs.geometry.prefractals import vertices_of
 from gpu_ifs.geometry.sets import PointSet, read_set
-from gpu_ifs.imaging.figure_files import write_figure
+from gpu_ifs.imaging.figures import write_figure
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, seen_from
 

@@ -15,7 +15,7 @@ from gpu_ifs.geometry.attractor import affine_system
 from gpu_ifs.geometry.figures import figure_style, stages_figure
 from gpu_ifs.geometry.prefractals import STARTS, last_stage, vertices_of
 from gpu_ifs.geometry.sets import read_mask
-from gpu_ifs.imaging.figure_files import write_figure
+from gpu_ifs.imaging.figures import write_figure
 from gpu_ifs.model.system import seen_from
 
 _MAX_STAGES = 64

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError, located, quoted
 from gpu_ifs.files import expanded
-from gpu_ifs.formats.flame.attributes import ElementReader
-from gpu_ifs.formats.flame.markup import elements_named
+from gpu_ifs.formats.flame.markup import ElementReader, elements_named
 from gpu_ifs.formats.text import read_text
 from gpu_ifs.model.numbers import bounded, short_text, whole
 from gpu_ifs.model.tone import MAX_COLORS, PALETTE_SIZE, Palette, Tone

@@ -8,11 +8,10 @@ from pathlib import Path
 
 from gpu_ifs.errors import InputError, check_count, located, quoted, warn
 from gpu_ifs.formats.entry import MAX_ENTRIES, Entry
-from gpu_ifs.formats.flame.attributes import ElementReader
-from gpu_ifs.formats.flame.markup import Element, elements_named
+from gpu_ifs.formats.flame.markup import Element, ElementReader, elements_named
 from gpu_ifs.formats.flame.palettes import read_palette
 from gpu_ifs.formats.flame.xforms import count_maps, is_final, read_system, unsupported_variations
-from gpu_ifs.formats.looks import LOOK_CHOICES, adjusted_look, adjusted_tone
+from gpu_ifs.formats.settings import LOOK_CHOICES, adjusted_look, adjusted_tone
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, Size, picture_size, positive
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_map_count
 from gpu_ifs.model.numbers import bounded, exact, whole

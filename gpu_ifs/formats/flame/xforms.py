@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from gpu_ifs.errors import InputError, located, quoted
-from gpu_ifs.formats.flame.attributes import ElementReader
+from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.flame import Flame, Xform, dead_end, flipped
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients

@@ -13,8 +13,7 @@ from typing import Any
 from gpu_ifs.errors import InputError, check_count, located, quoted
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.notation.arithmetic import AXES, WORDS, Linear, Parser, Value, constant
-from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.limits import MAX_MAPS, MapCounter, check_map_count, counted
 from gpu_ifs.model.numbers import looks_numeric, whole
 from gpu_ifs.model.polygon import Polygon, kissing_ratio, regular_vertices

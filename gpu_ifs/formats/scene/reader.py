@@ -7,11 +7,9 @@ from pathlib import Path
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.formats.entry import Entry
-from gpu_ifs.formats.looks import adjusted_look, adjusted_tone
-from gpu_ifs.formats.notation import systems
 from gpu_ifs.formats.scene.toml import Table, top_table
-from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.formats.settings import adjusted_look, adjusted_tone
+from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, picture_size, positive
 from gpu_ifs.model.flame import (
     DEFAULT_COLOR_SPEED,
@@ -118,6 +116,8 @@ def _system(top: Table) -> System:
                 "or probabilities"
             )
         if text is not None:
+            from gpu_ifs.formats.notation import systems
+
             return systems.read_system(text)
     if not tables:
         raise InputError(f"{top.path}: the scene has no [[map]]")

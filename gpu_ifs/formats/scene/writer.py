@@ -4,10 +4,9 @@ import re
 from dataclasses import asdict
 from fractions import Fraction
 
-from gpu_ifs.formats.looks import color_text
 from gpu_ifs.formats.scene.reader import VERSION
-from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.affine3d import AffineMap3D
+from gpu_ifs.formats.settings import color_text
+from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
 from gpu_ifs.model.flame import Flame, Xform, final_of, xforms_of
 from gpu_ifs.model.numbers import exact, exact_text
 from gpu_ifs.model.scene import Scene

@@ -14,7 +14,7 @@ from gpu_ifs.geometry.attractor import attractor_of
 from gpu_ifs.geometry.dimension.balls import ball_entropies
 from gpu_ifs.geometry.dimension.boxes import BoxEntropies, box_entropies
 from gpu_ifs.geometry.sets import PointSet, read_set
-from gpu_ifs.integrators.flame.integrator import flame_points
+from gpu_ifs.integrators.flame import flame_points
 from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.numbers import Number, bounded
 from gpu_ifs.model.scene import Scene
@@ -73,10 +73,10 @@ class Dimensions:
         Args:
             path: The file to write, which ends in .png, .svg or .pdf.
         """
-        from gpu_ifs.imaging.plots import plotted
+        from gpu_ifs.imaging.plots import plot_file
 
         sides, entropies, is_used = self._scaling
-        with plotted(expanded(path), (7, 4.8)) as figure:
+        with plot_file(expanded(path), (7, 4.8)) as figure:
             axes = figure.add_subplot(xscale="log", yscale="log")
             ends = np.array([sides[is_used].min(), sides[is_used].max()])
             for index, (order, slope) in enumerate(self.renyi.items()):

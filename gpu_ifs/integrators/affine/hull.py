@@ -12,7 +12,7 @@ from gpu_ifs.integrators.words import compose, norms
 # Room left around the hull, as a share of its size. It covers corners that fall between two
 # directions, float32 rounding, and the creep of a symmetry whose rounded norm is just over 1.
 _PADDING = 0.02
-_MOST_ROUNDS = 300
+_MAX_ROUNDS = 300
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def find_hull(
     # What is still to come is a geometric series, of which a round's growth is one term.
     tolerance = max(effort.hull_tolerance * (1 - contractivity), FULL.hull_tolerance)
     each_direction, growth = np.arange(count), 0.0
-    for round_number in range(1, _MOST_ROUNDS + 1):
+    for round_number in range(1, _MAX_ROUNDS + 1):
         effort.heartbeat()
         reach = pulled_x * corners[0][sources] + pulled_y * corners[1][sources] + shift
         best = reach.argmax(axis=1)

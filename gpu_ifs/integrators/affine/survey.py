@@ -23,7 +23,7 @@ from gpu_ifs.model.system import System, System3D
 
 _CLOUD_STEPS = 32
 _RARE = 1e-3  # The cloud may have missed a map whose probability is lower.
-_MOST_EMPTY_ROOM = 1.5  # If the hull is this many times as large as the cloud, the cloud is framed.
+_MAX_EMPTY_ROOM = 1.5  # If the hull is this many times as large as the cloud, the cloud is framed.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,7 +62,7 @@ class BoundedSurvey(AffineSurvey):
         copies = apply(rare, self.cloud[:, None, :32]).reshape(3, -1)
         visited = extremes(apply(word, np.concatenate([self.cloud, copies], axis=1)))
         whole = self.hull.boxes(word, padded=False)[:, 0]
-        return visited if _size(whole) > _MOST_EMPTY_ROOM * _size(visited) > 0 else whole
+        return visited if _size(whole) > _MAX_EMPTY_ROOM * _size(visited) > 0 else whole
 
 
 def hull_bounds(hull: Hull, to_world: AffineMap) -> Box:

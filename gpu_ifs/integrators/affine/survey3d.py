@@ -24,7 +24,7 @@ from gpu_ifs.model.camera import Box
 from gpu_ifs.model.system import System, System3D, rotation_of, seen_from
 
 _CLOUD_STEPS = 32
-_DIRECTIONS, _MOST_ROUNDS, _MOST_WORK = 256, 400, 2**28
+_DIRECTIONS, _MAX_ROUNDS, _MAX_WORK = 256, 400, 2**28
 _FARTHEST = 30  # An attractor that grows past this many times its cloud counts as unbounded.
 
 
@@ -119,7 +119,7 @@ def _corners(words: Floats, points: Floats, does_contract: bool) -> Floats | Non
     spread = np.random.default_rng(0).normal(size=(_DIRECTIONS - 6, 3))
     directions = np.concatenate([np.eye(3), -np.eye(3), spread])
     size = np.ptp(_moved(words[:, :1024, None], points[:, None, :64])[:3], axis=(1, 2)).max()
-    rounds = min(_MOST_ROUNDS, _MOST_WORK // (_DIRECTIONS**2 * words.shape[1]))
+    rounds = min(_MAX_ROUNDS, _MAX_WORK // (_DIRECTIONS**2 * words.shape[1]))
     corners, reach = points, np.full(_DIRECTIONS, -np.inf)
     for _ in range(rounds + 1):
         heights = directions @ points[:3]

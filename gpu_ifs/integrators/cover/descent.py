@@ -17,11 +17,13 @@ from gpu_ifs.errors import InputError, warn
 from gpu_ifs.integrators.affine.hull import radius
 from gpu_ifs.integrators.affine.survey import BoundedSurvey
 from gpu_ifs.integrators.cover.long_words import as_words, compose_long, long_words
-from gpu_ifs.integrators.cover.needles import child_frame_offsets, frame_offsets, may_hold_frame
 from gpu_ifs.integrators.cover.pieces import (
     FRACTION_BITS,
     Pieces,
+    child_frame_offsets,
+    frame_offsets,
     joined,
+    may_hold_frame,
     may_meet_frame,
     merged,
     roulette,
@@ -44,13 +46,13 @@ _LARGEST_FLOAT_WORD = 2.0**20  # Float64 then places a piece to 2^-33 of the fra
 _FLOAT_RANGE_BITS = 400
 
 # The most pieces to keep, and children to make, without thinning. Both are times the survivors.
-_MOST_EXACT, _MOST_CHILDREN = 8, 64
+_MAX_EXACT, _MAX_CHILDREN = 8, 64
 # Pieces far larger than the frame need fewer survivors, and take longer strides. The levels below
 # restore the variety.
 _HIGH, _HIGH_SURVIVORS, _HIGH_CHILDREN = 2.0**48, 1 / 4, 8
 # If this share of the samples would land, thinning is not begun; at the second, it is ended.
 _TOLERABLE, _GOOD = 0.15, 0.4
-_MOST_ROUNDS = 20_000
+_MAX_ROUNDS = 20_000
 
 
 def whole_attractor(view: AffineMap) -> Pieces:
@@ -161,7 +163,7 @@ class _Descent:
         With no `rng` it never thins, and stops unfinished where it would have to.
         """
         survivors = self.effort.survivors
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             self.effort.heartbeat()
             pieces, unit_bits = _rescaled(pieces, unit_bits)
             side = 2.0**-unit_bits
@@ -183,9 +185,9 @@ class _Descent:
             split = large & (sizes >= typical / 2)
             stride = self._stride_for(sizes[split], side, thinning=rng is not None)
             if rng is None:
-                most = survivors * (_MOST_EXACT if pieces.longs is None else 1)
+                most = survivors * (_MAX_EXACT if pieces.longs is None else 1)
                 children = split.sum() * len(stride.log_chances)
-                if len(pieces) > most or children > _MOST_CHILDREN * survivors:
+                if len(pieces) > most or children > _MAX_CHILDREN * survivors:
                     return pieces, unit_bits, self._landing_share(pieces) >= _TOLERABLE
             elif self.is_last and self._landing_share(pieces) >= _GOOD:
                 break
@@ -225,7 +227,7 @@ class _Descent:
         areas = _determinants(pieces.words) if offsets is None else offsets[2]
         chosen, resting = np.flatnonzero(split), pieces[~split]
         parents = pieces[chosen]
-        most = max(_MOST_CHILDREN * self.effort.survivors // count, 1)
+        most = max(_MAX_CHILDREN * self.effort.survivors // count, 1)
         if rng is not None and len(parents) > most:
             kept, log_weights = roulette(parents, areas[chosen], side, most, rng)
             parents, chosen = replace(parents[kept], log_weights=log_weights), chosen[kept]

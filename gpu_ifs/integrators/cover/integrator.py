@@ -26,10 +26,10 @@ from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 
-_FEWEST_STEPS_IN_A_PIECE = 8
-_FEWEST_SAMPLES_IN_A_FINE_PIECE = 2**15
+_MIN_STEPS_IN_A_PIECE = 8
+_MIN_SAMPLES_IN_A_FINE_PIECE = 2**15
 # A descent that must thin its pieces makes one independent draw for each so many samples.
-_SAMPLES_FOR_A_DRAW, _MOST_DRAWS = 2**28, 32
+_SAMPLES_FOR_A_DRAW, _MAX_DRAWS = 2**28, 32
 # Pieces are not cut smaller than this share of the frame: a large picture gets larger ones.
 _SMALLEST_PIECE = 2**-15
 
@@ -53,7 +53,7 @@ class CoverIntegrator(AffineIntegrator):
         return profile
 
     def plan(self, target: Target, effort: Effort) -> tuple[Cover, float]:
-        draws = min(max(target.samples // _SAMPLES_FOR_A_DRAW, 1), _MOST_DRAWS)
+        draws = min(max(target.samples // _SAMPLES_FOR_A_DRAW, 1), _MAX_DRAWS)
         pieces = descend(self.survey, target.view, draws, target.seed, effort)
         return self._cover(pieces, target, effort), self._meter(pieces, target.aspect, effort)
 
@@ -79,9 +79,9 @@ class CoverIntegrator(AffineIntegrator):
         if not profile.piece_cells:
             return plain_cover(target.view, cells)
         roomy = min(cells[0] * cells[1] * _SMALLEST_PIECE, profile.tile_cells)
-        least_share = _FEWEST_STEPS_IN_A_PIECE * profile.lanes / max(samples, 2**22)
+        least_share = _MIN_STEPS_IN_A_PIECE * profile.lanes / max(samples, 2**22)
         coarse = SplitRule(max(profile.piece_cells, roomy), least_share)
-        fine = SplitRule(profile.fine_cells, _FEWEST_SAMPLES_IN_A_FINE_PIECE / samples)
+        fine = SplitRule(profile.fine_cells, _MIN_SAMPLES_IN_A_FINE_PIECE / samples)
         return tiled_cover(self.survey, pieces, cells, coarse, fine, effort)
 
     def _meter(self, pieces: Pieces, aspect: float, effort: Effort) -> float:

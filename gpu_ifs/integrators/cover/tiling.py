@@ -14,7 +14,7 @@ from gpu_ifs.integrators.words import compose
 from gpu_ifs.integrators.work import Cover, in_cells, loose_cover
 from gpu_ifs.model.camera import Size
 
-_MOST_PIECES = (2**16, 2**18)  # For a small picture, and for a huge one.
+_MAX_PIECES = (2**16, 2**18)  # For a small picture, and for a huge one.
 _EDGE_SHARE = 3e-4  # A piece over the frame's edge is split while its children average this share.
 _LONGEST_SIDE = 1024  # In a longer tile, float32 would not resolve a small part of a cell.
 
@@ -42,7 +42,7 @@ def tiled_cover(
     if not len(top):
         return loose_cover(top.words, *top.shares(), cells)
     frame = np.array(cells)[:, None]
-    most = len(top) + int(np.clip(cells[0] * cells[1] / 2**12, *_MOST_PIECES))
+    most = len(top) + int(np.clip(cells[0] * cells[1] / 2**12, *_MAX_PIECES))
 
     words, (weights, log_mass) = in_cells(top.words, cells), top.shares()
     settled, settled_weight, settled_count = [], 0.0, 0

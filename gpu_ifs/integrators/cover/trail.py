@@ -20,7 +20,7 @@ from gpu_ifs.integrators.words import compose, word_of
 from gpu_ifs.model.affine import AffineMap
 
 _SHALLOW = 2**8  # Up to this zoom, starting from the root is as quick.
-_MOST_ZOOM = 2**17  # Float64 keeps pieces in place for this much more zoom than they were made for.
+_MAX_ZOOM = 2**17  # Float64 keeps pieces in place for this much more zoom than they were made for.
 # How much wider than its view a waypoint is. A thinned one has few survivors in a small part of its
 # frame, so it is narrow, and is soon renewed.
 _EXACT_WIDTH, _THINNED_WIDTH, _THINNED_ZOOM = 2**5, 2, 2**2
@@ -35,13 +35,13 @@ class _Waypoint:
     is_thinned: bool
     placed_in: AffineMap  # The view of the descent from the root that it stems from.
 
-    def pieces_for(self, view: AffineMap, most_zoom: int = _MOST_ZOOM) -> Pieces | None:
+    def pieces_for(self, view: AffineMap, most_zoom: int = _MAX_ZOOM) -> Pieces | None:
         """Return the pieces as another view sees them, or None if it is outside or too deep."""
         inward = self.view @ view.inverse()
         corners = (inward((x, y)) for x in (0, 1) for y in (0, 1))
         if not all(0 <= side <= 1 for corner in corners for side in corner):
             return None
-        limits = (self.view, most_zoom), (self.placed_in, _MOST_ZOOM)
+        limits = (self.view, most_zoom), (self.placed_in, _MAX_ZOOM)
         if any(abs(view.determinant / each.determinant) > most**2 for each, most in limits):
             return None
         return replace(self.pieces, words=compose(word_of(inward.inverse()), self.pieces.words))
@@ -63,7 +63,7 @@ class Trail:
             return rough_descent(self.survey, view, effort, whole_attractor(view))
         last, start = self._waypoint, None
         if last:
-            start = last.pieces_for(view, _THINNED_ZOOM if last.is_thinned else _MOST_ZOOM)
+            start = last.pieces_for(view, _THINNED_ZOOM if last.is_thinned else _MAX_ZOOM)
         if start is None:
             self._waypoint = self._renewed(view, effort) or self._from_root(view, effort)
             start = self._waypoint.pieces_for(view)

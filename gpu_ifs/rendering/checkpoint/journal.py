@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from gpu_ifs.errors import InputError
-from gpu_ifs.files import whole_file
+from gpu_ifs.files import atomic_write
 from gpu_ifs.rendering.packing import damaged
 
 VERSION = 1
@@ -30,7 +30,7 @@ _LOG_START = _HEADER.size + _CRC.size
 def create(path: Path, first: bytes) -> None:
     """Write a new journal that holds one record."""
     record = b"".join(_framed([first]))
-    with whole_file(path) as stream:
+    with atomic_write(path) as stream:
         stream.write(_header(_LOG_START + len(record), 0, 0) + record)
 
 

@@ -15,8 +15,7 @@ from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.rendering.live.messages import Bounds, FrameSink, LiveFrame, Refusal
-from gpu_ifs.rendering.live.pace import DraftPace
-from gpu_ifs.rendering.live.planner import LivePlanner, grid_of
+from gpu_ifs.rendering.live.planner import DraftPace, LivePlanner, grid_of
 from gpu_ifs.rendering.live.stage import Stage, ink, is_blank
 from gpu_ifs.rendering.plan import RenderPlan
 from gpu_ifs.rendering.settings import LIVE_SPP, Budget, checked_budget

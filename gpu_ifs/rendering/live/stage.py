@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_ifs.arrays import Bytes
 from gpu_ifs.backends.base import Backend, Report
-from gpu_ifs.integrators.base import MOST_SAMPLES_IN_A_PASS
+from gpu_ifs.integrators.base import MAX_SAMPLES_IN_A_PASS
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Color, Tone
@@ -17,12 +17,12 @@ from gpu_ifs.rendering.region_render import RegionRender
 
 _LAUNCH_SECONDS = 0.005  # The GPU also draws the desktop, and a walk must stop at short notice.
 _PASS_SECONDS = (0.05, 0.25)  # A change of tone waits for the end of a pass.
-_FEWEST_STEPS = 64  # For each walker in a pass, as the whole pool moves on between passes.
+_MIN_STEPS = 64  # For each walker in a pass, as the whole pool moves on between passes.
 _SPARE_BYTES = 2**28
 _ALIGNMENT = 16  # Pixels. It keeps the sizes of buffers steady while the attractor shifts.
 _GLANCE = 32  # A quick test for a blank picture looks at rows that are this far apart.
-_HITS_NEEDED, _MOST_NEEDED_A_CELL = 8, 32
-_FEWEST_SPP, _FEWEST_SAMPLES = 3, 2**14
+_HITS_NEEDED, _MAX_NEEDED_A_CELL = 8, 32
+_MIN_SPP, _MIN_SAMPLES = 3, 2**14
 
 
 def lit_region(plan: RenderPlan) -> Region:
@@ -73,9 +73,9 @@ class Stage:
         # A few samples for every pixel serve the faint parts, where the density varies widely.
         wanted = max(
             _HITS_NEEDED * self.plan.samples_for_a_hit(self.plan.log_typical_density),
-            _FEWEST_SPP * self.pixels,
+            _MIN_SPP * self.pixels,
         )
-        return int(min(max(wanted, _FEWEST_SAMPLES), _MOST_NEEDED_A_CELL * self.cells))
+        return int(min(max(wanted, _MIN_SAMPLES), _MAX_NEEDED_A_CELL * self.cells))
 
     @property
     def is_empty(self) -> bool:
@@ -86,8 +86,8 @@ class Stage:
         longest = max(_PASS_SECONDS[1], 4 * self._quickest_pass)
         seconds = max(_PASS_SECONDS[0], min(self._walked_seconds, longest))
         return min(
-            max(int(rate * seconds), _FEWEST_STEPS * self.plan.target.pool_size),
-            MOST_SAMPLES_IN_A_PASS,
+            max(int(rate * seconds), _MIN_STEPS * self.plan.target.pool_size),
+            MAX_SAMPLES_IN_A_PASS,
         )
 
     def add_pass(self, samples: int, report: Report) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.formats.entry import Entry
-from gpu_ifs.formats.sources import is_flame_file, preset_names
+from gpu_ifs.formats.sources import needs_flam3_look, presets
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.saving import save
 from gpu_ifs.viewer.background import run_in_thread
@@ -64,7 +64,7 @@ class Document:
         if len(self.source.entries) > 1:
             self.open_entry((self._browsed_index + by) % len(self.source.entries))
             return
-        names, name = preset_names(), self.source.location.lower()
+        names, name = presets(), self.source.location.lower()
         self.open(names[(names.index(name) + by) % len(names) if name in names else 0])
 
     def show_open_dialog(self) -> None:
@@ -198,7 +198,7 @@ class Document:
         """Write the file. It becomes the open file only if its format holds the whole scene."""
         scene = self._state.scene()
         save(scene, location)
-        holds_whole_scene = is_flame_file(location) and scene.tone.flam3
+        holds_whole_scene = needs_flam3_look(location) and scene.tone.flam3
         if Path(location).suffix.lower() != ".toml" and not holds_whole_scene:
             self._notifications.show_and_log(f"wrote the maps to {location}")
             if self._is_source(location):

@@ -16,7 +16,7 @@ from gpu_ifs.model.system import System, default_color_speed, weights_to_store
 from gpu_ifs.viewer.state.handles import MAX_PIXEL_COORDINATE
 from gpu_ifs.viewer.state.navigation import Pixel, middle_of, rounded, side_of
 
-_MOST_VERTICES_SHOWN = 200
+_MAX_VERTICES_SHOWN = 200
 
 
 def with_map(system: System, index: int, affine: AffineMap) -> System:
@@ -175,7 +175,7 @@ def with_vertex(polygon: Polygon, index: int, view: AffineMap, place: Pixel) -> 
 
 def vertex_pixels(polygon: Polygon | None, view: AffineMap) -> list[Pixel]:
     """Return the vertices in pixels, or none if they are too many or too far away to draw."""
-    if polygon is None or len(polygon.vertices) > _MOST_VERTICES_SHOWN:
+    if polygon is None or len(polygon.vertices) > _MAX_VERTICES_SHOWN:
         return []
     found = list(map(view, polygon.vertices))
     is_near = all(abs(each) < MAX_PIXEL_COORDINATE for place in found for each in place)

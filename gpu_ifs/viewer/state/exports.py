@@ -11,8 +11,8 @@ import numpy as np
 
 from gpu_ifs.arrays import Bytes
 from gpu_ifs.errors import InputError, MachineError
-from gpu_ifs.formats.print_size import DEFAULT_DPI
 from gpu_ifs.formats.scene.writer import write_ascii
+from gpu_ifs.formats.settings import DEFAULT_DPI
 from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import check_output, write_picture
 from gpu_ifs.model.camera import MAX_SIDE

@@ -19,7 +19,7 @@ from gpu_ifs.geometry.attractor import affine_system, attractor_of
 from gpu_ifs.geometry.distance import collage_bound
 from gpu_ifs.geometry.prefractals import STARTS, last_stage, stage_of, vertices_of
 from gpu_ifs.geometry.sets import of_mask, read_mask
-from gpu_ifs.imaging.shapes import Figure, rasterised
+from gpu_ifs.imaging.figures import Figure, rasterised
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.system import System, System3D, is_affine
@@ -32,10 +32,10 @@ from gpu_ifs.viewer.state.view_state import ViewState
 
 Result = TypeVar("Result")
 
-_MOST_PIECES, _LAST_STAGE = 2**14, 60
+_MAX_PIECES, _LAST_STAGE = 2**14, 60
 _TARGET_SIDE = 256  # The collage is measured on at most this many pixels a side.
 _TEXTURE_SIDE = 1024
-_MOST_COPIES = 32
+_MAX_COPIES = 32
 _ADDRESS_REACH = 6  # The pointer has an address within this many pixels of the attractor.
 _LONGEST_ADDRESS = 24
 _STAGE_BACKGROUND_ALPHA = 205  # This is out of 255, so the attractor shows faintly behind a stage.
@@ -119,7 +119,7 @@ class GeometryTools:
 
     @property
     def last_stage(self) -> int:
-        return min(last_stage(len(self._state.system.maps), _MOST_PIECES), _LAST_STAGE)
+        return min(last_stage(len(self._state.system.maps), _MAX_PIECES), _LAST_STAGE)
 
     def poll(self, pointer: Pixel) -> None:
         state, system = self._state, self._state.displayed_system
@@ -143,7 +143,7 @@ class GeometryTools:
             system, place = self._state.system, figures.image_to_world(self.target.mask)
             layers.append(Layer(_tinted(self.target, figures.TARGET_GREY), place))
             if self._state.is_editing and is_affine(system):
-                copies = enumerate(system.maps[:_MOST_COPIES])
+                copies = enumerate(system.maps[:_MAX_COPIES])
                 layers += [
                     Layer(_tinted(self.target, color_of(at)), each @ place) for at, each in copies
                 ]

@@ -21,8 +21,8 @@ _FIT_MARGIN = Fraction(5, 4)  # This leaves room for the editor's handles around
 
 # A fast zoom would blow the picture up into bright blobs, or shrink it into a black window. So it
 # follows the zoom only this far, until the next picture arrives.
-_LEAST_MAGNIFIED, _MOST_MAGNIFIED = Fraction(4, 5), Fraction(8, 5)
-_MOST_WINDOWS_AWAY = 2**10
+_MIN_MAGNIFIED, _MAX_MAGNIFIED = Fraction(4, 5), Fraction(8, 5)
+_MAX_WINDOWS_AWAY = 2**10
 
 
 def log10(value: Fraction) -> float:
@@ -122,7 +122,7 @@ def reprojection(
         return in_grid
     in_world = to_pixels(live_frame.frame, live_frame.grid).inverse() @ in_grid
     placed = to_pixels(_limited_zoom(live_frame, frame), size) @ in_world
-    if has_jumped or max(map(abs, placed.coefficients)) > _MOST_WINDOWS_AWAY * max(size):
+    if has_jumped or max(map(abs, placed.coefficients)) > _MAX_WINDOWS_AWAY * max(size):
         return to_pixels(replace(live_frame.frame, aspect=frame.aspect), size) @ in_world
     return placed
 
@@ -133,10 +133,10 @@ def _limited_zoom(live_frame: LiveFrame, frame: Frame) -> Frame:
     The zoom is about the same point in both.
     """
     old, region, (width, height) = live_frame.frame, live_frame.region, live_frame.grid
-    span = max(frame.span, old.span / _MOST_MAGNIFIED)
+    span = max(frame.span, old.span / _MAX_MAGNIFIED)
     if min(region.left, region.top, width - region.right, height - region.bottom) == 0:
         # The picture touches an edge, so shrinking it would show where the attractor was cut off.
-        span = min(span, old.span / _LEAST_MAGNIFIED)
+        span = min(span, old.span / _MIN_MAGNIFIED)
     if span == frame.span:
         return frame
     fraction = (span - old.span) / (frame.span - old.span)

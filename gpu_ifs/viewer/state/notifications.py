@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from gpu_ifs.errors import InputError, MachineError
 
-_MOST_NOTICES = 4
+_MAX_NOTICES = 4
 _NOTICE_SECONDS, _ERROR_SECONDS = 5.0, 15.0
 
 
@@ -52,7 +52,7 @@ class Notifications:
     def __init__(self, log: Callable[[str], None]) -> None:
         """`log` receives the messages that are worth keeping after their notices expire."""
         self._log = log
-        self._notices: deque[Notice] = deque(maxlen=_MOST_NOTICES)
+        self._notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
         self.dialog: Dialog | None = None
 
     def show(self, text: str) -> None:
@@ -107,4 +107,4 @@ class Notifications:
         self._notices.append(notice)
 
     def _keep(self, predicate: Callable[[Notice], bool]) -> None:
-        self._notices = deque(filter(predicate, self._notices.copy()), _MOST_NOTICES)
+        self._notices = deque(filter(predicate, self._notices.copy()), _MAX_NOTICES)

@@ -11,7 +11,7 @@ from gpu_ifs.viewer.state.navigation import Pixel
 from gpu_ifs.viewer.state.view_state import ViewState
 
 ZOOM_PER_NOTCH = 1.25
-_MOST_NOTCHES = 200
+_MAX_NOTCHES = 200
 _DRAG_THRESHOLD = 3  # A click that moves no more pixels than this only selects.
 _VERTEX_PICK_RADIUS = 12
 _ORBIT_DEGREES_PER_PIXEL = 0.4
@@ -114,7 +114,7 @@ class Pointer:
     def wheel(self, notches: float) -> None:
         if self.is_dragging_handle:
             return
-        factor = ZOOM_PER_NOTCH ** min(max(notches, -_MOST_NOTCHES), _MOST_NOTCHES)
+        factor = ZOOM_PER_NOTCH ** min(max(notches, -_MAX_NOTCHES), _MAX_NOTCHES)
         self._state.move_camera(
             navigation.zoomed(self._state.frame, self._state.size, self.at, factor)
         )

@@ -20,7 +20,7 @@ from gpu_ifs.viewer.state.source import Source, is_plain_image
 from gpu_ifs.viewer.state.view_state import ViewState
 
 _MIN_WIDTH_FOR_PANEL = 700  # This is in pixels at a display scale of 1.
-_MOST_SHRINKAGE = 1000
+_MAX_SHRINKAGE = 1000
 _PAN_STEP = 0.1  # An arrow key pans by this part of the window's height.
 
 
@@ -230,7 +230,7 @@ class Session:
 
     def _update_box(self, box: Box, system: System) -> None:
         """Use the attractor's new box, unless it has shrunk so far that no map could be dragged."""
-        has_size = _MOST_SHRINKAGE * navigation.side_of(box) > navigation.side_of(self.state.box)
+        has_size = _MAX_SHRINKAGE * navigation.side_of(box) > navigation.side_of(self.state.box)
         if has_size and system == self.state.displayed_system:
             self.state.box = handles.padded(box)
 

@@ -11,14 +11,14 @@ from gpu_ifs.files import expanded
 from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.scene import embedded
-from gpu_ifs.formats.sources import is_preset, is_typed, read_entries
+from gpu_ifs.formats.sources import is_notation_source, is_preset, read_entries
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.model.camera import DEFAULT_SIZE, Box, check_zoom
 from gpu_ifs.model.scene import Scene
 
 Stamp = tuple[int, int, int] | None
 
-_MOST_TRIES = 50
+_MAX_TRIES = 50
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,11 @@ class Source:
     @property
     def path(self) -> Path | None:
         """The file's path, or None for a preset or notation."""
-        return None if is_preset(self.location) or is_typed(self.location) else Path(self.location)
+        return (
+            None
+            if is_preset(self.location) or is_notation_source(self.location)
+            else Path(self.location)
+        )
 
     def entry(self, index: int) -> "Source":
         """Return the Source of another entry of the same file."""
@@ -80,7 +84,7 @@ def read_source(
         if entry is not None:
             raise
         # The other entries are chosen in the window, so the window must open with one of them.
-        for other in range(index + 1, min(index + _MOST_TRIES, len(entries))):
+        for other in range(index + 1, min(index + _MAX_TRIES, len(entries))):
             with suppress(InputError):
                 source = _build_source(location, stamp, entries, other, ignore_unsupported)
                 warn(f"{error}; opening {quoted(entries[other].name)} instead")

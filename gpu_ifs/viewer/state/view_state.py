@@ -1,8 +1,10 @@
 """What the window shows: the scene as edited, the camera, and the editor's selection."""
 
+from collections import deque
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
+from typing import Generic, TypeVar
 
 from gpu_ifs.integrators.affine.survey3d import attractor_3d
 from gpu_ifs.model.affine import AffineMap
@@ -14,15 +16,70 @@ from gpu_ifs.model.tone import Tone
 from gpu_ifs.viewer.state import handles, navigation
 from gpu_ifs.viewer.state.edits import with_polygon
 from gpu_ifs.viewer.state.handles import Outline
-from gpu_ifs.viewer.state.history import History
 from gpu_ifs.viewer.state.source import home_box
 
+Value = TypeVar("Value")
+
+_MAX_STEPS = 1000
+
 _ZOOM_DIGITS = (-4, MAX_ZOOM_DIGITS - 10)
-_MOST_OUTLINES = 100  # With more maps than this, only the selected one is drawn.
+_MAX_OUTLINES = 100  # With more maps than this, only the selected one is drawn.
 _UNIT_SQUARE = Fraction(0), Fraction(0), Fraction(1), Fraction(1)
 
 # These are cached, because each frame needs them many times.
 _fitted, _polygon_of = lru_cache(maxsize=4)(fitted_frame), lru_cache(maxsize=1)(polygon_of)
+
+
+class History(Generic[Value]):
+    """An undo stack of immutable values. `present` is the current one."""
+
+    def __init__(self, present: Value) -> None:
+        self.present = present
+        self._past: deque[Value] = deque(maxlen=_MAX_STEPS)
+        self._future: list[Value] = []
+        self._gesture: object = None
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def change(self, value: Value, gesture: object = None) -> None:
+        """Make `value` the present one.
+
+        Consecutive changes with the same `gesture`, such as those of one drag, are one undo step.
+        """
+        if value == self.present:
+            return
+        if gesture is None or gesture != self._gesture:
+            self._past.append(self.present)
+        self.present, self._gesture = value, gesture
+        self._future.clear()
+
+    def end_gesture(self, gesture: object = None) -> None:
+        """End the gesture under way, or if `gesture` is given, end only that one.
+
+        A gesture that ends where it began leaves no undo step.
+        """
+        if gesture not in (None, self._gesture):
+            return
+        if self._gesture is not None and self._past[-1] == self.present:
+            self._past.pop()
+        self._gesture = None
+
+    def undo(self) -> None:
+        self.end_gesture()
+        if self._past:
+            self._future.append(self.present)
+            self.present = self._past.pop()
+
+    def redo(self) -> None:
+        if self._future:
+            self._past.append(self.present)
+            self.present = self._future.pop()
 
 
 @dataclass(frozen=True)
@@ -235,7 +292,7 @@ class ViewState:
     def outlines(self) -> tuple[Outline | None, dict[int, Outline]]:
         """Return the parallelogram of the box, and those of the maps by index."""
         maps, view = self.system.maps, self.view()
-        drawn = range(len(maps)) if len(maps) <= _MOST_OUTLINES else [self.selected]
+        drawn = range(len(maps)) if len(maps) <= _MAX_OUTLINES else [self.selected]
         if (key := (maps, view, self.handle_box, drawn)) != self._outline_cache[0]:
             square = handles.from_unit_square(self.handle_box)
             found = {index: handles.outline(view @ maps[index] @ square) for index in drawn}

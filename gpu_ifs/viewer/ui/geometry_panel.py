@@ -14,7 +14,6 @@ from gpu_ifs.viewer.state import edits
 from gpu_ifs.viewer.state.geometry_tools import GeometryTools
 from gpu_ifs.viewer.state.navigation import side_of
 from gpu_ifs.viewer.state.session import Session
-from gpu_ifs.viewer.ui.editor_overlay import map_color
 from gpu_ifs.viewer.ui.gui import (
     ERROR_COLOR,
     buttons,
@@ -24,9 +23,10 @@ from gpu_ifs.viewer.ui.gui import (
     slider,
     wrapped_text,
 )
+from gpu_ifs.viewer.ui.overlays import map_color
 
 _WIDTH, _LABELS = 17, 4  # In ems.
-_MOST_SIDES = 24
+_MAX_SIDES = 24
 
 
 def lay_out_geometry(session: Session) -> None:
@@ -95,7 +95,7 @@ def _polygon(session: Session) -> None:
         buttons(session, {"Replace them with a triangle": lambda: state.set_polygon(triangle)})
         return
     count, flags = len(polygon.vertices), imgui.SliderFlags.ALWAYS_CLAMP
-    changed, sides = imgui.slider_int("Sides", count, 3, _MOST_SIDES, flags=flags)
+    changed, sides = imgui.slider_int("Sides", count, 3, _MAX_SIDES, flags=flags)
     if changed:
         state.set_polygon(edits.with_sides(polygon, sides), "widget")
     if polygon.ratio is not None:

@@ -6,9 +6,9 @@ from slimgui import imgui
 
 from gpu_ifs.viewer.state.session import Session
 from gpu_ifs.viewer.ui import overlays
-from gpu_ifs.viewer.ui.editor_overlay import draw_editor
 from gpu_ifs.viewer.ui.geometry_panel import lay_out_geometry
 from gpu_ifs.viewer.ui.gui import Gui
+from gpu_ifs.viewer.ui.overlays import draw_editor
 from gpu_ifs.viewer.ui.panel import Panel
 
 

@@ -7,8 +7,8 @@ from functools import partial
 from slimgui import imgui
 
 from gpu_ifs.errors import InputError, printable
-from gpu_ifs.formats.looks import read_palette
-from gpu_ifs.formats.sources import is_preset, preset_names
+from gpu_ifs.formats.settings import read_palette
+from gpu_ifs.formats.sources import is_preset, presets
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.flame import Flame, xform_summary
 from gpu_ifs.model.numbers import exact, exact_text
@@ -16,8 +16,8 @@ from gpu_ifs.model.system import System3D
 from gpu_ifs.model.tone import PALETTES
 from gpu_ifs.viewer.state import edits
 from gpu_ifs.viewer.state.session import Session
-from gpu_ifs.viewer.ui.editor_overlay import map_color
 from gpu_ifs.viewer.ui.gui import buttons, em, fixed_window, gradient, packed, slider, visible_rows
+from gpu_ifs.viewer.ui.overlays import map_color
 
 _WIDTH, _LABELS = 19.5, 6.3  # In ems.
 _COLOR_MAPS = ("viridis", "inferno", "plasma", "turbo", "twilight")
@@ -67,7 +67,7 @@ class Panel:
             source.location.lower() if is_preset(source.location) else "none",
             imgui.ComboFlags.HEIGHT_LARGE,
         ):
-            for name in preset_names():
+            for name in presets():
                 if imgui.selectable(name, name == source.location.lower())[0]:
                     session.document.open(name)
             imgui.end_combo()

@@ -13,12 +13,10 @@ from gpu_ifs.viewer.state.document import WATCH_SECONDS
 from gpu_ifs.viewer.state.events import Click, Event, Key, Text
 from gpu_ifs.viewer.state.navigation import reprojection
 from gpu_ifs.viewer.state.session import Session
-from gpu_ifs.viewer.ui.editor_overlay import map_color
 from gpu_ifs.viewer.ui.interface import Interface
-from gpu_ifs.viewer.ui.overlays import notice_lines, status_text
+from gpu_ifs.viewer.ui.overlays import map_color, notice_lines, status_text
 from gpu_ifs.viewer.window.glfw_window import Window
-from gpu_ifs.viewer.window.painters import LayerPainter, PicturePainter
-from gpu_ifs.viewer.window.widget_painter import WidgetPainter
+from gpu_ifs.viewer.window.painters import LayerPainter, PicturePainter, WidgetPainter
 
 _BUSY_SECONDS = 0.01  # Background work is polled at this interval.
 # Software OpenGL draws on the cores that the walkers need.

@@ -15,7 +15,7 @@ from gpu_ifs.viewer.state import events
 from gpu_ifs.viewer.state.events import Event
 
 _DEFAULT_SIZE = (1280, 720)  # This is at a display scale of 1.
-_MOST_OF_THE_SCREEN = 0.9
+_MAX_OF_THE_SCREEN = 0.9
 _RENDER_HINT = "`gpu-ifs render` makes a picture without a window"
 
 _NAMED_KEYS = (
@@ -189,7 +189,7 @@ def _size_for_screen(preferred: Size | None) -> Size:
     shrink = min(
         1,
         *(
-            _MOST_OF_THE_SCREEN * in_points * most / side
+            _MAX_OF_THE_SCREEN * in_points * most / side
             for most, side in zip(room, (width, height), strict=True)
         ),
     )

@@ -3,7 +3,7 @@
 // and no two walkers share a packet for three steps in a row.
 
 // The largest number of packets. The host gives a work item at most 1024 walkers.
-constexpr uint MOST_PACKETS = 1024 / WIDTH;
+constexpr uint MAX_PACKETS = 1024 / WIDTH;
 
 // Runs all the walkers of one work item, in packets.
 template <class Plotter> class PacketScheduler {
@@ -30,9 +30,9 @@ public:
 private:
     Batch<Plotter>& batch;
     const uint quarter, count;
-    FlameWalker packets[MOST_PACKETS];
-    FlameWalker* order[MOST_PACKETS];
-    uint strides[MOST_PACKETS], stride_count = 0; // the strides that visit every packet
+    FlameWalker packets[MAX_PACKETS];
+    FlameWalker* order[MAX_PACKETS];
+    uint strides[MAX_PACKETS], stride_count = 0; // the strides that visit every packet
 
     Uint draw() { return random_bits(batch.random = random_next(batch.random)); }
     static uint random_below(uint limit, uint bits) { return uint64{bits} * limit >> 32; }

@@ -19,7 +19,7 @@ import hatch_build
 
 GUARD_BYTES = 4096
 POISON = 0xA5
-MOST_GRID, MOST_BLOCK = (2**31 - 1, 65535, 65535), (1024, 1024, 64)
+MAX_GRID, MAX_BLOCK = (2**31 - 1, 65535, 65535), (1024, 1024, 64)
 
 
 class OutOfMemoryError(MemoryError):
@@ -133,7 +133,7 @@ class RawKernel:
         if not all(isinstance(each, tuple) for each in (grid, block, args)):
             raise TypeError("grid, block and args must be tuples")
         shape = [(*grid, 1, 1)[:3], (*block, 1, 1)[:3]]
-        within = np.all(np.greater(shape, 0) & np.less_equal(shape, [MOST_GRID, MOST_BLOCK]))
+        within = np.all(np.greater(shape, 0) & np.less_equal(shape, [MAX_GRID, MAX_BLOCK]))
         if not within or np.prod(block) > self._most_threads:
             raise CUDADriverError(f"CUDA_ERROR_INVALID_VALUE: grid {grid}, block {block}")
         values = [self._checked(*pair) for pair in zip(args, self._parameters, strict=True)]

@@ -8,26 +8,28 @@ import math
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
-from gpu_ifs.backends.base import Histogram, Report
+from gpu_ifs.backends.base import DeviceProfile, Histogram, Report
 from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.errors import InputError, MachineError, first_line, quoted, warn
 from gpu_ifs.integrators.base import Integrator
 from gpu_ifs.model.region import Region
-from gpu_ifs.rendering.cluster import tasks
+from gpu_ifs.rendering.devices import open_backend
 from gpu_ifs.rendering.executor import PartialStore
-from gpu_ifs.rendering.packing import pack, unpack, unpack_region
+from gpu_ifs.rendering.packing import pack, pack_region, unpack, unpack_region
 from gpu_ifs.rendering.plan import RenderPlan
-from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegion
+from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegion, RegionRender
 
 _CONNECT_SECONDS = 10
 _SECONDS_BEFORE_ASKING_FOR_WORKERS = 5
 _TASKS_FOR_A_THREAD = 3
+
+DeviceChoice = tuple[str, int | None]  # A back end's name, and its threads.
 
 
 class _Slice(NamedTuple):
@@ -62,7 +64,7 @@ class ClusterExecutor:
         try:
             with self._reported():
                 self._await_workers()
-                found = self._client.submit(tasks.describe, backend, threads, pure=False).result()
+                found = self._client.submit(_describe, backend, threads, pure=False).result()
                 counts = self._client.nthreads()
         except BaseException:
             self.close()
@@ -87,15 +89,15 @@ class ClusterExecutor:
         total: Histogram | None = partial.histogram.copy() if partial else None
         slices = self._slices(plan, regions, partial.position if partial else Fraction(0))
         # The plan is sent once, and made again if its worker dies. Our spare memory is not theirs.
-        shared = self._device_choice, self._submit(tasks.hold, replace(plan, spare_bytes=0))
+        shared = self._device_choice, self._submit(_hold, replace(plan, spare_bytes=0))
 
         def is_whole(part: _Slice) -> bool:
             return part.start == 0 and part.stop == end
 
         def started(part: _Slice) -> tuple[_Slice, Any]:
             if is_whole(part):
-                return part, self._submit(tasks.finish, *shared, part.region, outputs)
-            return part, self._submit(tasks.sample, *shared, part.region, part.start, part.stop)
+                return part, self._submit(_finish, *shared, part.region, outputs)
+            return part, self._submit(_sample, *shared, part.region, part.start, part.stop)
 
         running = deque(map(started, islice(slices, 2 * self._slots)))
         while running:
@@ -111,9 +113,7 @@ class ClusterExecutor:
                         store.save_partial(PartialRegion(total, part.stop))
                     continue
                 packed, total = b"".join(pack({}, sums=total)), None
-                future = self._submit(
-                    tasks.finish, *shared, part.region, outputs, packed, priority=1
-                )
+                future = self._submit(_finish, *shared, part.region, outputs, packed, priority=1)
                 message = self._result(future)
             yield unpack_region(message)
 
@@ -168,3 +168,55 @@ class ClusterExecutor:
             if "scheduler-connection-lost" in cause or self._client.status != "running":
                 cause = "the scheduler went away"
             raise MachineError(f"the cluster at {self._address} failed: {cause}") from error
+
+
+# Workers run the functions from here on. Results travel packed, as histograms are mostly zeros.
+
+
+def _describe(name: str, threads: int | None) -> tuple[str, str, DeviceProfile]:
+    """Return the back end that a worker opens for this name, its device and its profile."""
+    with closing(open_backend(name, threads or 1)) as backend:
+        return backend.name, backend.device, backend.profile
+
+
+def _hold(plan: RenderPlan) -> RenderPlan:
+    """Return the plan, so that the cluster keeps it for other tasks."""
+    return plan
+
+
+def _sample(
+    choice: DeviceChoice, plan: RenderPlan, region: Region, start: Fraction, stop: Fraction
+) -> bytes:
+    """Return the histogram of a region's samples between two positions."""
+    with _region_render(choice, plan, region) as render:
+        render.sample(start, stop, lambda samples: None)
+        return b"".join(pack({}, sums=render.film.read()))
+
+
+def _finish(
+    choice: DeviceChoice,
+    plan: RenderPlan,
+    region: Region,
+    outputs: Outputs,
+    histogram: bytes | None = None,
+) -> bytes:
+    """Tone map the histogram that other tasks made, or else render the whole region."""
+    with _region_render(choice, plan, region) as render:
+        if histogram:
+            render.film.write(unpack(histogram)[1]["sums"])
+        else:
+            render.sample(Fraction(0), render.end, lambda samples: None)
+        return b"".join(pack_region(render.finish(outputs)))
+
+
+@contextmanager
+def _region_render(
+    choice: DeviceChoice, plan: RenderPlan, region: Region
+) -> Iterator[RegionRender]:
+    name, threads = choice
+    # Dask runs a task on each of a worker's threads, so by default a task takes just one.
+    with closing(open_backend(name, threads or 1)) as backend:
+        if backend.profile.lanes != plan.target.profile.lanes:
+            raise MachineError("a worker runs another release of gpu-ifs")
+        with closing(RegionRender(plan, region, backend)) as render:
+            yield render

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gpu_ifs.file_names import safe_stem
+from gpu_ifs.files import safe_stem
 
 
 @pytest.mark.parametrize(

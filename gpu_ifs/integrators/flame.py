@@ -4,35 +4,48 @@ Many flames settle slowly or never, so their look depends on how long a walker l
 was warmed up once would give another picture.
 """
 
+import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.base import Backend, DeviceProfile, Film, Report
-from gpu_ifs.backends.records import WORK_ITEM, Tables, WorkItems
+from gpu_ifs.backends.records import (
+    RECORDS,
+    WORK_ITEM,
+    FlameTables,
+    Tables,
+    WorkItems,
+    alias_table,
+    struct_words,
+)
 from gpu_ifs.errors import InputError
 from gpu_ifs.integrators import work
 from gpu_ifs.integrators.base import Integrator, Sampler, Target
-from gpu_ifs.integrators.flame.tables import flame_tables
 from gpu_ifs.integrators.survey import FULL, Effort, Survey, extremes
 from gpu_ifs.integrators.words import apply
 from gpu_ifs.integrators.work import Cover
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.flame import Flame, Xform, final_of, flipped, xaos_row, xforms_of
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
+from gpu_ifs.model.variations import Phase, VariationSpec, terms_of, variation_specs
 
 _LIFE, _WARM_UP = 10_000, 15  # Steps that are plotted, and not: flam3's sub-batch and fuse.
-_FEWEST_LIVES = 256  # A smaller pass makes its lives shorter instead of fewer.
+_MIN_LIVES = 256  # A smaller pass makes its lives shorter instead of fewer.
 _LONGEST_WARM_UP = 100
 _ITEMS_WANTED = 32
 
 _SURVEY_WALKERS, _SURVEY_WARM_UP = 256, 40
 _POINTS_FOR_A_CHAIN = 32
 _FLIP_Y = AffineMap(1, 0, 0, -1)
+
+_VISIBILITY_POWER = math.log2(10)  # In flam3, half the opacity gives a tenth of the weight.
 
 
 class FlameIntegrator(Integrator):
@@ -87,7 +100,7 @@ class LifeSampler(Sampler):
 
 def lives(samples: int, profile: DeviceProfile, seed: list[int]) -> WorkItems:
     """Return work items that add up to these samples. An item's walkers all live equally long."""
-    count = max(-(-samples // _LIFE), min(_FEWEST_LIVES, samples))
+    count = max(-(-samples // _LIFE), min(_MIN_LIVES, samples))
     steps, longer = divmod(samples, count)
     group = int(np.clip(count // _ITEMS_WANTED, *profile.flame_lanes))
     walkers, lengths = [], []
@@ -147,3 +160,73 @@ def _float32_spacing(scene: Scene) -> float:
     camera = scene.camera
     assert camera.center and camera.span and scene.size
     return float(max(map(abs, camera.center)) * scene.size[1] * camera.zoom / camera.span / 2**23)
+
+
+@lru_cache(maxsize=4)
+def flame_tables(flame: Flame) -> FlameTables:
+    """Pack a flame into the tables that its kernel reads. There, y points down."""
+    maps, final = xforms_of(flame), final_of(flame)
+    xforms = [final or Xform(variations={}), *maps]
+    # Maps with the same xaos share a row of the table.
+    rows = {xaos: row for row, xaos in enumerate(dict.fromkeys(each.xaos for each in xforms))}
+    probabilities = np.array(flame.probabilities, float)
+    choices, shifts = zip(*(alias_table(_after(probabilities, xaos)) for xaos in rows), strict=True)
+
+    structs = np.zeros(len(xforms), RECORDS.dtype("Xform"))
+    for prefix, part in (("", "affine"), ("post_", "post")):
+        values = np.array([flipped(getattr(each, part)).coefficients for each in xforms], float)
+        with np.errstate(over="ignore"):
+            for name, column in zip("abcdef", values.T, strict=True):
+                structs[prefix + name] = column
+    colors, speeds = np.array([(each.color or 0, each.color_speed or 0) for each in xforms]).T
+    with np.errstate(over="ignore"):
+        structs["color_scale"], structs["color_offset"] = 1 - speeds, colors * speeds
+    # The final xform's visibility is the chance that it applies.
+    structs["visibility"] = [xforms[0].opacity, *(each.opacity**_VISIBILITY_POWER for each in maps)]
+    structs["xaos_row"] = [rows[each.xaos] for each in xforms]
+
+    variations = _variations_in(xforms)
+    return FlameTables(
+        xforms=struct_words(structs),
+        parameters=_parameters(xforms, variations),
+        variations=variations,
+        probabilities=flame.probabilities,
+        choices=np.stack(choices),
+        shift=shifts[0],
+        has_final=final is not None,
+    )
+
+
+def _after(probabilities: Floats, xaos: Sequence[float]) -> Floats:
+    """Return each map's chance to follow one with this xaos. Xaos that bars them all is ignored."""
+    weights = probabilities * xaos_row(xaos, len(probabilities))
+    return weights / total if (total := sum(weights.tolist())) else probabilities
+
+
+def _variations_in(xforms: Sequence[Xform]) -> tuple[tuple[VariationSpec, int], ...]:
+    """Return the variations in use, in the order in which kernels run them, with their columns."""
+    names = {term.name for xform in xforms for term in terms_of(xform.variations)}
+    specs = [variation_specs()[name] for name in names]
+    placed, column = [], 0
+    for spec in sorted(specs, key=lambda spec: (spec.phase is not Phase.PRE, spec.number)):
+        if spec.phase is Phase.POST or spec.uses_z or spec.sets_color:
+            raise InputError(
+                f"cannot draw the variation {spec.name}: the kernels have no post_ phase, "
+                "and carry neither z nor a variation's colour"
+            )
+        placed.append((spec, column))
+        column += 1 + len(spec.parameters)
+    return tuple(placed)
+
+
+def _parameters(
+    xforms: Sequence[Xform], variations: Sequence[tuple[VariationSpec, int]]
+) -> NDArray[np.float32]:
+    columns = {spec.name: column for spec, column in variations}
+    width = sum(1 + len(spec.parameters) for spec, _ in variations)
+    table = np.zeros((len(xforms), max(width, 1)), np.float32)
+    for row, xform in zip(table, xforms, strict=True):
+        for term in terms_of(xform.variations):
+            values = term.weight, *(value for _, value in term.parameters)
+            row[columns[term.name] :][: len(values)] = values
+    return table

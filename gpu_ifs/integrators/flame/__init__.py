@@ -1,1 +1,0 @@
-"""The chaos game of a flame."""

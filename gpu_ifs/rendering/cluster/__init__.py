@@ -1,1 +1,0 @@
-"""Rendering on a Dask cluster."""
