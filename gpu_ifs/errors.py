@@ -1,6 +1,5 @@
 """The two exceptions and the one warning that gpu-ifs raises, and helpers for their messages."""
 
-import difflib
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -69,6 +68,8 @@ def first_line(error: BaseException) -> str:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return "; did you mean ...?" to end a message with, or "" if no known word is close."""
+    import difflib
+
     by_lower = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower()[:100], by_lower, n=1)
     return f"; did you mean {quoted(by_lower[close[0]])}?" if close else ""

@@ -3,7 +3,7 @@
 import errno
 import os
 import re
-import shutil
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -62,7 +62,7 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
                 if anonymous:
                     _link_or_copy(anonymous, temporary)
             with suppress(OSError):
-                shutil.copymode(destination, temporary)
+                temporary.chmod(stat.S_IMODE(destination.stat().st_mode))
             temporary.replace(destination)
         finally:
             temporary.unlink(missing_ok=True)
@@ -89,6 +89,8 @@ def _link_or_copy(stream: BinaryIO, path: Path) -> None:
         # Python calls linkat(), which follows the link in /proc, only if given a descriptor.
         os.link(f"/proc/self/fd/{stream.fileno()}", path, src_dir_fd=stream.fileno())
     except OSError:
+        import shutil
+
         stream.seek(0)
         with path.open("xb") as copy:
             shutil.copyfileobj(stream, copy)

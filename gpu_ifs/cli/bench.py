@@ -10,7 +10,6 @@ from typing import Any
 import click
 
 from gpu_ifs.backends.base import UnavailableError
-from gpu_ifs.backends.cpu.library import processor_name
 from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.bench.sweep import SIZES, Bench, Result, plot_results
 from gpu_ifs.cli import common
@@ -134,6 +133,8 @@ def _check_outputs(source: str, plot: str | None, output: str | None) -> None:
 
 
 def _host() -> str:
+    from gpu_ifs.backends.cpu.library import processor_name
+
     return f"{processor_name()}, {platform.system()}"
 
 

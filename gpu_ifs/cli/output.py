@@ -1,6 +1,5 @@
 """How commands print, and the parts of reports that several commands share."""
 
-import json
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -22,6 +21,8 @@ def say(message: str) -> None:
 
 
 def print_json(value: object) -> None:
+    import json
+
     click.echo(json.dumps(value, indent=2, allow_nan=False))
 
 

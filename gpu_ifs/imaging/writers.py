@@ -2,7 +2,6 @@
 
 import io
 import mmap
-import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -171,6 +170,8 @@ def spooled(
 
     Writing through that stream keeps the picture from filling the memory.
     """
+    import tempfile
+
     with tempfile.TemporaryFile(dir=folder) as spool:
         for strip in strips:
             spool.write(strip.data)

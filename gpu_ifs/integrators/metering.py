@@ -16,6 +16,7 @@ from gpu_ifs.integrators.work import Cover, in_cells
 from gpu_ifs.model.camera import Size
 
 GRID = (1024, 1024)  # The cells of a cover that is made for metering.
+_BATCH = 2**13  # Points. Larger arrays cost more in page faults than in arithmetic.
 _ROUGH_POINTS = 2**14
 _METERING_CELLS = 96**2
 
@@ -53,14 +54,21 @@ def rough_log_typical_density(survey: Survey, cover: Cover, size: Size) -> float
 
 def points_in_frame(words: Floats, shares: Floats, cloud: Floats) -> tuple[Floats, Floats]:
     """Send each point of the cloud through a random word, and return x and y of those that land."""
-    count = cloud.shape[1]
-    draws, order = _sorted_draws(count)
-    each = np.diff(np.searchsorted(draws, np.cumsum(shares)[:-1]), prepend=0, append=count)
-    a, b, c, d, e, f = (row.repeat(each) for row in words[:6])
-    x, y = (row.take(order) for row in cloud[:2])
-    u, v = a * x + b * y + e, c * x + d * y + f
-    landed = (u >= 0) & (u < 1) & (v >= 0) & (v < 1)
-    return u[landed], v[landed]
+    draws, order = _sorted_draws(cloud.shape[1])
+    # Word i takes the sorted draws from ends[i] to ends[i + 1].
+    ends = np.searchsorted(draws, np.cumsum(shares)[:-1])
+    ends = np.concatenate([[0], ends, [len(draws)]])
+    found, count = np.empty((2, len(draws))), 0
+    for start in range(0, len(draws), _BATCH):
+        first, last = np.searchsorted(ends, [start, start + _BATCH], side="right")
+        each = np.diff(ends[first - 1 : last + 1].clip(start, start + _BATCH))
+        a, b, c, d, e, f = words[:6, first - 1 : last].repeat(each, axis=1)
+        x, y = (row.take(order[start : start + _BATCH]) for row in cloud[:2])
+        u, v = a * x + b * y + e, c * x + d * y + f
+        landed = (u >= 0) & (u < 1) & (v >= 0) & (v < 1)
+        room = slice(count, count := count + int(np.count_nonzero(landed)))
+        found[0, room], found[1, room] = u[landed], v[landed]
+    return found[0, :count], found[1, :count]
 
 
 @cache
@@ -76,9 +84,9 @@ def _mean_log_density(
     """Return the mean logarithm of points per unit area, on a grid of about so many cells."""
     columns = max(1, round(min(math.sqrt(cells * aspect), cells)))
     rows = max(1, round(cells / columns))
-    cell = (y * rows).astype(np.intp) * columns + (x * columns).astype(np.intp)
+    cell = (y * rows).astype(np.int32) * columns + (x * columns).astype(np.int32)
     hits = np.bincount(cell)
-    log_hits = float(np.log(hits[cell]).mean()) if len(x) else 0.0
+    log_hits = float(np.log(np.maximum(hits, 1)).take(cell).mean()) if len(x) else 0.0
     if sparse and len(x):  # Miller and Madow's correction: a point is always in a cell with itself.
         log_hits -= int(np.count_nonzero(hits)) / (2 * len(x))
     return log_hits + math.log(rows * columns)

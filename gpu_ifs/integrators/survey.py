@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -76,7 +77,7 @@ class Survey:
 
     def visible_box(self, view: AffineMap = IDENTITY) -> Box:
         """Return the box to frame, in the world as `view` maps it. Faint tails are left out."""
-        return exact_box(view @ self.to_world, self._visible_sides)
+        return _visible_box(self, view)
 
     def box_to_fit(self, camera: Camera) -> Box:
         """Return the box to frame, as the camera's turn shows it."""
@@ -94,6 +95,12 @@ class Survey:
         low, high, core_low, core_high = np.quantile(apply(word, self.cloud)[:2], tails, axis=1)
         reach = (core_high - core_low).max() or np.inf
         return np.array([*np.fmax(low, core_low - reach), *np.fmin(high, core_high + reach)])
+
+
+@lru_cache(maxsize=2)
+def _visible_box(survey: Survey, view: AffineMap) -> Box:
+    """This is cached, as a picture's plan and its stored scene both ask for it."""
+    return exact_box(view @ survey.to_world, survey._visible_sides)
 
 
 def extremes(points: Floats) -> Floats:

@@ -17,7 +17,7 @@ from gpu_ifs.shader_files import device_source
 MAX_SETTING = 1e30
 
 _DEFINITION = r"(?m)^((?://.*\n)*)VARIATION\((\w+)\)"
-_STATEMENT = r"\b(PARAMETER|ALIAS|DEFAULT_IN)\(([^)]*)\);"
+_STATEMENT = r" (PARAMETER|ALIAS|DEFAULT_IN)\(([^)]*)\);"
 
 
 class Phase(Enum):

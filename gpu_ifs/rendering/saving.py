@@ -7,12 +7,9 @@ from fractions import Fraction
 from gpu_ifs.errors import located
 from gpu_ifs.files import StrPath
 from gpu_ifs.formats.sources import needs_flam3_look, write_scene
-from gpu_ifs.imaging.tone_map import as_flam3
-from gpu_ifs.integrators.registry import integrator_for
 from gpu_ifs.model.camera import DEFAULT_SIZE, DEFAULT_SUPERSAMPLE
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
-from gpu_ifs.rendering.settings import DEFAULT_SPP
 
 
 def save(scene: Scene | System, path: StrPath) -> None:
@@ -31,6 +28,10 @@ def save(scene: Scene | System, path: StrPath) -> None:
 
 def _for_flam3(scene: Scene) -> Scene:
     """Return the scene with what a .flame file must state: a frame, a size and flam3's look."""
+    from gpu_ifs.imaging.tone_map import as_flam3
+    from gpu_ifs.integrators.registry import integrator_for
+    from gpu_ifs.rendering.settings import DEFAULT_SPP
+
     size, tone = scene.size or DEFAULT_SIZE, scene.tone
     integrator = integrator_for(scene.system)
     frame = integrator.survey.frame(scene.camera, size)

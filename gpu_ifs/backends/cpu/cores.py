@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_ifs.backends.base import FilmSpec, Histogram, Key
 from gpu_ifs.backends.cpu.library import LANES, aligned_zeros
@@ -16,6 +17,18 @@ COUNTER_CELLS = 2**19
 TILE_CELLS = 2**17
 
 Task = Callable[[Any, int], None]  # It takes a WorkQueue struct and the number of its thread.
+Tiles = tuple[NDArray[np.uint32], NDArray[np.uint64]]
+
+# Every work item leaves its tile zeroed, so later renders reuse them and fault no pages in.
+_spare_tiles: list[Tiles] = []
+
+
+def _take_tiles() -> Tiles:
+    try:
+        return _spare_tiles.pop()
+    except IndexError:
+        counters = aligned_zeros(COUNTER_CELLS + LANES, np.uint32)
+        return counters, aligned_zeros(TILE_CELLS + LANES, np.uint64)
 
 
 class Cores:
@@ -23,14 +36,7 @@ class Cores:
 
     def __init__(self, library: ctypes.CDLL, count: int) -> None:
         self.library, self.count = library, count
-        # Every work item leaves its tile zeroed, so short passes do not fault pages in again.
-        self.tiles = [
-            (
-                aligned_zeros(COUNTER_CELLS + LANES, np.uint32),
-                aligned_zeros(TILE_CELLS + LANES, np.uint64),
-            )
-            for _ in range(count)
-        ]
+        self.tiles = [_take_tiles() for _ in range(count)]
         self._pool = ThreadPoolExecutor(count, "gpu-ifs")
 
     def for_each(self, work: Callable[[Any], object], values: Iterable[Any]) -> None:
@@ -66,6 +72,8 @@ class Cores:
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
+        _spare_tiles.extend(self.tiles)
+        self.tiles = []
 
 
 class Kernel(Protocol):
