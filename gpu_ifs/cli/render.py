@@ -109,8 +109,9 @@ def render_command(
         checkpoint=take("checkpoint"),
         progress=not quiet,
     )
+    settings = render_settings(scene, **options)
     try:
-        picture = run(render_settings(scene, **options), context)
+        picture = run(settings, context)
     except KeyboardInterrupt:
         if context.checkpoint is not None and Path(context.checkpoint).exists():
             say(f"the same command will resume from {context.checkpoint}")
@@ -121,10 +122,9 @@ def render_command(
     if as_json:
         print_json(facts | {"output": output})
     elif not quiet:
-        unit = "samples" if options["method"] == "chaos" else "pieces"
         click.echo(
             f"{printable(output)}: {width}x{height}, {abbreviated(picture.samples)} "
-            f"{unit} in {picture.seconds:.2f} s on {picture.backend}"
+            f"{settings.integrator.unit} in {picture.seconds:.2f} s on {picture.backend}"
         )
         has_no_budget_option = all(options[name] is None for name in ("spp", "samples", "time"))
         if has_no_budget_option and scene.spp and scene.spp < _PREVIEW_SPP:

@@ -46,8 +46,9 @@ class Integrator(ABC):
 
     # What it samples, as a warning names it: "the plain chaos game of a flame".
     subject: ClassVar[str]
+    unit: ClassVar[str] = "samples"  # What a picture's `samples` counts.
     hit_weight: ClassVar[int] = 1  # What an opaque sample adds to its cell's hits.
-    required_backend: ClassVar[str | None] = None
+    required_backend: ClassVar[str | None] = None  # It is used whichever back end was asked for.
     needs_flame_buffers: ClassVar[bool] = False  # See DeviceProfile.with_flame_buffers.
     # Whether its work can be cut off by a clock, saved half done, or shared among machines.
     is_divisible: ClassVar[bool] = True

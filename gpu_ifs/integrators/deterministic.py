@@ -31,6 +31,7 @@ _SAMPLES_FOR_A_PIECE = 8  # Laying a piece takes about as long as this many samp
 class DeterministicIntegrator(CoverIntegrator):
     """Lays down the whole measure in one pass. It counts pieces where others count samples."""
 
+    unit = "pieces"
     required_backend = "cpu"
     is_divisible = False
 

@@ -1,18 +1,22 @@
 """The one place where an integrator is chosen."""
 
+from importlib import import_module
+
 from gpu_ifs.errors import InputError, quoted
-from gpu_ifs.integrators.affine.integrator import Affine3DIntegrator, AffineIntegrator
 from gpu_ifs.integrators.base import Integrator
-from gpu_ifs.integrators.cover.integrator import CoverIntegrator
-from gpu_ifs.integrators.deterministic import DeterministicIntegrator
-from gpu_ifs.integrators.flame import FlameIntegrator
 from gpu_ifs.integrators.survey import FULL, Effort, Survey
 from gpu_ifs.model.system import System
 
-# For each `--method`, the integrators to try. The first that takes the system is used.
-METHODS: dict[str, list[type[Integrator]]] = {
-    "chaos": [FlameIntegrator, Affine3DIntegrator, CoverIntegrator, AffineIntegrator],
-    "deterministic": [DeterministicIntegrator],
+# For each `--method`, the integrators to try, as "module.Class" in this package. The first that
+# takes the system is used. Each is imported only when it is tried.
+METHODS = {
+    "chaos": [
+        "flame.FlameIntegrator",
+        "affine.integrator.Affine3DIntegrator",
+        "cover.integrator.CoverIntegrator",
+        "affine.integrator.AffineIntegrator",
+    ],
+    "deterministic": ["deterministic.DeterministicIntegrator"],
 }
 
 
@@ -24,7 +28,8 @@ def checked_method(method: object) -> str:
 
 def integrator_for(system: System, method: str = "chaos", effort: Effort = FULL) -> Integrator:
     """Survey the system and return its integrator. A system with no attractor raises InputError."""
-    for kind in METHODS[method]:
+    for module, _, name in (each.rpartition(".") for each in METHODS[method]):
+        kind: type[Integrator] = getattr(import_module(f"gpu_ifs.integrators.{module}"), name)
         if integrator := kind.create(system, effort):
             return integrator
     raise InputError(f"the {method} method cannot draw this kind of system")
