@@ -6,12 +6,12 @@ separator by trial.
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from gpu_ifs.errors import check_count, located
+from gpu_ifs.errors import InputError, check_count, located, quoted
 from gpu_ifs.model.numbers import exact, looks_numeric
 
 MAX_ROW_LENGTH = 2**20
@@ -19,7 +19,16 @@ MAX_ROW_LENGTH = 2**20
 # The separators to try, in order of preference. None stands for any run of spaces.
 _SEPARATORS = ("\t", ";", ",", "|", "&", None)
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 2**17
-_TWO_INTEGERS = re.compile(r"\d++ ++-?\d++")
+# What a split at decimal commas leaves between two numbers: "5 2" of "1,5 2,5", "5;2" of "1,5;2,5".
+_SPACED_HALVES = re.compile(r"\d[\d.]*+ ++-?\d[\d.]*+")
+_SEPARATED_HALVES = re.compile(r"\d[\d.]*+ *+[;\t|] *+-?\d[\d.]*+")
+# Thousands that cannot be taken for decimals: 1,234.5 and 1.234,5, or with a no-break space.
+_GROUPED = re.compile(
+    r"[-+\u2212]?[1-9]\d{0,2}(?P<mark>[,.\xa0\u202f\u2009])\d{3}"
+    r"(?:(?P=mark)\d{3})*+(?!(?P=mark))[.,]\d++"
+    r"|[-+\u2212]?[1-9]\d{0,2}(?P<space>[\xa0\u202f\u2009])\d{3}(?:(?P=space)\d{3})*+"
+)
+_THOUSANDS_OR_DECIMALS = re.compile(r"\D?[1-9]\d{0,2}([,.])\d{3}")
 _COMMENT_LINE = re.compile(r"\s*(?:#+|//|%+)(.*)")
 # What a spreadsheet writes for a failed formula, such as #DIV/0! or #N/A.
 SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0]++[!?]|N/?[AVD]\b|#(?<!###)#*+[,;\t])")
@@ -60,7 +69,7 @@ def is_number(cell: str) -> bool:
 
 
 def number(cell: str) -> Fraction:
-    """Return a cell's exact value. It may have a decimal comma, or be a percentage."""
+    """Return a cell's exact value. It may have a decimal comma, thousands or a percent sign."""
     if cell.endswith("%") and is_number(cell):
         return number(cell[:-1]) / 100
     return exact(_with_decimal_point(cell) if is_number(cell) else cell)
@@ -71,11 +80,9 @@ def split_rows(lines: Sequence[tuple[int, str]], path: str) -> list[Row]:
 
     def score(separator: str | None) -> tuple[int, int, int]:
         rows = [Row(0, _split(text, separator)) for text in sample]
-        counts = [row.number_count for row in rows]
+        counts = [row.number_count - _matches(_SEPARATED_HALVES, row) for row in rows]
         # Split at its commas, "1,5 2,5" also gives two numbers, but leaves "5 2" between them.
-        split_numbers = sum(
-            bool(_TWO_INTEGERS.fullmatch(cell)) for row in rows for cell in row.cells
-        )
+        split_numbers = sum(_matches(_SPACED_HALVES, row) for row in rows)
         return (
             sum(count >= 6 for count in counts),
             sum(min(count, 6) for count in counts),
@@ -89,6 +96,32 @@ def split_rows(lines: Sequence[tuple[int, str]], path: str) -> list[Row]:
     separator = max(_SEPARATORS, key=score)
     rows = [Row(line, _split(content, separator)) for line, content in lines]
     return [row for row in rows if any(row.cells)]
+
+
+def check_decimal_marks(rows: Sequence[Row], columns: Collection[int], path: str) -> None:
+    """Refuse a cell whose mark may stand for thousands or for decimals.
+
+    That is "1,000" in a table with decimal points, and "1.000" in one with decimal commas.
+    """
+    cells = [(row.line, row.cell(column)) for row in rows for column in columns]
+    has_point = any(cell.rfind(".") > cell.rfind(",") for _, cell in cells)
+    has_comma = any(cell.rfind(",") > cell.rfind(".") for _, cell in cells)
+    unclear = [
+        (found[1], line, cell)
+        for line, cell in (cells if has_point and has_comma else ())
+        if (found := _THOUSANDS_OR_DECIMALS.fullmatch(cell))
+    ]
+    if unclear:
+        mark, line, cell = min(unclear)
+        name = "comma" if mark == "," else "point"
+        raise InputError(
+            f"{path}, line {line}: {quoted(cell)} is ambiguous; drop the {name} if it marks "
+            "thousands, or use one decimal mark in the whole table"
+        )
+
+
+def _matches(pattern: re.Pattern[str], row: Row) -> int:
+    return sum(bool(pattern.fullmatch(cell)) for cell in row.cells)
 
 
 def _sample(lines: Sequence[tuple[int, str]]) -> Iterator[str]:
@@ -110,7 +143,9 @@ def _split(content: str, separator: str | None) -> tuple[str, ...]:
 
 
 def _with_decimal_point(cell: str) -> str:
-    """Return the cell with a point for its comma, which is decimal as it was not the separator."""
+    """Return the cell with no marks for thousands, and with a point for its decimal comma."""
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped["mark"] or grouped["space"], "")
     return cell if "." in cell or "," not in cell else re.sub(r",(?=\d)", ".", cell)
 
 

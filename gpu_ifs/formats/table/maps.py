@@ -10,7 +10,14 @@ from pathlib import Path
 from gpu_ifs.errors import InputError, check_count, located, quoted, warn
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
-from gpu_ifs.formats.table.cells import Row, is_number, number, plain_lines, split_rows
+from gpu_ifs.formats.table.cells import (
+    Row,
+    check_decimal_marks,
+    is_number,
+    number,
+    plain_lines,
+    split_rows,
+)
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.limits import MAX_MAPS, check_map_count
 from gpu_ifs.model.numbers import exact
@@ -87,7 +94,7 @@ def _scene(above: Sequence[Row], body: Sequence[Row], path: str) -> Scene:
         del columns["p"]
     with located(path):
         check_map_count(len(body))
-    _check_separators(body, columns, path)
+    check_decimal_marks(body, columns.values(), path)
     in_radians = any(re.search(r"\brad(ians?)?\b", " ".join(row.cells), re.I) for row in above)
     maps = (_map_row(row, columns, in_radians, path) for row in body)
     return Scene(system_from_rows(maps, path, path), Path(path).stem, origin=path)
@@ -222,17 +229,6 @@ def _has_index(body: Sequence[Row], used: Sequence[int]) -> bool:
         return True
     weights = [number(cell) for cell in last]
     return not (min(weights) > 0 and sums_to_one(weights))
-
-
-def _check_separators(body: Sequence[Row], columns: Columns, path: str) -> None:
-    """Refuse a cell such as "1,000" in a table with decimal points, where its comma is unclear."""
-    cells = [(row.line, row.cell(column)) for row in body for column in columns.values()]
-    if any("." in cell for _, cell in cells):
-        for line, cell in cells:
-            if re.fullmatch(r"\D?[1-9]\d{0,2},\d{3}", cell):
-                raise InputError(
-                    f"{path}, line {line}: {quoted(cell)} is ambiguous; drop the comma"
-                )
 
 
 def _map_row(row: Row, columns: Columns, in_radians: bool, path: str) -> MapRow:

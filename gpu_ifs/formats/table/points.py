@@ -16,6 +16,7 @@ from gpu_ifs.formats.notation.systems import is_notation
 from gpu_ifs.formats.table.cells import (
     SPREADSHEET_ERROR,
     Row,
+    check_decimal_marks,
     is_number,
     number,
     plain_lines,
@@ -26,6 +27,8 @@ from gpu_ifs.formats.text import read_text
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat")
 MAX_LINES = 2**24
 _SAMPLE_ROWS = 500  # The header and the columns are found from this many rows.
+# Mixed separators leave a note joined to a number, as in "0.5 1.5 2.5,checked".
+_NUMBER_AND_NOTE = re.compile(r"[-+]?[\d.]++(?:,\d++)?[,;][^\W\d]")
 
 
 def read(path: Path) -> NDArray[np.float64] | None:
@@ -52,8 +55,9 @@ def read(path: Path) -> NDArray[np.float64] | None:
         raise InputError(f"{path}, line {rows[first].line}: a point has at most three numbers")
     if (table := _read_with_numpy(text, rows[first], columns)) is not None:
         return table
-    points = []
-    for row in _rows(text, path)[first:]:
+    points, body = [], _rows(text, path)[first:]
+    check_decimal_marks(body, columns, str(path))
+    for row in body:
         with located(f"{path}, line {row.line}"):
             if row.number_count or any(map(SPREADSHEET_ERROR.match, row.cells)):
                 points.append([_coordinate(row.cell(column)) for column in columns])
@@ -65,6 +69,8 @@ def _rows(text: str, path: Path, limit: int | None = None) -> list[Row]:
 
 
 def _coordinate(cell: str) -> float:
+    if not cell:
+        raise InputError("a coordinate is missing")
     try:
         return float(number(cell))
     except OverflowError:
@@ -90,7 +96,15 @@ def _numeric_columns(body: list[Row]) -> list[int]:
     columns = [at for at, cell in enumerate(fullest.cells) if is_number(cell)]
     counted = [row.cell(columns[0]) for row in body] if columns else []
     is_index = any(counted == list(map(str, range(at, at + len(body)))) for at in (0, 1))
-    return columns[is_index and len(columns) > 2 :]
+    columns = columns[is_index and len(columns) > 2 :]
+    if 0 < len(columns) < 3 and _NUMBER_AND_NOTE.match(fullest.cell(columns[-1] + 1)):
+        columns.append(columns[-1] + 1)  # A damaged coordinate must be reported, not dropped.
+    return columns
+
+
+def _has_both_marks(text: str) -> bool:
+    """Return whether numbers have both commas and points, so that one may mark thousands."""
+    return all(mark in text and re.search(rf"[{mark}](?<=\d.)\d", text) for mark in ",.")
 
 
 def _read_with_numpy(text: str, first: Row, columns: list[int]) -> NDArray[np.float64] | None:
@@ -103,6 +117,8 @@ def _read_with_numpy(text: str, first: Row, columns: list[int]) -> NDArray[np.fl
     line = text.split("\n", first.line)[first.line - 1]
     separator = next((each for each in "\t;," if each in line), None)
     if line.strip().split(separator) != list(first.cells) and separator != ",":
+        return None
+    if separator != "," and _has_both_marks(text.split("\n", first.line - 1)[-1]):
         return None
     plain = text if separator == "," else text.replace(",", ".")
     try:
