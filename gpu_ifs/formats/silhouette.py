@@ -1,5 +1,6 @@
 """Finds the shape in an image: whatever is opaque, or differs from the colour of its border."""
 
+import os
 import warnings
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,10 @@ def read(path: Path) -> Mask:
 
     logging.getLogger("PIL").addHandler(logging.NullHandler())  # Pillow logs its errors too.
     path = Path(expanded(path))
+    if path == Path():  # An empty name gives this path too.
+        raise InputError("no image is named; give the path of an image file")
+    if os.path.isdir(path):  # noqa: PTH112 - Path raises for a very long name.
+        raise InputError("this is a folder, not an image file")
     try:
         with (
             warnings.catch_warnings(action="ignore"),

@@ -149,3 +149,9 @@ def test_a_slip_in_the_home_folder_gets_a_suggestion(home):
 def test_a_name_that_only_starts_with_a_tilde_is_an_ordinary_name(home):
     save(HALVES, "~draft.toml")
     assert load(Path.cwd() / "~draft.toml").system == load("~draft.toml").system == HALVES
+
+
+@pytest.mark.parametrize(("name", "fault"), [("", "no image is named"), ("..", "is a folder")])
+def test_an_image_must_be_a_file(cli, name, fault):
+    status, _, errors = cli("fit", name)
+    assert status == 2 and fault in errors
