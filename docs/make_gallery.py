@@ -13,8 +13,10 @@ SIZE, SPP, COLUMNS = (480, 360), 4000, 3
 
 HEAD = f"""# Gallery
 
-Every preset, as `gpu-ifs render NAME --size {SIZE[0]}x{SIZE[1]} --spp {SPP}` draws it.
-`gpu-ifs view NAME` opens one, and `gpu-ifs convert NAME -o mine.toml` gives its scene to edit.
+These are all the presets. Each picture comes from
+`gpu-ifs render NAME --size {SIZE[0]}x{SIZE[1]} --spp {SPP}`.
+`gpu-ifs view NAME` opens a preset in a window.
+`gpu-ifs convert NAME -o mine.toml` saves it as a file that you can edit.
 `python docs/make_gallery.py` makes this page.
 """
 
