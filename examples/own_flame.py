@@ -4,14 +4,14 @@ import gpu_ifs
 from gpu_ifs import AffineMap, Flame, Xform
 
 petals = Xform(
-    AffineMap.from_scale_rotation(rotate=20, offset=(0.3, 0)),
-    {"julian": 1, "julian_power": 5, "julian_dist": -1},
-    weight=6,
-    color=0.0,
+    AffineMap.from_scale_rotation(rotate=20, offset=(0.5, 0)),
+    {"julia": 1},
+    weight=4,
+    color=0,
     color_speed=0.3,
 )
-pearl = Xform(variations={"bubble": 0.3, "pre_blur": 5}, weight=0.7, color=1.0, color_speed=0.9)
-flame = Flame([petals, pearl], final=Xform(variations={"eyefish": 1}))
+heart = Xform(AffineMap(2, 0, 0, 2), {"bubble": 0.4}, weight=1.5, color=1, color_speed=0.8)
+flame = Flame([petals, heart], final=Xform(variations={"julian": 1, "julian_power": 3}))
 
 gpu_ifs.render(flame, size=(800, 800), spp=100, palette="orchid").save("flower.png")
 gpu_ifs.save(flame, "flower.flame")
