@@ -33,13 +33,15 @@ LARGE_SIZE, LARGE_SHARE = "7680x4320", 0.7
 
 @dataclass
 class Run:
+    """One timed command."""
+
     samples: int
     plotted: int | None
     seconds: float
 
 
 def flame(scene: gpu_ifs.Scene, width: int, height: int, spp: float) -> str:
-    """The scene for flam3, whose y points down. It gets its fastest settings: no filters."""
+    """Return the scene as a .flame file with flam3's fastest settings: no filters."""
     system = scene.system
     lines = [
         f'<flame size="{width} {height}" center="{CENTER[0]} {-CENTER[1]}" scale="{height / SPAN}"'
@@ -67,7 +69,7 @@ def timed(command: list[str], **settings: object) -> tuple[str, float]:
 
 @cache
 def flam3_threads() -> int:
-    """Its quickest count, which can be more than there are cores."""
+    """Return flam3's quickest number of threads, which can be more than there are cores."""
     cores = usable_cores()
     seconds = {threads: [] for threads in (max(cores // 2, 1), cores, 2 * cores, 4 * cores)}
     with tempfile.TemporaryDirectory() as folder:
@@ -97,7 +99,7 @@ def run_ours(size: str, spp: float, output: Path, backend: str) -> Run:
 
 
 def whole_command_ratio(folder: Path, rounds: int) -> str:
-    """The command as a user types it: no back end named, start-up and the PNG included."""
+    """Time the command as a user types it: no back end named, start-up and the PNG included."""
     command = [sys.executable, "-m", "gpu_ifs", "render", "fern", "--size=1920x1080", "--spp=100"]
     theirs, ours = [], []
     for _ in range(rounds):
@@ -115,7 +117,7 @@ def rate(short: Run, long: Run) -> float:
 
 
 def overlap(one: Path, other: Path) -> float:
-    """Of the lit 8x8 blocks of two pictures: proof that both programs drew the same thing."""
+    """Return how much two pictures' lit 8x8 blocks overlap, to show that they are the same."""
     ours, theirs = (
         np.asarray(Image.open(path).convert("L").reduce(8)) > 4 for path in (one, other)
     )

@@ -99,7 +99,7 @@ def usages(log: str) -> dict[str, Usage]:
 
 
 def occupancy(usage: Usage, threads: int) -> float:
-    """The share of a multiprocessor's warps that whole blocks can fill."""
+    """Return the share of a multiprocessor's warps that whole blocks can fill."""
     warps = threads // WARP
     of_a_warp = -(-usage.registers // REGISTER_GRAIN) * REGISTER_GRAIN * WARP
     with_registers = REGISTERS // REGISTER_FILES // of_a_warp * REGISTER_FILES
@@ -117,7 +117,7 @@ def disassembled(cubin: bytes, kernel: str) -> str:
 
 
 def shortest_loop(listing: str, opcode: str) -> list[str]:
-    """The fewest instructions that lead from one with this opcode round to itself.
+    """Return the fewest instructions that lead from one with this opcode back to itself.
 
     Those that a predicate turns off are among them, as they are issued all the same.
     """

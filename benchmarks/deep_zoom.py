@@ -17,7 +17,7 @@ from gpu_ifs.integrators.affine.survey import survey_affine
 
 
 def point_of_attractor(system: gpu_ifs.System, rng: random.Random) -> tuple[Fraction, Fraction]:
-    """A long chaos game, to 60 decimals."""
+    """Return the end of a long chaos game, to 60 decimals."""
     point = (Fraction(0), Fraction(0))
     for each in rng.choices(system.maps, [float(p) for p in system.probabilities], k=1500):
         x, y = each(point)

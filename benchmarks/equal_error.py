@@ -46,7 +46,7 @@ def drawn(method: str, spp: int, seed: int, folder: Path) -> tuple[np.ndarray, f
 
 
 def time_to(error: float, ladder: list[tuple[float, float]]) -> str:
-    """`ladder` has an error and its seconds for each budget."""
+    """Interpolate the seconds for an error. `ladder` has an error and a time for each budget."""
     errors, seconds = np.transpose(ladder)
     reached = np.flatnonzero(errors <= error)
     if not len(reached):

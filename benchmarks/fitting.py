@@ -22,7 +22,7 @@ _MAX_OVERLAP = 0.1  # Of the pixels, in two pieces or more.
 
 
 def played(maps: np.ndarray, seed: int = 0) -> np.ndarray:
-    """Shape (points, 2). `maps` has the shape (N, 2, 3)."""
+    """Return a chaos game's points, of shape (points, 2), for maps of shape (N, 2, 3)."""
     rng = np.random.default_rng(seed)
     areas = abs(np.linalg.det(maps[..., :2])) + 0.01
     points, seen = np.zeros((5000, 2)), []
@@ -33,7 +33,7 @@ def played(maps: np.ndarray, seed: int = 0) -> np.ndarray:
 
 
 def drawn(points: np.ndarray) -> np.ndarray:
-    """The unit square, with y up."""
+    """Return a mask of the points in the unit square, with y up."""
     return np.histogram2d(1 - points[:, 1], points[:, 0], SIDE, [(0, 1), (0, 1)])[0] > 0
 
 
@@ -53,7 +53,7 @@ def matrices(system: gpu_ifs.System) -> np.ndarray:
 
 
 def random_cases(seed: int) -> Iterator[tuple[str, int, np.ndarray]]:
-    """Three or four maps, each turned, sheared and perhaps mirrored."""
+    """Yield systems of three or four maps, each turned, sheared and perhaps mirrored."""
     rng = np.random.default_rng(seed)
     for number in count(1):
         while True:

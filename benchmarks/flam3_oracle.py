@@ -16,7 +16,7 @@ SIZE, QUALITY, BLOCK = (256, 192), 100, 8
 
 
 class Verdict(NamedTuple):
-    """Mean differences of 8x8 blocks, in 8-bit levels."""
+    """A comparison of two pictures, as mean differences of 8x8 blocks in 8-bit levels."""
 
     ours: float  # From flam3.
     noise: float  # Between two runs of flam3.
@@ -59,7 +59,7 @@ def with_settings(flame: str, **settings: object) -> str:
 
 
 def resized(flame: str, size: tuple[int, int] = SIZE, quality: float = QUALITY) -> str:
-    """The whole of its frame stays in view."""
+    """Return the flame at another size, with the whole of its frame still in view."""
     width, height = map(float, re.search(r'\ssize="([^"]*)"', flame)[1].split())
     scale = float(re.search(r'\sscale="([^"]*)"', flame)[1])
     scale *= min(size[0] / width, size[1] / height)

@@ -50,7 +50,7 @@ def file_cases(folder: Path) -> Iterator[Case]:
 
 
 def compare(name: str, flame: str, backend: str, misses: Path | None) -> flam3.Verdict | None:
-    """None if either program cannot load the flame."""
+    """Compare the two programs' pictures, or return None if either cannot load the flame."""
     flame = flam3.resized(flame)
     try:
         scene = flam3.scene_of(flame)

@@ -32,7 +32,7 @@ THEIR_SAMPLES, OUR_SAMPLES = (1e6, 1.7e7), (4e7, 3.4e8)
 
 
 def varied_flames(folder: Path) -> Iterator[tuple[str, str]]:
-    """Our own presets, and then flam3-genome's first inventions that fill a fifth of the frame."""
+    """Yield our own presets, and then flam3-genome's flames that fill a fifth of the frame."""
     for name in presets():
         if (scene := gpu_ifs.load(name)).tone.flam3:
             gpu_ifs.save(scene, folder / "preset.flame")
@@ -67,7 +67,7 @@ def rate(seconds_for, samples: tuple[float, float]) -> float:
 
 
 def estimating_share(flame: str, size: tuple[int, int]) -> float:
-    """All of tone mapping is counted, as the estimator is woven into it."""
+    """Return tone mapping's share of a render. Density estimation cannot be timed apart."""
     text = flam3.with_settings(flam3.resized(flame, size, 200), estimator_radius=9)
     original, seconds = CpuFilm.tone_map, []
 

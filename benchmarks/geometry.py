@@ -21,7 +21,7 @@ BOX_DIMENSIONS = {
 
 
 def deterministic() -> None:
-    """Two chaos games tell their own noise, which is taken out of the other distances."""
+    """Measure both methods' errors. Two chaos games show their own noise, which is subtracted."""
     for name in ("fern", "carpet", "tree"):
         scene = gpu_ifs.load(name)
         one, other = (gpu_ifs.render(scene, spp=1000, seed=seed, backend="cpu") for seed in (1, 2))

@@ -30,7 +30,7 @@ SAMPLES = {"avx512": (5e8, 3e9), "avx2": (5e8, 3e9), "baseline": (2e8, 1e9)}
 
 
 def scatter_limit(folder: Path) -> Callable[[int], float]:
-    """Gives the rate on so many threads."""
+    """Return a function that measures the scatter limit on a number of threads."""
     source, built = Path(__file__).with_name("scatter_limit.cpp"), folder / "scatter_limit.so"
     compiler = os.environ.get("CXX", "c++")
     subprocess.run([compiler, "-O3", "-shared", "-fPIC", source, "-o", built], check=True)
@@ -47,7 +47,7 @@ def scatter_limit(folder: Path) -> Callable[[int], float]:
 
 
 def scattered(maps: int) -> gpu_ifs.System:
-    """Turned and sheared at random, with uneven probabilities and a dimension of about 1.7."""
+    """Return random turned and sheared maps, with uneven probabilities and a dimension near 1.7."""
     rng = np.random.default_rng(maps)
     angles, shears = rng.uniform(0, math.tau, maps), rng.uniform(-0.3, 0.3, maps)
     scales = maps ** (-1 / 1.7) * rng.uniform(0.7, 1.3, maps)
@@ -58,7 +58,7 @@ def scattered(maps: int) -> gpu_ifs.System:
 
 
 def ring(maps: int, scale: float) -> gpu_ifs.System:
-    """Each is turned a little, so that no two pieces coincide."""
+    """Return maps around a circle. Each is turned a little, so that no two pieces coincide."""
     cos, sin = scale * math.cos(0.3), scale * math.sin(0.3)
     places = np.exp(2j * np.pi * np.arange(maps) / maps)
     return gpu_ifs.System.from_table(

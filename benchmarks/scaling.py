@@ -52,6 +52,8 @@ COLOR = '<color index="0" rgb="255 128 0"/>'
 
 
 class Kind(NamedTuple):
+    """One kind of input, and how to make it at any size."""
+
     name: str
     suffix: str
     n: int
@@ -76,7 +78,7 @@ def rows(count: int) -> list[list[str]]:
 
 
 def lines(template: str, count: int) -> str:
-    """The template sees a b c d e f, and then a number that no other line has."""
+    """Fill a template for each map, with a b c d e f and then a number that no other line has."""
     return "".join(template.format(*row, 1009 + at) + "\n" for at, row in enumerate(rows(count)))
 
 
@@ -159,7 +161,7 @@ def peak_bytes() -> int:
 
 
 def cost(step: str, path: str) -> tuple[float, int]:
-    """Processor seconds, and the growth of the peak memory."""
+    """Return the processor seconds that an input takes, and the growth of the peak memory."""
     reading, writing = os.pipe()
     if not (child := os.fork()):
         try:

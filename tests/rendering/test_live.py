@@ -129,13 +129,15 @@ def test_a_diverging_system_is_refused_and_the_next_is_drawn():
     fern = load("fern")
     wild = System([AffineMap(2, 0, 0, 2), AffineMap(2, 0, 0, 2, 1, 0)])
     script = watch(Scene(wild, camera=Camera((0, 0), Fraction(1))), fern)
-    assert isinstance(script.news[0], Refusal)
-    assert "diverges" in script.news[0].reason
+    assert isinstance(script.updates[0], Refusal)
+    assert "diverges" in script.updates[0].reason
     assert mismatch(script.pictures[-1][1], rendered(fern)) < 0.02
 
 
 def test_the_bounds_are_told():
-    [bounds] = [news for news in watch(load("carpet"), spp=1).news if isinstance(news, Bounds)]
+    [bounds] = [
+        updates for updates in watch(load("carpet"), spp=1).updates if isinstance(updates, Bounds)
+    ]
     assert list(map(float, bounds.box)) == pytest.approx([0, 0, 1, 1], abs=1e-6)
 
 
@@ -158,7 +160,7 @@ def test_a_newer_wish_ends_a_long_walk():
             if self.pictures and self.pictures[-1][0].progress is not None:
                 if self.pictures[-1][0].serial == 1:
                     raise EOFError
-                return self.wishes.pop(0) if self.wishes else None
+                return self.requests.pop(0) if self.requests else None
             return super().newest_request(wait)
 
     script = play(Impatient([load("fern"), load("koch")], SIZE), spp=10**10)

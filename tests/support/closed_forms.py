@@ -24,14 +24,17 @@ def sierpinski(weights=WEIGHTS, corner=(0, 0), side=1, **colors):
 
 
 def square_frame(pixels, corner=(0, 0), side=1):
-    """Much of the mass lies within rounding of a cell's edge, so the frame is shifted a hair."""
+    """Return options that frame the unit square, shifted a hair off the cells' edges.
+
+    Much of the mass lies within rounding of an edge.
+    """
     middle = Fraction(side) * (Fraction(1, 2) - Fraction(1, 2**_SHIFT_BITS * pixels))
     center = (corner[0] + middle, corner[1] + middle)
     return {"size": (pixels, pixels), "center": center, "span": side}
 
 
 def sierpinski_density(levels, weights=WEIGHTS):
-    """In `square_frame`, whose shift takes each cell's right and top tips into the next cell."""
+    """Return the density in `square_frame`, whose shift takes each cell's tips into the next."""
     i, j = np.meshgrid(np.arange(2**levels), np.arange(2**levels)[::-1])
     right, up = np.bitwise_count(i).astype(int), np.bitwise_count(j).astype(int)
     mass = weights[1] ** right * weights[2] ** up * weights[0] ** (levels - right - up)
@@ -44,7 +47,7 @@ def sierpinski_density(levels, weights=WEIGHTS):
 
 
 def grid_density(rows, cells):
-    """Exact on the unit square, for maps that take each cell of the grid into one cell."""
+    """Return the exact density on the unit square, for maps that take a cell into one cell."""
     x, y = np.meshgrid((np.arange(cells) + 0.5) / cells, (np.arange(cells) + 0.5) / cells)
     targets = [
         ((c * x + d * y + f) * cells).astype(int) * cells
@@ -71,7 +74,7 @@ def moments(rows):
 
 
 def assert_moments(picture, rows, center, span, memory):
-    """`memory` is about the number of steps over which a walker's positions are alike."""
+    """Check a picture's moments. A walker's positions are alike for about `memory` steps."""
     height, width = picture.density.shape
     pixel = span / height
     x, y = np.meshgrid(np.arange(width) - (width - 1) / 2, (height - 1) / 2 - np.arange(height))

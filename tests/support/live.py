@@ -14,31 +14,31 @@ SIZE = (160, 96)
 
 
 class Script:
-    """Makes each wish once the renderer has gone idle, and hangs up after the last."""
+    """A window that makes each request once the renderer is idle, and hangs up after the last."""
 
     def __init__(self, scenes, size):
         settled = (
             each if each.camera.span else RenderSettings(each, size, None).framed_scene
             for each in scenes
         )
-        self.wishes = [ViewRequest(serial, scene, size) for serial, scene in enumerate(settled)]
-        self.news, self.pictures = [], []
+        self.requests = [ViewRequest(serial, scene, size) for serial, scene in enumerate(settled)]
+        self.updates, self.pictures = [], []
 
     def newest_request(self, wait):
-        if wait is None and not self.wishes:
+        if wait is None and not self.requests:
             raise EOFError
-        return self.wishes.pop(0) if wait is None else None
+        return self.requests.pop(0) if wait is None else None
 
     def pixel_buffer(self, width, height):
         self.room = np.empty((height, width, 4), np.uint8)
         return self.room
 
-    def send(self, news):
-        self.news.append(news)
-        if isinstance(news, LiveFrame):
-            picture = np.full((*news.grid[::-1], 3), news.background, np.uint8)
-            picture[news.region.slices()] = self.room[..., :3]
-            self.pictures.append((news, picture))
+    def send(self, update):
+        self.updates.append(update)
+        if isinstance(update, LiveFrame):
+            picture = np.full((*update.grid[::-1], 3), update.background, np.uint8)
+            picture[update.region.slices()] = self.room[..., :3]
+            self.pictures.append((update, picture))
 
     def of(self, serial):
         return [

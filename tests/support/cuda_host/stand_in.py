@@ -23,11 +23,11 @@ MAX_GRID, MAX_BLOCK = (2**31 - 1, 65535, 65535), (1024, 1024, 64)
 
 
 class OutOfMemoryError(MemoryError):
-    pass
+    """Stands for CuPy's error of this name."""
 
 
 class CUDADriverError(RuntimeError):
-    pass
+    """Stands for CuPy's error of this name."""
 
 
 class Device:
@@ -61,7 +61,7 @@ class MemoryPointer:
 
 
 class DeviceArray:
-    """Its contents are reached through `get` and `set` alone, as on a device."""
+    """An array whose contents are reached through `get` and `set` alone, as on a device."""
 
     def __init__(self, shape, dtype, contiguous=True):
         self.dtype, self.contiguous = np.dtype(dtype), contiguous
@@ -122,6 +122,8 @@ def asarray(a):
 
 
 class RawKernel:
+    """A kernel that was compiled for the host, and checks the arguments of each launch."""
+
     def __init__(self, library, name):
         self.name, self._launch = name, getattr(library, f"{name}_launch")
         self._most_threads = getattr(library, f"{name}_most_threads")()
@@ -164,6 +166,8 @@ class RawKernel:
 
 
 class RawModule:
+    """CUDA source that was compiled for the host."""
+
     def __init__(self, code=None, *, options=()):
         if not isinstance(code, str) or not isinstance(options, tuple):
             raise TypeError("code must be a str, and options a tuple")
