@@ -23,7 +23,7 @@ def device_source(name: str, macros: Mapping[str, str] | None = None) -> str:
         folder, _, file = path.rpartition("/")
         if file == "specialisation":
             return defined
-        # Path's methods take twice as long, and every command reads the CPU's 45 files.
+        # Path's methods take twice as long, and every command reads dozens of these files.
         with open(path, "rb", buffering=0) as stream:  # noqa: PTH123
             text = stream.read().decode("ascii").replace("\r\n", "\n")
         return _INCLUDE.sub(lambda match: "\n" + spliced(f"{folder}/{match[1]}"), text)

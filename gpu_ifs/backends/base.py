@@ -38,26 +38,32 @@ class DeviceProfile:
     """The sizes of work that suit a back end, and the memory that it needs."""
 
     lanes: int  # Walkers in a work item of the affine kernel.
-    steps: tuple[int, int]  # The fewest and the most steps that each of them should take.
-    walkers: int  # The largest pool.
+    steps_range: tuple[int, int]  # The fewest and the most steps that each of them should take.
+    max_pool_size: int  # In walkers.
     flame_lanes: tuple[int, int] = (1, 1)  # The fewest and the most walkers in a flame's work item.
     piece_cells: int = 0  # The area to split a cover's pieces down to. 0 means no cover.
     fine_cells: int = 0  # A smaller area, for pieces with enough samples to repay more splitting.
     tile_cells: int = 0  # The largest window that fits in fast memory.
-    region_cells: int  # The largest histogram.
-    host_bytes: int  # Main memory for each cell of a histogram.
+    max_region_cells: int  # The largest histogram.
+    host_cell_bytes: int  # Main memory for each cell of a histogram.
     fixed_bytes: int = 0  # Main memory that does not depend on the histogram.
-    flame_bytes: int = 0  # Main memory for each cell's sheets and density estimation.
+    extra_cell_bytes: int = 0  # Main memory for each cell's sheets and density estimation.
+
+    @property
+    def uses_cover(self) -> bool:
+        return self.piece_cells > 0
 
     def pool_size(self, samples: int) -> int:
         """Return how many walkers to keep, so that each takes at least 64 steps."""
         groups = -(-samples // (self.lanes * 64))
-        return min(self.walkers, self.lanes * groups)
+        return min(self.max_pool_size, self.lanes * groups)
 
-    def with_flame_buffers(self) -> "DeviceProfile":
+    def with_extra_buffers(self) -> "DeviceProfile":
         """Return the profile with room for sheets and density estimation beside the histogram."""
-        host_bytes = self.host_bytes + self.flame_bytes
-        return replace(self, host_bytes=host_bytes, region_cells=self.region_cells // 2)
+        host_cell_bytes = self.host_cell_bytes + self.extra_cell_bytes
+        return replace(
+            self, host_cell_bytes=host_cell_bytes, max_region_cells=self.max_region_cells // 2
+        )
 
 
 @dataclass(frozen=True)

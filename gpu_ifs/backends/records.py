@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_ifs.arrays import Floats, Words
+from gpu_ifs.arrays import Floats, Packed
 from gpu_ifs.imaging.filters import Estimator
 from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.layouts import declarations
@@ -49,14 +49,14 @@ class AffineTables:
     pool_size: int
     is_tiled: bool  # Whether most samples fall in small windows, rather than anywhere.
 
-    def map_words(self) -> Words:
+    def pack_maps(self) -> Packed:
         """Return the Map structs, one to a row."""
-        return float_words(self.maps.swapaxes(1, 2).reshape(-1, 8))
+        return pack_floats(self.maps.swapaxes(1, 2).reshape(-1, 8))
 
     def pool(self) -> NDArray[np.float32]:
         """Return the walkers, in the rows of `starts`. Copies part ways in the warm-up."""
         repeats = -(-self.pool_size // self.starts.shape[1])
-        words = np.tile(float_words(self.starts), repeats)[:, : self.pool_size]
+        words = np.tile(pack_floats(self.starts), repeats)[:, : self.pool_size]
         return np.ascontiguousarray(words).view(np.float32)
 
 
@@ -66,12 +66,12 @@ class FlameTables:
 
     draws: ClassVar[str] = "flames"
 
-    xforms: Words  # The Xform structs, one to a row.
+    xforms: Packed  # The Xform structs, one to a row.
     # A row for each xform, with the weight and then the parameters of each of `variations`.
     parameters: NDArray[np.float32]
     variations: tuple[tuple[VariationSpec, int], ...]  # Those in use, with their weight's column.
     probabilities: tuple[Fraction, ...]
-    choices: Words  # Shape (xaos rows, columns, 2): alias tables. Row 0 has no xaos.
+    choices: Packed  # Shape (xaos rows, columns, 2): alias tables. Row 0 has no xaos.
     shift: int  # A random word, shifted right by this, is a column of `choices`.
     has_final: bool
 
@@ -85,7 +85,7 @@ class FlameTables:
         return {
             "EACH_PRE_VARIATION(ADD)": calls(Phase.PRE),
             "EACH_VARIATION(ADD)": calls(Phase.MAIN),
-            "PARAMETERS_IN_A_ROW": f"{self.parameters.shape[1]}u",
+            "PARAMETERS_PER_ROW": f"{self.parameters.shape[1]}u",
             "HAS_FINAL": str(int(self.has_final)),
         }
 
@@ -100,28 +100,28 @@ class EscapeView:
     iterations: int
 
 
-def float_words(values: ArrayLike) -> Words:
+def pack_floats(values: ArrayLike) -> Packed:
     """Return the bits of the values as float32."""
     with np.errstate(over="ignore"):  # A point that overflows lands nowhere, like any NaN.
         return np.ascontiguousarray(values, dtype=np.float32).view(np.uint32)
 
 
-def struct_words(structs: NDArray[np.void]) -> Words:
+def pack_structs(structs: NDArray[np.void]) -> Packed:
     """Return an array of structs as 32-bit words, one struct to a row. CuPy has no struct types."""
     return structs.view(np.uint32).reshape(len(structs), structs.itemsize // 4)
 
 
-def item_words(items: WorkItems) -> Words:
+def pack_items(items: WorkItems) -> Packed:
     with np.errstate(over="ignore"):
-        return struct_words(items.astype(_DEVICE_ITEM))
+        return pack_structs(items.astype(_DEVICE_ITEM))
 
 
-def tone_words(tone_map: ToneMap, columns: int, rows: int) -> Words:
+def pack_tone_map(tone_map: ToneMap, columns: int, rows: int) -> Packed:
     """Return the ToneMap struct for a histogram of this size."""
     tone, estimator = tone_map.tone, tone_map.estimator
     red, green, blue = (level / 255 for level in tone.background)
     width, height = tone_map.pixels_in(columns, rows)
-    return _record_words(
+    return _pack_record(
         "ToneMap",
         gain=tone_map.gain,
         contrast=tone_map.contrast,
@@ -151,7 +151,7 @@ def tone_words(tone_map: ToneMap, columns: int, rows: int) -> Words:
 
 
 @lru_cache(maxsize=4)
-def density_kernels(estimator: Estimator | None) -> tuple[Words, NDArray[np.float32]]:
+def blur_kernels(estimator: Estimator | None) -> tuple[Packed, NDArray[np.float32]]:
     """Return the DensityKernel structs, and the weights that they index."""
     kernels = estimator.kernels if estimator else (np.ones((1, 1)),)
     padding = length = RECORDS.constant("KERNEL_PADDING")
@@ -161,12 +161,12 @@ def density_kernels(estimator: Estimator | None) -> tuple[Words, NDArray[np.floa
         struct["center"], struct["radius"] = length + radius, radius
         weights.append(np.pad(kernel[radius:], [(0, 0), (0, padding)]).ravel())
         length += len(weights[-1])
-    return struct_words(structs), np.concatenate(weights).astype(np.float32)
+    return pack_structs(structs), np.concatenate(weights).astype(np.float32)
 
 
-def escape_words(view: EscapeView, cells: Region) -> Words:
+def pack_escape_view(view: EscapeView, cells: Region) -> Packed:
     """Return the EscapeView struct for these cells."""
-    return _record_words(
+    return _pack_record(
         "EscapeView",
         **dict(zip("abcdef", map(float, view.to_plane.coefficients), strict=True)),
         center_column=view.center[0],
@@ -182,12 +182,12 @@ def escape_words(view: EscapeView, cells: Region) -> Words:
     )
 
 
-def palette_words(palette: Palette) -> Words:
+def pack_palette(palette: Palette) -> Packed:
     """Return the 256 colours that the affine kernel reads."""
     return _packed_colors(palette.table())
 
 
-def flame_palette_words(palette: Palette) -> Words:
+def pack_flame_palette(palette: Palette) -> Packed:
     """Return the colours that the flame kernel reads, with the last repeated for blending.
 
     A palette of over 256 colours keeps them all.
@@ -196,7 +196,7 @@ def flame_palette_words(palette: Palette) -> Words:
     return np.pad(_packed_colors(colors), (0, 1), mode="edge")
 
 
-def alias_table(probabilities: Floats) -> tuple[Words, int]:
+def alias_table(probabilities: Floats) -> tuple[Packed, int]:
     """Return each column's threshold and alias, and the shift from 32 random bits to a column.
 
     This is Vose's construction in whole numbers, so each map owns an exact share of the 2^32 words.
@@ -221,10 +221,10 @@ def alias_table(probabilities: Floats) -> tuple[Words, int]:
     return np.array(table, np.uint32), 32 - bits
 
 
-def _record_words(name: str, /, **fields: Any) -> Words:
+def _pack_record(name: str, /, **fields: Any) -> Packed:
     return np.frombuffer(RECORDS.record(name, **fields), np.uint32)
 
 
-def _packed_colors(colors: NDArray[np.uint8]) -> Words:
+def _packed_colors(colors: NDArray[np.uint8]) -> Packed:
     red, green, blue = colors.astype(np.uint32).T
     return np.asarray(red | green << 8 | blue << 16, np.uint32)

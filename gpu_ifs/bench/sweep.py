@@ -17,8 +17,8 @@ from gpu_ifs.rendering.settings import Budget, RenderSettings
 
 SIZES = ((1280, 720), (1920, 1080), (3840, 2160))
 
-_SIDE_SECONDS = 0.8
-_SECONDS_FOR_A_BACK_END = 14
+_SECONDS_PER_POINT = 0.8
+_SECONDS_PER_BACK_END = 14
 
 
 @dataclass(frozen=True)
@@ -72,20 +72,24 @@ class Bench:
         ):
             return
 
-        def briefly(size: Size, walkers: int | None, like: Result) -> Result | None:
+        def measure_if_time(size: Size, walkers: int | None, like: Result) -> Result | None:
             pixels_over_main = size[0] * size[1] / (main.size[0] * main.size[1])
-            needed = 2 * _SIDE_SECONDS + (first.seconds - first.walking_seconds) * pixels_over_main
-            if time.perf_counter() + needed - started > _SECONDS_FOR_A_BACK_END:
+            needed = (
+                2 * _SECONDS_PER_POINT + (first.seconds - first.walking_seconds) * pixels_over_main
+            )
+            if time.perf_counter() + needed - started > _SECONDS_PER_BACK_END:
                 return None
-            samples = max(round(like.samples / like.walking_seconds * _SIDE_SECONDS), 1)
+            samples = max(round(like.samples / like.walking_seconds * _SECONDS_PER_POINT), 1)
             return self._measured(
                 replace(main, size=size, budget=Budget(samples)), backend, walkers
             )
 
-        yield from filter(None, (briefly(size, None, first) for size in sizes if size != main.size))
+        yield from filter(
+            None, (measure_if_time(size, None, first) for size in sizes if size != main.size)
+        )
         last = first  # Each count is at most four times slower than the one before.
         for walkers in BACKENDS[backend.name].bench_walkers:
-            if not (found := briefly(main.size, walkers, last)):
+            if not (found := measure_if_time(main.size, walkers, last)):
                 break
             yield (last := found)
 
@@ -100,23 +104,28 @@ class Bench:
 
 def plot_results(title: str, results: Mapping[str, Sequence[Result]], path: StrPath) -> None:
     """Draw the plot. `results` has a list for each back end's label, with the main result first."""
-    right = {label: [each for each in found if not each.fault] for label, found in results.items()}
-    sizes = sorted({each.size for found in right.values() for each in found}, key=_pixels)
+    passing = {
+        label: [each for each in found if not each.fault] for label, found in results.items()
+    }
+    sizes = sorted({each.size for found in passing.values() for each in found}, key=_pixels)
     width, height = next(iter(results.values()))[0].size
     with plot_file(path, (10, 5)) as figure:
         by_size, by_walkers = figure.subplots(1, 2, sharey=True)
-        for index, (label, found) in enumerate(right.items()):
-            free = [
+        for index, (label, found) in enumerate(passing.items()):
+            size_points = [
                 (sizes.index(each.size), each.walking_rate) for each in found if not each.walkers
             ]
-            held = [(each.walkers, each.walking_rate) for each in found if each.walkers]
-            for axes, points in ((by_size, sorted(free)), (by_walkers, sorted(held))):
+            walker_points = [(each.walkers, each.walking_rate) for each in found if each.walkers]
+            for axes, points in (
+                (by_size, sorted(size_points)),
+                (by_walkers, sorted(walker_points)),
+            ):
                 across, up = [x for x, _ in points], [y for _, y in points]
                 axes.plot(across, up, "o-", color=f"C{index}", label=printable(label))
         by_size.set(yscale="log", xlabel="pixels", ylabel="samples a second, walking")
         by_size.set_xticks(range(len(sizes)), [f"{across}x{up}" for across, up in sizes])
         by_size.yaxis.set_major_formatter(lambda rate, _: abbreviated(rate))
-        if any(each.walkers for found in right.values() for each in found):
+        if any(each.walkers for found in passing.values() for each in found):
             by_walkers.set_xscale("log", base=2)  # With no points, a log axis would raise.
         by_walkers.set_xlabel(f"walkers at a time, at {width}x{height}")
         figure.suptitle(printable(title), parse_math=False)

@@ -7,16 +7,10 @@ import click
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, say
-from gpu_ifs.model.camera import DEFAULT_SIZE, picture_size
-from gpu_ifs.model.numbers import abbreviated, whole
+from gpu_ifs.model.camera import DEFAULT_SIZE, checked_supersample, picture_size
+from gpu_ifs.model.numbers import abbreviated, checked_int
 from gpu_ifs.rendering.devices import checked_backend, checked_threads
-from gpu_ifs.rendering.settings import (
-    LIVE_SPP,
-    MAX_SAMPLES,
-    adjusted_scene,
-    checked_seed,
-    checked_supersample,
-)
+from gpu_ifs.rendering.settings import LIVE_SPP, MAX_SAMPLES, adjusted_scene, checked_seed
 
 
 @command(
@@ -75,7 +69,7 @@ def view_command(
     from gpu_ifs.viewer.state.source import check_view, read_source
 
     take = options.pop
-    frame_count = None if frames is None else whole(frames, "frames", 1, 10**9)
+    frame_count = None if frames is None else checked_int(frames, "frames", 1, 10**9)
     size = None if (text := take("size")) is None else picture_size(text)
     budget = take("spp"), take("samples"), take("time")
     if frame_count and budget == (None, None, None):

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpu_ifs.errors import InputError, check_count, quoted, shortened, suggestion
 from gpu_ifs.model.camera import Size, picture_size
-from gpu_ifs.model.numbers import bounded, exact, named, whole
+from gpu_ifs.model.numbers import checked_float, checked_fraction, checked_int, exact
 from gpu_ifs.model.tone import (
     FILTER_SHAPES,
     MAX_COLORS,
@@ -63,7 +63,7 @@ def adjusted_tone(tone: Tone, **settings: object) -> Tone:
 def adjusted_look(look: Flam3Look, name: str, value: object) -> Flam3Look:
     """Return flam3's look with one setting read, checked and put in."""
     if name not in LOOK_CHOICES:
-        value = bounded(value, name, *_FLAM3_LIMITS[name])
+        value = checked_float(value, name, *_FLAM3_LIMITS[name])
     elif (word := str(value).strip().lower()) in LOOK_CHOICES[name]:
         value = word
     else:
@@ -82,7 +82,7 @@ def _read_setting(tone: Tone, name: str, value: object) -> object:
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"transparent must be true or false, not {quoted(value)}")
         return bool(value)
-    return bounded(value, name, *(_FLAM3_LIMITS if tone.flam3 else _LIMITS)[name])
+    return checked_float(value, name, *(_FLAM3_LIMITS if tone.flam3 else _LIMITS)[name])
 
 
 def read_color(value: object) -> Color:
@@ -103,7 +103,7 @@ def read_color(value: object) -> Color:
     channels = _list_items(value, 4)
     if len(channels) != 3:
         raise InputError(f"{quoted(value)} is not a colour; try a name or #rrggbb")
-    red, green, blue = (whole(each, "a colour's level", 0, 255) for each in channels)
+    red, green, blue = (checked_int(each, "a colour's level", 0, 255) for each in channels)
     return red, green, blue
 
 
@@ -190,7 +190,7 @@ def size_and_dpi(size: object, print_size: object, dpi: object) -> tuple[Size | 
 
 
 def _checked_dpi(value: object) -> float:
-    return bounded(value, "dpi", 1, 65_535)
+    return checked_float(value, "dpi", 1, 65_535)
 
 
 def _inches(text: str) -> tuple[Fraction, Fraction]:
@@ -205,7 +205,7 @@ def _inches(text: str) -> tuple[Fraction, Fraction]:
             "write it like 24x36in, 50x70cm, A2 or A2-landscape"
         )
     width, height = (
-        named(side.replace(",", "."), "print size") * _INCHES.get(unit, _INCHES["in"])
+        checked_fraction(side.replace(",", "."), "print size") * _INCHES.get(unit, _INCHES["in"])
         for side, unit in ((found[1], found[2] or found[4]), (found[3], found[4]))
     )
     if min(width, height) <= 0:

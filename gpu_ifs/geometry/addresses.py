@@ -26,7 +26,7 @@ from gpu_ifs.integrators.affine.survey import bare_maps
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.integrators.words import choose
 from gpu_ifs.model.affine import AffineMap3D
-from gpu_ifs.model.numbers import Number, bounded, whole
+from gpu_ifs.model.numbers import Number, checked_float, checked_int
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, full_maps
 
@@ -92,7 +92,7 @@ def _parse_address(address: str | Sequence[int], maps: int) -> tuple[list[int], 
         raise InputError(f"write an address as 1231, 12(3) or 10.2.(7), not {quoted(address)}")
     if not 0 < sum(map(len, parts)) <= MAX_ADDRESS_LENGTH:
         raise InputError(f"an address must have from 1 to {MAX_ADDRESS_LENGTH:,} symbols")
-    start, period = ([whole(each, "each symbol", 1, maps) for each in part] for part in parts)
+    start, period = ([checked_int(each, "each symbol", 1, maps) for each in part] for part in parts)
     return (start, period) if period else ([], start)
 
 
@@ -119,7 +119,9 @@ def address_of(
     """
     attractor = attractor_of(system, "an address")
     place = coordinates(point, len(attractor.center))
-    return nearest_address(attractor, place, whole(length, "length", 1, MAX_ADDRESS_LENGTH))[0]
+    return nearest_address(attractor, place, checked_int(length, "length", 1, MAX_ADDRESS_LENGTH))[
+        0
+    ]
 
 
 def coordinates(point: Sequence[Number] | str, axes: int) -> Floats:
@@ -129,7 +131,9 @@ def coordinates(point: Sequence[Number] | str, axes: int) -> Floats:
         raise InputError(
             f"the point must be {axes} numbers with commas between them, not {quoted(point)}"
         )
-    return np.array([bounded(each, "the point", -1e150, 1e150) for each in [*parts, 0][:axes]])
+    return np.array(
+        [checked_float(each, "the point", -1e150, 1e150) for each in [*parts, 0][:axes]]
+    )
 
 
 def nearest_address(
@@ -182,10 +186,10 @@ def orbit(system: Scene | System, count: int, length: int = 8, *, seed: int = 0)
         attractor.
     """
     given = affine_system(system, "an orbit")
-    length = whole(length, "length", 1, MAX_ADDRESS_LENGTH)
-    count = whole(count, "count", 1, min(_MAX_ORBIT_SYMBOLS // length, 10**7))
+    length = checked_int(length, "length", 1, MAX_ADDRESS_LENGTH)
+    count = checked_int(count, "count", 1, min(_MAX_ORBIT_SYMBOLS // length, 10**7))
     warm_up = max(2 * survey_of(bare_maps(given)).warm_up, length)
-    rng = np.random.default_rng(whole(seed, "seed", 0, 2**64 - 1))
+    rng = np.random.default_rng(checked_int(seed, "seed", 0, 2**64 - 1))
 
     # To vectorise the game, the orbit is cut into `side` runs of `side` steps. Composing each run's
     # maps gives the point where the next run starts. Then all the runs are walked side by side.

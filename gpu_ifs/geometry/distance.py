@@ -15,9 +15,8 @@ _MAX_POINTS = 2**20  # An attractor is measured as at most this many points.
 _MIN_RELATIVE_RADIUS = 1e-4  # Its pieces are split down to this fraction of its radius.
 _MAX_COLLAGE_POINTS = 2**25
 _POINTS_PER_PIXEL = 8  # Against an image, an attractor has this many points for each pixel.
-_EXACT_BATCH = (
-    256  # How many of the points with the largest bounds are searched exactly in each round.
-)
+# How many of the points with the largest bounds are searched exactly in each round.
+_EXACT_BATCH = 256
 
 
 @dataclass(frozen=True)

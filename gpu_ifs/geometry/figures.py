@@ -115,7 +115,7 @@ def pieces(
         raise InputError("this zoom is too deep: stages and collages are drawn in float64")
     words = composed(matrix_of(view), stage.words)
     shades = (stage.colors * PALETTE_SIZE).astype(int).clip(0, PALETTE_SIZE - 1)
-    colors = tone.colors().table()[shades]
+    colors = tone.plot_palette().table()[shades]
     if start.dtype == bool:
         return Stamps(start.astype(bool), composed(words, matrix_of(image_to_world(start))), colors)
     vertices = images(words, start.astype(float))

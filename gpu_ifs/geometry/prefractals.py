@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.geometry.attractor import affine_system, attractor_of, children, images, matrices_of
-from gpu_ifs.model.numbers import bounded, whole
+from gpu_ifs.model.numbers import checked_float, checked_int
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D
 
@@ -48,7 +48,7 @@ def prefractal(system: Scene | System, stage: int, start: ArrayLike | str = "hul
 def stage_of(system: System, stage: int, most: int = MAX_PIECES) -> Stage:
     """Return the pieces of a stage, or raise an InputError if there are more than `most`."""
     taken = np.array(system.probabilities) > 0
-    maps, stage = matrices_of(system)[taken], whole(stage, "the stage", 0, 1000)
+    maps, stage = matrices_of(system)[taken], checked_int(stage, "the stage", 0, 1000)
     if stage > (last := last_stage(len(maps), most)):
         raise InputError(f"stage {stage} has over {most:,} pieces; the last that fits is {last}")
     speeds, colors = (np.array(each)[taken] for each in (system.color_speeds, system.colors))
@@ -91,7 +91,7 @@ def _parse_points(text: str) -> list[list[float]]:
         word.strip("(),;").split(",")
         for word in text.replace(", ", ",").replace("),", ") ").split()
     )
-    return [[bounded(each, "the start", -1e100, 1e100) for each in point] for point in points]
+    return [[checked_float(each, "the start", -1e100, 1e100) for each in point] for point in points]
 
 
 def _named_start(system: System, name: str) -> ArrayLike:

@@ -26,7 +26,7 @@ class EscapeColors:
     def __init__(self, tone: Tone, fewest_steps: float) -> None:
         self._tone, self._fewest = tone, fewest_steps
         depth = np.linspace(0, _DEEPEST, _SHADES)
-        along, table = 1 - abs(depth / _LAP % 2 - 1), tone.colors().table() / 255
+        along, table = 1 - abs(depth / _LAP % 2 - 1), tone.plot_palette().table() / 255
         ink = np.transpose([np.interp(along, np.linspace(0, 1, 256), each) for each in table.T])
         ink = tone.vibrancy * ink + (1 - tone.vibrancy) * ink ** (1 / tone.gamma)
         coverage = (1 - np.exp(-tone.brightness * (depth / _FADE) ** 2)) ** (3 / tone.gamma)

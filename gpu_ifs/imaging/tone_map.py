@@ -13,7 +13,7 @@ from gpu_ifs.model.tone import Flam3Look, Tone
 # Coverage is 1 - (1 + _GAIN * density) ** -(_CONTRAST * brightness), where typical density is 1.
 _GAIN = 5.0
 _CONTRAST = 0.42
-_CONTRAST_ON_PAPER = 0.75  # Thin light looks rich, but thin ink looks washed out.
+_CONTRAST_ON_LIGHT = 0.75  # Thin light looks rich, but thin ink looks washed out.
 _TOE = 0.002
 _FILTER_SIGMA = 0.36  # Pixels. It is a Gaussian, as gamma turns a negative lobe into a dark halo.
 _MAX_GAIN = 1e15  # Any count of hits times this still fits a float32.
@@ -33,7 +33,7 @@ class ToneMap:
     hit_weight: int = 1  # What an opaque sample adds to its cell's hits.
 
     is_flam3: ClassVar[bool] = False
-    # Such a look needs more buffers, and changes with the number of samples in a cell.
+    # Density estimation needs more buffers, and makes the picture depend on the sample count.
     may_estimate_density: ClassVar[bool] = False
 
     def log_unit_density(self, log_typical_density: float, log_frame_area: float) -> float:
@@ -48,7 +48,9 @@ class ToneMap:
     @property
     def contrast(self) -> float:
         """The factor on the logarithm."""
-        return (_CONTRAST_ON_PAPER if self.tone.on_paper else _CONTRAST) * self.tone.brightness
+        return (
+            _CONTRAST_ON_LIGHT if self.tone.has_light_background else _CONTRAST
+        ) * self.tone.brightness
 
     @property
     def toe(self) -> float:

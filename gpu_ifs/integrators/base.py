@@ -18,7 +18,7 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette
 
-MAX_SAMPLES_IN_A_PASS = 2**32
+MAX_SAMPLES_PER_PASS = 2**32
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Integrator(ABC):
     unit: ClassVar[str] = "samples"  # What a picture's `samples` counts.
     hit_weight: ClassVar[int] = 1  # What an opaque sample adds to its cell's hits.
     required_backend: ClassVar[str | None] = None  # It is used whichever back end was asked for.
-    needs_flame_buffers: ClassVar[bool] = False  # See DeviceProfile.with_flame_buffers.
+    needs_extra_buffers: ClassVar[bool] = False  # See DeviceProfile.with_extra_buffers.
     # Whether its work can be cut off by a clock, saved half done, or shared among machines.
     is_divisible: ClassVar[bool] = True
     # Whether one work item takes so long that a short slice of them would leave threads idle.
@@ -69,7 +69,7 @@ class Integrator(ABC):
 
     def adjusted_profile(self, profile: DeviceProfile) -> DeviceProfile:
         """Return the back end's profile as this integrator uses it."""
-        return replace(profile, tile_cells=0)  # Only untiled items keep a stray walker finite.
+        return replace(profile, tile_cells=0)  # The tiled loop does not clamp stray walkers.
 
     def plan(self, target: Target, effort: Effort) -> tuple[Cover, float]:
         """Return the cover to sample through, and the logarithm of the frame's typical density."""
@@ -86,7 +86,7 @@ class Integrator(ABC):
 
     def passes(self, samples: int) -> tuple[int, ...]:
         """Return the number of samples in each pass."""
-        count = math.ceil(Fraction(samples, MAX_SAMPLES_IN_A_PASS))
+        count = math.ceil(Fraction(samples, MAX_SAMPLES_PER_PASS))
         return tuple((samples + index) // count for index in range(count))
 
     def samples_taken(self, samples_per_pass: tuple[int, ...], plotted: int) -> int:
@@ -100,12 +100,17 @@ class Integrator(ABC):
         """Return whatever shapes the samples and may differ between machines, bar the cover."""
         return b""
 
-    def advice(self, scene: Scene, samples: int, plotted: int, backend: str) -> str | None:
-        """Return a warning about a finished picture that is empty or coarse, with its cause."""
-        return few_landed(samples, plotted, self._why_few_land(backend))
+    def advice(
+        self, scene: Scene, samples: int, plotted: int, without_cover: str | None
+    ) -> str | None:
+        """Return a warning about a finished picture that is empty or coarse, with its cause.
 
-    def _why_few_land(self, backend: str) -> str:
-        subject = backend if backend == "numpy" else self.subject
+        `without_cover` is the back end's name, if it is one that cannot use a cover.
+        """
+        return few_landed(samples, plotted, self._why_few_land(without_cover))
+
+    def _why_few_land(self, without_cover: str | None) -> str:
+        subject = without_cover or self.subject
         return (
             "the frame may miss the attractor, or be zoomed further than the plain chaos game of "
             f"{subject} can reach"

@@ -25,7 +25,7 @@ from gpu_ifs.model.system import System, System3D, is_affine, moran_root
 WHOLE_MASS = 2**53  # In hits. 255 times as much still fits a histogram's sums.
 _WIDTHS = 2.0 ** np.arange(-4, -0.9, 0.5)  # To split down to: from a 16th of a cell to a half.
 _MIN_HITS, _MIN_PIECES = 16, 2**23
-_SAMPLES_FOR_A_PIECE = 8  # Laying a piece takes about as long as this many samples.
+_SAMPLES_PER_PIECE = 8  # Laying a piece takes about as long as this many samples.
 
 
 class DeterministicIntegrator(CoverIntegrator):
@@ -120,7 +120,7 @@ def _split_limits(survey: BoundedSurvey, cover: Cover, samples: int) -> tuple[fl
 
     A limit on the width alone would not do, as overlapping pieces multiply too fast.
     """
-    affordable, ratios = max(samples / _SAMPLES_FOR_A_PIECE, _MIN_PIECES), norms(survey.maps)
+    affordable, ratios = max(samples / _SAMPLES_PER_PIECE, _MIN_PIECES), norms(survey.maps)
     chances = survey.probabilities
     entropy = float(-(chances * np.log(chances)).sum())  # Long runs of one map cost the most.
     heavy = max(len(chances) / (affordable * max(entropy, 1e-3)) * WHOLE_MASS, _MIN_HITS)

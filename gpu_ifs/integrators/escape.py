@@ -16,7 +16,7 @@ from gpu_ifs.model.region import Region
 MAX_ITERATIONS = 60_000  # llvmpipe silently ends a loop after 65,535.
 MAX_COORDINATE = 10**6  # It bounds c and the frame.
 
-_STEPS_IN_A_LAUNCH = 2**31  # This is well inside a watchdog's time, even on a weak GPU.
+_STEPS_PER_LAUNCH = 2**31  # This is well inside a watchdog's time, even on a weak GPU.
 _FLOAT32_STEP = Fraction(1, 2**23)
 
 
@@ -35,7 +35,7 @@ class EscapeTime:
         to_plane = self.frame.to_frames().inverse() @ to_frames
         view = EscapeView(to_plane, ((width - 1) / 2, (height - 1) / 2), self.c, self.iterations)
 
-        cells = _STEPS_IN_A_LAUNCH // self.iterations
+        cells = _STEPS_PER_LAUNCH // self.iterations
         columns, rows = min(width, cells, 2**19), min(max(cells // width, 1), 2**19)
 
         def launch(x: int, y: int) -> EscapeSteps:

@@ -21,7 +21,7 @@ from gpu_ifs.backends.records import (
     Tables,
     WorkItems,
     alias_table,
-    struct_words,
+    pack_structs,
 )
 from gpu_ifs.errors import InputError
 from gpu_ifs.integrators import work
@@ -36,13 +36,14 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.model.variations import Phase, VariationSpec, terms_of, variation_specs
 
-_LIFE, _WARM_UP = 10_000, 15  # Steps that are plotted, and not: flam3's sub-batch and fuse.
+# A walker takes 15 steps unplotted (flam3's fuse), and then 10,000 plotted (its sub-batch).
+_WARM_UP, _LIFE = 15, 10_000
 _MIN_LIVES = 256  # A smaller pass makes its lives shorter instead of fewer.
 _LONGEST_WARM_UP = 100
-_ITEMS_WANTED = 32
+_ITEMS_PER_PASS = 32
 
 _SURVEY_WALKERS, _SURVEY_WARM_UP = 256, 40
-_POINTS_FOR_A_CHAIN = 32
+_POINTS_PER_CHAIN = 32  # The survey has as many points as an affine one of the same effort.
 _FLIP_Y = AffineMap(1, 0, 0, -1)
 
 _VISIBILITY_POWER = math.log2(10)  # In flam3, half the opacity gives a tenth of the weight.
@@ -53,7 +54,7 @@ class FlameIntegrator(Integrator):
 
     subject = "a flame"
     hit_weight = 255  # So that opacity can weigh a sample.
-    needs_flame_buffers = has_long_items = True
+    needs_extra_buffers = has_long_items = True
     system: Flame
 
     @classmethod
@@ -68,8 +69,10 @@ class FlameIntegrator(Integrator):
     def compile(self, backend: Backend) -> None:
         backend.compile(flame_tables(self.system))
 
-    def advice(self, scene: Scene, samples: int, plotted: int, backend: str) -> str | None:
-        if warning := super().advice(scene, samples, plotted, backend):
+    def advice(
+        self, scene: Scene, samples: int, plotted: int, without_cover: str | None
+    ) -> str | None:
+        if warning := super().advice(scene, samples, plotted, without_cover):
             return warning
         if (spacing := _float32_spacing(scene)) > 1:
             return (
@@ -78,11 +81,11 @@ class FlameIntegrator(Integrator):
             )
         return None
 
-    def _why_few_land(self, backend: str) -> str:
-        is_faint = any(xform.opacity < 0.2 for xform in self.system.xforms)
-        return "maps of opacity under 0.2 hardly show; or " * is_faint + super()._why_few_land(
-            backend
-        )
+    def _why_few_land(self, without_cover: str | None) -> str:
+        cause = super()._why_few_land(without_cover)
+        if any(xform.opacity < 0.2 for xform in self.system.xforms):
+            return f"maps of opacity under 0.2 hardly show; or {cause}"
+        return cause
 
 
 class LifeSampler(Sampler):
@@ -102,7 +105,7 @@ def lives(samples: int, profile: DeviceProfile, seed: list[int]) -> WorkItems:
     """Return work items that add up to these samples. An item's walkers all live equally long."""
     count = max(-(-samples // _LIFE), min(_MIN_LIVES, samples))
     steps, longer = divmod(samples, count)
-    group = int(np.clip(count // _ITEMS_WANTED, *profile.flame_lanes))
+    group = int(np.clip(count // _ITEMS_PER_PASS, *profile.flame_lanes))
     walkers, lengths = [], []
     for length, total in ((steps + 1, longer), (steps, count - longer)):
         parts = -(-total // group)
@@ -138,7 +141,7 @@ def _survey_flame(flame: Flame, chains: int) -> Survey:
     """Survey a flame by a short walk, as only the device source knows what its variations do."""
     from gpu_ifs.model.polygon import polygon_of
 
-    samples = chains * _POINTS_FOR_A_CHAIN
+    samples = chains * _POINTS_PER_CHAIN
     cloud = _trace(flame, samples, _SURVEY_WARM_UP)
     visible_share = cloud.shape[1] / samples
     if not visible_share:  # Any frame will do for a flame that plots nothing.
@@ -148,6 +151,7 @@ def _survey_flame(flame: Flame, chains: int) -> Survey:
 
 
 def _trace(flame: Flame, samples: int, warm_up: int) -> Floats:
+    """Return a short walk's points. It runs on the CPU, whichever back end draws the picture."""
     from gpu_ifs.backends.cpu.flame import trace
 
     item = np.zeros(1, WORK_ITEM)
@@ -170,7 +174,9 @@ def flame_tables(flame: Flame) -> FlameTables:
     # Maps with the same xaos share a row of the table.
     rows = {xaos: row for row, xaos in enumerate(dict.fromkeys(each.xaos for each in xforms))}
     probabilities = np.array(flame.probabilities, float)
-    choices, shifts = zip(*(alias_table(_after(probabilities, xaos)) for xaos in rows), strict=True)
+    choices, shifts = zip(
+        *(alias_table(_next_map_probabilities(probabilities, xaos)) for xaos in rows), strict=True
+    )
 
     structs = np.zeros(len(xforms), RECORDS.dtype("Xform"))
     for prefix, part in (("", "affine"), ("post_", "post")):
@@ -187,7 +193,7 @@ def flame_tables(flame: Flame) -> FlameTables:
 
     variations = _variations_in(xforms)
     return FlameTables(
-        xforms=struct_words(structs),
+        xforms=pack_structs(structs),
         parameters=_parameters(xforms, variations),
         variations=variations,
         probabilities=flame.probabilities,
@@ -197,7 +203,7 @@ def flame_tables(flame: Flame) -> FlameTables:
     )
 
 
-def _after(probabilities: Floats, xaos: Sequence[float]) -> Floats:
+def _next_map_probabilities(probabilities: Floats, xaos: Sequence[float]) -> Floats:
     """Return each map's chance to follow one with this xaos. Xaos that bars them all is ignored."""
     weights = probabilities * xaos_row(xaos, len(probabilities))
     return weights / total if (total := sum(weights.tolist())) else probabilities
@@ -222,6 +228,7 @@ def _variations_in(xforms: Sequence[Xform]) -> tuple[tuple[VariationSpec, int], 
 def _parameters(
     xforms: Sequence[Xform], variations: Sequence[tuple[VariationSpec, int]]
 ) -> NDArray[np.float32]:
+    """Return the table with each xform's weights and parameters, in the variations' columns."""
     columns = {spec.name: column for spec, column in variations}
     width = sum(1 + len(spec.parameters) for spec, _ in variations)
     table = np.zeros((len(xforms), max(width, 1)), np.float32)

@@ -21,36 +21,36 @@ class Effort:
     """How hard a survey and a plan work: in full for a picture to keep, or roughly for a draft."""
 
     chains: int  # The number of random products of maps that the survey follows.
-    longest_fresh: int  # Longer products are made by pairing off shorter ones.
-    longest_warm_up: int  # In steps.
+    max_independent_length: int  # Longer products are made by pairing off shorter ones.
+    max_warm_up: int  # In steps.
     directions: int  # The number of the hull's corners.
     hull_tolerance: float  # A hull is done when a round grows it by this share of its radius.
     survivors: int  # The number of pieces that Russian roulette keeps.
-    long_strides_from: float  # A piece of this many frames repays working out long strides.
-    cover_rounds: int  # A piece that is still large after this many splits gets no tile.
+    min_size_for_long_strides: float  # A piece of this many frames repays working out long strides.
+    tiling_rounds: int  # A piece that is still large after this many splits gets no tile.
     # This is called between the rounds of long work, and may end it by raising.
     heartbeat: Callable[[], None] = field(default=lambda: None, compare=False)
 
 
 FULL = Effort(
     chains=2048,
-    longest_fresh=256,
-    longest_warm_up=2**14,
+    max_independent_length=256,
+    max_warm_up=2**14,
     directions=1024,
     hull_tolerance=1e-10,
     survivors=2**12,
-    long_strides_from=0,
-    cover_rounds=2**12,
+    min_size_for_long_strides=0,
+    tiling_rounds=2**12,
 )
 DRAFT = Effort(
     chains=256,
-    longest_fresh=8,
-    longest_warm_up=16,  # Walkers start on the attractor, so a short warm-up leaves no stray dots.
+    max_independent_length=8,
+    max_warm_up=16,  # Walkers start on the attractor, so a short warm-up leaves no stray dots.
     directions=128,
     hull_tolerance=3e-3,
     survivors=2**10,
-    long_strides_from=2**10,
-    cover_rounds=6,
+    min_size_for_long_strides=2**10,
+    tiling_rounds=6,
 )
 
 

@@ -48,7 +48,9 @@ def choose(probabilities: Floats, count: int, rng: np.random.Generator) -> NDArr
     return np.searchsorted(np.cumsum(probabilities)[:-1], rng.random(count), side="right")
 
 
-def comb(chances: Floats, order: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:
+def systematic_sample(
+    chances: Floats, order: NDArray[np.intp], rng: np.random.Generator
+) -> NDArray[np.intp]:
     """Keep each index with its own chance, by systematic sampling: evenly through `order`."""
     teeth = np.diff(np.floor(np.cumsum(chances[order]) + rng.random()), prepend=0)
     return np.asarray(order[teeth > 0])

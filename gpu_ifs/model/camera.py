@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.numbers import Point, exact_pair, log2, named, short_text, whole
+from gpu_ifs.model.numbers import Point, checked_fraction, checked_int, exact_pair, log2, short_text
 
 Size = tuple[int, int]
 Box = tuple[Fraction, Fraction, Fraction, Fraction]  # xmin, ymin, xmax, ymax
@@ -38,7 +38,11 @@ class Camera:
     def adjusted(
         self, center: object = None, span: object = None, zoom: object = None, rotate: object = None
     ) -> "Camera":
-        """Return a changed camera. A centre and a span replace its own; a zoom and a turn add."""
+        """Return a changed camera.
+
+        `center` and `span` replace its own, and `span` resets the zoom. `zoom` multiplies the zoom,
+        and `rotate` adds to the turn.
+        """
         camera = self
         if center is not None:
             camera = replace(camera, center=exact_pair(center, "center"))
@@ -47,7 +51,7 @@ class Camera:
         if zoom is not None:
             camera = replace(camera, zoom=camera.zoom * positive(zoom, "zoom"))
         if rotate is not None:
-            camera = replace(camera, rotate=camera.rotate + named(rotate, "rotate"))
+            camera = replace(camera, rotate=camera.rotate + checked_fraction(rotate, "rotate"))
         return camera
 
 
@@ -103,14 +107,18 @@ def picture_size(value: object) -> Size:
         raise InputError(
             f"size must be a width and a height, such as 1920x1080, not {quoted(value)}"
         ) from None
-    width, height = (whole(side, "each side of the size", 1, MAX_SIDE) for side in sides)
+    width, height = (checked_int(side, "each side of the size", 1, MAX_SIDE) for side in sides)
     if width * height > MAX_PIXELS:
         raise InputError(f"size {width}x{height} is past the limit of {MAX_PIXELS:,} pixels")
     return width, height
 
 
+def checked_supersample(value: object) -> int | None:
+    return None if value is None else checked_int(value, "supersample", 1, MAX_SUPERSAMPLE)
+
+
 def positive(value: object, what: str) -> Fraction:
-    number = named(value, what)
+    number = checked_fraction(value, what)
     if number <= 0:
         raise InputError(f"{what} must be more than 0, not {short_text(number)}")
     return number

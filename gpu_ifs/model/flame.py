@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients, check_map_count, checked_maps
-from gpu_ifs.model.numbers import Number, bounded, named, short_text
-from gpu_ifs.model.system import System, System3D, default_colors, weights_to_store
+from gpu_ifs.model.numbers import Number, checked_float, checked_fraction, short_text
+from gpu_ifs.model.system import System, default_colors, weights_to_store
 from gpu_ifs.model.variations import (
     LINEAR,
     MAX_SETTING,
@@ -24,7 +24,7 @@ from gpu_ifs.model.variations import (
     checked_variations,
     terms_of,
 )
-from gpu_ifs.model.weights import checked_weights, one_for_each
+from gpu_ifs.model.weights import checked_weights, iterated, one_for_each
 
 DEFAULT_COLOR_SPEED = 0.5
 _MAX_OPACITY = 5  # One sample of a higher opacity would not fit a sheet's 16 bits.
@@ -74,7 +74,7 @@ class Xform:
         for name, part in (("affine part", affine), ("post", post)):
             if not isinstance(part, AffineMap):
                 raise InputError(f"an xform's {name} must be an AffineMap, not {quoted(part)}")
-        if (share := named(weight, "weight")) < 0:
+        if (share := checked_fraction(weight, "weight")) < 0:
             raise InputError(f"the weight {short_text(share)} is negative")
         vars(self).update(
             affine=affine,
@@ -108,6 +108,8 @@ class Flame(System):
 
     xforms: tuple[Xform, ...]
     final: Xform | None
+
+    _takes_plain_maps = False
 
     if not TYPE_CHECKING:
         # These come from the xforms. As fields, `dataclasses.replace` would pass the old values on.
@@ -147,16 +149,8 @@ class Flame(System):
         )
         vars(self).update(xforms=parts, final=final)
 
-    @classmethod
-    def from_table(cls, table: Iterable[Iterable[Number]]) -> "Flame":
-        """Return a flame whose xforms are linear, with the maps that `table` gives a System."""
-        system = System.from_table(table)
-        if isinstance(system, System3D):
-            raise InputError("a flame's maps are 2D, so its table's rows are a b c d e f [p]")
-        return cls(xforms_of(system))
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Flame) and self._identity == other._identity
+        return self._identity == other._identity if isinstance(other, Flame) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(self._identity)
@@ -182,8 +176,7 @@ class Flame(System):
             for each in self._full
         )
 
-    def _with_maps(self, maps: Sequence[Any], *shares: Iterable[Number]) -> "Flame":
-        weights, colors, speeds = shares
+    def _with_maps(self, maps: Sequence[Any], weights: Any, colors: Any, speeds: Any) -> "Flame":
         return Flame(map(Xform, maps), probabilities=weights, colors=colors, color_speeds=speeds)
 
 
@@ -248,14 +241,17 @@ def dead_end(flame: Flame) -> int | None:
 
 
 def checked_opacity(value: object) -> float:
-    return bounded(value, "opacity", 0, _MAX_OPACITY)
+    return checked_float(value, "opacity", 0, _MAX_OPACITY)
 
 
 def checked_xaos(values: object) -> tuple[float, ...]:
     """Return the factors as floats, without their trailing ones."""
-    if not isinstance(values, Iterable) or isinstance(values, str | Mapping):
-        raise InputError(f"xaos must be a list of numbers, not {quoted(values)}")
-    factors = [bounded(value, "xaos", 0, MAX_SETTING) for value in islice(values, MAX_FLAME_MAPS)]
+    if isinstance(values, str | Mapping):
+        raise InputError(f"xaos must be a list, not {quoted(values)}")
+    factors = [
+        checked_float(value, "xaos", 0, MAX_SETTING)
+        for value in islice(iterated(values, "xaos"), MAX_FLAME_MAPS)
+    ]
     while factors and factors[-1] == 1:
         factors.pop()
     return tuple(factors)

@@ -52,10 +52,10 @@ def exact_pair(value: object, what: str) -> Point:
         first, second = () if isinstance(parts, Mapping) else parts  # type: ignore[misc]
     except (TypeError, ValueError):
         raise InputError(f"{what} must be two numbers, not {quoted(value)}") from None
-    return named(first, what), named(second, what)  # type: ignore[has-type]
+    return checked_fraction(first, what), checked_fraction(second, what)  # type: ignore[has-type]
 
 
-def named(value: object, what: str) -> Fraction:
+def checked_fraction(value: object, what: str) -> Fraction:
     """Return the value as a Fraction, as `exact` does. `what` names it in errors."""
     if isinstance(value, Fraction):
         return value
@@ -63,11 +63,11 @@ def named(value: object, what: str) -> Fraction:
         return exact(value)
 
 
-def bounded(value: object, what: str, low: float, high: float) -> float:
+def checked_float(value: object, what: str, low: float, high: float) -> float:
     """Return the value as a float, or raise InputError unless it is from `low` to `high`."""
     if type(value) is float and low <= value <= high:
         return value + 0.0  # This spares parsing it, and turns -0.0 into 0.0 as parsing would.
-    number = named(value, what)
+    number = checked_fraction(value, what)
     if not _bound(low) <= number <= _bound(high):
         raise InputError(f"{what} must be from {low:g} to {high:g}, not {short_text(number)}")
     return float(number)
@@ -76,9 +76,9 @@ def bounded(value: object, what: str, low: float, high: float) -> float:
 _bound = lru_cache(maxsize=64)(exact)
 
 
-def whole(value: object, what: str, low: int, high: int) -> int:
+def checked_int(value: object, what: str, low: int, high: int) -> int:
     """Return the value as an int, or raise InputError unless it is one from `low` to `high`."""
-    number = named(value, what)
+    number = checked_fraction(value, what)
     if number.denominator != 1 or not low <= number <= high:
         raise InputError(
             f"{what} must be a whole number from {low:,} to {high:,}, not {short_text(number)}"

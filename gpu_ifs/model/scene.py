@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 
 from gpu_ifs.errors import InputError
-from gpu_ifs.model.camera import Camera, Size
+from gpu_ifs.model.camera import Camera, Size, checked_supersample, picture_size, positive
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Tone
 
@@ -41,6 +41,17 @@ class Scene:
             raise InputError("a Scene is made from a System; gpu_ifs.load opens a preset or a file")
         if not isinstance(self.name, str):
             raise InputError(f"a Scene's name must be text, not {type(self.name).__name__}")
+        for name, kind in (("camera", Camera), ("tone", Tone)):
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(
+                    f"a Scene's {name} must come from another scene; render takes options"
+                )
+        # These may be given as render takes them. What is kept can be saved and loaded again.
+        vars(self).update(
+            size=None if self.size is None else picture_size(self.size),
+            spp=positive(self.spp, "spp") if self.spp else None,
+            supersample=checked_supersample(self.supersample or None),
+        )
 
 
 def as_scene(value: object) -> Scene:

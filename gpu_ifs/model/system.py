@@ -6,14 +6,14 @@ from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, TypeVar
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, located
 from gpu_ifs.model.affine import AffineMap, AffineMap3D, view_rotation
 from gpu_ifs.model.limits import MAX_MAPS, check_map_count, checked_maps, counted
-from gpu_ifs.model.numbers import Number, bounded, exact, named, whole
-from gpu_ifs.model.weights import checked_weights, one_for_each, sums_to_one
+from gpu_ifs.model.numbers import Number, checked_float, checked_fraction, checked_int, exact
+from gpu_ifs.model.weights import checked_weights, iterated, one_for_each, sums_to_one
 
 # Published coefficients are rounded to three decimals or more, so a similarity's singular values
 # may differ by this much, if that is under a hundredth of them.
@@ -48,7 +48,7 @@ class System:
         colors: Iterable[Number] | None = None,
         color_speeds: Iterable[Number] | None = None,
     ) -> None:
-        maps = tuple(islice(maps, MAX_MAPS + 1))
+        maps = tuple(islice(iterated(maps, "maps"), MAX_MAPS + 1))
         if not all(isinstance(each, AffineMap) for each in maps):
             raise InputError(
                 "maps must be AffineMaps; System.from_table takes rows of numbers, "
@@ -79,7 +79,8 @@ class System:
         for number, row in enumerate(rows, 1):
             with located(f"row {number}"):
                 maps.append(AffineMap(*row[:6]))
-        return cls(maps, [row[6] for row in rows if len(row) == 7] or "determinant")
+        kind = cls if cls._takes_plain_maps else System
+        return kind(maps, [row[6] for row in rows if len(row) == 7] or "determinant")
 
     def power(self, count: int) -> "System":
         """Return the system of all compositions of `count` maps, in the order of their addresses.
@@ -88,7 +89,7 @@ class System:
         """
         if not self._is_affine:
             raise InputError("a flame's maps cannot be composed")
-        count = whole(count, "the power", 1, 100)
+        count = checked_int(count, "the power", 1, 100)
         if (total := len(self.maps) ** count) > MAX_MAPS:
             raise InputError(f"that would make {total:,} maps, past the limit of {MAX_MAPS:,}")
         # A map turns the colour c into scale * c + offset.
@@ -146,6 +147,8 @@ class System:
 
     # Each kind of system overrides what differs of the following.
 
+    _takes_plain_maps = True  # Whether its constructor takes a list of AffineMaps.
+
     @property
     def _is_affine(self) -> bool:
         return True
@@ -154,9 +157,8 @@ class System:
     def _full_maps(self) -> Sequence[Any]:
         return self.maps
 
-    def _with_maps(self, maps: Sequence[Any], *shares: Iterable[Number]) -> "System":
+    def _with_maps(self, maps: Sequence[Any], weights: Any, colors: Any, speeds: Any) -> "System":
         """Return a system of this kind from other maps, weights, colours and colour speeds."""
-        weights, colors, speeds = shares
         return System(maps, weights, colors=colors, color_speeds=speeds)
 
 
@@ -173,9 +175,7 @@ class System3D(System):
     yaw: Fraction
     pitch: Fraction
 
-    if not TYPE_CHECKING:
-        # It comes from `maps_3d`. As a field, `dataclasses.replace` would pass the old value on.
-        maps: ClassVar
+    _takes_plain_maps = False
 
     def __init__(
         self,
@@ -190,21 +190,25 @@ class System3D(System):
     ) -> None:
         full = checked_maps(maps_3d)
         if maps is not None:
-            flats = System(one_for_each(maps, len(full), "affine maps")).maps
+            flats = System(one_for_each(maps, len(full), "affine maps"), "equal").maps
             full = tuple(map(AffineMap3D.with_flat, full, flats))
         weights = checked_weights(full, probabilities)
         self._set((each.flat for each in full), weights, *_colors(full, colors, color_speeds))
-        vars(self).update(maps_3d=full, yaw=named(yaw, "yaw"), pitch=named(pitch, "pitch"))
+        vars(self).update(
+            maps_3d=full, yaw=checked_fraction(yaw, "yaw"), pitch=checked_fraction(pitch, "pitch")
+        )
 
     @property
     def _full_maps(self) -> Sequence[Any]:
         return self.maps_3d
 
-    def _with_maps(self, maps: Sequence[Any], *shares: Iterable[Number]) -> "System3D":
-        weights, colors, speeds = shares
+    def _with_maps(self, maps: Sequence[Any], weights: Any, colors: Any, speeds: Any) -> "System3D":
         return System3D(
             maps, weights, colors=colors, color_speeds=speeds, yaw=self.yaw, pitch=self.pitch
         )
+
+
+Kind = TypeVar("Kind", bound=System)
 
 
 def is_affine(system: System) -> bool:
@@ -228,10 +232,12 @@ def rotation_of(system: System3D) -> Floats:
     return view_rotation(system.yaw, system.pitch)
 
 
-def seen_from(system: System, yaw: object = None, pitch: object = None) -> System:
+def seen_from(system: Kind, yaw: object = None, pitch: object = None) -> Kind:
     """Return the 3D system seen from another direction. An angle of None stays as it is."""
     given = {"yaw": yaw, "pitch": pitch}
-    angles = {name: named(value, name) for name, value in given.items() if value is not None}
+    angles = {
+        name: checked_fraction(value, name) for name, value in given.items() if value is not None
+    }
     if not angles:
         return system
     if not isinstance(system, System3D):
@@ -243,7 +249,7 @@ def seen_from(system: System, yaw: object = None, pitch: object = None) -> Syste
 
 def colored_by_address(system: System, symbols: object) -> System:
     """Return a system that gives one colour to all points whose addresses begin alike."""
-    power = system.power(whole(symbols, "the number of symbols", 1, 100))
+    power = system.power(checked_int(symbols, "the number of symbols", 1, 100))
     count = len(power.maps)
     colors, speeds = default_colors(count), [1] * count
     return power._with_maps(power._full_maps, power.probabilities, colors, speeds)
@@ -291,6 +297,6 @@ def _colors(
         "color_speed": map(default_color_speed, maps) if speeds is None else speeds,
     }
     return [
-        [bounded(value, what, 0, 1) for value in one_for_each(values, len(maps), f"{what}s")]
+        [checked_float(value, what, 0, 1) for value in one_for_each(values, len(maps), f"{what}s")]
         for what, values in rows.items()
     ]

@@ -15,13 +15,14 @@ MAX_COLORS = 2**16
 class Palette:
     """A gradient of 8-bit sRGB colours, evenly spaced from colour coordinate 0 to 1.
 
-    `inks` are darker stops to use on a light background, if the palette has any.
+    `dark_stops` are used on a light background, if the palette has any.
     """
 
     stops: tuple[Color, ...]
     name: str | None = None
-    inks: tuple[Color, ...] = ()
-    is_blended: bool = False  # Whether a flame's colours run smoothly from one row to the next.
+    dark_stops: tuple[Color, ...] = ()
+    # Whether a flame's colours run smoothly from one row to the next.
+    is_interpolated: bool = False
 
     def table(self) -> NDArray[np.uint8]:
         """Return an array of shape (256, 3). Row i colours coordinates from i/256 to (i+1)/256."""
@@ -49,8 +50,8 @@ _GRADIENTS = {
     "mono": ("ffffff", "000000"),
 }
 PALETTES = {
-    name: Palette(_colors(lights), name, _colors(inks))
-    for name, (lights, inks) in _GRADIENTS.items()
+    name: Palette(_colors(bright), name, _colors(dark_stops))
+    for name, (bright, dark_stops) in _GRADIENTS.items()
 }
 
 
@@ -88,7 +89,7 @@ class Tone:
     flam3: Flam3Look | None = None
 
     @property
-    def on_paper(self) -> bool:
+    def has_light_background(self) -> bool:
         """Whether the background is light."""
         red, green, blue = self.background
         return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 140
@@ -102,11 +103,15 @@ class Tone:
             self, flam3=replace(look, **{key: getattr(look, key) / side for key in widths})
         )
 
-    def colors(self) -> Palette:
-        """Return the palette to plot with: on a light background, its inks if it has any."""
-        shown = Palette(self.palette.inks) if self.on_paper and self.palette.inks else self.palette
-        is_blended = self.flam3 is not None and self.flam3.palette_mode == "linear"
-        return replace(shown, is_blended=is_blended)
+    def plot_palette(self) -> Palette:
+        """Return the palette to plot with: on a light background, its dark stops if it has any."""
+        shown = (
+            Palette(self.palette.dark_stops)
+            if self.has_light_background and self.palette.dark_stops
+            else self.palette
+        )
+        is_interpolated = self.flam3 is not None and self.flam3.palette_mode == "linear"
+        return replace(shown, is_interpolated=is_interpolated)
 
 
 FLAM3_TONE = Tone(gamma=4.0, brightness=4.0, flam3=Flam3Look())

@@ -11,7 +11,7 @@ from enum import Enum
 from functools import cache
 
 from gpu_ifs.errors import InputError, quoted, suggestion
-from gpu_ifs.model.numbers import bounded
+from gpu_ifs.model.numbers import checked_float
 from gpu_ifs.shader_files import device_source
 
 MAX_SETTING = 1e30
@@ -103,7 +103,7 @@ def aliases() -> dict[str, str]:
 
 def checked_setting(value: object, what: str) -> float:
     """Return one of a flame's numbers as a float that a kernel can hold."""
-    return bounded(value, what, -MAX_SETTING, MAX_SETTING)
+    return checked_float(value, what, -MAX_SETTING, MAX_SETTING)
 
 
 @dataclass(frozen=True)
@@ -141,6 +141,9 @@ class Variations(Mapping[str, float]):
 
     def __or__(self, changes: Mapping[str, float]) -> dict[str, float]:
         return {**self, **changes}
+
+    def __ror__(self, defaults: Mapping[str, float]) -> dict[str, float]:
+        return {**defaults, **self}
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Variations):

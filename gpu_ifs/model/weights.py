@@ -1,10 +1,10 @@
 """The weights of a system's maps: as given, or by a rule."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.model.affine import AffineMap, AffineMap3D
@@ -36,9 +36,17 @@ def checked_weights(
     return summable(weights)
 
 
+def iterated(values: Any, what: str) -> Iterator[Any]:
+    """Return an iterator over the values, or raise InputError if they are no list."""
+    try:
+        return iter(values)  # type: ignore[no-any-return]
+    except TypeError:
+        raise InputError(f"{what} must be a list, not {quoted(values)}") from None
+
+
 def one_for_each(values: Iterable[Value], maps: int, what: str) -> list[Value]:
     """Return the values as a list, or raise InputError unless there is one for each map."""
-    given = list(islice(values, 2 * maps + 100))  # They may be endless.
+    given = list(islice(iterated(values, what), 2 * maps + 100))  # They may be endless.
     if len(given) != maps:
         count = "far more" if len(given) == 2 * maps + 100 else len(given)
         raise InputError(f"there are {maps} maps, but {count} {what}")

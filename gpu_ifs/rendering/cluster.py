@@ -27,7 +27,7 @@ from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegi
 
 _CONNECT_SECONDS = 10
 _SECONDS_BEFORE_ASKING_FOR_WORKERS = 5
-_TASKS_FOR_A_THREAD = 3
+_TASKS_PER_THREAD = 3
 
 DeviceChoice = tuple[str, int | None]  # A back end's name, and its threads.
 
@@ -127,7 +127,7 @@ class ClusterExecutor:
         total, end = sum(plan.samples_per_pass), len(plan.samples_per_pass)
         # A task of a few seconds is little to lose, and takes much longer than its result's trip.
         most = BACKENDS[self.name].task_samples
-        size = min(max(total / (_TASKS_FOR_A_THREAD * self._slots), most / 64), most)
+        size = min(max(total / (_TASKS_PER_THREAD * self._slots), most / 64), most)
         for region in regions:
             samples = total * plan.work_fraction(region) * (1 - start / end)
             count = max(math.ceil(samples / size), 1)

@@ -12,15 +12,15 @@ from typing import Any
 from gpu_ifs.errors import InputError, MachineError, quoted, warn
 from gpu_ifs.files import StrPath
 from gpu_ifs.imaging.writers import holds_density
-from gpu_ifs.model.numbers import named
+from gpu_ifs.model.numbers import checked_fraction
 from gpu_ifs.rendering.region_render import Outputs
 
 MIB = 2**20
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 # This is for the writers, with their libraries and strips, and for one region's work items.
-_SUNDRIES = 52 * MIB
-_LEAST = 8 * MIB
+_OVERHEAD_BYTES = 52 * MIB
+_MIN_ROOM = 8 * MIB
 FINISHED_PIXEL_BYTES = 24  # A pixel's colour, hits and density.
 
 Progress = Callable[[float], None]  # It is told the share of the work done, and may raise to stop.
@@ -36,18 +36,18 @@ class MemoryLimit:
     def room(self, fixed_bytes: int) -> int:
         """Return the bytes that are left for regions, beside a back end's fixed needs."""
         if self.limit is None:
-            return max(available_bytes() // 2, _LEAST)
-        used = resident_bytes() - self.held + _SUNDRIES + fixed_bytes
-        if self.limit < used + _LEAST:
-            needed = (used + _LEAST) // MIB + 1
+            return max(available_bytes() // 2, _MIN_ROOM)
+        used = resident_bytes() - self.held + _OVERHEAD_BYTES + fixed_bytes
+        if self.limit < used + _MIN_ROOM:
+            needed = (used + _MIN_ROOM) // MIB + 1
             warn(f"this render needs about {needed}M; using as little as it can")
-        return max(min(self.limit - used, available_bytes()), _LEAST)
+        return max(min(self.limit - used, available_bytes()), _MIN_ROOM)
 
 
 def checked_memory(value: object) -> int:
     """Return an amount such as 512M or 4G in bytes."""
     found = re.fullmatch(r"\s*([\d.e+]+)\s*([kmgt]?)(?:i?b)?\s*", str(value).lower())
-    limit = int(named(found[1], "memory") * _UNITS[found[2]]) if found else 0
+    limit = int(checked_fraction(found[1], "memory") * _UNITS[found[2]]) if found else 0
     if limit < MIB:
         raise InputError(f"memory must be an amount such as 512M or 4G, not {quoted(value)}")
     return limit
@@ -68,7 +68,7 @@ def available_bytes() -> int:
 
 
 def _machine_available_bytes() -> int:
-    with suppress(OSError):  # Importing psutil is a twentieth of a short command.
+    with suppress(OSError):  # Importing psutil would add 5% to a short command.
         if found := re.search(r"MemAvailable: *(\d+) kB", Path("/proc/meminfo").read_text()):
             return int(found[1]) * 1024
     import psutil
@@ -104,7 +104,7 @@ class RenderContext:
         return Outputs(pixels=not holds_density(self.output), density=holds_density(self.output))
 
     @property
-    def moves_histograms(self) -> bool:
+    def serializes_histograms(self) -> bool:
         """Whether unfinished regions are saved to a disk or sent over a network."""
         return self.checkpoint is not None or self.scheduler is not None
 

@@ -13,7 +13,7 @@ from gpu_ifs.errors import InputError, MachineError, quoted, suggestion, warn
 from gpu_ifs.integrators.registry import integrator_for
 from gpu_ifs.integrators.survey import DRAFT
 from gpu_ifs.model.camera import Camera
-from gpu_ifs.model.numbers import whole
+from gpu_ifs.model.numbers import checked_int
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
@@ -38,7 +38,7 @@ def checked_backend(name: str) -> str:
 
 
 def checked_threads(value: object) -> int | None:
-    return None if value is None else whole(value, "threads", 1, 1024)
+    return None if value is None else checked_int(value, "threads", 1, 1024)
 
 
 def open_backend(name: str, threads: int | None = None) -> Backend:

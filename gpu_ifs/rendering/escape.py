@@ -25,15 +25,15 @@ from gpu_ifs.model.camera import (
     DEFAULT_SIZE,
     DEFAULT_SUPERSAMPLE,
     Camera,
+    checked_supersample,
     fitted_frame,
 )
-from gpu_ifs.model.numbers import Number, bounded, exact_pair, whole
+from gpu_ifs.model.numbers import Number, checked_float, checked_int, exact_pair
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.rendering.api import ColorLike
 from gpu_ifs.rendering.context import ProgressBar, check_picture_fits
 from gpu_ifs.rendering.devices import checked_threads, open_backend
 from gpu_ifs.rendering.picture import Picture
-from gpu_ifs.rendering.settings import checked_supersample
 
 DEFAULT_ITERATIONS = 1000
 _METERING_GRID = (64, 36)  # The quickest escape on this grid is where the colours start.
@@ -102,7 +102,7 @@ def escape(
     side = checked_supersample(supersample) or DEFAULT_SUPERSAMPLE
     camera = Camera().adjusted(center, span, zoom, rotate)
     frame = fitted_frame(camera, pixels, set_box(constant, camera.rotate))
-    limit = whole(
+    limit = checked_int(
         DEFAULT_ITERATIONS if iterations is None else iterations, "iterations", 1, MAX_ITERATIONS
     )
     spec = ImageSpec(pixels, checked_bits(bits), resolution, tone.transparent, "")
@@ -145,5 +145,8 @@ def escape(
 def _constant(c: object) -> complex:
     parts = (c.real, c.imag) if isinstance(c, int | float | complex) else c
     return complex(
-        *(bounded(part, "c", -MAX_COORDINATE, MAX_COORDINATE) for part in exact_pair(parts, "c"))
+        *(
+            checked_float(part, "c", -MAX_COORDINATE, MAX_COORDINATE)
+            for part in exact_pair(parts, "c")
+        )
     )

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from gpu_ifs.backends.base import Backend, DeviceProfile, Report
-from gpu_ifs.integrators.base import MAX_SAMPLES_IN_A_PASS, Integrator
+from gpu_ifs.integrators.base import MAX_SAMPLES_PER_PASS, Integrator
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.plan import RenderPlan
 from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegion, RegionRender
@@ -128,7 +128,7 @@ def _timed_passes(deadline: float) -> Iterator[int]:
         affordable = int(samples * (deadline - now) / seconds)
         if affordable < samples // 16:
             return
-        samples = max(min(affordable, 16 * samples, MAX_SAMPLES_IN_A_PASS), _FIRST_TIMED_PASS)
+        samples = max(min(affordable, 16 * samples, MAX_SAMPLES_PER_PASS), _FIRST_TIMED_PASS)
 
 
 def _sample_in_slices(render: RegionRender, store: PartialStore, report: Report) -> None:
@@ -137,6 +137,7 @@ def _sample_in_slices(render: RegionRender, store: PartialStore, report: Report)
     if partial := store.take_partial():
         render.film.write(partial.histogram)
         position, partial = partial.position, None  # The film has it, so its memory is freed.
+    # The length of a slice, in passes.
     step = _FIRST_SLICE / max(plan.samples_per_pass[0] * plan.work_fraction(render.region), 1)
 
     def count(samples: int) -> None:
@@ -148,6 +149,7 @@ def _sample_in_slices(render: RegionRender, store: PartialStore, report: Report)
         started = time.perf_counter()
         render.sample(start, position, count)
         seconds = max(time.perf_counter() - started, 1e-6)
+        # A slice of long items must last three times the quickest one, or threads would sit idle.
         if plan.integrator.has_long_items and any(counts):
             quickest = min(quickest, seconds)
         counts.clear()

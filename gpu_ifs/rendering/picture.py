@@ -26,8 +26,8 @@ class Picture:
         device: The name of the hardware.
         samples: The steps that walkers took, without their warm-up.
         plotted: How many of those landed in the picture.
-        seconds: The time spent on planning, sampling and tone mapping. It leaves out the first look
-            at a system, compiling and saving.
+        seconds: The time spent on planning, sampling and tone mapping. It leaves out analysing the
+            system, compiling and saving.
     """
 
     backend: str

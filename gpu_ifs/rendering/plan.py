@@ -67,20 +67,20 @@ def plan_render(
 ) -> RenderPlan:
     """Plan a picture. For a rough draft, pass the integrator that made the drafts before it."""
     integrator, scene, budget = drafting or settings.integrator, settings.scene, settings.budget
-    survey, border, side = integrator.survey, settings.tone_map.border, settings.supersample
+    survey, border, supersample = integrator.survey, settings.tone_map.border, settings.supersample
     profile = integrator.adjusted_profile(profile)
-    if integrator.needs_flame_buffers or settings.tone_map.may_estimate_density:
-        profile = profile.with_flame_buffers()
+    if integrator.needs_extra_buffers or settings.tone_map.may_estimate_density:
+        profile = profile.with_extra_buffers()
 
     frame = survey.frame(scene.camera, settings.size)
     width, height = (length + 2 * border for length in settings.size)
     target = Target(
         view=_widened(frame.to_frames(), settings.size, (width, height)) @ survey.to_world,
-        cells=(width * side, height * side),
+        cells=(width * supersample, height * supersample),
         aspect=float(frame.aspect),
         samples=budget.samples,
         seed=settings.seed,
-        palette=scene.tone.colors(),
+        palette=scene.tone.plot_palette(),
         profile=profile,
     )
     with located(scene.origin):
@@ -91,7 +91,7 @@ def plan_render(
         settings,
         integrator,
         target,
-        cover.shifted(-border * side) if border else cover,
+        cover.shifted(-border * supersample) if border else cover,
         () if budget.seconds else integrator.passes(budget.samples),
         log_typical + math.log(survey.visible_share),
         frame.log_area,

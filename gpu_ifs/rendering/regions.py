@@ -16,6 +16,8 @@ from gpu_ifs.model.tone import Tone
 from gpu_ifs.rendering.context import FINISHED_PIXEL_BYTES, MIB, RenderContext
 from gpu_ifs.rendering.plan import RenderPlan
 
+_PIXEL_BYTES, _CELL_BYTES = 8, 32
+_SHEET_BYTES = 8  # Each cell is left room for one more sheet, which is only for speed.
 _MAX_BAND_BYTES = 252 * MIB
 # Regions grow past these sizes only where that saves walking the same piece for several of them.
 _USUAL_CELLS, _SMALL_CELLS = 2**23, 2**21
@@ -27,23 +29,30 @@ Array = NDArray[Any]
 def cut_into_regions(plan: RenderPlan, context: RenderContext) -> RenderPlan:
     """Return the plan with regions that fit the memory, and with what is then left to spare."""
     settings, profile = plan.settings, plan.target.profile
-    (width, height), side, is_moved = settings.size, settings.supersample, context.moves_histograms
+    (width, height), supersample, is_serialized = (
+        settings.size,
+        settings.supersample,
+        context.serializes_histograms,
+    )
     room = context.memory.room(profile.fixed_bytes)
     # A file needs a whole band of finished regions before it can be given their first row.
     is_streamed = context.output is not None
     band_bytes = min(room // 4, _MAX_BAND_BYTES) if is_streamed else 0
-    most_rows = max(band_bytes // (8 * width), 2) if is_streamed else height
+    most_rows = max(band_bytes // (_PIXEL_BYTES * width), 2) if is_streamed else height
 
     # Packing and unpacking a histogram takes room for as much again.
-    cell_bytes = profile.host_bytes + 32 * is_moved + FINISHED_PIXEL_BYTES / side**2
-    spare_for_speed = 8
-    most = min(int((room - band_bytes) / (cell_bytes + spare_for_speed)), profile.region_cells)
-    cells = _SMALL_CELLS if is_moved else _USUAL_CELLS
+    cell_bytes = (
+        profile.host_cell_bytes
+        + _CELL_BYTES * is_serialized
+        + FINISHED_PIXEL_BYTES / supersample**2
+    )
+    most = min(int((room - band_bytes) / (cell_bytes + _SHEET_BYTES)), profile.max_region_cells)
+    cells = _SMALL_CELLS if is_serialized else _USUAL_CELLS
     while cells < most and _repeats(plan.cover, cells) > _TOLERABLE_REPEATS:
         cells *= 2
     cells = min(cells, most)
     overlap = settings.tone_map.overlap
-    found = regions(plan.cover.windows, settings.size, side, cells, most_rows, overlap)
+    found = regions(plan.cover.windows, settings.size, supersample, cells, most_rows, overlap)
     spare_bytes = int(room - band_bytes - cells * cell_bytes)
     return replace(plan, regions=tuple(found), spare_bytes=spare_bytes)
 
@@ -75,7 +84,7 @@ def regions(
 
     pixels = max(cells // supersample**2, (4 * overlap) ** 2)
     rows = max(math.isqrt(pixels), pixels // (lit.width + 2 * overlap)) - 2 * overlap
-    if not lit.width > 0 < lit.height:
+    if lit.width <= 0 or lit.height <= 0:
         return []
     ys = _cuts(lit.top, lit.bottom, min(rows, most_rows))
     found = []
@@ -113,15 +122,16 @@ def strips(
     regions: Sequence[Region], arrays: Iterator[Array], size: Size, blank: Array
 ) -> Iterator[Array]:
     """Yield the picture's strips. `arrays` has one for each region; `blank` is an empty strip."""
-    highest_left = list(accumulate((region.top for region in reversed(regions)), min))
+    # The last of these is the least top of the regions that are still to come.
+    min_tops = list(accumulate((region.top for region in reversed(regions)), min))
     held: list[tuple[Region, Array]] = []
     upcoming = iter(regions)
     for top in range(0, size[1], len(blank)):
         area = Region(0, top, size[0], min(top + len(blank), size[1]))
         strip = blank[: area.height].copy()
         held = [each for each in held if _paste(*each, strip, area)]
-        while highest_left and highest_left[-1] < area.bottom:
-            highest_left.pop()
+        while min_tops and min_tops[-1] < area.bottom:
+            min_tops.pop()
             held.append((next(upcoming), next(arrays)))
             if not _paste(*held[-1], strip, area):
                 held.pop()

@@ -12,8 +12,13 @@ from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.imaging.tone_map import ToneMap, tone_map_for
 from gpu_ifs.integrators.base import Integrator
 from gpu_ifs.integrators.registry import checked_method, integrator_for
-from gpu_ifs.model.camera import DEFAULT_SIZE, DEFAULT_SUPERSAMPLE, MAX_SUPERSAMPLE, Size
-from gpu_ifs.model.numbers import bounded, named, whole
+from gpu_ifs.model.camera import (
+    DEFAULT_SIZE,
+    DEFAULT_SUPERSAMPLE,
+    Size,
+    checked_supersample,
+)
+from gpu_ifs.model.numbers import checked_float, checked_fraction, checked_int
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import colored_by_address, seen_from
 
@@ -21,7 +26,7 @@ DEFAULT_SPP = 200
 LIVE_SPP = 1000  # A window stops sampling at this many samples a pixel.
 MAX_SAMPLES = 10**16  # 255 times as many still fit the histogram's signed 64-bit sums.
 
-_SAMPLES_IN_A_SECOND = 2**29  # A guess, by which a render under a time budget is planned.
+_SAMPLES_PER_SECOND = 2**29  # A guess, by which a render under a time budget is planned.
 
 
 @dataclass(frozen=True)
@@ -92,11 +97,11 @@ def render_settings(
     bits: object = 8,
     dpi: object = None,
     print_size: str | None = None,
-    **look: object,
+    **view_and_tone: object,
 ) -> RenderSettings:
-    """Check `render`'s options, and fill in defaults. `look` goes to `adjusted_scene`."""
+    """Check `render`'s options, and fill in defaults. The rest go to `adjusted_scene`."""
     method = checked_method(method)
-    scene = adjusted_scene(scene, **look)
+    scene = adjusted_scene(scene, **view_and_tone)
     if color_by_address is not None:
         scene = replace(scene, system=colored_by_address(scene.system, color_by_address))
     pixels, resolution = size_and_dpi(size, print_size, dpi)
@@ -143,18 +148,14 @@ def checked_budget(
     if sum(each is not None for each in (spp, samples, seconds)) > 1:
         raise InputError("give only one of spp, samples and time")
     if seconds is not None:
-        limit = bounded(seconds, "time", 0.001, 10**7)
-        return Budget(round(limit * _SAMPLES_IN_A_SECOND), limit)
+        limit = checked_float(seconds, "time", 0.001, 10**7)
+        return Budget(round(limit * _SAMPLES_PER_SECOND), limit)
     if samples is not None:
-        return Budget(whole(_without_prefix(samples), "samples", 1, MAX_SAMPLES))
-    per_pixel = named((default_spp or DEFAULT_SPP) if spp is None else spp, "spp")
+        return Budget(checked_int(_without_prefix(samples), "samples", 1, MAX_SAMPLES))
+    per_pixel = checked_fraction((default_spp or DEFAULT_SPP) if spp is None else spp, "spp")
     if not 0 < per_pixel * size[0] * size[1] <= MAX_SAMPLES:
         raise InputError(f"spp must be more than 0, and make at most {MAX_SAMPLES:.0e} samples")
     return Budget(max(1, round(per_pixel * size[0] * size[1])))
-
-
-def checked_supersample(value: object) -> int | None:
-    return None if value is None else whole(value, "supersample", 1, MAX_SUPERSAMPLE)
 
 
 def supersample_for(scene: Scene, asked: int | None) -> int:
@@ -162,7 +163,7 @@ def supersample_for(scene: Scene, asked: int | None) -> int:
 
 
 def checked_seed(value: object) -> int:
-    return 0 if value is None else whole(value, "seed", 0, 2**64 - 1)
+    return 0 if value is None else checked_int(value, "seed", 0, 2**64 - 1)
 
 
 def _without_prefix(count: object) -> object:

@@ -14,14 +14,15 @@ import numpy as np
 
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.files import expanded
+from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import check_output, write_picture
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.context import Progress, ProgressBar, RenderContext, check_picture_fits
 from gpu_ifs.rendering.devices import checked_backend, open_backend
 from gpu_ifs.rendering.executor import Executor, LocalExecutor
 from gpu_ifs.rendering.picture import Picture
-from gpu_ifs.rendering.plan import plan_render
-from gpu_ifs.rendering.region_render import FinishedRegion
+from gpu_ifs.rendering.plan import RenderPlan, plan_render
+from gpu_ifs.rendering.region_render import FinishedRegion, Outputs
 from gpu_ifs.rendering.regions import blank_pixels, cut_into_regions, strips
 from gpu_ifs.rendering.settings import RenderSettings
 
@@ -35,7 +36,10 @@ def run(
     settings: RenderSettings, context: RenderContext, local: LocalExecutor | None = None
 ) -> Picture:
     """Render a picture. `local` is a device that is open already, to use if it suits."""
-    _check(settings, context)
+    # Whatever cannot work is refused before a device is opened.
+    integrator = settings.integrator  # This surveys the system, which may have no attractor.
+    _check_budget(settings, context)
+    _check_files(settings.image_spec, context)  # This frames the camera.
     with ExitStack() as stack:
         executor = _executor_for(settings, context, local)
         if executor is not local:
@@ -51,8 +55,9 @@ def run(
         picture = render_still(settings, context, executor, checkpoint, progress)
         if checkpoint:
             checkpoint.remove()
+    without_cover = None if executor.profile.uses_cover else executor.name
     counts = picture.samples, picture.plotted
-    if advice := settings.integrator.advice(settings.framed_scene, *counts, picture.backend):
+    if advice := integrator.advice(settings.framed_scene, *counts, without_cover):
         warn(advice)
     return picture
 
@@ -69,8 +74,18 @@ def render_still(
     if context.output is None:
         check_picture_fits(width, height)
     executor.compile(settings.integrator)
-    stream = _RegionStream(settings, context, executor, checkpoint, progress)
-    regions, arrays = stream.plan.regions, None
+
+    started = time.perf_counter()
+    plan = cut_into_regions(plan_render(settings, executor.profile), context)
+    if checkpoint:
+        plan = checkpoint.begin(plan)
+    if not context.outputs.pixels and plan.cover.log_mass < _SMALLEST_LOG_MASS:
+        digits = round(plan.cover.log_mass / math.log(10))
+        warn(f"the frame holds about 1e{digits} of the measure, which float64 rounds to 0")
+    stream = _RegionStream(plan, context.outputs, executor, checkpoint, progress, started)
+    if settings.budget.seconds and plan.regions:
+        stream.fit_passes_to(started + settings.budget.seconds)
+    regions, arrays, seconds = plan.regions, None, time.perf_counter() - started
 
     if context.output is None:
         pixels, density = arrays = blank_pixels(tone, width, height), np.zeros((height, width))
@@ -85,19 +100,20 @@ def render_still(
     progress(1.0)
     passes = stream.plan.samples_per_pass if regions else ()
     samples = settings.integrator.samples_taken(passes, stream.plotted)
-    return Picture(
-        executor.name, executor.device, samples, stream.plotted, stream.seconds, spec, arrays
-    )
+    seconds += stream.seconds
+    return Picture(executor.name, executor.device, samples, stream.plotted, seconds, spec, arrays)
 
 
-def _check(settings: RenderSettings, context: RenderContext) -> None:
-    """Refuse what cannot work, such as a system with no attractor, before a device is opened."""
-    is_timed = settings.budget.seconds is not None
-    if is_timed and context.moves_histograms:
+def _check_budget(settings: RenderSettings, context: RenderContext) -> None:
+    is_timed, is_split = settings.budget.seconds is not None, context.serializes_histograms
+    if is_timed and is_split:
         raise InputError("a checkpoint or a cluster needs a budget of spp or samples, not of time")
-    if not settings.integrator.is_divisible and (is_timed or context.moves_histograms):
+    if not settings.integrator.is_divisible and (is_timed or is_split):
         raise InputError(f"the {settings.method} method takes no time, checkpoint or scheduler")
-    spec, files = settings.image_spec, (context.output, context.checkpoint)
+
+
+def _check_files(spec: ImageSpec, context: RenderContext) -> None:
+    files = context.output, context.checkpoint
     if context.output is not None:
         check_output(context.output, spec)
     paths = [os.path.realpath(expanded(path)) for path in files if path is not None]
@@ -119,34 +135,25 @@ def _executor_for(
 
 
 class _RegionStream:
-    """Plans a picture and yields its finished regions in order, keeping its time and progress."""
+    """Yields a plan's finished regions in order, and adds up their time and progress."""
 
     def __init__(
         self,
-        settings: RenderSettings,
-        context: RenderContext,
+        plan: RenderPlan,
+        outputs: Outputs,
         executor: Executor,
         checkpoint: "Checkpoint | None",
         progress: Progress,
+        started: float,
     ) -> None:
-        self._started = time.perf_counter()
-        self._executor, self._checkpoint = executor, checkpoint
-        self._outputs, self._progress = context.outputs, progress
-        plan = cut_into_regions(plan_render(settings, executor.profile), context)
-        self.plan = plan = checkpoint.begin(plan) if checkpoint else plan
-
-        if not self._outputs.pixels and plan.cover.log_mass < _SMALLEST_LOG_MASS:
-            digits = round(plan.cover.log_mass / math.log(10))
-            warn(f"the frame holds about 1e{digits} of the measure, which float64 rounds to 0")
-
+        self.plan, self._outputs, self._executor = plan, outputs, executor
+        self._checkpoint, self._progress, self._started = checkpoint, progress, started
         # Work is counted in fractions of the picture's samples. Regions may repeat some of it.
         self._fractions = [plan.work_fraction(region) for region in plan.regions]
         self._total_work = max(sum(self._fractions), 1e-300)
         self._work_done = self._work_under_way = 0.0
         self._ready: dict[Region, FinishedRegion] = {}
-        if settings.budget.seconds and plan.regions:
-            self._find_passes(self._started + settings.budget.seconds)
-        self.plotted, self.seconds = 0, time.perf_counter() - self._started
+        self.plotted, self.seconds = 0, 0.0
 
     def __iter__(self) -> Iterator[FinishedRegion]:
         source = self._stored_then_rendered()
@@ -164,24 +171,26 @@ class _RegionStream:
             left = left[checkpoint.finished :]
             yield from checkpoint.finished_regions()
         wanted = [region for region in left if region not in self._ready]
-        rendered = self._executor.render(self.plan, wanted, self._outputs, self._count, checkpoint)
+        rendered = self._executor.render(
+            self.plan, wanted, self._outputs, self._on_samples, checkpoint
+        )
         for region in left:
             finished = self._ready.pop(region, None) or next(rendered)
             if checkpoint:
                 checkpoint.save_finished(finished)
             yield finished
 
-    def _find_passes(self, deadline: float) -> None:
+    def fit_passes_to(self, deadline: float) -> None:
         """Render the busiest region for its share of the time. The others repeat its passes."""
-        assert isinstance(self._executor, LocalExecutor)
+        assert isinstance(self._executor, LocalExecutor)  # A cluster takes no time budget.
         fraction, now = max(self._fractions), time.perf_counter()
         region = self.plan.regions[self._fractions.index(fraction)]
         until = now + (deadline - now) * fraction / self._total_work
         self.plan, self._ready[region] = self._executor.render_until(
-            until, self.plan, region, self._outputs, self._count
+            until, self.plan, region, self._outputs, self._on_samples
         )
 
-    def _count(self, samples: int) -> None:
+    def _on_samples(self, samples: int) -> None:
         budget = self.plan.settings.budget
         if budget.seconds:
             self._progress((time.perf_counter() - self._started) / budget.seconds)

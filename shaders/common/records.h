@@ -17,7 +17,8 @@ struct WorkItem {
     uint samples;
     uint first_walker;               // pool index of the walker that lane 0 starts from
     uint key0, key1;                 // the key of the item's random streams
-    uint walkers, warmup_steps;      // flames only: walkers to spawn, and unplotted steps of each
+    uint walkers;                    // how many walkers share the samples
+    uint warmup_steps;               // flames only: the unplotted steps of each walker
 };
 
 // A value of WorkItem.tiled: no sample can miss the window, and the histogram holds all of it.
@@ -29,7 +30,7 @@ struct Xform {
     float a, b, c, d, e, f;
     float post_a, post_b, post_c, post_d, post_e, post_f;
     float color_scale, color_offset;
-    float visibility; // the weight of its samples
+    float visibility; // the weight of its samples; for the final xform, the chance that it applies
     uint xaos_row;    // the row of the xaos table that chooses the next map
 };
 

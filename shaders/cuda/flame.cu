@@ -35,7 +35,7 @@ struct WalkBuffers {
 };
 
 #define load_xform(tables, map) load_aligned(tables.xforms + (map))
-#define params_of(tables, map) (tables.parameters + (map) * PARAMETERS_IN_A_ROW)
+#define params_of(tables, map) (tables.parameters + (map) * PARAMETERS_PER_ROW)
 #define load_param(params, at) params[at]
 #define saved_walker(buffers) (*buffers.saved)
 #define palette_size(palette) palette.size
@@ -55,11 +55,11 @@ extern "C" __global__ void __launch_bounds__(FLAME_GROUP_SIZE)
 flame(const Xform* __restrict__ xforms, const float* __restrict__ parameters,
       const uint* __restrict__ choices, const uint* __restrict__ colors, uint shift,
       uint color_count, uint blends, uint64* sheet, const WorkItem* __restrict__ items,
-      uint first_item, uint64* histogram, uint width, SavedWalker* saved, uint turns,
-      uint resumes) {
+      uint first_item, uint64* histogram, uint width, SavedWalker* saved,
+      uint max_steps, uint resumes) {
     XformTables tables = {xforms, parameters, {choices, shift}};
     Palette palette = {colors, color_count, blends};
     WalkBuffers buffers = {saved + (blockIdx.x * FLAME_GROUP_SIZE + threadIdx.x), sheet, histogram};
-    plot_flame(buffers, tables, palette, width, items[first_item + blockIdx.x], threadIdx.x, turns,
-               resumes != 0u);
+    plot_flame(buffers, tables, palette, width, items[first_item + blockIdx.x], threadIdx.x,
+               max_steps, resumes != 0u);
 }

@@ -14,7 +14,7 @@ layout(std430, binding = 4) readonly buffer colors_buffer { uint colors[]; };
 layout(std430, binding = 6) readonly buffer items_buffer { WorkItem items[]; };
 layout(std430, binding = 7) buffer saved_buffer { SavedWalker saved[]; };
 
-uniform uint shift, color_count, blends, first_item, width, turns, resumes;
+uniform uint shift, color_count, blends, first_item, width, max_steps, resumes;
 
 // Here, a Tables value is the index in `choices` at which a row of the xaos table starts.
 #define alias_shift(tables) shift
@@ -22,7 +22,7 @@ uniform uint shift, color_count, blends, first_item, width, turns, resumes;
 #define load_alias(tables, column) choices[uint(tables) + (column)].y
 #define alias_table_of(tables, row) int((row) << (32u - shift))
 #define load_xform(tables, map) xforms[map]
-#define params_of(tables, map) ((map) * PARAMETERS_IN_A_ROW)
+#define params_of(tables, map) ((map) * PARAMETERS_PER_ROW)
 #define load_param(params, at) parameters[params + (at)]
 #define saved_walker(buffers) saved[gl_GlobalInvocationID.x]
 #define palette_size(palette) color_count
@@ -34,6 +34,6 @@ uniform uint shift, color_count, blends, first_item, width, turns, resumes;
 
 void main() {
     WorkItem item = items[first_item + gl_WorkGroupID.x];
-    plot_flame(GLOBALS, GLOBALS, GLOBALS, width, item, gl_LocalInvocationID.x, turns,
+    plot_flame(GLOBALS, GLOBALS, GLOBALS, width, item, gl_LocalInvocationID.x, max_steps,
                resumes != 0u);
 }

@@ -96,7 +96,7 @@ def test_regions_make_the_very_same_picture(backend, reshape, finished_regions, 
     if backend != "numpy":
         options |= {"zoom": zoom, "center": load("tree").system.maps[2].fixed_point}
     whole = render(load("tree"), **options)
-    reshape(region_cells=150**2)
+    reshape(max_region_cells=150**2)
     finished_regions.clear()
     in_parts = render(load("tree"), **options)
     assert len(finished_regions) >= 4
@@ -105,14 +105,14 @@ def test_regions_make_the_very_same_picture(backend, reshape, finished_regions, 
 
 
 def test_passes_add_fresh_samples(backend, monkeypatch):
-    monkeypatch.setattr(base, "MAX_SAMPLES_IN_A_PASS", 100_000)
+    monkeypatch.setattr(base, "MAX_SAMPLES_PER_PASS", 100_000)
     picture = render(sierpinski(), samples=1_234_567, backend=backend, **square_frame(32))
     assert picture.samples == 1_234_567
     assert_poisson(picture, sierpinski_density(5))
 
 
 def test_a_time_budget_is_shared_evenly_by_regions(reshape):
-    reshape(region_cells=40**2)
+    reshape(max_region_cells=40**2)
     picture = render(sierpinski(), time=0.2, **square_frame(32))
     assert picture.samples >= 2**16
     assert picture.density.sum() == pytest.approx(sierpinski_density(5).sum(), abs=3e-4)
@@ -145,7 +145,7 @@ def test_every_cpu_deposit_gives_the_same_sums(monkeypatch):
 
     def sums(counter_cells, tile_cells, sheet_samples):
         monkeypatch.setattr(affine, "COUNTER_CELLS", counter_cells)
-        monkeypatch.setattr(affine, "_CELLS_FOR_EACH_SHEET_SAMPLE", sheet_samples)
+        monkeypatch.setattr(affine, "_CELLS_PER_SHEET_SAMPLE", sheet_samples)
         with closing(CpuBackend(3)) as device:
             shape = replace(device.profile, tile_cells=tile_cells)
             with sampled_whole(

@@ -120,7 +120,7 @@ def test_each_run_of_maps_has_the_product_of_their_chances(flame_backend, weight
 def test_walkers_in_packets_do_not_keep_company(monkeypatch, build):
     """Two that took the same last 16 maps fall on one pixel. The square's measure is uniform."""
     monkeypatch.setenv("GPU_IFS_SIMD", build)
-    monkeypatch.setattr("gpu_ifs.integrators.flame._ITEMS_WANTED", 1)
+    monkeypatch.setattr("gpu_ifs.integrators.flame._ITEMS_PER_PASS", 1)
     halves = (xform(linear=1, coefs=f"0 1 0.5 0 {shift} 0") for shift in (0, 0.5))
     frame = {"size": "256 256", "center": "0.5 0.5", "scale": 256, "estimator_radius": 0}
     scene = scene_of(flame(with_usual_kernel("".join(halves)), **frame))

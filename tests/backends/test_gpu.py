@@ -77,7 +77,7 @@ def test_patches_make_the_very_same_picture(opened, monkeypatch):
             return pixels, hits, shown
 
         whole = pictures()
-        monkeypatch.setattr(launches, "_TAPS_IN_A_LAUNCH", 1)
+        monkeypatch.setattr(launches, "_TAPS_PER_LAUNCH", 1)
         assert whole[1].any()
         assert all(map(np.array_equal, whole, pictures()))
 
@@ -88,7 +88,7 @@ def test_a_life_in_many_launches_leaves_the_very_same_sums(opened, monkeypatch):
     scene = scene_of(flame(TRIO + xform(weight=40, linear=1e20)))
     plan = planned(scene, (32, 32), 20_000, opened.profile)
     whole = sums_of(plan, opened)
-    monkeypatch.setattr(launches, "_VARIATIONS_IN_A_LAUNCH", 100)
+    monkeypatch.setattr(launches, "_VARIATIONS_PER_LAUNCH", 100)
     assert whole.any()
     assert np.array_equal(whole, sums_of(plan, opened))
 
@@ -98,7 +98,7 @@ def test_more_variations_make_shorter_launches():
     few, many = (flame_tables(scene_of(flame(body)).system) for body in (xform(linear=1), TRIO))
     assert len(launches.flame_launches(few, items)) == 1
     many = replace(many, variations=25 * many.variations, has_final=True)
-    assert max(each["turns"] for each in launches.flame_launches(many, items)) < 2000
+    assert max(each["max_steps"] for each in launches.flame_launches(many, items)) < 2000
 
 
 @on_each_gpu

@@ -27,7 +27,7 @@ def asked_for(methods, header):
 
 
 def structs_in(header):
-    return asked_for("record|struct|dtype|_record_words", header)
+    return asked_for("record|struct|dtype|_pack_record", header)
 
 
 def assertions(header, structs, offset_of="__builtin_offsetof"):
@@ -52,8 +52,8 @@ def assertions(header, structs, offset_of="__builtin_offsetof"):
 
 
 def test_every_name_that_the_package_looks_up_is_checked_here():
-    wanted = set(re.findall(r'(?:record|struct|dtype|_record_words|constant)\(\s*"(\w+)"', PACKAGE))
-    headers = library.NATIVE, declarations("cuda/prelude.h")
+    wanted = set(re.findall(r'(?:record|struct|dtype|_pack_record|constant)\(\s*"(\w+)"', PACKAGE))
+    headers = library.CPU, declarations("cuda/prelude.h")
     found = {name for each in headers for name in (*structs_in(each), *asked_for("constant", each))}
     assert found == wanted >= {"WorkItem", "ToneMap", "WorkQueue", "Tree", "SavedWalker", "LANES"}
 
@@ -66,13 +66,13 @@ def test_the_cpu_compilers_agree(compiler, tmp_path):
 
     def errors(header):
         path = tmp_path / "check.cpp"
-        path.write_text(library.NATIVE.source + assertions(header, structs_in(header)))
+        path.write_text(library.CPU.source + assertions(header, structs_in(header)))
         flags = ["-std=c++17", "-DSOURCE_HASH=0", "-O0", "-c", path, "-o", tmp_path / "check.o"]
         done = subprocess.run([*command, *flags], capture_output=True, text=True)
         return done.stderr if done.returncode else ""
 
-    assert errors(library.NATIVE) == ""
-    stale = library.NATIVE.source.replace("uint key0, key1; ", "uint key1, key0; ")
+    assert errors(library.CPU) == ""
+    stale = library.CPU.source.replace("uint key0, key1; ", "uint key1, key0; ")
     assert "offsetof(WorkItem, key0)" in errors(Declarations(stale))
 
 
@@ -115,7 +115,7 @@ def test_glsl_agrees(needs_gl, name, request):
 
 def test_a_record_needs_every_field_and_no_other():
     with pytest.raises(TypeError, match=r"disagree on \['blends', 'smooth'\]"):
-        library.NATIVE.record("Palette", colors=None, size=1, smooth=0)
+        library.CPU.record("Palette", colors=None, size=1, smooth=0)
 
 
 @pytest.mark.parametrize("header", ["flame/variations/radial.h", "cpu/histogram.h"])
@@ -124,7 +124,7 @@ def test_a_library_that_is_older_than_any_header_is_refused(header, tmp_path, mo
         path = tmp_path / "shaders" / header
         path.write_bytes(change(path.read_bytes()))
         source = shader_files.device_source(shader_files.CPU_SOURCE)
-        monkeypatch.setattr(library, "NATIVE", Declarations(source))
+        monkeypatch.setattr(library, "CPU", Declarations(source))
         return library.load_library.__wrapped__("baseline")
 
     copy = shutil.copytree(shader_files.SHADERS, tmp_path / "shaders")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from gpu_ifs import InputError, load
+from gpu_ifs import GpuIfsWarning, InputError, load
 from gpu_ifs.formats.table import points
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
@@ -41,8 +41,6 @@ def test_a_comma_between_two_numbers_still_separates_them():
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
-        ("x;y\n0,5;1,25\n1.234;2,5\n", "line 3: '1.234' is ambiguous"),
-        ("x\ty\n0.5\t1.25\n1,234\t2.5\n", "line 3: '1,234' is ambiguous"),
         ("x;y\n0,5;1,25\n1.23,5;2,5\n", "line 3: '1.23,5' is not a number"),
         ("x,y\n0.5,1\n1.5,\n", "line 3: a coordinate is missing"),
         ("0.5 1.5 2.5,ok\n3.5 4.5 5.5,ok\n", "line 1: '2.5,ok' is not a number"),
@@ -53,6 +51,15 @@ def test_an_unclear_point_is_refused(text, fault):
         points.read(table(text))
 
 
-def test_an_unclear_map_is_refused():
-    with pytest.raises(InputError, match=r"line 1: '1\.000' is ambiguous"):
-        load(table("0,5;0;0;0,5;1.000;0\n"))
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [("x;y\n0,5;1,25\n1.234;2,5\n", "1.234"), ("x\ty\n0.5\t1.25\n1,234\t2.5\n", "1,234")],
+)
+def test_a_mark_that_may_be_for_thousands_is_read_as_decimal_with_a_warning(text, cell):
+    with pytest.warns(GpuIfsWarning, match=f"line 3: '{cell}' is ambiguous"):
+        assert points.read(table(text))[1, 0] == 1.234
+
+
+def test_an_unclear_map_is_warned_of():
+    with pytest.warns(GpuIfsWarning, match=r"line 1: '1\.000' is ambiguous"):
+        assert load(table("0,5;0;0;0,5;1.000;0\n")).system.maps[0].e == 1

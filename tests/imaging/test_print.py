@@ -177,6 +177,6 @@ def test_ink_on_white_has_the_contrast_of_light_on_black(palette):
         assert grey[0, 0] == level
         return abs(grey - level)[picture.density > picture.density.max() / 2]
 
-    on_paper, on_black = contrast("white", 255), contrast("black", 0)
-    assert on_paper.mean() > 0.7 * on_black.mean()
-    assert on_paper.min() > 60
+    has_light_background, on_black = contrast("white", 255), contrast("black", 0)
+    assert has_light_background.mean() > 0.7 * on_black.mean()
+    assert has_light_background.min() > 60

@@ -34,7 +34,7 @@ def test_the_julia_sets_of_0_and_minus_2(backend):
 def test_back_ends_agree_on_a_turned_view_in_many_launches(backend, monkeypatch):
     view = {"size": (45, 31), "center": "-0.7,0.3", "zoom": 5, "rotate": 30, "iterations": 60}
     expected = escape(backend="numpy", **view)
-    monkeypatch.setattr(driver, "_STEPS_IN_A_LAUNCH", 60 * 70)
+    monkeypatch.setattr(driver, "_STEPS_PER_LAUNCH", 60 * 70)
     found = escape(backend=backend, **view)
     assert np.isclose(found.density, expected.density, atol=0.01).mean() > 0.995
     assert abs(found.pixels.astype(int) - expected.pixels).mean() < 0.1

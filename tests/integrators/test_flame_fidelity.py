@@ -77,7 +77,7 @@ FEATURES = {
     "colour speed": flame(
         TRIO.replace("swirl", 'symmetry="0.8" swirl').replace("julia", 'color_speed="1.4" julia')
     ),
-    "turns": flame(TRIO + '<symmetry kind="3"/>'),
+    "max_steps": flame(TRIO + '<symmetry kind="3"/>'),
     "mirrors": flame('<symmetry kind="-2"/>' + TRIO),
     "lost walkers": flame(TRIO + xform(weight=2, julian=1, julian_power=0, chaos="0 0 1")),
     "walkers that drift off": flame(

@@ -145,7 +145,7 @@ def test_thinning_is_unbiased(monkeypatch):
     monkeypatch.setattr(descent, "_MAX_CHILDREN", 2**10)
     few = replace(FULL, survivors=200)
     monkeypatch.setattr(integrator, "descend", lambda *given: descent.descend(*given[:-1], few))
-    monkeypatch.setattr(descent, "_TOLERABLE", 1)
+    monkeypatch.setattr(descent, "_SKIP_THINNING_RATE", 1)
     draws = [render(OVERLAPPING, samples=1e5, seed=seed, **options).density for seed in range(60)]
     mean, error = np.mean(draws, axis=0), np.std(draws, axis=0) / np.sqrt(len(draws))
     total_error = np.std(np.sum(draws, axis=(1, 2))) / np.sqrt(len(draws))

@@ -4,6 +4,7 @@ import pickle
 import re
 from dataclasses import FrozenInstanceError, replace
 from fractions import Fraction
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -103,6 +104,19 @@ def test_replace_changes_one_thing_in_any_kind_of_system(name):
         assert replace(changed, **{field: getattr(system, field)}) == system != changed
 
 
+@pytest.mark.parametrize("name", ["fern", "tetrahedron", "bloom"])
+def test_every_kind_of_system_behaves_as_a_system(name):
+    system, rows = load(name).system, [[0.5, 0, 0, 0.5, 0, 0]]
+    assert system == ANY
+    assert system.from_table(rows) == System.from_table(rows)
+
+
+def test_a_scene_takes_its_size_and_quality_as_render_does():
+    scene = Scene(FLAME, size=np.array([8, 6]), spp="1/2", supersample=np.int64(3))
+    assert scene == Scene(FLAME, size="8x6", spp=0.5, supersample=3.0)
+    assert (scene.size, scene.spp, type(scene.supersample)) == ((8, 6), Fraction(1, 2), int)
+
+
 def test_the_order_of_a_sum_is_kept_but_does_not_matter():
     one, other = (
         Xform(variations=dict.fromkeys(names, 1))
@@ -134,6 +148,12 @@ def test_the_order_of_a_sum_is_kept_but_does_not_matter():
         (lambda: Flame([Xform(weight=0)]), "every xform has a weight of 0"),
         (lambda: replace(FLAME, colors=[1]), "there are 2 maps, but 1 colors"),
         (lambda: System([JULIAN]), "Flame takes Xforms"),
+        (lambda: Flame([JULIAN], colors=3), "colors must be a list"),
+        (lambda: Xform(xaos=np.array(3)), "xaos must be a list"),
+        (lambda: System(JULIAN.affine), "maps must be a list"),
+        (lambda: Scene(FLAME, supersample=99), "supersample must be a whole number from 1 to 8"),
+        (lambda: Scene(FLAME, size=(0, 8)), "each side of the size"),
+        (lambda: Scene(FLAME, tone="ember"), "tone must come from another scene"),
         (lambda: Scene(JULIAN), "made from a System"),
     ],
 )

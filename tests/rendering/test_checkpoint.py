@@ -28,7 +28,7 @@ def small_steps(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(regions, "_SMALL_CELLS", 90**2)
     monkeypatch.setattr(regions, "_TOLERABLE_REPEATS", 99)
-    monkeypatch.setattr(base, "MAX_SAMPLES_IN_A_PASS", 150_000)
+    monkeypatch.setattr(base, "MAX_SAMPLES_PER_PASS", 150_000)
     monkeypatch.setattr(executor, "_FIRST_SLICE", 110_000)
     monkeypatch.setattr(executor, "_SLICE_SECONDS", 1e9)
     monkeypatch.setattr(executor, "_MAX_GROWTH", 1)

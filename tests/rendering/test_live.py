@@ -22,7 +22,7 @@ from gpu_ifs.model.tone import PALETTES, Tone
 from gpu_ifs.rendering import devices
 from gpu_ifs.rendering.live import stage
 from gpu_ifs.rendering.live.messages import Bounds, Refusal
-from gpu_ifs.rendering.live.planner import _DRAFT_SECONDS, _PATIENCE, DraftPace
+from gpu_ifs.rendering.live.planner import _DRAFT_SECONDS, _OVERRUN_FACTOR, DraftPace
 from gpu_ifs.rendering.region_render import RegionRender
 from gpu_ifs.rendering.settings import RenderSettings
 from support.closed_forms import mismatch
@@ -149,7 +149,7 @@ def test_a_frame_that_misses_is_blank_and_idles():
 @pytest.mark.parametrize(("cells", "grid"), [(20_000, SIZE), (5_000, (80, 48))])
 def test_a_small_device_gives_up_supersampling_and_then_pixels(cells, grid):
     scene = zoomed("carpet", zoom=2)
-    live_frame, picture = watch(scene, region_cells=cells).pictures[-1]
+    live_frame, picture = watch(scene, max_region_cells=cells).pictures[-1]
     assert (live_frame.grid, live_frame.progress) == (grid, 1)
     assert mismatch(picture, rendered(scene, grid, supersample=1)) < 0.02
 
@@ -221,6 +221,6 @@ def test_a_slow_device_gets_coarser_drafts_and_a_fast_one_more_samples():
 
     slow, fast = settled(1e7), settled(1e10)
     assert slow[0] > 1 == fast[0]
-    assert 0.5 < slow[1] / _DRAFT_SECONDS <= _PATIENCE
+    assert 0.5 < slow[1] / _DRAFT_SECONDS <= _OVERRUN_FACTOR
     assert fast[1] == pytest.approx(_DRAFT_SECONDS / 2)
     assert fast[2] > slow[2] == 3

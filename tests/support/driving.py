@@ -28,7 +28,9 @@ def with_survey(plan, **changes):
 
 def film_spec(preset, width, height, pool_size=GROUP_SIZE):
     """Return the spec of a GPU film of any size, for a preset."""
-    plan = planned(load(preset), (8, 8), 64 * pool_size, replace(GPU_PROFILE, walkers=pool_size))
+    plan = planned(
+        load(preset), (8, 8), 64 * pool_size, replace(GPU_PROFILE, max_pool_size=pool_size)
+    )
     sampler = plan.integrator.sampler(plan.target, plan.cover, Region(0, 0, width, height))
     return FilmSpec(sampler.tables, plan.target.palette, width, height)
 

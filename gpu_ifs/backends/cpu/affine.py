@@ -8,18 +8,19 @@ from gpu_ifs.arrays import Floats
 from gpu_ifs.backends import records
 from gpu_ifs.backends.base import FilmSpec, Histogram, Key
 from gpu_ifs.backends.cpu.cores import COUNTER_CELLS, TILE_CELLS, Cores, Task
-from gpu_ifs.backends.cpu.library import LANES, NATIVE, SHORTEST_ROW, alias_rows, padded_rows
+from gpu_ifs.backends.cpu.library import CPU, LANES, SHORTEST_ROW, alias_rows, padded_rows
 from gpu_ifs.backends.records import AffineTables, WorkItems
 from gpu_ifs.model.tone import PALETTE_SIZE
 
-_PAIRED_MAPS = NATIVE.constant("PAIRED_MAPS")
-_SAMPLES_FOR_A_TILES_CELL = NATIVE.constant("SAMPLES_FOR_A_TILES_CELL")
+_PAIRED_MAPS = CPU.constant("PAIRED_MAPS")
+_SAMPLES_PER_TILE_CELL = CPU.constant("SAMPLES_PER_TILE_CELL")
 
 # A thread gathers untiled items on a private sheet as large as the histogram, if they have enough
 # samples to repay reading it back. A thread with no sheet adds to the histogram under row locks.
-_CELLS_FOR_EACH_SHEET_SAMPLE = 16
-# WorkItems with too few samples to repay a tile use the sheet too, but gain this many times less.
-_THIN_SAMPLES_FOR_AN_UNTILED = 32
+_CELLS_PER_SHEET_SAMPLE = 16
+# Sparse items, with too few samples for a tile, use the sheet too. This many of their samples gain
+# as much from it as one untiled sample does.
+_SPARSE_SAMPLES_PER_UNTILED = 32
 
 
 class AffineKernel:
@@ -29,8 +30,8 @@ class AffineKernel:
         tables = spec.tables
         assert isinstance(tables, AffineTables)
         self._cores, self._spec = cores, spec
-        (layers, _, count), structs = tables.maps.shape, tables.map_words()
-        maps = NATIVE.record(
+        (layers, _, count), structs = tables.maps.shape, tables.pack_maps()
+        maps = CPU.record(
             "AffineMaps",
             choices=alias_rows(*records.alias_table(_choice_probabilities(tables.probabilities))),
             rows=padded_rows(structs.reshape(layers, count, 8)[:, :SHORTEST_ROW].swapaxes(1, 2)),
@@ -38,9 +39,9 @@ class AffineKernel:
             count=count,
             is_3d=layers - 1,
         )
-        pool = NATIVE.record("WalkerPool", maps=maps, values=tables.pool(), size=tables.pool_size)
-        palette = np.pad(records.palette_words(spec.palette), (0, PALETTE_SIZE), "edge")
-        self._inputs = NATIVE.record("AffineInputs", pool=pool, palette=palette)
+        pool = CPU.record("WalkerPool", maps=maps, values=tables.pool(), size=tables.pool_size)
+        palette = np.pad(records.pack_palette(spec.palette), (0, PALETTE_SIZE), "edge")
+        self._inputs = CPU.record("AffineInputs", pool=pool, palette=palette)
 
     def advance(self, key: Key, steps: int) -> None:
         self._cores.library.advance(self._inputs.pool, *key, steps)
@@ -51,7 +52,7 @@ class AffineKernel:
 
         def plot(queue: Any, thread: int) -> None:
             counters, tile = self._cores.tiles[thread]
-            scratch = NATIVE.record(
+            scratch = CPU.record(
                 "Scratch",
                 counts=counters,
                 tile=tile,
@@ -69,11 +70,11 @@ class AffineKernel:
     def _sheet_count(self, items: WorkItems, cells: int) -> int:
         """Return how many threads should get a sheet for these items."""
         samples, areas = items["samples"], items["stride"] * items["bottom"]
-        thin = samples[samples < _SAMPLES_FOR_A_TILES_CELL * areas].sum(dtype=np.int64)
+        sparse = samples[samples < _SAMPLES_PER_TILE_CELL * areas].sum(dtype=np.int64)
         untiled = samples[items["tiled"] == 0].sum(dtype=np.int64)
-        gaining = int(untiled + thin // _THIN_SAMPLES_FOR_AN_UNTILED)
+        gaining = int(untiled + sparse // _SPARSE_SAMPLES_PER_UNTILED)
         affordable = 1 + self._spec.spare_bytes // (8 * cells)
-        return min(gaining * _CELLS_FOR_EACH_SHEET_SAMPLE // cells, affordable)
+        return min(gaining * _CELLS_PER_SHEET_SAMPLE // cells, affordable)
 
 
 def _choice_probabilities(probabilities: Floats) -> Floats:

@@ -22,7 +22,7 @@ from gpu_ifs.backends.cpu import library
 from gpu_ifs.backends.cpu.affine import AffineKernel
 from gpu_ifs.backends.cpu.cores import COUNTER_CELLS, TILE_CELLS, Cores, Kernel
 from gpu_ifs.backends.cpu.flame import FlameKernel, planned_sheets
-from gpu_ifs.backends.cpu.library import LANES, NATIVE
+from gpu_ifs.backends.cpu.library import CPU, LANES
 from gpu_ifs.backends.records import AffineTables, EscapeView, FlameTables, Tables, WorkItems
 from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.region import Region
@@ -30,7 +30,7 @@ from gpu_ifs.model.region import Region
 KERNELS: dict[type, type[Kernel]] = {AffineTables: AffineKernel, FlameTables: FlameKernel}
 
 _MIN_TONE_MAP_ROWS = 32  # For one task. Each task also exposes the rows that its filter reaches.
-_RING_ROW_BYTES = 4 * NATIVE.constant("RING_STRIDE")
+_RING_ROW_BYTES = 4 * CPU.constant("RING_STRIDE")
 
 
 def open_backend(threads: int | None = None) -> "CpuBackend":
@@ -50,16 +50,16 @@ class CpuBackend:
         self.device = f"{library.processor_name()} ({instruction_set}, {count})"
         self.profile = DeviceProfile(
             lanes=LANES,
-            steps=(2**11, 2**14),
-            walkers=2**14,
+            steps_range=(2**11, 2**14),
+            max_pool_size=2**14,
             flame_lanes=(256, 1024),
             piece_cells=2**12,
             fine_cells=2**10,
             tile_cells=TILE_CELLS,
-            region_cells=2**27,
-            host_bytes=40,  # The histogram and one sheet.
+            max_region_cells=2**27,
+            host_cell_bytes=40,  # The histogram and one sheet.
             fixed_bytes=threads * (4 * COUNTER_CELLS + 8 * TILE_CELLS),
-            flame_bytes=8 * (planned_sheets(threads) - 1),
+            extra_cell_bytes=8 * (planned_sheets(threads) - 1),
         )
 
     def compile(self, tables: Tables) -> None:
@@ -69,7 +69,7 @@ class CpuBackend:
         return CpuFilm(self.cores, spec)
 
     def escape(self, view: EscapeView, cells: Region) -> EscapeSteps:
-        cores, words = self.cores, records.escape_words(view, cells)
+        cores, words = self.cores, records.pack_escape_view(view, cells)
         steps = np.empty((cells.height, cells.width), np.float32)
         cores.for_each(
             lambda first: cores.library.escape(words, steps, first, cores.count), range(cores.count)
@@ -100,7 +100,7 @@ class CpuFilm:
         # The threads take turns from separate stretches, so that they seldom want the same row.
         stretch = -(-len(items) // self.cores.count)
         order = np.argsort(np.arange(len(items)) % stretch, kind="stable")
-        words = records.item_words(items).take(order, axis=0)
+        words = records.pack_items(items).take(order, axis=0)
         queue, reported = library.work_queue(self._histogram, words, self._row_locks), 0
 
         def poll(share_done: float) -> None:
@@ -144,15 +144,15 @@ class CpuFilm:
         """Run one of the library's tone-mapping functions over bands of the picture's rows."""
         self._kernel.flush(self._histogram)
         histogram, height, estimator = self._histogram, len(outputs[0]), tone_map.estimator
-        tone = records.tone_words(tone_map, self._spec.width, self._spec.height)
-        taps = records.float_words(tone_map.taps())
-        kernels, weights = records.density_kernels(estimator)
+        tone = records.pack_tone_map(tone_map, self._spec.width, self._spec.height)
+        taps = records.pack_floats(tone_map.taps())
+        kernels, weights = records.blur_kernels(estimator)
         ring_rows = 2 * (estimator.max_radius if estimator else 0) + 2
         rows = max(_MIN_TONE_MAP_ROWS, height // (4 * self.cores.count))
 
         def filter_band(top: int) -> None:
             ring = library.aligned_zeros(ring_rows * _RING_ROW_BYTES, np.uint8)
-            inputs = NATIVE.record(
+            inputs = CPU.record(
                 "ToneInputs", sums=histogram, taps=taps, kernels=kernels, weights=weights, ring=ring
             )
             run(inputs, tone, *outputs, top, min(top + rows, height))

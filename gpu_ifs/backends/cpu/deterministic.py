@@ -10,12 +10,14 @@ from gpu_ifs.arrays import Floats
 from gpu_ifs.backends import records
 from gpu_ifs.backends.base import LAUNCH_SECONDS
 from gpu_ifs.backends.cpu.backend import CpuFilm
-from gpu_ifs.backends.cpu.library import NATIVE, work_queue
+from gpu_ifs.backends.cpu.library import CPU, work_queue
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Palette
 
 _BAND_ROWS = 64
-_DEEPEST = 64  # Every piece on the stack but the last of its family has half its parent's mass.
+# This bounds the stack's levels. Every piece but the last of its siblings has at most half of its
+# parent's mass, and the whole mass is 2^53.
+_DEEPEST = 64
 
 
 class Tree(NamedTuple):
@@ -54,10 +56,10 @@ def lay_pieces(
     maps = _piece_structs(
         tree.maps, tree.probabilities, np.argsort(-tree.probabilities, kind="stable")
     )
-    inputs = NATIVE.record(
+    inputs = CPU.record(
         "Tree",
         maps=maps,
-        palette=records.palette_words(palette),
+        palette=records.pack_palette(palette),
         points=np.ascontiguousarray(tree.points.T),
         map_count=len(maps),
         point_count=tree.points.shape[1],
@@ -87,7 +89,7 @@ def lay_pieces(
 
 
 def _piece_structs(words: Floats, masses: Floats, chosen: NDArray[np.intp]) -> NDArray[np.void]:
-    pieces = np.empty(len(chosen), NATIVE.dtype("Piece"))
+    pieces = np.empty(len(chosen), CPU.dtype("Piece"))
     for name, row in zip(records.WORD_FIELDS, words[:, chosen], strict=True):
         pieces[name] = row
     pieces["mass"] = masses[chosen]

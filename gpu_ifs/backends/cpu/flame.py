@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ifs.arrays import Floats, Words
+from gpu_ifs.arrays import Floats, Packed
 from gpu_ifs.backends import records
 from gpu_ifs.backends.base import FilmSpec, Histogram, Key
 from gpu_ifs.backends.cpu import library
 from gpu_ifs.backends.cpu.cores import Cores, Task
-from gpu_ifs.backends.cpu.library import LANES, NATIVE, aligned_zeros
+from gpu_ifs.backends.cpu.library import CPU, LANES, aligned_zeros
 from gpu_ifs.backends.records import FlameTables, WorkItems
 from gpu_ifs.model.tone import Palette
 from gpu_ifs.model.variations import Phase
@@ -36,7 +36,7 @@ class FlameKernel:
         self._sheets: list[Histogram] = []
         self._is_flushed = True
         # A sheet is laid out in bands of upright strips.
-        strip, band = NATIVE.constant("STRIP_WIDTH"), NATIVE.constant("BAND_HEIGHT")
+        strip, band = CPU.constant("STRIP_WIDTH"), CPU.constant("BAND_HEIGHT")
         self._bands = math.ceil(spec.height / band)
         self._sheet_cells = self._bands * band * math.ceil(spec.width / strip) * strip
 
@@ -79,7 +79,7 @@ def trace(tables: FlameTables, item: WorkItems) -> Floats:
     memory = flame.queue_memory(item["walkers"].item())
     points = np.empty((item["samples"].item(), 3), np.float32)
     baseline = library.load_library("baseline")
-    count = baseline.trace_flame(records.item_words(item), flame.inputs, memory, points)
+    count = baseline.trace_flame(records.pack_items(item), flame.inputs, memory, points)
     return np.asarray(points[:count].T.astype(np.float64))
 
 
@@ -92,17 +92,17 @@ class _NativeFlame:
             _RAREST_IN_PACKETS <= chance <= _COMMONEST_IN_PACKETS
             for chance in filter(None, tables.probabilities)
         )
-        colors = records.flame_palette_words(palette)
+        colors = records.pack_flame_palette(palette)
         running = np.cumsum(np.array(tables.probabilities, float))
         terms, term_starts = _terms(tables)
-        self.inputs = NATIVE.record(
+        self.inputs = CPU.record(
             "FlameInputs",
             xforms=tables.xforms,
             term_starts=term_starts,
             terms=terms,
             parameters=tables.parameters,
-            palette=NATIVE.record(
-                "Palette", colors=colors, size=len(colors) - 1, blends=palette.is_blended
+            palette=CPU.record(
+                "Palette", colors=colors, size=len(colors) - 1, blends=palette.is_interpolated
             ),
             choices=library.alias_rows(tables.choices, tables.shift),
             maps=self._maps,
@@ -113,19 +113,20 @@ class _NativeFlame:
     def queue_memory(self, walkers: int) -> Any:
         """Return one thread's memory for shaders/cpu/flame/queue_scheduler.h, if it needs any."""
         if self._uses_packets:
-            return NATIVE.record("QueueMemory", records=None, ends=None)
+            return CPU.record("QueueMemory", records=None, ends=None)
         ends = np.empty(2 * (self._maps + 1), np.uintp)
+        # A walker's record has 16 bytes. The scheduler pads each queue by fewer than 20 records.
         queues = aligned_zeros(16 * len(ends) * (walkers + 20), np.uint8)
-        return NATIVE.record("QueueMemory", records=queues, ends=ends)
+        return CPU.record("QueueMemory", records=queues, ends=ends)
 
 
-def _terms(tables: FlameTables) -> tuple[Words, Words]:
+def _terms(tables: FlameTables) -> tuple[Packed, Packed]:
     """Return a Term struct for each variation of each xform, and where each xform's terms start."""
     described = [(spec.number, at, spec.phase is Phase.PRE) for spec, at in tables.variations]
     numbers, columns, are_pre = np.array(described, np.intp).reshape(-1, 3).T
     is_used = tables.parameters[:, columns] != 0
     xform, variation = np.nonzero(is_used)
-    terms = np.zeros(len(xform), NATIVE.dtype("Term"))
+    terms = np.zeros(len(xform), CPU.dtype("Term"))
     terms["variation"], terms["is_pre"] = numbers[variation], are_pre[variation]
     terms["offset"] = xform * tables.parameters.shape[1] + columns[variation]
-    return records.struct_words(terms), np.cumsum([0, *is_used.sum(axis=1)]).astype(np.uint32)
+    return records.pack_structs(terms), np.cumsum([0, *is_used.sum(axis=1)]).astype(np.uint32)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_ifs.arrays import Words
+from gpu_ifs.arrays import Packed
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.layouts import declarations
@@ -18,9 +18,9 @@ from gpu_ifs.shader_files import CPU_SOURCE, source_hash
 
 INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
 
-NATIVE = declarations(CPU_SOURCE)
-LANES: int = NATIVE.constant("LANES")
-SHORTEST_ROW: int = NATIVE.constant("SHORTEST_ROW")
+CPU = declarations(CPU_SOURCE)
+LANES: int = CPU.constant("LANES")
+SHORTEST_ROW: int = CPU.constant("SHORTEST_ROW")
 
 _FOLDER = Path(__file__).parent.parent / "native"
 _REBUILD = "install gpu-ifs again, or in a clone run: python hatch_build.py"
@@ -53,10 +53,10 @@ def load_library(instruction_set: str) -> ctypes.CDLL:
     except OSError as error:
         reason = f"its library does not load ({error})" if path.exists() else "it is not built"
         raise UnavailableError("cpu", reason, _REBUILD, device_present=True) from error
-    if _hash_of(library) != source_hash(NATIVE.source):
+    if _hash_of(library) != source_hash(CPU.source):
         reason = "its library was built from other source"
         raise UnavailableError("cpu", reason, _REBUILD, device_present=True)
-    for name, (result, arguments) in NATIVE.exports().items():
+    for name, (result, arguments) in CPU.exports().items():
         function = getattr(library, name)
         function.restype, function.argtypes = result, arguments
     return library
@@ -69,9 +69,11 @@ def _hash_of(library: ctypes.CDLL) -> int | None:
     return int(library.source_hash())
 
 
-def work_queue(histogram: NDArray[np.uint64], items: Words, row_locks: Words | None = None) -> Any:
+def work_queue(
+    histogram: NDArray[np.uint64], items: Packed, row_locks: Packed | None = None
+) -> Any:
     """Return the WorkQueue struct that a kernel's threads share."""
-    return NATIVE.record(
+    return CPU.record(
         "WorkQueue",
         histogram=histogram_record(histogram, row_locks),
         items=items,
@@ -82,11 +84,9 @@ def work_queue(histogram: NDArray[np.uint64], items: Words, row_locks: Words | N
     )
 
 
-def histogram_record(histogram: NDArray[np.uint64], row_locks: Words | None = None) -> Any:
+def histogram_record(histogram: NDArray[np.uint64], row_locks: Packed | None = None) -> Any:
     height, width, _ = histogram.shape
-    return NATIVE.record(
-        "Histogram", sums=histogram, row_locks=row_locks, width=width, height=height
-    )
+    return CPU.record("Histogram", sums=histogram, row_locks=row_locks, width=width, height=height)
 
 
 def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
@@ -96,17 +96,17 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any
     return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
-def padded_rows(words: Words) -> Words:
+def padded_rows(words: Packed) -> Packed:
     """Return an aligned copy whose rows are long enough for whole vectors to be read."""
     rows = aligned_zeros((*words.shape[:-1], max(words.shape[-1], SHORTEST_ROW)), np.uint32)
     rows[..., : words.shape[-1]] = words
     return rows
 
 
-def alias_rows(tables: Words, shift: int) -> Any:
+def alias_rows(tables: Packed, shift: int) -> Any:
     """Return the TableRows struct of alias tables of shape (..., columns, 2)."""
     rows = padded_rows(tables.swapaxes(-1, -2))
-    return NATIVE.record("TableRows", words=rows, length=rows.shape[-1], shift=shift)
+    return CPU.record("TableRows", words=rows, length=rows.shape[-1], shift=shift)
 
 
 @cache

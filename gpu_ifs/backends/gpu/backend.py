@@ -48,7 +48,7 @@ class GpuBackend:
         steps = np.empty((cells.height, cells.width), np.float32)
         with _scratch(self.gpu) as arena:
             arguments = {
-                "view": arena.upload(records.escape_words(view, cells)),
+                "view": arena.upload(records.pack_escape_view(view, cells)),
                 "steps": arena.empty(np.float32, steps.size),
             }
             grid = launches.square_grid(cells.width, cells.height)
@@ -98,13 +98,13 @@ class GpuFilm:
     def plot(self, items: WorkItems, report: Report) -> None:
         kernel = self._kernel
         with _scratch(self._gpu) as arena:
-            shared = {**self._cells, **kernel.arguments, "width": self._spec.width}
-            shared["items"] = arena.upload(records.item_words(items))
-            sequence = kernel.launches(items, arena)
+            common = {**self._cells, **kernel.arguments, "width": self._spec.width}
+            common["items"] = arena.upload(records.pack_items(items))
+            launch_arguments = kernel.launches(items, arena)
 
             def launch(first: int, count: int) -> None:
-                for further in sequence:
-                    arguments = {**shared, **further, "first_item": first}
+                for extra in launch_arguments:
+                    arguments = {**common, **extra, "first_item": first}
                     self._gpu.launch(self._program, (count,), (kernel.group_size,), arguments)
 
             self._pacer.run(items, launch, report)
@@ -160,7 +160,9 @@ class GpuFilm:
         height, width = outputs["pixels"].shape[:2]
         with _scratch(self._gpu) as arena:
             self._flush_sheet()
-            tone = arena.upload(records.tone_words(tone_map, self._spec.width, self._spec.height))
+            tone = arena.upload(
+                records.pack_tone_map(tone_map, self._spec.width, self._spec.height)
+            )
             taps = arena.upload(tone_map.taps().astype(np.float32))
             # Without density estimation the kernel never reads `blurred`, so any floats will do.
             blurred = self._estimate_density(tone_map, tone, arena) if tone_map.estimator else taps
@@ -175,16 +177,16 @@ class GpuFilm:
     def _estimate_density(self, tone_map: ToneMap, tone: Buffer, arena: Arena) -> Buffer:
         """Return a buffer, from the arena, with each cell's light after the blur."""
         columns, rows = self._spec.width, self._spec.height
-        kernels, weights = records.density_kernels(tone_map.estimator)
+        kernels, weights = records.blur_kernels(tone_map.estimator)
         blurred = arena.empty(np.float32, 4 * columns * rows)
-        with closing(Arena(self._gpu)) as brief:
+        with closing(Arena(self._gpu)) as temporary:
             arguments = {
                 "tone": tone,
-                "kernels": brief.upload(kernels),
-                "weights": brief.upload(weights),
-                "radii": brief.upload(np.zeros(launches.square_grid(columns, rows), np.uint32)),
-                "indices": brief.empty(np.uint32, columns * rows),
-                "exposed": brief.empty(np.float32, 4 * columns * rows),
+                "kernels": temporary.upload(kernels),
+                "weights": temporary.upload(weights),
+                "radii": temporary.upload(np.zeros(launches.square_grid(columns, rows), np.uint32)),
+                "indices": temporary.empty(np.uint32, columns * rows),
+                "exposed": temporary.empty(np.float32, 4 * columns * rows),
                 "blurred": blurred,
             }
             for phase, (left, top, grid) in launches.estimation_patches(tone_map, columns, rows):

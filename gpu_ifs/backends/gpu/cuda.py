@@ -68,7 +68,7 @@ class CudaDevice:
         except Exception as error:  # A missing NVRTC shows as any of several types.
             reason = f"the GPU could not be set up ({first_line(error)})"
             raise UnavailableError("cuda", reason, _INSTALL, True) from error
-        self.profile = gpu_profile(free // 2, host_bytes=CELL_BYTES)
+        self.profile = gpu_profile(free // 2, host_cell_bytes=CELL_BYTES)
 
     @contextmanager
     def current(self) -> Iterator[None]:

@@ -27,9 +27,9 @@ from gpu_ifs.layouts import Declarations
 from gpu_ifs.shader_files import device_source
 
 _MAX_HISTOGRAM_BYTES = 2**29  # OpenGL cannot tell how much memory is free.
-_HOST_BYTES = 2 * CELL_BYTES  # The driver may keep its buffers in main memory.
+_HOST_CELL_BYTES = 2 * CELL_BYTES  # The driver may keep its buffers in main memory.
 # A cell's sheet, and for density estimation its kernel's index and its light before and after.
-_FLAME_BYTES = SHEET_BYTES + 4 + 2 * 16
+_EXTRA_CELL_BYTES = SHEET_BYTES + 4 + 2 * 16
 _SOFTWARE_POOL_SIZE = 2**14  # This is enough for a few cores, and quicker to warm up.
 _MAX_ERRORS = 8  # A lost context may report errors without end.
 _MAX_EGL_DEVICES = 8
@@ -70,7 +70,7 @@ class GlDevice:
         # Some drivers report 2 GiB or more, which a GLint shows as negative.
         largest = min(info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, _MAX_HISTOGRAM_BYTES)
         walkers = _SOFTWARE_POOL_SIZE if is_software(self.name) else POOL_SIZE
-        self.profile = gpu_profile(largest, _HOST_BYTES, walkers, _FLAME_BYTES)
+        self.profile = gpu_profile(largest, _HOST_CELL_BYTES, walkers, _EXTRA_CELL_BYTES)
 
     @contextmanager
     def current(self) -> Iterator[None]:

@@ -15,7 +15,7 @@ _PROGRAMS_KEPT = 32
 
 
 class Programs:
-    """A device's specialised programs, the latest used. Drivers and CuPy also cache on disk."""
+    """An LRU cache of a device's specialised programs. Drivers and CuPy also cache on disk."""
 
     def __init__(self, device: Device) -> None:
         self._device = device
@@ -62,13 +62,13 @@ class AffineKernel:
         layers, _, count = tables.maps.shape
         self.uses_sheet = not tables.is_tiled
         self.arguments: Arguments = {
-            "maps": arena.upload(tables.map_words()),
+            "maps": arena.upload(tables.pack_maps()),
             "z_terms_start": count * (layers - 1),
             "choices": arena.upload(choices),
             "shift": shift,
             "pool": arena.upload(tables.pool()),
             "pool_size": tables.pool_size,
-            "palette": arena.upload(records.palette_words(palette)),
+            "palette": arena.upload(records.pack_palette(palette)),
             "uses_sheet": int(self.uses_sheet),
         }
 
@@ -87,7 +87,7 @@ class FlameKernel:
     pacer: ClassVar[type[launches.Pacer]] = launches.LifePacer
 
     def __init__(self, tables: FlameTables, palette: Palette, arena: Arena) -> None:
-        colors = records.flame_palette_words(palette)
+        colors = records.pack_flame_palette(palette)
         self._tables, self.uses_sheet = tables, True
         self.arguments: Arguments = {
             "xforms": arena.upload(tables.xforms),
@@ -96,7 +96,7 @@ class FlameKernel:
             "shift": tables.shift,
             "colors": arena.upload(colors),
             "color_count": len(colors) - 1,
-            "blends": int(palette.is_blended),
+            "blends": int(palette.is_interpolated),
         }
 
     @staticmethod

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ifs.arrays import Words
+from gpu_ifs.arrays import Packed
 from gpu_ifs.backends.base import DeviceProfile, Report
 from gpu_ifs.backends.records import FlameTables, WorkItems
 from gpu_ifs.imaging.tone_map import ToneMap
@@ -32,11 +32,10 @@ _FIRST_LAUNCH = 2**18  # Samples.
 _LONGEST_LAUNCH = 0.7  # Seconds.
 _STRIDING_GROUPS = 1024
 # These bound one launch, so that even a weak GPU stays well inside a watchdog's 2 s.
-_TAPS_IN_A_LAUNCH = 2**31
-_TAPS_FOR_AN_EXPOSURE = 4  # Taking a cell's logarithm costs about as much as this many taps.
-_VARIATIONS_IN_A_LAUNCH = 2**18  # For one thread.
+_TAPS_PER_LAUNCH = 2**31
+_TAPS_PER_EXPOSURE = 4  # Taking a cell's logarithm costs about as much as this many taps.
+_VARIATIONS_PER_LAUNCH = 2**18  # For one thread.
 _MAX_UNTILED = 2**28  # Samples. Pieces that miss the frame set a pace that others cannot keep.
-_TRIES_IN_A_STEP = 5  # shaders/flame/step.h retries a step at most four times.
 
 
 class Patch(NamedTuple):
@@ -48,19 +47,22 @@ class Patch(NamedTuple):
 
 
 def gpu_profile(
-    histogram_bytes: int, host_bytes: int, walkers: int = POOL_SIZE, flame_bytes: int = 0
+    histogram_bytes: int, host_cell_bytes: int, walkers: int = POOL_SIZE, extra_cell_bytes: int = 0
 ) -> DeviceProfile:
     return DeviceProfile(
         lanes=GROUP_SIZE,
-        steps=(64, 1024),  # This also keeps far below llvmpipe's silent limit of 65,535 iterations.
-        walkers=walkers,
+        steps_range=(
+            64,
+            1024,
+        ),  # This also keeps far below llvmpipe's silent limit of 65,535 iterations.
+        max_pool_size=walkers,
         flame_lanes=(FLAME_GROUP_SIZE, FLAME_GROUP_SIZE),
         piece_cells=TILE_CELLS,
         fine_cells=TILE_CELLS,
         tile_cells=TILE_CELLS,
-        region_cells=min(histogram_bytes // CELL_BYTES, _MAX_CELLS),
-        host_bytes=host_bytes,
-        flame_bytes=flame_bytes,
+        max_region_cells=min(histogram_bytes // CELL_BYTES, _MAX_CELLS),
+        host_cell_bytes=host_cell_bytes,
+        extra_cell_bytes=extra_cell_bytes,
     )
 
 
@@ -75,7 +77,7 @@ def striding_grid(count: int) -> tuple[int]:
 
 
 def tone_map_patches(tone_map: ToneMap, width: int, height: int) -> Iterator[Patch]:
-    return _patches(width, height, len(tone_map.taps()) ** 2 * _TAPS_FOR_AN_EXPOSURE)
+    return _patches(width, height, len(tone_map.taps()) ** 2 * _TAPS_PER_EXPOSURE)
 
 
 def estimation_patches(tone_map: ToneMap, columns: int, rows: int) -> Iterator[tuple[int, Patch]]:
@@ -83,14 +85,14 @@ def estimation_patches(tone_map: ToneMap, columns: int, rows: int) -> Iterator[t
     estimator = tone_map.estimator
     assert estimator
     for phase, radius in enumerate((estimator.count_radius, estimator.max_radius)):
-        taps = (2 * radius + 1) ** 2 + _TAPS_FOR_AN_EXPOSURE
+        taps = (2 * radius + 1) ** 2 + _TAPS_PER_EXPOSURE
         yield from ((phase, patch) for patch in _patches(columns, rows, taps))
 
 
 def _patches(width: int, height: int, taps: int) -> Iterator[Patch]:
     """Yield bands of whole rows, unless even one row of groups is too much for a launch."""
     columns, rows = square_grid(width, height)
-    groups = max(_TAPS_IN_A_LAUNCH // (taps * SQUARE_SIDE**2), 1)
+    groups = max(_TAPS_PER_LAUNCH // (taps * SQUARE_SIDE**2), 1)
     across = min(columns, groups, _MAX_GROUPS)
     down = min(groups // across, _MAX_GROUPS)
     for row in range(0, rows, down):
@@ -106,12 +108,13 @@ def flame_launches(tables: FlameTables, items: WorkItems) -> list[dict[str, int]
     """
     steps = int(_life_steps(items).max(initial=0))
     variations = max(len(tables.variations), 1) * (1 + tables.has_final)
-    turns = max(_VARIATIONS_IN_A_LAUNCH // variations, 1)
-    starts = range(0, steps * _TRIES_IN_A_STEP, turns)
-    return [{"turns": turns, "resumes": int(start > 0)} for start in starts]
+    max_steps = max(_VARIATIONS_PER_LAUNCH // variations, 1)
+    tries = 1 + declarations("flame/step.h").constant("MAX_RETRIES")
+    starts = range(0, steps * tries, max_steps)
+    return [{"max_steps": max_steps, "resumes": int(start > 0)} for start in starts]
 
 
-def _life_steps(items: WorkItems) -> Words:
+def _life_steps(items: WorkItems) -> Packed:
     return np.asarray(items["samples"] // items["walkers"] + items["warmup_steps"])
 
 
@@ -165,7 +168,9 @@ class LifePacer(Pacer):
         known = self._quickest_step if len(launched) > 1 else math.inf
         self._quickest_step = min(known, seconds / steps)
         life = steps * self._quickest_step
-        lives = 8 if seconds < 1.25 * life else 3  # While it is no slower, the device has room.
+        # No launch is shorter than a life, so aim for the time of 3 lives. While more walkers make
+        # it no slower, the device is not full, so aim for 8.
+        lives = 8 if seconds < 1.25 * life else 3
         wanted = max(self._launch_seconds, 1.2 * life, min(lives * life, _LONGEST_LAUNCH))
         affordable = int(samples * wanted / seconds) + 1
         # A small last launch takes as long as a full one, so it is no reason to lower the limit.

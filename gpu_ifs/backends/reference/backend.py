@@ -42,7 +42,11 @@ class NumpyBackend:
     name = "numpy"
     device = f"NumPy {np.__version__} (float64, 1 thread)"
     profile = DeviceProfile(
-        lanes=_LANES, steps=(256, 1024), walkers=_LANES, region_cells=2**27, host_bytes=40
+        lanes=_LANES,
+        steps_range=(256, 1024),
+        max_pool_size=_LANES,
+        max_region_cells=2**27,
+        host_cell_bytes=40,
     )
 
     def compile(self, tables: Tables) -> None:

@@ -15,7 +15,7 @@ from gpu_ifs.geometry.addresses import (
     written,
 )
 from gpu_ifs.geometry.attractor import attractor_of
-from gpu_ifs.model.numbers import exact_text, whole
+from gpu_ifs.model.numbers import checked_int, exact_text
 
 _MAX_FRACTION_LENGTH = 24  # A fraction with more characters is printed as a decimal.
 
@@ -72,7 +72,7 @@ def address_command(
     else:
         attractor = attractor_of(scene, "an address")
         wanted = coordinates(point or "", len(attractor.center))
-        count = whole(length, "length", 1, MAX_ADDRESS_LENGTH)
+        count = checked_int(length, "length", 1, MAX_ADDRESS_LENGTH)
         symbols, distance = nearest_address(attractor, wanted, count)
         facts = {"address": symbols, "distance": distance}
         text = written(symbols, len(scene.system.maps))

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from gpu_ifs.errors import InputError, check_count, quoted, warn
-from gpu_ifs.model.numbers import named
+from gpu_ifs.model.numbers import checked_fraction
 
 MAX_TAGS = 4_000_000
 
@@ -158,11 +158,11 @@ class ElementReader:
         if counts and len(words) not in counts:
             wanted = f"{counts[0]} numbers" if counts[0] > 1 else "a number"
             raise InputError(f"{name} must be {wanted}, not {quoted(text)}")
-        return [named(word, name) for word in words]
+        return [checked_fraction(word, name) for word in words]
 
     def number(self, name: str, default: float | Fraction = 0) -> Fraction:
         """Return an attribute's one number, or the default if the attribute is absent or blank."""
-        return self.numbers(name, 1)[0] if self.has(name) else named(default, name)
+        return self.numbers(name, 1)[0] if self.has(name) else checked_fraction(default, name)
 
     def has(self, name: str) -> bool:
         """Return whether the attribute is present and not blank."""

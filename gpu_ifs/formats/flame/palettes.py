@@ -15,7 +15,7 @@ from gpu_ifs.errors import InputError, located, quoted
 from gpu_ifs.files import expanded
 from gpu_ifs.formats.flame.markup import ElementReader, elements_named
 from gpu_ifs.formats.text import read_text
-from gpu_ifs.model.numbers import bounded, short_text, whole
+from gpu_ifs.model.numbers import checked_float, checked_int, short_text
 from gpu_ifs.model.tone import MAX_COLORS, PALETTE_SIZE, Palette, Tone
 
 Colors = NDArray[np.float64]  # Rows of red, green and blue, from 0 to 255.
@@ -31,7 +31,7 @@ def read_palette(flame: ElementReader, children: Sequence[ElementReader]) -> Pal
         with located(child.where):
             colors |= _colors_of(child)
     with located(flame.where):
-        number = whole(flame.number("palette", -1), "palette", -1, 10**9)
+        number = checked_int(flame.number("palette", -1), "palette", -1, 10**9)
         numbered = _library_palette(number, float(flame.number("hue") % 1)) if number >= 0 else None
     if numbered is not None:
         colors = dict(enumerate(numbered.tolist()))
@@ -68,7 +68,7 @@ def _colors_of(child: ElementReader) -> dict[int, Sequence[float]]:
 
 
 def _one_color(child: ElementReader) -> dict[int, Sequence[float]]:
-    index = whole(child.number("index", -1), "a colour's index", 0, MAX_COLORS - 1)
+    index = checked_int(child.number("index", -1), "a colour's index", 0, MAX_COLORS - 1)
     if not child.has("rgba") and not child.has("rgb"):
         raise InputError("the <color> has no rgb or rgba attribute")
     given = child.numbers("rgba", 4) if child.has("rgba") else child.numbers("rgb", 3)
@@ -93,9 +93,9 @@ def _from_hex(text: str, channels: int) -> Colors:
 
 def _blend_of_two(child: ElementReader) -> dict[int, Sequence[float]]:
     """Return the colours of an old form, which mixes two numbered palettes in HSV."""
-    blend, ends = bounded(child.number("blend", 0.5), "blend", 0, 1), []
+    blend, ends = checked_float(child.number("blend", 0.5), "blend", 0, 1), []
     for end in "01":
-        number = whole(child.number(f"index{end}"), "a palette's number", 0, 10**9)
+        number = checked_int(child.number(f"index{end}"), "a palette's number", 0, 10**9)
         if (rgb := _library_palette(number, float(child.number(f"hue{end}") % 1))) is None:
             child.warn(f"palette {number} is {_why_missing()}; ignoring this blend of palettes")
             return {}

@@ -14,7 +14,7 @@ from gpu_ifs.formats.flame.xforms import count_maps, is_final, read_system, unsu
 from gpu_ifs.formats.settings import LOOK_CHOICES, adjusted_look, adjusted_tone
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, Size, picture_size, positive
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_map_count
-from gpu_ifs.model.numbers import bounded, exact, whole
+from gpu_ifs.model.numbers import checked_float, checked_int, exact
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
 
@@ -69,7 +69,7 @@ def _scene(name: str, element: Element, path: str, ignore_unsupported: bool) -> 
     palette = read_palette(flame, children)
     with located(flame.where):
         size = picture_size(flame.numbers("size", 2)) if flame.has("size") else _DEFAULT_SIZE
-        magnification = exact(2 ** bounded(flame.number("zoom"), "zoom", -100, 100))
+        magnification = exact(2 ** checked_float(flame.number("zoom"), "zoom", -100, 100))
         # flam3 takes more samples as it zooms in, so that as many land in the frame.
         quality = flame.number("quality") * magnification**2
         return Scene(
@@ -126,7 +126,7 @@ def _camera(flame: ElementReader, size: Size, magnification: Fraction) -> Camera
 def _supersample(flame: ElementReader) -> int:
     """Return the supersampling. If both of its spellings are given, the later one counts."""
     names = [name for name in flame.attributes if name in ("supersample", "oversample")]
-    wanted = whole(flame.number(names[-1], 1), names[-1], 0, 10**6) if names else 1
+    wanted = checked_int(flame.number(names[-1], 1), names[-1], 0, 10**6) if names else 1
     if wanted > MAX_SUPERSAMPLE:
         flame.warn(f"supersample {wanted} is past the limit; using {MAX_SUPERSAMPLE}")
     return min(max(wanted, 1), MAX_SUPERSAMPLE)

@@ -38,7 +38,7 @@ def write(scene: Scene) -> str:
         lines.append(f"  <xform {_attribute_text(attributes)}/>")
     if final:
         lines.append(f"  <finalxform {_attribute_text(_xform_attributes(final))}/>")
-    digits = textwrap.wrap(tone.colors().table().tobytes().hex().upper(), _DIGITS_PER_LINE)
+    digits = textwrap.wrap(tone.plot_palette().table().tobytes().hex().upper(), _DIGITS_PER_LINE)
     lines += ['  <palette count="256" format="RGB">', *(f"    {line}" for line in digits)]
     return "\n".join([*lines, "  </palette>", "</flame>", ""])
 

@@ -10,7 +10,7 @@ from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.flame import Flame, Xform, dead_end, flipped
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients
-from gpu_ifs.model.numbers import exact, looks_numeric, whole
+from gpu_ifs.model.numbers import checked_int, exact, looks_numeric
 from gpu_ifs.model.variations import aliases, parameter_owners, variation_specs
 
 # flam3's variations, in the order in which the oldest files number them.
@@ -101,7 +101,7 @@ def _symmetries(child: ElementReader) -> list[Xform]:
 
 
 def _symmetry_kind(child: ElementReader) -> int:
-    return whole(child.number("kind"), "a symmetry's kind", -MAX_FLAME_MAPS, MAX_FLAME_MAPS)
+    return checked_int(child.number("kind"), "a symmetry's kind", -MAX_FLAME_MAPS, MAX_FLAME_MAPS)
 
 
 def _xform(child: ElementReader, index: int) -> Xform:
@@ -139,7 +139,7 @@ def _variations(child: ElementReader) -> dict[str, Fraction]:
     settings: dict[str, Fraction] = {}
     for name, key in given.items():  # As in flam3, the numbered forms drop all weights before them.
         if name == "var1":
-            number = whole(child.number(key), key, 0, len(FLAM3_VARIATIONS) - 1)
+            number = checked_int(child.number(key), key, 0, len(FLAM3_VARIATIONS) - 1)
             settings = {FLAM3_VARIATIONS[number]: Fraction(1)}
         elif name == "var":
             settings = dict(zip(FLAM3_VARIATIONS, child.numbers(key), strict=False))

@@ -15,7 +15,7 @@ from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.notation.arithmetic import AXES, WORDS, Linear, Parser, Value, constant
 from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.limits import MAX_MAPS, MapCounter, check_map_count, counted
-from gpu_ifs.model.numbers import looks_numeric, whole
+from gpu_ifs.model.numbers import checked_int, looks_numeric
 from gpu_ifs.model.polygon import Polygon, kissing_ratio, regular_vertices
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, system_of
@@ -258,7 +258,7 @@ def _polygon(parser: Parser) -> System:
         raise InputError(f"a polygon takes a ratio or a step, not {quoted(min(unknown))}")
     ratio, step = (constant(named[key]) if key in named else None for key in ("ratio", "step"))
     if len(values) == 1 and isinstance(values[0], Linear):
-        count = whole(constant(values[0]), "the number of sides", 2, MAX_MAPS)
+        count = checked_int(constant(values[0]), "the number of sides", 2, MAX_MAPS)
         vertices, usual = regular_vertices(count), kissing_ratio(count)
     else:
         vertices = tuple((x, y) for x, y in (_numbers("a vertex", each, 2) for each in values))

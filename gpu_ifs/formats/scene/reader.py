@@ -26,7 +26,7 @@ from gpu_ifs.model.limits import (
     check_coefficients,
     check_map_count,
 )
-from gpu_ifs.model.numbers import bounded, exact, exact_pair, whole
+from gpu_ifs.model.numbers import checked_float, checked_int, exact, exact_pair
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, default_color_speed, default_colors, seen_from, system_of
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
@@ -52,7 +52,7 @@ def read(text: str, path: str) -> list[Entry]:
 
 def _scene(top: Table) -> Scene:
     with top.at("version") as version:
-        if version is not None and whole(version, "version", 1, 10**9) > VERSION:
+        if version is not None and checked_int(version, "version", 1, 10**9) > VERSION:
             raise InputError(f"the scene has version {version}, so it needs a newer gpu-ifs")
     top.allow_only((*_TOP_KEYS, *_TABLES))
     with top.at("name") as name:
@@ -63,7 +63,9 @@ def _scene(top: Table) -> Scene:
     with top.at("spp") as value:
         spp = None if value is None else positive(value, "spp")
     with top.at("supersample") as value:
-        supersample = None if value is None else whole(value, "supersample", 1, MAX_SUPERSAMPLE)
+        supersample = (
+            None if value is None else checked_int(value, "supersample", 1, MAX_SUPERSAMPLE)
+        )
 
     camera, system = Camera(), _system(top)
     for table in top.children("camera", many=False):
@@ -203,7 +205,9 @@ def _color_and_speed(table: Table, color: float, speed: float, is_flame: bool) -
         with table.at(key) as value:
             given = default if value is None else value
             # A flame's colours may overshoot the palette, and then stop at its ends.
-            found.append(checked_setting(given, key) if is_flame else bounded(given, key, 0, 1))
+            found.append(
+                checked_setting(given, key) if is_flame else checked_float(given, key, 0, 1)
+            )
     return found
 
 

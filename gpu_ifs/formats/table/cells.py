@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from gpu_ifs.errors import InputError, check_count, located, quoted
+from gpu_ifs.errors import InputError, check_count, located, quoted, warn
 from gpu_ifs.model.numbers import exact, looks_numeric
 
 MAX_ROW_LENGTH = 2**20
@@ -98,10 +98,13 @@ def split_rows(lines: Sequence[tuple[int, str]], path: str) -> list[Row]:
     return [row for row in rows if any(row.cells)]
 
 
-def check_decimal_marks(rows: Sequence[Row], columns: Collection[int], path: str) -> None:
-    """Refuse a cell whose mark may stand for thousands or for decimals.
+def check_decimal_marks(
+    rows: Sequence[Row], columns: Collection[int], path: str, refused: str = ""
+) -> None:
+    """Warn of a cell whose mark may stand for thousands, though it is read as a decimal mark.
 
-    That is "1,000" in a table with decimal points, and "1.000" in one with decimal commas.
+    That is "1,000" in a table with decimal points, and "1.000" in one with decimal commas. If the
+    mark is in `refused`, raise InputError instead.
     """
     cells = [(row.line, row.cell(column)) for row in rows for column in columns]
     has_point = any(cell.rfind(".") > cell.rfind(",") for _, cell in cells)
@@ -114,10 +117,13 @@ def check_decimal_marks(rows: Sequence[Row], columns: Collection[int], path: str
     if unclear:
         mark, line, cell = min(unclear)
         name = "comma" if mark == "," else "point"
-        raise InputError(
-            f"{path}, line {line}: {quoted(cell)} is ambiguous; drop the {name} if it marks "
-            "thousands, or use one decimal mark in the whole table"
+        fault = f"{path}, line {line}: {quoted(cell)} is ambiguous"
+        advice = (
+            f"drop the {name} if it marks thousands, or use one decimal mark in the whole table"
         )
+        if mark in refused:
+            raise InputError(f"{fault}; {advice}")
+        warn(f"{fault}, and is read as a decimal; {advice}")
 
 
 def _matches(pattern: re.Pattern[str], row: Row) -> int:

@@ -94,7 +94,7 @@ def _scene(above: Sequence[Row], body: Sequence[Row], path: str) -> Scene:
         del columns["p"]
     with located(path):
         check_map_count(len(body))
-    check_decimal_marks(body, columns.values(), path)
+    check_decimal_marks(body, columns.values(), path, refused=",")
     in_radians = any(re.search(r"\brad(ians?)?\b", " ".join(row.cells), re.I) for row in above)
     maps = (_map_row(row, columns, in_radians, path) for row in body)
     return Scene(system_from_rows(maps, path, path), Path(path).stem, origin=path)

@@ -16,7 +16,7 @@ from gpu_ifs.geometry.dimension.boxes import BoxEntropies, box_entropies
 from gpu_ifs.geometry.sets import PointSet, read_set
 from gpu_ifs.integrators.flame import flame_points
 from gpu_ifs.model.flame import Flame
-from gpu_ifs.model.numbers import Number, bounded
+from gpu_ifs.model.numbers import Number, checked_float
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import is_affine
 
@@ -119,7 +119,7 @@ def dimension(source: object, orders: Iterable[Number] = ()) -> Dimensions:
 def checked_orders(orders: Iterable[Number] | Number) -> list[float]:
     """Return the given orders together with 0, 1 and 2, as sorted floats."""
     orders = orders if isinstance(orders, Iterable) and not isinstance(orders, str) else [orders]
-    return sorted({0.0, 1.0, 2.0, *(bounded(each, "an order", -50, 50) for each in orders)})
+    return sorted({0.0, 1.0, 2.0, *(checked_float(each, "an order", -50, 50) for each in orders)})
 
 
 def name_of(order: float) -> str:

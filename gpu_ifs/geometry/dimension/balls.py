@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.geometry.attractor import Attractor, children, stretches
-from gpu_ifs.integrators.words import comb
+from gpu_ifs.integrators.words import systematic_sample
 
 # The count of probes stays in this range, and aims at this many pieces near them in all.
 _PROBE_RANGE, _PIECES_WANTED = (400, 6000), 2**15
@@ -100,7 +100,7 @@ def _resample(
     """
     shares = np.exp(logs - logs.max(axis=1, keepdims=True))
     chances = np.minimum(count * (shares / shares.sum(axis=1, keepdims=True)).mean(axis=0), 1)
-    kept = comb(chances, order, rng)
+    kept = systematic_sample(chances, order, rng)
     return kept, chances[kept]
 
 

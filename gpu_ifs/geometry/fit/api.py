@@ -12,7 +12,7 @@ from gpu_ifs.geometry.distance import collage
 from gpu_ifs.geometry.sets import of_mask, read_mask
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Camera
-from gpu_ifs.model.numbers import Number, bounded, whole
+from gpu_ifs.model.numbers import Number, checked_float, checked_int
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 
@@ -69,8 +69,8 @@ def fit(image: object, maps: int, *, time: Number = DEFAULT_SECONDS, seed: int =
         `seconds`.
     """
     started = clock.perf_counter()
-    count, seconds = whole(maps, "maps", 1, MAX_MAPS), bounded(time, "time", 0.1, 10**6)
-    rng, mask = np.random.default_rng(whole(seed, "seed", 0, 2**64 - 1)), read_mask(image)
+    count, seconds = checked_int(maps, "maps", 1, MAX_MAPS), checked_float(time, "time", 0.1, 10**6)
+    rng, mask = np.random.default_rng(checked_int(seed, "seed", 0, 2**64 - 1)), read_mask(image)
     if np.count_nonzero(mask) < 3:
         raise InputError("the shape has too few pixels to fit")
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ifs.backends.cpu.library import NATIVE, chosen_instruction_set, load_library
+from gpu_ifs.backends.cpu.library import CPU, chosen_instruction_set, load_library
 from gpu_ifs.geometry.fit.target import Floats32, Target
 
 # Beyond this many pixels a miss costs only its logarithm, so that far misses do not drag a map.
@@ -52,7 +52,7 @@ class Refiner:
         sources, goals, limits = (np.ascontiguousarray(each, np.float32) for each in points)
         (count, size), (height, width) = maps.shape[:2], target.mask.shape
         center_x, center_y = target.centroid[:, 0].tolist()
-        inputs = NATIVE.record(
+        inputs = CPU.record(
             "FitInputs",
             nearest=target.nearest,
             sources=sources,

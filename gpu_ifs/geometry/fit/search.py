@@ -20,7 +20,7 @@ from gpu_ifs.geometry.fit.target import Floats32, Target
 
 # Each round of the tournament among guesses is (points, refinement steps, guesses that survive).
 _TOURNAMENT = ((64, 6, 32), (128, 10, 8), (256, 16, 1))
-_PATIENCE = 6  # After this many failures in a row for each map, the search starts afresh.
+_OVERRUN_FACTOR = 6  # After this many failures in a row for each map, the search starts afresh.
 _GOOD_ENOUGH = 0.99  # This F1 score ends the search.
 _STRAY_WEIGHT = 1.3  # A copy that leaves the target costs this much more than a gap in the cover.
 # Each start limits its maps' stretch to one of these. A map near the identity covers any shape, and
@@ -83,7 +83,7 @@ class _Searcher:
     def climb(self, best: Refined) -> Refined:
         """Keep each mutation that lowers the cost, until too many in a row have failed."""
         failures = 0
-        while failures < _PATIENCE * self._count and not self._should_stop():
+        while failures < _OVERRUN_FACTOR * self._count and not self._should_stop():
             other = self._mutate(best)
             failures = 0 if other.costs[0] < 0.98 * best.costs[0] else failures + 1
             best = min(best, other, key=lambda each: each.costs[0])

@@ -22,7 +22,7 @@ class Hull:
     corners: Floats  # Rows x and y. Column j lies farthest in the direction j / columns of a turn.
     padding: float
 
-    def reach(self, x: Floats, y: Floats, padded: bool = True) -> Floats:
+    def support(self, x: Floats, y: Floats, padded: bool = True) -> Floats:
         """Return the greatest value of x * px + y * py over the hull's points p."""
         before, after = _corners_beside(x, y, self.corners.shape[1])
         px, py = self.corners
@@ -33,7 +33,7 @@ class Hull:
     def boxes(self, words: Floats, padded: bool = True) -> Floats:
         """Return the box around each word's image of the hull, in rows xmin, ymin, xmax, ymax."""
         x, y, offset = words[[0, 2]], words[[1, 3]], words[4:6]
-        low, high = offset - self.reach(-x, -y, padded), offset + self.reach(x, y, padded)
+        low, high = offset - self.support(-x, -y, padded), offset + self.support(x, y, padded)
         return np.concatenate([low, high])
 
 

@@ -14,7 +14,7 @@ from gpu_ifs.integrators.work import Cover
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.system import System, System3D
 
-_STEPS_IN_A_LAUNCH = 256  # Of warm-up. A GPU's whole pool takes a few milliseconds over them.
+_STEPS_PER_LAUNCH = 256  # Of warm-up. A GPU's whole pool takes a few milliseconds over them.
 _STEPS_BETWEEN_PASSES = 32
 _ENCLOSED = RECORDS.constant("ENCLOSED")
 
@@ -61,8 +61,8 @@ class PoolSampler(Sampler):
 
     def begin_pass(self, film: Film, number: int, samples: int, report: Report) -> WorkItems:
         if self._pool_pass is None:
-            for taken in range(0, self._warm_up, _STEPS_IN_A_LAUNCH):
-                steps = min(self._warm_up - taken, _STEPS_IN_A_LAUNCH)
+            for taken in range(0, self._warm_up, _STEPS_PER_LAUNCH):
+                steps = min(self._warm_up - taken, _STEPS_PER_LAUNCH)
                 film.advance(self._key(work.WARM_UP_STREAM, taken), steps)
                 report(0)
         for earlier in range(self._pool_pass or 0, number):
@@ -85,7 +85,7 @@ class PoolSampler(Sampler):
         counts = np.diff(ends, prepend=0).astype(np.int64)
 
         # A piece with many samples is cut into several items, its parts.
-        steps = int(np.clip(samples // pool_size, *profile.steps))
+        steps = int(np.clip(samples // pool_size, *profile.steps_range))
         parts = -(-counts // (steps * profile.lanes))
         before = np.cumsum(parts) - parts
         parts[~self.cells.touches(cover.windows)] = 0

@@ -14,12 +14,12 @@ from gpu_ifs.errors import InputError
 from gpu_ifs.integrators.survey import Effort
 from gpu_ifs.integrators.words import apply, choose, compose, norms
 
-_FORGOTTEN = 2.0**-24  # This is float32's resolution: finer than any cell that a kernel addresses.
-_COLOR_FORGOTTEN = 2.0**-10
-_SHORTEST_TO_REFUSE = 256
-_LONGEST_FOR_COLOR = 2**12
-_LONGEST = 2**26
-_ESCAPED = 1e40
+_SETTLED_NORM = 2.0**-24  # This is float32's resolution, so it is finer than any cell.
+_SETTLED_COLOR = 2.0**-10
+_MIN_STEPS_TO_REFUSE = 256
+_MAX_STEPS_FOR_COLOR = 2**12
+_MAX_STEPS = 2**26
+_DIVERGED_SIZE = 1e40
 
 
 class Algebra(NamedTuple):
@@ -29,7 +29,7 @@ class Algebra(NamedTuple):
     norms: Callable[[Floats], Floats]
 
 
-def mix(
+def find_warm_up(
     maps: Floats, probabilities: Floats, effort: Effort, rng: np.random.Generator
 ) -> tuple[int, Floats]:
     """Return the steps that a walker needs, and independent points of the invariant measure."""
@@ -44,12 +44,12 @@ def settled_words(
     chains = effort.chains
     words, length = _fresh_words(maps, probabilities, chains, 1, rng, algebra), 1
     with np.errstate(over="ignore", invalid="ignore"):
-        while not _has_forgotten(words, length, algebra):
-            reach = np.median(abs(words[:-2]).max(axis=0)) if length >= _SHORTEST_TO_REFUSE else 0
-            if length >= _LONGEST or not reach < _ESCAPED:
+        while not _have_settled(words, length, algebra):
+            reach = np.median(abs(words[:-2]).max(axis=0)) if length >= _MIN_STEPS_TO_REFUSE else 0
+            if length >= _MAX_STEPS or not reach < _DIVERGED_SIZE:
                 raise _no_attractor(reach, float(np.median(algebra.norms(words))))
             # Long words are paired off among themselves, which keeps slow systems quick to judge.
-            if length < effort.longest_fresh:
+            if length < effort.max_independent_length:
                 inner = _fresh_words(maps, probabilities, chains, length, rng, algebra)
             else:
                 inner = words[:, rng.permutation(chains)]
@@ -76,15 +76,17 @@ def _fresh_words(
     return words
 
 
-def _has_forgotten(words: Floats, length: int, algebra: Algebra) -> bool:
-    color_has = words[-2].max() < _COLOR_FORGOTTEN or length >= _LONGEST_FOR_COLOR
-    return bool(algebra.norms(words).max() < _FORGOTTEN and np.isfinite(words).all() and color_has)
+def _have_settled(words: Floats, length: int, algebra: Algebra) -> bool:
+    color_has = words[-2].max() < _SETTLED_COLOR or length >= _MAX_STEPS_FOR_COLOR
+    return bool(
+        algebra.norms(words).max() < _SETTLED_NORM and np.isfinite(words).all() and color_has
+    )
 
 
 def _no_attractor(reach: float, shrunk_to: float) -> InputError:
     if shrunk_to < 0.5:
         return InputError(
-            f"the system contracts too slowly: walkers need over {_LONGEST:,} steps to settle"
+            f"the system contracts too slowly: walkers need over {_MAX_STEPS:,} steps to settle"
         )
     if reach < 100:
         return InputError(

@@ -13,7 +13,7 @@ import numpy as np
 from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.records import AffineTables
 from gpu_ifs.integrators.affine.hull import Hull, find_hull
-from gpu_ifs.integrators.affine.mixing import mix
+from gpu_ifs.integrators.affine.mixing import find_warm_up
 from gpu_ifs.integrators.survey import FULL, Effort, Survey, exact_box, extremes
 from gpu_ifs.integrators.words import apply, choose, word_of
 from gpu_ifs.model.affine import AffineMap
@@ -77,7 +77,7 @@ def survey_affine(system: System, effort: Effort = FULL) -> AffineSurvey:
 
     The result is a BoundedSurvey if a hull is found. It depends on no seed.
     """
-    return _cached_survey(system, effort)  # A cache would tell a default from the same value given.
+    return _cached_survey(system, effort)  # So that a default effort shares its cache entry.
 
 
 def bare_maps(system: System) -> System:
@@ -100,7 +100,7 @@ def _cached_survey(system: System, effort: Effort) -> AffineSurvey:
         return maps, np.concatenate(words, axis=1)
 
     rough = _rough_coordinates([system.maps[index] for index in used])
-    steps, points = mix(in_coordinates(rough)[1], probabilities, effort, rng)
+    steps, points = find_warm_up(in_coordinates(rough)[1], probabilities, effort, rng)
     effort.heartbeat()
     fitted = _fitted_coordinates(points)
     to_world, starts = rough @ fitted, apply(word_of(fitted.inverse()), points)
@@ -117,7 +117,7 @@ def _cached_survey(system: System, effort: Effort) -> AffineSurvey:
     survey = AffineSurvey(
         to_world=to_world,
         cloud=cloud,
-        warm_up=min(steps, effort.longest_warm_up),
+        warm_up=min(steps, effort.max_warm_up),
         maps=maps,
         probabilities=probabilities,
         starts=starts,
@@ -155,7 +155,7 @@ def _rough_coordinates(maps: list[AffineMap]) -> AffineMap:
 
 def _fitted_coordinates(points: Floats) -> AffineMap:
     """Return coordinates in which the points lie around the origin with a radius of about 1."""
-    # np.quantile would do, but it imports numpy.ma, which is a thirtieth of a short command.
+    # np.quantile would do, but it imports numpy.ma, which adds 3% to a short command.
     ranks = np.linspace(0, 1, points.shape[1])
     found = [np.interp([0.02, 0.25, 0.5, 0.75, 0.98], ranks, np.sort(row)) for row in points[:2]]
     low, lower, median, upper, high = np.transpose(found)

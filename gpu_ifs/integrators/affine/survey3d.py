@@ -21,7 +21,7 @@ from gpu_ifs.integrators.survey import FULL
 from gpu_ifs.integrators.words import choose
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Box
-from gpu_ifs.model.system import System, System3D, rotation_of, seen_from
+from gpu_ifs.model.system import System3D, rotation_of, seen_from
 
 _CLOUD_STEPS = 32
 _DIRECTIONS, _MAX_ROUNDS, _MAX_WORK = 256, 400, 2**28
@@ -99,8 +99,7 @@ def attractor_3d(system: System3D) -> Attractor3D:
 
 
 @lru_cache(maxsize=4)
-def _cached_attractor(system: System) -> Attractor3D:
-    assert isinstance(system, System3D)
+def _cached_attractor(system: System3D) -> Attractor3D:
     rows = zip(system.maps_3d, system.colors, system.color_speeds, strict=True)
     words = np.array([[*chain(*m.rows), 1 - s, c * s] for m, c, s in rows], np.float64).T
     chances, rng = np.array(system.probabilities, float), np.random.default_rng(0)
@@ -111,7 +110,7 @@ def _cached_attractor(system: System) -> Attractor3D:
         walks.append(_moved(words[:, choose(chances, FULL.chains, rng)], walks[-1]))
     cloud = np.concatenate(walks, axis=1)
     corners = _corners(words, walks[0], system.contractivity < 1)
-    return Attractor3D(words, chances, min(steps, FULL.longest_warm_up), cloud, corners)
+    return Attractor3D(words, chances, min(steps, FULL.max_warm_up), cloud, corners)
 
 
 def _corners(words: Floats, points: Floats, does_contract: bool) -> Floats | None:

@@ -39,19 +39,20 @@ from gpu_ifs.model.numbers import log2
 
 # Sizes of pieces are in frames. The outermost maps decide most of a point's colour, and at
 # depth they are the same all over the picture. So a map's colour fades out as its piece grows from
-# _NEAR to _FAR.
-_NEAR, _FAR = 1.5, 3.0
-COLORLESS = 2 * _FAR  # A descent that stops at this size leaves all the colouring to a later one.
+# _FULL_COLOR_SIZE to _NO_COLOR_SIZE.
+_FULL_COLOR_SIZE, _NO_COLOR_SIZE = 1.5, 3.0
+# A descent that stops at this size leaves all the colouring to a later one.
+WAYPOINT_SIZE = 2 * _NO_COLOR_SIZE
 _LARGEST_FLOAT_WORD = 2.0**20  # Float64 then places a piece to 2^-33 of the frame.
 _FLOAT_RANGE_BITS = 400
 
-# The most pieces to keep, and children to make, without thinning. Both are times the survivors.
+# The most pieces to keep, and children to make, without thinning. Both multiply `survivors`.
 _MAX_EXACT, _MAX_CHILDREN = 8, 64
 # Pieces far larger than the frame need fewer survivors, and take longer strides. The levels below
 # restore the variety.
-_HIGH, _HIGH_SURVIVORS, _HIGH_CHILDREN = 2.0**48, 1 / 4, 8
+_HUGE_SIZE, _HUGE_SURVIVORS, _HUGE_CHILDREN = 2.0**48, 1 / 4, 8
 # If this share of the samples would land, thinning is not begun; at the second, it is ended.
-_TOLERABLE, _GOOD = 0.15, 0.4
+_SKIP_THINNING_RATE, _STOP_THINNING_RATE = 0.15, 0.4
 _MAX_ROUNDS = 20_000
 
 
@@ -81,7 +82,7 @@ def rough_descent(
     view: AffineMap,
     effort: Effort,
     start: Pieces | None = None,
-    until: float = _NEAR,
+    until: float = _FULL_COLOR_SIZE,
 ) -> Pieces:
     """Descend with one draw, from `start` or the root, until pieces are `until` frames large."""
     return _pooled_draws(survey, view, effort, [np.random.SeedSequence(0)], start, until)[0]
@@ -103,7 +104,7 @@ def _pooled_draws(
     effort: Effort,
     seeds: Sequence[np.random.SeedSequence],
     start: Pieces | None = None,
-    until: float = _NEAR,
+    until: float = _FULL_COLOR_SIZE,
 ) -> tuple[Pieces, bool]:
     """Return the pieces, and whether they had to be thinned, once for each seed."""
     check_zoom(view)
@@ -112,7 +113,7 @@ def _pooled_draws(
         pieces, unit_bits = descent.root()
     else:
         pieces, unit_bits = start[may_meet_frame(survey.hull, start.words, 1.0)], 0
-    if descent.is_last:
+    if descent.is_final:
         pieces, unit_bits, finished = descent.run(pieces, unit_bits, None)
         if finished:
             return pieces, False
@@ -135,7 +136,7 @@ class _Descent:
             view = view @ AffineMap(0, 0, 0, 0, *hull.corners[:, 0])
         self.survey, self.hull, self.view = survey, hull, view
         self.effort, self.until = effort, until
-        self.is_last = until == _NEAR  # Otherwise a later descent goes on from this one.
+        self.is_final = until == _FULL_COLOR_SIZE  # If not, a later descent goes on from here.
         self.magnitude = max(0, math.ceil(log2(max(map(abs, view.coefficients)) + 1)))
         # Rounded up, so that nearby zooms share their strides.
         self.bits = 64 * -(-(self.magnitude + FRACTION_BITS) // 64)
@@ -186,10 +187,10 @@ class _Descent:
             stride = self._stride_for(sizes[split], side, thinning=rng is not None)
             if rng is None:
                 most = survivors * (_MAX_EXACT if pieces.longs is None else 1)
-                children = split.sum() * len(stride.log_chances)
+                children = split.sum() * len(stride.log_probabilities)
                 if len(pieces) > most or children > _MAX_CHILDREN * survivors:
-                    return pieces, unit_bits, self._landing_share(pieces) >= _TOLERABLE
-            elif self.is_last and self._landing_share(pieces) >= _GOOD:
+                    return pieces, unit_bits, self._landing_share(pieces) >= _SKIP_THINNING_RATE
+            elif self.is_final and self._landing_share(pieces) >= _STOP_THINNING_RATE:
                 break
             pieces = self._split(pieces, split, sizes, stride, unit_bits, rng)
         return _as_floats(pieces, unit_bits), 0, True
@@ -197,18 +198,18 @@ class _Descent:
     def _stride_for(self, sizes: Floats, side: float, thinning: bool) -> Stride:
         """Return the longest stride that these pieces can afford, short of the frame's size."""
         smallest = sizes.min()
-        if smallest <= _FAR * side:
+        if smallest <= _NO_COLOR_SIZE * side:
             return self.single_step
         shortest = shortest_stride(self.survey, self.bits)
         is_slow = norms(shortest.words).max() > 0.97
-        if smallest <= self.effort.long_strides_from * side and not is_slow:
+        if smallest <= self.effort.min_size_for_long_strides * side and not is_slow:
             return shortest
-        most = self.effort.survivors * (_HIGH_CHILDREN if smallest > _HIGH * side else 2)
+        most = self.effort.survivors * (_HUGE_CHILDREN if smallest > _HUGE_SIZE * side else 2)
         for stride in reversed(longer_strides(self.survey, self.bits)):
             # A slow system needs a long stride to get anywhere, however many pieces it has.
-            needed = thinning and 0.8 < stride.depth < 1
-            affordable = needed or len(sizes) * len(stride.log_chances) <= most
-            if affordable and smallest * stride.depth > _FAR * side:
+            needed = thinning and 0.8 < stride.min_scale < 1
+            affordable = needed or len(sizes) * len(stride.log_probabilities) <= most
+            if affordable and smallest * stride.min_scale > _NO_COLOR_SIZE * side:
                 return stride
         return shortest
 
@@ -222,7 +223,7 @@ class _Descent:
         rng: np.random.Generator | None,
     ) -> Pieces:
         """Replace the chosen pieces by those of their children that may meet the frame."""
-        side, count = 2.0**-unit_bits, len(stride.log_chances)
+        side, count = 2.0**-unit_bits, len(stride.log_probabilities)
         offsets = None if pieces.longs is None else frame_offsets(pieces.longs, unit_bits)
         areas = _determinants(pieces.words) if offsets is None else offsets[2]
         chosen, resting = np.flatnonzero(split), pieces[~split]
@@ -237,7 +238,7 @@ class _Descent:
             words[6:] = _faded_colors(
                 parents.words, stride.words, sizes[chosen] / max(side, 1e-100)
             )
-        log_weights = np.add.outer(parents.log_weights, stride.log_chances)
+        log_weights = np.add.outer(parents.log_weights, stride.log_probabilities)
         children = Pieces(words.reshape(8, -1), log_weights.ravel())
         alive = np.flatnonzero(may_meet_frame(self.hull, children.words, side))
         if offsets is not None:
@@ -247,8 +248,8 @@ class _Descent:
             alive = alive[may_hold_frame(self.hull, children.words[:, alive], near, side)]
         children = children[alive]
 
-        is_high = sizes[chosen].min() > _HIGH * side
-        survivors = int(self.effort.survivors * (_HIGH_SURVIVORS if is_high else 1))
+        is_huge = sizes[chosen].min() > _HUGE_SIZE * side
+        survivors = int(self.effort.survivors * (_HUGE_SURVIVORS if is_huge else 1))
         thinned = rng is not None and len(children) + len(resting) > survivors
         if rng is not None and thinned:
             candidates = joined(replace(resting, longs=None), children)
@@ -278,7 +279,7 @@ class _Descent:
 
 
 def _weighted_median(values: Floats, weights: Floats) -> float:
-    """Do as np.quantile would. That takes a fifth of a round's time where there are few pieces."""
+    """Do as np.quantile would. It would add 25% to a round with few pieces."""
     order = values.argsort()
     below = weights[order].cumsum()
     return float(values[order[np.searchsorted(below / below[-1], 0.5)]])
@@ -290,7 +291,9 @@ def _determinants(words: Floats) -> Floats:
 
 def _faded_colors(parents: Floats, maps: Floats, sizes: Floats) -> Floats:
     """Return the children's colour rows, with each map's effect faded by its parent's size."""
-    strength = np.clip(np.log(_FAR / sizes) / math.log(_FAR / _NEAR), 0, 1)[:, None]
+    strength = np.clip(
+        np.log(_NO_COLOR_SIZE / sizes) / math.log(_NO_COLOR_SIZE / _FULL_COLOR_SIZE), 0, 1
+    )[:, None]
     scale, offset = parents[6:, :, None]
     return np.stack([scale * (1 - strength * (1 - maps[6])), scale * strength * maps[7] + offset])
 

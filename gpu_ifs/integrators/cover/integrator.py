@@ -26,10 +26,10 @@ from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 
-_MIN_STEPS_IN_A_PIECE = 8
-_MIN_SAMPLES_IN_A_FINE_PIECE = 2**15
+_MIN_STEPS_PER_PIECE = 8
+_MIN_SAMPLES_PER_FINE_PIECE = 2**15
 # A descent that must thin its pieces makes one independent draw for each so many samples.
-_SAMPLES_FOR_A_DRAW, _MAX_DRAWS = 2**28, 32
+_SAMPLES_PER_DRAW, _MAX_DRAWS = 2**28, 32
 # Pieces are not cut smaller than this share of the frame: a large picture gets larger ones.
 _SMALLEST_PIECE = 2**-15
 
@@ -53,35 +53,37 @@ class CoverIntegrator(AffineIntegrator):
         return profile
 
     def plan(self, target: Target, effort: Effort) -> tuple[Cover, float]:
-        draws = min(max(target.samples // _SAMPLES_FOR_A_DRAW, 1), _MAX_DRAWS)
+        draws = min(max(target.samples // _SAMPLES_PER_DRAW, 1), _MAX_DRAWS)
         pieces = descend(self.survey, target.view, draws, target.seed, effort)
         return self._cover(pieces, target, effort), self._meter(pieces, target.aspect, effort)
 
     def plan_draft(self, target: Target, effort: Effort) -> tuple[Cover, float]:
         pieces = self._trail.descend(target.view, effort)
         cover = metered = self._cover(pieces, target, effort)
-        if not target.profile.piece_cells:
+        if not target.profile.uses_cover:
             metered = loose_cover(pieces.words, *pieces.shares(), target.cells)
         return cover, metering.rough_log_typical_density(self.survey, metered, target.cells)
 
     def meter(self, view: AffineMap, aspect: float) -> float:
         return self._meter(descend(self.survey, view, draws=1, seed=0), aspect, FULL)
 
-    def advice(self, scene: Scene, samples: int, plotted: int, backend: str) -> str | None:
-        if backend == "numpy":  # The reference uses no cover.
-            return super().advice(scene, samples, plotted, backend)
+    def advice(
+        self, scene: Scene, samples: int, plotted: int, without_cover: str | None
+    ) -> str | None:
+        if without_cover:
+            return super().advice(scene, samples, plotted, without_cover)
         if samples == 0:
             return "the frame misses the attractor, so the picture is empty"
         return few_landed(samples, plotted, "the frame may miss the attractor")
 
     def _cover(self, pieces: Pieces, target: Target, effort: Effort) -> Cover:
         profile, samples, cells = target.profile, target.samples, target.cells
-        if not profile.piece_cells:
+        if not profile.uses_cover:
             return plain_cover(target.view, cells)
         roomy = min(cells[0] * cells[1] * _SMALLEST_PIECE, profile.tile_cells)
-        least_share = _MIN_STEPS_IN_A_PIECE * profile.lanes / max(samples, 2**22)
+        least_share = _MIN_STEPS_PER_PIECE * profile.lanes / max(samples, 2**22)
         coarse = SplitRule(max(profile.piece_cells, roomy), least_share)
-        fine = SplitRule(profile.fine_cells, _MIN_SAMPLES_IN_A_FINE_PIECE / samples)
+        fine = SplitRule(profile.fine_cells, _MIN_SAMPLES_PER_FINE_PIECE / samples)
         return tiled_cover(self.survey, pieces, cells, coarse, fine, effort)
 
     def _meter(self, pieces: Pieces, aspect: float, effort: Effort) -> float:

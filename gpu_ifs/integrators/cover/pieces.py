@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.affine.hull import Hull
 from gpu_ifs.integrators.cover.long_words import Longs, fingerprints
-from gpu_ifs.integrators.words import comb, norms
+from gpu_ifs.integrators.words import norms, systematic_sample
 
 FRACTION_BITS = 80  # The bits after the point in a piece's long word.
 _SAME_BITS = 30  # Pieces that agree this far are one: a picture has at most 2^22 cells a side.
@@ -65,7 +65,7 @@ def may_meet_frame(hull: Hull, words: Floats, side: float) -> NDArray[np.bool_]:
     normal = np.stack([d * u - c * v, a * v - b * u])
     nx, ny = normal / np.maximum(np.hypot(*normal), 1e-300)
     gap = nx * to_frame[0] + ny * to_frame[1] - side / 2 * (abs(nx) + abs(ny))
-    meets[meets] = gap <= size * hull.reach(a * nx + c * ny, b * nx + d * ny) + rounding
+    meets[meets] = gap <= size * hull.support(a * nx + c * ny, b * nx + d * ny) + rounding
     return np.asarray(meets)
 
 
@@ -104,7 +104,7 @@ def roulette(
     # A comb over the pieces by size gives each size its share. Within a size they are shuffled, or
     # the comb would pick the same children of every parent.
     order = np.argsort(np.floor(2 * np.log2(length)) + rng.random(len(length)))
-    kept = np.sort(comb(chances, order, rng))
+    kept = np.sort(systematic_sample(chances, order, rng))
     return kept, log_weights[kept] - np.log(chances[kept])
 
 
@@ -138,6 +138,6 @@ def may_hold_frame(hull: Hull, words: Floats, offsets: Floats, side: float) -> N
     meets = np.ones(len(x), bool)
     for u, v in ((np.sign(x), 0 * x), (0 * y, np.sign(y)), (x / length, y / length)):
         frame_reach = side / 2 * (abs(d * u - c * v) + abs(a * v - b * u))
-        piece_reach = abs(determinant) * hull.reach(sign * u, sign * v)
+        piece_reach = abs(determinant) * hull.support(sign * u, sign * v)
         meets &= u * x + v * y <= piece_reach + frame_reach + allowance
     return meets

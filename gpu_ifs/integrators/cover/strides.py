@@ -23,9 +23,9 @@ from gpu_ifs.integrators.cover.long_words import (
 from gpu_ifs.integrators.words import norms
 from gpu_ifs.model.affine import AffineMap
 
-_LENGTHS = (24, 256)
+_WORDS_PER_STRIDE = (24, 256)
 _LARGEST_GROUP = 48
-_NOISE_BITS = 24
+_ROUNDING_BITS = 24  # Long words that differ only in this many low bits are the same.
 
 
 @dataclass(frozen=True)
@@ -34,22 +34,26 @@ class Stride:
 
     longs: Longs
     words: Floats
-    log_chances: Floats
-    depth: float  # The norm of the smallest word that the cut passes through.
+    log_probabilities: Floats
+    min_scale: float  # The norm of the smallest word that the cut passes through.
 
 
 @lru_cache(maxsize=4)
 def shortest_stride(survey: BoundedSurvey, bits: int) -> Stride:
     """Return the system's own maps, with any symmetries summed out."""
-    longs, chances = _without_symmetries(survey, bits)
-    return Stride(longs, as_words(longs, bits), np.log(chances), 1.0)
+    longs, probabilities = _without_symmetries(survey, bits)
+    return Stride(longs, as_words(longs, bits), np.log(probabilities), 1.0)
 
 
 @lru_cache(maxsize=4)
 def longer_strides(survey: BoundedSurvey, bits: int) -> list[Stride]:
     """Return deeper cuts, with the longest last."""
     first = shortest_stride(survey, bits)
-    return [_deeper(first, most, bits) for most in _LENGTHS if most >= 2 * len(first.log_chances)]
+    return [
+        _deeper(first, most, bits)
+        for most in _WORDS_PER_STRIDE
+        if most >= 2 * len(first.log_probabilities)
+    ]
 
 
 def _without_symmetries(survey: BoundedSurvey, bits: int) -> tuple[Longs, Floats]:
@@ -59,44 +63,44 @@ def _without_symmetries(survey: BoundedSurvey, bits: int) -> tuple[Longs, Floats
     symmetries form a small group, every run of them is one of its elements. Each element, followed
     by each other map, then makes a system that has only shrinking maps.
     """
-    maps, chances = long_words(survey.exact_maps, bits), survey.probabilities
+    maps, probabilities = long_words(survey.exact_maps, bits), survey.probabilities
     a, b, c, d = survey.maps[:4]
     rigid = abs(abs(a * d - b * c) - 1) < 1e-9
     if not rigid.any() or rigid.all() or rigid.sum() > _LARGEST_GROUP:
-        return maps, chances
+        return maps, probabilities
 
     group = long_words([AffineMap(1, 0, 0, 1)], bits)
     moves: list[NDArray[np.int64]] = []  # For each element, where each symmetry takes it.
     while len(moves) < group.shape[1] <= _LARGEST_GROUP:
         products = compose_long(group.take([len(moves)], axis=1), maps[:, rigid], bits)
         candidates = np.concatenate([group, products], axis=1)
-        elements = fingerprints(candidates, _NOISE_BITS)
+        elements = fingerprints(candidates, _ROUNDING_BITS)
         moves.append(elements[group.shape[1] :])
         group = candidates[:, np.unique(elements, return_index=True)[1]]
     if len(moves) < group.shape[1]:
-        return maps, chances
+        return maps, probabilities
 
     # How often a run of symmetries passes through each element: the sum of a geometric series.
-    step = np.array([np.bincount(each, chances[rigid], len(moves)) for each in moves])
+    step = np.array([np.bincount(each, probabilities[rigid], len(moves)) for each in moves])
     visits = np.linalg.inv(np.eye(len(moves)) - step)[0]
     others = maps[:, None, ~rigid]
     words = compose_long(group[:, :, None], others, bits).reshape(6, -1)
-    return words, np.maximum(np.outer(visits, chances[~rigid]).ravel(), 1e-300)
+    return words, np.maximum(np.outer(visits, probabilities[~rigid]).ravel(), 1e-300)
 
 
 def _deeper(first: Stride, most: int, bits: int) -> Stride:
     """Return the cut that splitting the largest word gives, until there are about `most`."""
-    longs, log_chances, depth = list(first.longs.T), list(first.log_chances), 1.0
+    longs, log_probabilities, min_scale = list(first.longs.T), list(first.log_probabilities), 1.0
     leaves = [(-norm, index) for index, norm in enumerate(norms(first.words).tolist())]
     heapq.heapify(leaves)
     for _ in range(most // max(len(leaves) - 1, 1) - 1):
         size, parent = heapq.heappop(leaves)
-        depth = min(depth, -size)
+        min_scale = min(min_scale, -size)
         children = compose_long(longs[parent][:, None], first.longs, bits)
         for index, norm in enumerate(norms(as_words(children, bits)).tolist(), len(longs)):
             heapq.heappush(leaves, (-norm, index))
         longs += list(children.T)
-        log_chances += list(log_chances[parent] + first.log_chances)
+        log_probabilities += list(log_probabilities[parent] + first.log_probabilities)
     kept = sorted(index for _, index in leaves)
     words = np.array(longs, dtype=object).T[:, kept]
-    return Stride(words, as_words(words, bits), np.array(log_chances)[kept], depth)
+    return Stride(words, as_words(words, bits), np.array(log_probabilities)[kept], min_scale)

@@ -19,7 +19,7 @@ _EDGE_SHARE = 3e-4  # A piece over the frame's edge is split while its children 
 _LONGEST_SIDE = 1024  # In a longer tile, float32 would not resolve a small part of a cell.
 
 # A piece is a column: a word, and then these rows.
-_WEIGHT, _WORTH_SPLITTING, _BOX = 8, 9, slice(10, 14)
+_WEIGHT, _MIN_SHARE, _BOX = 8, 9, slice(10, 14)
 
 
 class SplitRule(NamedTuple):
@@ -31,30 +31,30 @@ class SplitRule(NamedTuple):
 
 def tiled_cover(
     survey: BoundedSurvey,
-    top: Pieces,
+    roots: Pieces,
     cells: Size,
     coarse: SplitRule,
     fine: SplitRule,
     effort: Effort = FULL,
 ) -> Cover:
-    """Return the cover that splitting `top` gives, for as long as either rule asks for it."""
+    """Return the cover that splitting `roots` gives, for as long as either rule asks for it."""
     hull, maps, probabilities = survey.hull, survey.maps, survey.probabilities
-    if not len(top):
-        return loose_cover(top.words, *top.shares(), cells)
+    if not len(roots):
+        return loose_cover(roots.words, *roots.shares(), cells)
     frame = np.array(cells)[:, None]
-    most = len(top) + int(np.clip(cells[0] * cells[1] / 2**12, *_MAX_PIECES))
+    most = len(roots) + int(np.clip(cells[0] * cells[1] / 2**12, *_MAX_PIECES))
 
-    words, (weights, log_mass) = in_cells(top.words, cells), top.shares()
+    words, (weights, log_mass) = in_cells(roots.words, cells), roots.shares()
     settled, settled_weight, settled_count = [], 0.0, 0
     waiting = np.empty((14, 0))
-    for rounds_left in reversed(range(effort.cover_rounds)):
+    for rounds_left in reversed(range(effort.tiling_rounds)):
         effort.heartbeat()
         boxes = hull.boxes(words)
         low, high = boxes[:2], boxes[2:]
         seen = ((high >= 0) & (low < frame)).all(axis=0) & (weights > 0)
-        worth = _worth_splitting(low, high, frame, coarse, fine) * len(probabilities)
-        fits = seen & (worth == np.inf)
-        children = np.concatenate([words, weights[None], worth[None], boxes])
+        min_share = _min_share_to_split(low, high, frame, coarse, fine) * len(probabilities)
+        fits = seen & (min_share == np.inf)
+        children = np.concatenate([words, weights[None], min_share[None], boxes])
         settled.append(children[:, fits])
         settled_weight += weights[fits].sum()
         settled_count += int(fits.sum())
@@ -65,7 +65,7 @@ def tiled_cover(
             break
         log_mass -= math.log1p(weights[~seen].sum() / total)
         room = (most - settled_count - waiting.shape[1]) // len(probabilities)
-        split = _heaviest(waiting[_WEIGHT], total * waiting[_WORTH_SPLITTING], room)
+        split = _heaviest(waiting[_WEIGHT], total * waiting[_MIN_SHARE], room)
         if not split.any() or not rounds_left:
             break
         parents, waiting = waiting[:, split], waiting[:, ~split]
@@ -74,7 +74,7 @@ def tiled_cover(
     return _finished(np.concatenate([*settled, waiting], axis=1), frame, log_mass)
 
 
-def _worth_splitting(
+def _min_share_to_split(
     low: Floats, high: Floats, frame: NDArray[np.int64], coarse: SplitRule, fine: SplitRule
 ) -> Floats:
     """Return the share of the samples that each piece's children must average to be made."""

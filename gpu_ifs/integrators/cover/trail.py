@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from gpu_ifs.integrators.affine.survey import BoundedSurvey
 from gpu_ifs.integrators.cover.descent import (
-    COLORLESS,
+    WAYPOINT_SIZE,
     exact_descent,
     rough_descent,
     whole_attractor,
@@ -58,7 +58,7 @@ class Trail:
     def descend(self, view: AffineMap, effort: Effort) -> Pieces:
         """Return the pieces that may meet the frame. `view` takes local coordinates to frames."""
         if self._is_lasting:
-            effort = replace(effort, long_strides_from=0)
+            effort = replace(effort, min_size_for_long_strides=0)
         if max(map(abs, view.coefficients[:4])) <= _SHALLOW:
             return rough_descent(self.survey, view, effort, whole_attractor(view))
         last, start = self._waypoint, None
@@ -74,18 +74,18 @@ class Trail:
         last, wide = self._waypoint, _widened(view, _THINNED_WIDTH)
         if last is None or (start := last.pieces_for(wide)) is None:
             return None
-        pieces = rough_descent(self.survey, wide, effort, start, COLORLESS)
+        pieces = rough_descent(self.survey, wide, effort, start, WAYPOINT_SIZE)
         return (
             replace(last, view=wide, pieces=pieces) if len(pieces) > effort.survivors / 2 else None
         )
 
     def _from_root(self, view: AffineMap, effort: Effort) -> _Waypoint:
         wide = _widened(view, _EXACT_WIDTH)
-        if (pieces := exact_descent(self.survey, wide, effort, COLORLESS)) is not None:
+        if (pieces := exact_descent(self.survey, wide, effort, WAYPOINT_SIZE)) is not None:
             return _Waypoint(wide, pieces, False, wide)
         wide = _widened(view, _THINNED_WIDTH)
         return _Waypoint(
-            wide, rough_descent(self.survey, wide, effort, None, COLORLESS), True, wide
+            wide, rough_descent(self.survey, wide, effort, None, WAYPOINT_SIZE), True, wide
         )
 
 

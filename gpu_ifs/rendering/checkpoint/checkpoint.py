@@ -219,7 +219,7 @@ def _shapes(facts: dict[str, Any]) -> dict[str, list[object]]:
 def _fingerprint(plan: RenderPlan) -> str:
     """Return a hash of what shapes the work items. A partial region needs the very same ones."""
     profile, cover = plan.target.profile, plan.cover
-    sizes = profile.lanes, profile.steps, profile.tile_cells
+    sizes = profile.lanes, profile.steps_range, profile.tile_cells
     digest = hashlib.sha256(repr((sizes, plan.target.pool_size, plan.samples_per_pass)).encode())
     for array in (cover.words, cover.windows, cover.shares):
         digest.update(np.ascontiguousarray(array).data)

@@ -24,7 +24,14 @@ class ViewRequest:
 
     def _sampling(self) -> tuple[object, ...]:
         scene, tone = self.scene, self.scene.tone
-        return self.size, scene.camera, scene.system, scene.supersample, tone.colors(), tone.flam3
+        return (
+            self.size,
+            scene.camera,
+            scene.system,
+            scene.supersample,
+            tone.plot_palette(),
+            tone.flam3,
+        )
 
 
 @dataclass(frozen=True)

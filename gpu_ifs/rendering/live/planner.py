@@ -22,9 +22,10 @@ _PLANNED_SECONDS = 0.25  # The final cover is cut to suit passes of this length.
 _DRAFT_WALKERS = 2**17  # A larger pool takes too long to upload for every frame.
 
 _DRAFT_SECONDS = 0.02
-_PATIENCE = 1.6  # A draft may run this much over before the next is coarser, or they would flicker.
+# A draft may run this much over before the next is coarser, or they would flicker.
+_OVERRUN_FACTOR = 1.6
 _FIRST_PIXELS, _MIN_PIXELS = 2**15, 2**13
-_MAX_SPARE = 10
+_MAX_SAMPLE_BOOST = 10
 
 
 def grid_of(size: Size, divisor: int) -> Size:
@@ -48,7 +49,9 @@ class LivePlanner:
         self._profile, self._supersample, self._seed = profile, supersample, seed
         self._draft_effort = replace(DRAFT, heartbeat=heartbeat)
         self._full_effort = replace(FULL, heartbeat=heartbeat)
-        self._most_cells = min(profile.region_cells, available_bytes() // (3 * profile.host_bytes))
+        self._most_cells = min(
+            profile.max_region_cells, available_bytes() // (3 * profile.host_cell_bytes)
+        )
         self._integrator: Integrator | None = None
 
     def select(self, system: System) -> Integrator:
@@ -74,7 +77,9 @@ class LivePlanner:
         return math.ceil(math.sqrt((width + 2) * (height + 2) / self._most_cells))
 
     def draft(self, request: ViewRequest, divisor: int, samples: int) -> RenderPlan:
-        profile = replace(self._profile, walkers=min(self._profile.walkers, _DRAFT_WALKERS))
+        profile = replace(
+            self._profile, max_pool_size=min(self._profile.max_pool_size, _DRAFT_WALKERS)
+        )
         settings = self._settings(request, divisor, 1, samples)
         return plan_render(settings, profile, self._draft_effort, self._integrator)
 
@@ -87,7 +92,7 @@ class LivePlanner:
             settings = self._settings(request, divisor, supersample, samples)
             plan = plan_render(settings, self._profile, self._full_effort)
             cells = plan.cells_of(lit_region(plan))
-            most = min(self._most_cells, plan.target.profile.region_cells)
+            most = min(self._most_cells, plan.target.profile.max_region_cells)
             if supersample == 1 or cells.width * cells.height <= most:
                 return plan
             supersample -= 1
@@ -107,7 +112,7 @@ class DraftPace:
     def __init__(self) -> None:
         self._costs: deque[float] = deque(maxlen=4)  # Recent drafts' seconds for each pixel.
         self._divisor, self._spare = 1, 1.0
-        self._thinness = 0.0
+        self._dimming_power = 0.0
 
     def divisor(self, size: Size) -> int:
         """Return the finest divisor at which a draft of this window arrives in time."""
@@ -117,13 +122,17 @@ class DraftPace:
         over = min(self._costs) * pixels / _DRAFT_SECONDS
         self._spare = _DRAFT_SECONDS / (max(self._costs) * pixels)
         coarsest = math.ceil(math.sqrt(pixels / _MIN_PIXELS))
-        least, most = (math.ceil(math.sqrt(over / slack)) for slack in (_PATIENCE, 1))
+        least, most = (math.ceil(math.sqrt(over / slack)) for slack in (_OVERRUN_FACTOR, 1))
         self._divisor = max(1, min(max(self._divisor, least), most, coarsest))
         return self._divisor
 
     def samples(self, needed: int, divisor: int) -> int:
         """Return a draft's samples. A fast device spends half of its spare time on less noise."""
-        return int(needed * min(max(self._spare / 2, 1), _MAX_SPARE)) if divisor == 1 else needed
+        return (
+            int(needed * min(max(self._spare / 2, 1), _MAX_SAMPLE_BOOST))
+            if divisor == 1
+            else needed
+        )
 
     def record(self, grid: Size, needed: int, samples: int, seconds: float) -> None:
         """Note how long a draft took, scaled from its samples to those that it needed."""
@@ -132,10 +141,10 @@ class DraftPace:
 
     def opacity_scale(self, divisor: int) -> float:
         """Return how much to dim a draft. Coarse pixels thicken and brighten a thin attractor."""
-        return float(divisor**-self._thinness)
+        return float(divisor**-self._dimming_power)
 
-    def learn_thinness(self, coarse: tuple[int, float], fine: tuple[int, float]) -> None:
-        """Learn that dimming from the divisor and the undimmed ink of two pictures of one view."""
+    def learn_dimming(self, coarse: tuple[int, float], fine: tuple[int, float]) -> None:
+        """Learn that from the divisor and the undimmed contrast of two pictures of one view."""
         if coarse[0] > fine[0] and min(coarse[1], fine[1]) > 0:
-            thinness = math.log(coarse[1] / fine[1]) / math.log(coarse[0] / fine[0])
-            self._thinness = min(max(thinness, 0), 2)
+            power = math.log(coarse[1] / fine[1]) / math.log(coarse[0] / fine[0])
+            self._dimming_power = min(max(power, 0), 2)

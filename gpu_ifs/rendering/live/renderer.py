@@ -16,7 +16,7 @@ from gpu_ifs.model.camera import Size
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.rendering.live.messages import Bounds, FrameSink, LiveFrame, Refusal
 from gpu_ifs.rendering.live.planner import DraftPace, LivePlanner, grid_of
-from gpu_ifs.rendering.live.stage import Stage, ink, is_blank
+from gpu_ifs.rendering.live.stage import Stage, contrast, is_blank
 from gpu_ifs.rendering.plan import RenderPlan
 from gpu_ifs.rendering.settings import LIVE_SPP, Budget, checked_budget
 
@@ -62,7 +62,7 @@ class LiveRenderer:
         self._pace, self._draft = DraftPace(), Stage(backend)
         self._finer: list[Stage] = []
         self._rate, self._samples_ever, self._is_opening = 0.0, 0, True
-        self._shown_at, self._draft_tone, self._draft_ink = 0.0, Tone(), (1, 0.0)
+        self._shown_at, self._draft_tone, self._draft_contrast = 0.0, Tone(), (1, 0.0)
 
     def run(self) -> NoReturn:
         """Serve requests until the sink raises an exception."""
@@ -200,8 +200,9 @@ class LiveRenderer:
         opacity_scale = self._pace.opacity_scale(stage.divisor)
         stage.display(scene.tone, opacity_scale, out)
         if self._draft.divisor > 1 and (stage is self._draft or stage is not self._shown):
-            self._learn_thinness(
-                stage, ink(out, scene.tone.background, stage.plan.settings.size) / opacity_scale
+            self._learn_dimming(
+                stage,
+                contrast(out, scene.tone.background, stage.plan.settings.size) / opacity_scale,
             )
         self._shown, self._shown_at = stage, time.perf_counter()
 
@@ -224,12 +225,12 @@ class LiveRenderer:
         )
         self._sink.send(live_frame)
 
-    def _learn_thinness(self, stage: Stage, undimmed_ink: float) -> None:
-        tone, measured = self._request.scene.tone, (stage.divisor, undimmed_ink)
+    def _learn_dimming(self, stage: Stage, undimmed_contrast: float) -> None:
+        tone, measured = self._request.scene.tone, (stage.divisor, undimmed_contrast)
         if stage is self._draft:
-            self._draft_tone, self._draft_ink = tone, measured
+            self._draft_tone, self._draft_contrast = tone, measured
         elif tone == self._draft_tone:
-            self._pace.learn_thinness(self._draft_ink, measured)
+            self._pace.learn_dimming(self._draft_contrast, measured)
 
     def _check_requests(self, wait: float | None = 0) -> None:
         """Take any newer request, and raise _SupersededError if it needs other samples."""

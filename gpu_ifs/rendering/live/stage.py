@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_ifs.arrays import Bytes
 from gpu_ifs.backends.base import Backend, Report
-from gpu_ifs.integrators.base import MAX_SAMPLES_IN_A_PASS
+from gpu_ifs.integrators.base import MAX_SAMPLES_PER_PASS
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Color, Tone
@@ -20,8 +20,8 @@ _PASS_SECONDS = (0.05, 0.25)  # A change of tone waits for the end of a pass.
 _MIN_STEPS = 64  # For each walker in a pass, as the whole pool moves on between passes.
 _SPARE_BYTES = 2**28
 _ALIGNMENT = 16  # Pixels. It keeps the sizes of buffers steady while the attractor shifts.
-_GLANCE = 32  # A quick test for a blank picture looks at rows that are this far apart.
-_HITS_NEEDED, _MAX_NEEDED_A_CELL = 8, 32
+_BLANK_TEST_STRIDE = 32  # A quick test for a blank picture reads rows this far apart.
+_HITS_NEEDED, _MAX_SAMPLES_PER_CELL = 8, 32
 _MIN_SPP, _MIN_SAMPLES = 3, 2**14
 
 
@@ -75,7 +75,7 @@ class Stage:
             _HITS_NEEDED * self.plan.samples_for_a_hit(self.plan.log_typical_density),
             _MIN_SPP * self.pixels,
         )
-        return int(min(max(wanted, _MIN_SAMPLES), _MAX_NEEDED_A_CELL * self.cells))
+        return int(min(max(wanted, _MIN_SAMPLES), _MAX_SAMPLES_PER_CELL * self.cells))
 
     @property
     def is_empty(self) -> bool:
@@ -87,7 +87,7 @@ class Stage:
         seconds = max(_PASS_SECONDS[0], min(self._walked_seconds, longest))
         return min(
             max(int(rate * seconds), _MIN_STEPS * self.plan.target.pool_size),
-            MAX_SAMPLES_IN_A_PASS,
+            MAX_SAMPLES_PER_PASS,
         )
 
     def add_pass(self, samples: int, report: Report) -> float:
@@ -118,7 +118,7 @@ class Stage:
         self._render = None
 
 
-def ink(pixels: Bytes, background: Color, grid: Size) -> float:
+def contrast(pixels: Bytes, background: Color, grid: Size) -> float:
     """Return how far the mean colour of the whole grid lies from its background."""
     height, width, _ = pixels.shape
     sums = pixels.sum(axis=0, dtype=np.uint32).sum(axis=0, dtype=np.int64)[:3]
@@ -127,4 +127,4 @@ def ink(pixels: Bytes, background: Color, grid: Size) -> float:
 
 def is_blank(pixels: Bytes, background: Color) -> bool:
     words, empty = pixels.view(np.uint32), np.array([*background, 255], np.uint8).view(np.uint32)
-    return bool((words[::_GLANCE] == empty).all() and (words == empty).all())
+    return bool((words[::_BLANK_TEST_STRIDE] == empty).all() and (words == empty).all())

@@ -16,7 +16,7 @@ from gpu_ifs.formats.settings import DEFAULT_DPI
 from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import check_output, write_picture
 from gpu_ifs.model.camera import MAX_SIDE
-from gpu_ifs.model.numbers import whole
+from gpu_ifs.model.numbers import checked_int
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.context import RenderContext
 from gpu_ifs.rendering.settings import DEFAULT_SPP, RenderSettings, render_settings
@@ -101,7 +101,7 @@ class PrintRenderer:
     def _settings(self, fields: dict[str, str]) -> RenderSettings:
         """Return the render that the dialog's fields describe, in the shape of the window."""
         state, quality = self._state, self._options.quality
-        width = whole(fields[_WIDTH], "the width", 1, MAX_SIDE)
+        width = checked_int(fields[_WIDTH], "the width", 1, MAX_SIDE)
         return render_settings(
             state.scene(),
             size=(width, max(1, round(width * state.size[1] / state.size[0]))),

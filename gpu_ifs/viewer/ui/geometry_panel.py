@@ -125,5 +125,7 @@ def _draw_vertices(session: Session) -> None:
         draw_list.add_circle_filled(
             place, radius + 2 * pointer.scale, packed(state.tone.background)
         )
-        draw_list.add_circle_filled(place, radius, packed(map_color(index, state.tone.on_paper)))
+        draw_list.add_circle_filled(
+            place, radius, packed(map_color(index, state.tone.has_light_background))
+        )
     draw_list.pop_clip_rect()

@@ -168,24 +168,26 @@ class DialogBox:
             imgui.same_line()
 
 
-def map_color(index: int, on_paper: bool = False) -> Color:
-    """Return the colour that marks a map. It is darker `on_paper`, a light background."""
+def map_color(index: int, has_light_background: bool = False) -> Color:
+    """Return the colour that marks a map. It is darker on a light background."""
     light = bytes.fromhex(_COLORS[index % len(_COLORS)])
-    red, green, blue = (round(170 * (level / 255) ** 2.5) for level in light) if on_paper else light
+    red, green, blue = (
+        (round(170 * (level / 255) ** 2.5) for level in light) if has_light_background else light
+    )
     return red, green, blue
 
 
 def draw_editor(session: Session, is_hovering: bool) -> None:
     """Draw the box and the maps. `is_hovering` says that the pointer is over the picture."""
     state, scale = session.state, session.pointer.scale
-    (box, outlines), on_paper = state.outlines(), state.tone.on_paper
+    (box, outlines), has_light_background = state.outlines(), state.tone.has_light_background
     pen = _Pen(scale, state.tone.background, has_halo=not session.pointer.drag)
     imgui.get_background_draw_list().push_clip_rect((session.panel_width, 0), state.size)
     if box:
         pen.outline(box, (128, 128, 128), 0.6, 1)
     hovered = session.pointer.handle() if is_hovering else None
     for index in sorted(outlines, key=lambda index: index == state.selected):
-        outline, color = outlines[index], map_color(index, on_paper)
+        outline, color = outlines[index], map_color(index, has_light_background)
         if session.refusal and state.system.maps[index].contractivity >= 1:
             color = _RED
         is_highlighted = index == state.selected or (hovered is not None and hovered[0] == index)

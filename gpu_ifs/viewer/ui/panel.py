@@ -135,7 +135,7 @@ class Panel:
                 if imgui.selectable(each, each == name)[0]:
                     state.set_tone(replace(state.tone, palette=read_palette(each)))
             imgui.end_combo()
-        gradient(state.tone.colors(), imgui.calc_item_width())
+        gradient(state.tone.plot_palette(), imgui.calc_item_width())
         for field, limits in (_FLAM3_SLIDERS if state.tone.flam3 else _SLIDERS).items():
             value = slider(field.title(), getattr(state.tone, field), *limits)
             if value is not None:

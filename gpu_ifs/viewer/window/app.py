@@ -163,7 +163,7 @@ class App:
             session.screenshots.save(pixels, session.state.scene())
         self._picture.paint(size, *self._background_and_placement(), session.panel_width)
         layers = session.geometry.layers(
-            lambda index: map_color(index, session.state.tone.on_paper)
+            lambda index: map_color(index, session.state.tone.has_light_background)
         )
         self._layers.paint(size, session.state.view(), layers)
         self._widgets.paint(size, widgets, session.panel_width)

@@ -5,12 +5,12 @@
 #include "counter_tile.h"
 
 // Maps are chosen ahead of the steps, in lists of this length.
-constexpr uint LIST_LENGTH = 512, STEPS_IN_A_LIST = LIST_LENGTH / WIDTH;
+constexpr uint LIST_LENGTH = 512, STEPS_PER_LIST = LIST_LENGTH / WIDTH;
 
 // An item with fewer samples than this for each cell is sparse: flushing a tile would cost more
 // than its samples do. Overlapping pieces are sparse. They run faster on the sheet, where their
 // neighbours have just warmed the cache.
-constexpr uint SAMPLES_FOR_A_TILES_CELL = 8;
+constexpr uint SAMPLES_PER_TILE_CELL = 8;
 
 // The warmed-up walkers that work items start from, and the maps that move them.
 struct WalkerPool {
@@ -68,8 +68,8 @@ NOT_INLINED static void plot_lanes(Walk<Layout, IS_3D> start, WorkItem start_ite
 
     alignas(64) uint chosen[LIST_LENGTH], ring[2 * RING];
     for (uint at = 0; at < 2 * RING; at += WIDTH) store(ring + at, at < RING ? missed : Uint{});
-    for (uint taken = 0; taken < steps; taken += STEPS_IN_A_LIST) {
-        const uint count = min_of(steps - taken, STEPS_IN_A_LIST) * WIDTH;
+    for (uint taken = 0; taken < steps; taken += STEPS_PER_LIST) {
+        const uint count = min_of(steps - taken, STEPS_PER_LIST) * WIDTH;
         choose_maps<Layout::SCALE>(walk.maps, random, chosen, count);
         for (uint64 at = 0; at < count; at += WIDTH) {
             uint* pending = ring + at % RING;
@@ -104,9 +104,9 @@ static void advance_pool(Layout layout, const WalkerPool& pool, uint key0, uint 
     for (uint index = 0, size = pool.size; index < size; index += WIDTH) {
         Walk<Layout, IS_3D> walk(layout, pool, index);
         Random random = random_stream(key0, key1, lane_indices() + index);
-        for (uint taken = 0; taken < steps; taken += STEPS_IN_A_LIST) {
+        for (uint taken = 0; taken < steps; taken += STEPS_PER_LIST) {
             alignas(64) uint chosen[LIST_LENGTH];
-            const uint count = min_of(steps - taken, STEPS_IN_A_LIST) * WIDTH;
+            const uint count = min_of(steps - taken, STEPS_PER_LIST) * WIDTH;
             choose_maps<Layout::SCALE>(pool.maps, random, chosen, count);
             for (uint at = 0; at < count; at += WIDTH)
                 walk.step(chosen + at), walk.walker = clamp_finite(walk.walker);
@@ -141,7 +141,7 @@ EXPORT void plot(WorkQueue* queue, const AffineInputs* affine, const Scratch* sc
         const uint first_color = min_of(uint(item.color_offset), 255u);
         item.color_offset -= first_color;
         const CounterPlanes planes(item, scratch->counts, scratch->count_cells);
-        const bool is_sparse = item.samples < SAMPLES_FOR_A_TILES_CELL * item.stride * item.bottom;
+        const bool is_sparse = item.samples < SAMPLES_PER_TILE_CELL * item.stride * item.bottom;
         const bool uses_tile = item.tiled && !(is_sparse && sheet.cells);
         if (uses_tile && planes.suits(item)) {
             const WorkItem adjusted = CounterPlanes::with_scaled_color(item);
