@@ -56,8 +56,8 @@ unsupported_option = option(
     "Source",
     "--ignore-unsupported",
     is_flag=True,
-    help="Open a flame even if it has variations or a 3D camera that gpu-ifs cannot draw. "
-    "They are left out.",
+    help="Open a flame even if it has features that gpu-ifs cannot draw, such as an unknown "
+    "variation or a 3D camera. They are left out.",
 )
 
 quiet_option = option(

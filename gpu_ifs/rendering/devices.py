@@ -24,6 +24,7 @@ from gpu_ifs.rendering.settings import Budget, RenderSettings
 
 _proven: set[tuple[str, str]] = set()
 
+# The self-test draws a Sierpinski triangle with this many levels and samples, in this colour.
 _LEVELS = 3
 _SAMPLES = 2**17
 _INK = (255, 128, 0)

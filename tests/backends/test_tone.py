@@ -1,4 +1,4 @@
-"""Colour, region_render, alpha and anti-aliasing."""
+"""Colour, exposure, alpha and anti-aliasing."""
 
 import numpy as np
 import pytest

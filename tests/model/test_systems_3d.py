@@ -1,4 +1,4 @@
-"""Systems in space, against closed forms."""
+"""3D systems, against closed forms."""
 
 import json
 from fractions import Fraction

@@ -150,7 +150,7 @@ def test_threads_and_memory_may_change_between_runs(monkeypatch):
 
 def test_another_plan_keeps_the_finished_regions(monkeypatch):
     interrupted(3)
-    monkeypatch.setattr(checkpoint, "_fingerprint", lambda job: "another")
+    monkeypatch.setattr(checkpoint, "_fingerprint", lambda plan: "another")
     with pytest.warns(GpuIfsWarning, match="redoing one region"):
         resumed = render(load("fern"), checkpoint="c", **JOB)
     assert np.array_equal(resumed.pixels, render(load("fern"), **JOB).pixels)

@@ -67,8 +67,8 @@ def assert_same(picture, expected):
 
 
 def test_a_flame_is_the_same_as_on_one_machine(dask, cut):
-    plan = JOB | {"size": (80, 60), "samples": 6e6}
-    assert_same(render(load("bloom"), scheduler=dask[0], **plan), render(load("bloom"), **plan))
+    flame, options = load("bloom"), JOB | {"size": (80, 60), "samples": 6e6}
+    assert_same(render(flame, scheduler=dask[0], **options), render(flame, **options))
 
 
 def test_a_worker_killed_midway_changes_nothing(dask, cut, monkeypatch):
@@ -101,7 +101,7 @@ def test_a_cluster_checkpoint_resumes_anywhere(dask, cut, monkeypatch, tmp_path)
         with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
             patch.setattr(ProgressBar, "show", stop_midway)
             render(load("fern"), scheduler=dask[0], **options)
-        assert (tmp_path / "c").stat().st_size > 5000  # The job alone is under 2,000 bytes.
+        assert (tmp_path / "c").stat().st_size > 5000  # The plan alone is under 2,000 bytes.
         assert_same(
             render(load("fern"), scheduler=scheduler, **options), render(load("fern"), **JOB)
         )

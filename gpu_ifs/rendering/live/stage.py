@@ -45,7 +45,7 @@ class Stage:
         self.display_seconds = 0.0
 
     def begin(self, plan: RenderPlan, divisor: int) -> None:
-        """Start afresh on a plan whose pixels are `divisor` of the window's wide."""
+        """Start afresh on a plan. Each of its pixels is as wide as `divisor` window pixels."""
         self.plan = plan = replace(plan, spare_bytes=_SPARE_BYTES)
         self.divisor = divisor
         self.samples = self.samples_shown = 0
@@ -69,7 +69,10 @@ class Stage:
 
     @property
     def samples_needed(self) -> int:
-        """The samples to show it at. Noise darkens a picture, but with these by a few percent."""
+        """How many samples the stage needs before it is shown.
+
+        Noise darkens a picture. With this many samples it does so by only a few percent.
+        """
         # A few samples for every pixel serve the faint parts, where the density varies widely.
         wanted = max(
             _HITS_NEEDED * self.plan.samples_for_a_hit(self.plan.log_typical_density),
