@@ -1,8 +1,11 @@
-"""The two exceptions and the one warning that gpu-ifs raises, and helpers for their messages."""
+"""The exceptions and the one warning that gpu-ifs raises, and helpers for their messages."""
 
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
+
+Failure = TypeVar("Failure", bound=Exception)
 
 
 class InputError(ValueError):
@@ -15,9 +18,29 @@ class InputError(ValueError):
 class MachineError(RuntimeError):
     """A device, the disk or the memory failed. The command line exits with status 1."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # A subclass may take other arguments, and a pool hangs on an error that it cannot unpickle.
+        return _unpickled, (type(self), self.args), vars(self)
+
+
+class DeviceError(MachineError):
+    """An open GPU was lost, ran out of memory or refused a kernel. Another back end may work."""
+
+
+class CompileError(DeviceError):
+    """A driver refused a kernel. The driver's whole log follows the message's first line."""
+
+    def __init__(self, device: str, kernel: str, cause: BaseException) -> None:
+        self.log = whole_log(cause)
+        super().__init__(f"{device} cannot compile the {kernel} kernel\n{self.log}")
+
 
 class GpuIfsWarning(UserWarning):
     """The work went ahead, but perhaps not as the user meant."""
+
+
+def _unpickled(kind: type[MachineError], args: tuple[object, ...]) -> MachineError:
+    return kind.__new__(kind, *args)
 
 
 def warn(message: str) -> None:
@@ -64,6 +87,19 @@ def first_line(error: BaseException) -> str:
     """Return the first line of another library's error that has words, or else its type's name."""
     lines = (line.strip() for line in str(error).splitlines())
     return next((line for line in lines if any(map(str.isalpha, line))), type(error).__name__)
+
+
+def whole_log(error: BaseException) -> str:
+    """Return all the lines of a compiler's error that are not blank, indented and printable."""
+    lines = [line.expandtabs().rstrip() for line in str(error).splitlines() if line.strip()]
+    return "\n".join(f"  {printable(line)}" for line in lines or [type(error).__name__])
+
+
+def with_log(error: Failure, cause: BaseException) -> Failure:
+    """Return the error, with all that its cause says below its message if that is several lines."""
+    if "\n" in (log := whole_log(cause)):
+        error.args = (f"{error}\n{log}",)
+    return error
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ from hypothesis import settings
 
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.backends.cpu import library
-from gpu_ifs.backends.gpu.gl import open_context
+from gpu_ifs.backends.gpu.gl_context import open_context
 from gpu_ifs.backends.gpu.probe import has_nvidia_gpu
 from gpu_ifs.cli.main import run
 from gpu_ifs.rendering import devices

@@ -14,8 +14,8 @@ from gpu_ifs.formats.sources import load
 from gpu_ifs.model.numbers import abbreviated
 from gpu_ifs.rendering.context import MemoryLimit, RenderContext, checked_memory
 from gpu_ifs.rendering.devices import checked_threads
+from gpu_ifs.rendering.run import run
 from gpu_ifs.rendering.settings import DEFAULT_SPP, render_settings
-from gpu_ifs.rendering.still import run
 
 # Flame editors save the low quality of their own preview. A file with less than this gets a hint.
 _PREVIEW_SPP = 20

@@ -13,8 +13,8 @@ from gpu_ifs.rendering.context import MemoryLimit, RenderContext, checked_memory
 from gpu_ifs.rendering.devices import checked_threads, open_backend
 from gpu_ifs.rendering.executor import LocalExecutor
 from gpu_ifs.rendering.picture import Picture
+from gpu_ifs.rendering.run import run
 from gpu_ifs.rendering.settings import render_settings
-from gpu_ifs.rendering.still import run
 
 ColorLike = str | Sequence[int]
 

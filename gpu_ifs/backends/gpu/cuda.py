@@ -5,18 +5,17 @@ they are not used.
 """
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_ifs.backends.base import UnavailableError
-from gpu_ifs.backends.gpu import probe
+from gpu_ifs.backends.gpu import cuda_runtime
 from gpu_ifs.backends.gpu.backend import GpuBackend
 from gpu_ifs.backends.gpu.device import Arguments, Buffer, Program
 from gpu_ifs.backends.gpu.launches import CELL_BYTES, gpu_profile
-from gpu_ifs.errors import MachineError, first_line
+from gpu_ifs.errors import CompileError, DeviceError, MachineError, first_line
 from gpu_ifs.layouts import Declarations
 from gpu_ifs.shader_files import device_source
 
@@ -30,12 +29,9 @@ MODULES = {
     "cuda/escape.cu": ("escape",),
 }
 
-# CUDA 12 runs on newer drivers too, and on the older cards that CUDA 13 dropped.
-_INSTALL = 'run: pip install "gpu-ifs[cuda12]"'
 
-
-def open_backend(threads: int | None = None) -> GpuBackend:
-    return GpuBackend("cuda", CudaDevice())
+def open_backend(threads: int | None = None, ordinal: int | None = None) -> GpuBackend:
+    return GpuBackend("cuda", CudaDevice(ordinal))
 
 
 class _Function(NamedTuple):
@@ -46,47 +42,43 @@ class _Function(NamedTuple):
 
 
 class CudaDevice:
-    """The current CUDA device. Its buffers are CuPy arrays, from CuPy's memory pool."""
+    """A CUDA device. Its buffers are CuPy arrays, from CuPy's memory pool."""
 
-    def __init__(self) -> None:
-        self._cupy = _import_cupy()
-        runtime = self._cupy.cuda.runtime
+    def __init__(self, ordinal: int | None = None) -> None:
+        self._ordinal, self.name, _ = cuda_runtime.adapter(ordinal)
+        self._cupy = cuda_runtime.import_cupy()
         try:
-            found = runtime.getDeviceCount()
-        except RuntimeError as error:
-            raise _no_device(first_line(error)) from error
-        if found == 0:
-            raise _no_device("CUDA lists none")
-        try:
-            self.name: str = runtime.getDeviceProperties(runtime.getDevice())["name"].decode()
-            self.programs: Mapping[str, Program] = {
-                name: function
-                for path, names in MODULES.items()
-                for name, function in self._functions(device_source(path), OPTIONS, *names).items()
-            }
-            free, _ = runtime.memGetInfo()
+            with cuda_runtime.selected(self._cupy, self._ordinal):
+                self.programs: Mapping[str, Program] = {
+                    name: function
+                    for path, names in MODULES.items()
+                    for name, function in self._functions(
+                        device_source(path), OPTIONS, *names
+                    ).items()
+                }
+                free, _ = self._cupy.cuda.runtime.memGetInfo()
         except Exception as error:  # A missing NVRTC shows as any of several types.
-            reason = f"the GPU could not be set up ({first_line(error)})"
-            raise UnavailableError("cuda", reason, _INSTALL, True) from error
+            raise cuda_runtime.not_set_up(error) from error
         self.profile = gpu_profile(free // 2, host_cell_bytes=CELL_BYTES)
 
     @contextmanager
     def current(self) -> Iterator[None]:
         try:
-            yield
+            with cuda_runtime.selected(self._cupy, self._ordinal):
+                yield
         except self._cupy.cuda.memory.OutOfMemoryError as error:  # Not the host's MemoryError.
-            raise MachineError(f"the GPU is out of memory: {first_line(error)}") from error
+            raise DeviceError(f"the GPU is out of memory: {first_line(error)}") from error
         except MachineError:
             raise
         except RuntimeError as error:  # CuPy's runtime and driver errors.
-            raise MachineError(f"the CUDA device failed: {first_line(error)}") from error
+            raise DeviceError(f"the CUDA device failed: {first_line(error)}") from error
 
     def compile(self, name: str, macros: Mapping[str, str]) -> Program:
         source = device_source(f"cuda/{name}.cu", macros)
         try:
             return self._functions(source, SPECIALISED_OPTIONS, name)[name]
         except Exception as error:
-            raise MachineError(f"CUDA cannot compile this {name}: {first_line(error)}") from error
+            raise CompileError(self.name, name, error) from error
 
     def launch(
         self, program: Program, grid: tuple[int, ...], group: tuple[int, ...], arguments: Arguments
@@ -119,7 +111,9 @@ class CudaDevice:
         self._cupy.get_default_memory_pool().free_all_blocks()
 
     def close(self) -> None:
-        self.trim()
+        # A failed device has been reported already, and a forked child must leave the driver alone.
+        with suppress(MachineError), self.current():
+            self.trim()
 
     def _functions(self, source: str, options: tuple[str, ...], *names: str) -> dict[str, Program]:
         module, declared = self._cupy.RawModule(code=source, options=options), Declarations(source)
@@ -127,25 +121,3 @@ class CudaDevice:
             name: _Function(module.get_function(name), declared.kernel_parameters(name))
             for name in names
         }
-
-
-def _import_cupy() -> Any:
-    try:
-        import cupy
-    except Exception as error:  # A broken install raises more than ImportError.
-        missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
-        reason = "CuPy is not installed" if missing else f"CuPy fails to load ({first_line(error)})"
-        present = probe.has_nvidia_gpu()
-        remedy = _INSTALL if present else f"with an NVIDIA card, install its driver and {_INSTALL}"
-        if not present:
-            reason += ", and no NVIDIA GPU was found"
-        raise UnavailableError("cuda", reason, remedy, present) from error
-    return cupy
-
-
-def _no_device(detail: str) -> UnavailableError:
-    if not probe.has_nvidia_gpu():
-        remedy = "with an NVIDIA card, install its driver until `nvidia-smi` lists it"
-        return UnavailableError("cuda", probe.NO_NVIDIA_GPU, remedy)
-    reason = f"CuPy cannot use the GPU ({detail})"
-    return UnavailableError("cuda", reason, f"update the driver, or {_INSTALL}", True)

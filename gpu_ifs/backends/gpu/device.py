@@ -24,10 +24,10 @@ class Device(Protocol):
     programs: Mapping[str, Program]
 
     def current(self) -> AbstractContextManager[None]:
-        """Make the device current for a block, and raise its failures there as MachineError."""
+        """Make the device current for a block, and raise its failures there as DeviceError."""
 
     def compile(self, name: str, macros: Mapping[str, str]) -> Program:
-        """Compile a kernel that macros specialise."""
+        """Compile a kernel that macros specialise, or raise CompileError."""
 
     def launch(
         self, program: Program, grid: tuple[int, ...], group: tuple[int, ...], arguments: Arguments
@@ -53,7 +53,8 @@ class Device(Protocol):
     def trim(self) -> None:
         """Give the driver back any released memory that is being kept for reuse."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Free the device. In a forked child, where `current` raises, do nothing."""
 
 
 class Arena:

@@ -1,8 +1,6 @@
 """The OpenGL compute device, through moderngl."""
 
 import math
-import re
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -10,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_ifs.backends.base import UnavailableError
+from gpu_ifs.backends.gpu import forks
 from gpu_ifs.backends.gpu.backend import GpuBackend
 from gpu_ifs.backends.gpu.device import PROGRAMS, Arguments, Buffer, Program
+from gpu_ifs.backends.gpu.gl_context import entered, not_set_up, open_context
 from gpu_ifs.backends.gpu.launches import (
     CELL_BYTES,
     GROUP_SIZE,
@@ -22,7 +21,7 @@ from gpu_ifs.backends.gpu.launches import (
     striding_grid,
 )
 from gpu_ifs.backends.gpu.probe import is_software
-from gpu_ifs.errors import MachineError, first_line
+from gpu_ifs.errors import CompileError, DeviceError, MachineError
 from gpu_ifs.layouts import Declarations
 from gpu_ifs.shader_files import device_source
 
@@ -32,11 +31,10 @@ _HOST_CELL_BYTES = 2 * CELL_BYTES  # The driver may keep its buffers in main mem
 _EXTRA_CELL_BYTES = SHEET_BYTES + 4 + 2 * 16
 _SOFTWARE_POOL_SIZE = 2**14  # This is enough for a few cores, and quicker to warm up.
 _MAX_ERRORS = 8  # A lost context may report errors without end.
-_MAX_EGL_DEVICES = 8
 
 
-def open_backend(threads: int | None = None) -> GpuBackend:
-    return GpuBackend("gl", GlDevice())
+def open_backend(threads: int | None = None, ordinal: int | None = None) -> GpuBackend:
+    return GpuBackend("gl", GlDevice(ordinal))
 
 
 class _Shader(NamedTuple):
@@ -53,8 +51,8 @@ class _Shader(NamedTuple):
 class GlDevice:
     """An OpenGL context. Its buffers are shader storage buffers."""
 
-    def __init__(self) -> None:
-        self._context = open_context()
+    def __init__(self, ordinal: int | None = None) -> None:
+        self._context = open_context(ordinal)
         with self._context:
             info = self._context.info
             self.name: str = info["GL_RENDERER"]
@@ -63,9 +61,7 @@ class GlDevice:
                     name: self._shader(name, {}) for name in (*PROGRAMS, "clear")
                 }
             except Exception as error:
-                reason = f"{self.name} cannot compile the shaders ({first_line(error)})"
-                remedy = "update the graphics driver"
-                raise UnavailableError("gl", reason, remedy, not is_software(self.name)) from error
+                raise not_set_up(self.name, error) from error
             self._take_errors()  # Those of moderngl's own queries are not ours to report.
         # Some drivers report 2 GiB or more, which a GLint shows as negative.
         largest = min(info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, _MAX_HISTOGRAM_BYTES)
@@ -74,7 +70,7 @@ class GlDevice:
 
     @contextmanager
     def current(self) -> Iterator[None]:
-        with self._context:
+        with entered(self._context):
             yield
             self._check()
 
@@ -82,8 +78,7 @@ class GlDevice:
         try:
             return self._shader(name, macros)
         except Exception as error:
-            cause = first_line(error)
-            raise MachineError(f"{self.name} cannot compile this {name}: {cause}") from error
+            raise CompileError(self.name, name, error) from error
 
     def launch(
         self, program: Program, grid: tuple[int, ...], group: tuple[int, ...], arguments: Arguments
@@ -129,7 +124,8 @@ class GlDevice:
         """Do nothing: a released buffer has already gone back to the driver."""
 
     def close(self) -> None:
-        self._context.release()
+        if not forks.is_inherited("gl"):
+            self._context.release()
 
     def _shader(self, name: str, macros: Mapping[str, str]) -> _Shader:
         declared = Declarations(device_source(f"gl/{name}.comp", macros))
@@ -143,9 +139,9 @@ class GlDevice:
         """Raise any failure. OpenGL reports one, such as running out of memory, only when asked."""
         errors = self._take_errors()
         if "GL_OUT_OF_MEMORY" in errors:
-            raise MachineError("the OpenGL device is out of memory")
+            raise DeviceError("the OpenGL device is out of memory")
         if errors:
-            raise MachineError(f"the OpenGL device failed with {errors[0]}")
+            raise DeviceError(f"the OpenGL device failed with {errors[0]}")
 
     def _take_errors(self) -> list[str]:
         """Return all waiting errors, as one left behind would be blamed on a later call."""
@@ -153,43 +149,3 @@ class GlDevice:
         while len(errors) < _MAX_ERRORS and (error := self._context.error) != "GL_NO_ERROR":
             errors.append(error)
         return errors
-
-
-def open_context() -> Any:
-    """Return an OpenGL 4.3 context that needs no window, on hardware if there is any."""
-    if sys.platform == "darwin":
-        raise UnavailableError("gl", "macOS has no compute shaders", "use --backend cpu")
-    import moderngl
-
-    fallback, failures = None, []
-    for settings in _context_settings():
-        try:
-            context = moderngl.create_context(require=430, standalone=True, **settings)
-        except Exception as error:  # glcontext raises plain Exception.
-            failures.append(first_line(error))
-            continue
-        if not is_software(context.info["GL_RENDERER"]):
-            return context
-        fallback = fallback or settings
-        context.release()
-    if fallback is not None:
-        return moderngl.create_context(require=430, standalone=True, **fallback)
-    remedy = "update the graphics driver, or use --backend cpu"
-    if sys.platform == "linux" and not re.search("version|eglCreateContext", failures[0]):
-        remedy = "on Debian or Ubuntu, run: sudo apt install libegl1 libgl1-mesa-dri"
-    raise UnavailableError("gl", f"no OpenGL 4.3 context ({failures[0]})", remedy)
-
-
-def _context_settings() -> Iterator[dict[str, Any]]:
-    if sys.platform != "linux":
-        yield {}
-        return
-    # The unversioned library names come only with development packages. EGL hands out every GL
-    # function itself, so it stands in for libGL, which a server may lack.
-    for index in range(_MAX_EGL_DEVICES):
-        yield {
-            "backend": "egl",
-            "device_index": index,
-            "libegl": "libEGL.so.1",
-            "libgl": "libEGL.so.1",
-        }

@@ -19,8 +19,8 @@ from gpu_ifs.model.camera import MAX_SIDE
 from gpu_ifs.model.numbers import checked_int
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.context import RenderContext
+from gpu_ifs.rendering.run import run
 from gpu_ifs.rendering.settings import DEFAULT_SPP, RenderSettings, render_settings
-from gpu_ifs.rendering.still import run
 from gpu_ifs.viewer.background import PROCESSES, lower_priority, run_in_thread, start_process
 from gpu_ifs.viewer.paths import free_path, typed_path
 from gpu_ifs.viewer.render_process import RendererOptions

@@ -9,6 +9,7 @@ import ctypes
 import re
 import subprocess
 import tempfile
+import threading
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -38,6 +39,19 @@ class Device:
         self.pending = []
         self.launches = []
         self.downloaded = 0
+        self.cards = [{"name": b"CUDA stand-in on the host", "integrated": 0}]
+        self.cards_used = set()  # The numbers of those that have run a kernel.
+        self._thread = threading.local()
+
+    @property
+    def card(self):
+        """The number of the calling thread's current card."""
+        return getattr(self._thread, "card", 0)
+
+    def select(self, card):
+        if not 0 <= card < len(self.cards):
+            raise CUDADriverError("CUDA_ERROR_INVALID_DEVICE")
+        self._thread.card = card
 
     def synchronize(self):
         while self.pending:
@@ -64,7 +78,7 @@ class DeviceArray:
     """An array whose contents are reached through `get` and `set` alone, as on a device."""
 
     def __init__(self, shape, dtype, contiguous=True):
-        self.dtype, self.contiguous = np.dtype(dtype), contiguous
+        self.dtype, self.contiguous, self.card = np.dtype(dtype), contiguous, device.card
         if self.dtype.kind not in "biuf":
             raise ValueError(f"Unsupported dtype {self.dtype}")
         self.nbytes = int(np.prod(shape)) * self.dtype.itemsize
@@ -149,6 +163,7 @@ class RawKernel:
                     each.check_guards()
 
         device.launches.append((self.name, grid, block))
+        device.cards_used.add(device.card)
         device.pending.append(run)
 
     def _checked(self, argument, parameter):
@@ -160,6 +175,8 @@ class RawKernel:
             raise TypeError(f"{self.name} needs a {wanted.__name__} of {dtype}, not {argument!r}")
         if not is_pointer:
             return np.array(argument)
+        if argument.card != device.card:
+            raise CUDADriverError("CUDA_ERROR_ILLEGAL_ADDRESS: the array is on another card")
         if not argument.contiguous or (is_record and 4 * argument.shape[-1] != size):
             raise TypeError(f"{self.name} reads this array with another layout")
         return np.array(argument._values.ctypes.data, np.uintp)
@@ -197,13 +214,19 @@ def get_default_memory_pool():
     return SimpleNamespace(free_all_blocks=lambda: None)
 
 
+def _current():
+    """Return the device, for a function whose parameter has its name, as in CuPy."""
+    return device
+
+
 cuda = SimpleNamespace(
     MemoryPointer=MemoryPointer,
     memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
     runtime=SimpleNamespace(
-        getDeviceCount=lambda: 1,
-        getDevice=lambda: 0,
-        getDeviceProperties=lambda device: {"name": b"CUDA stand-in on the host"},
+        getDeviceCount=lambda: len(device.cards),
+        getDevice=lambda: device.card,
+        setDevice=lambda device: _current().select(device),
+        getDeviceProperties=lambda device: _current().cards[device],
         memGetInfo=lambda: (device.free_bytes, 2**31),
     ),
     get_current_stream=lambda: device,
