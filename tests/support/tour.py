@@ -1,0 +1,108 @@
+"""Small renders that together reach every kernel. Outside checks record what they compile and run.
+
+Each stop takes a back end's name and a number of threads, and returns arrays that one seed fixes.
+"""
+
+import re
+from contextlib import closing
+
+import numpy as np
+
+from benchmarks.flam3_oracle import scene_of
+from gpu_ifs import AffineMap, System, escape, load, render
+from gpu_ifs.rendering.devices import open_backend
+from gpu_ifs.shader_files import SHADERS
+from support.closed_forms import sierpinski, square_frame
+from support.driving import planned, sampled_whole
+from support.flames import TRIO, flame, xform
+
+_FLAME_FRAME = {"size": "40 36", "scale": 12, "supersample": 2, "estimator_radius": 3}
+_FINAL = xform("finalxform", linear=1, coefs="0.9 0 0 0.9 0 0")
+
+
+def _rendered(scene, backend, threads, **options):
+    picture = render(scene, backend=backend, threads=threads, bits=16, **options)
+    return [picture.density, picture.pixels]
+
+
+def tiles(*device):
+    return _rendered(sierpinski(), *device, samples=400_000, **square_frame(64))
+
+
+def one_point(*device):
+    """Every sample lands in one cell, so every narrow sum wraps."""
+    return _rendered(System([AffineMap(0.5, 0, 0, 0.5, 1, 2)]), *device, size=(3, 3), samples=3e5)
+
+
+def solid(*device):
+    return _rendered(load("tetrahedron"), *device, size=(24, 70), samples=200_000)
+
+
+def unbounded(*device):
+    maps = [AffineMap(0.4, 0, 0, 0.4, 0, 0), AffineMap(0.9, -0.7, 0.7, 0.9, 1, 0)]
+    return _rendered(System(maps, "equal"), *device, size=(24, 24), samples=400_000)
+
+
+def blurred_flame(*device):
+    return _rendered(scene_of(flame(TRIO + _FINAL, **_FLAME_FRAME)), *device, samples=200_000)
+
+
+def crowded_flame(*device):
+    """So few cells take so many samples that their sums wrap."""
+    scene = scene_of(flame(TRIO + _FINAL, size="2 2", scale=0.5, estimator_radius=0))
+    return _rendered(scene, *device, samples=400_000)
+
+
+def resumed_films(backend, threads):
+    """Write a histogram, add to it, read it back, and make a frame for the window of it."""
+    arrays = []
+    with closing(open_backend(backend, threads)) as device:
+        for scene in (load("fern"), scene_of(flame(TRIO + _FINAL, **_FLAME_FRAME))):
+            plan = planned(scene, (20, 70), 50_000, device.profile)
+            with sampled_whole(plan, device) as first:
+                stored = first.film.read() * 1001  # Some sums are then too large for a sheet.
+            with sampled_whole(plan, device, stored) as second:
+                frame = np.empty((70, 20, 4), np.uint8)
+                second.film.display(plan.tone_map(), frame)
+                arrays += [second.film.read().copy(), frame]
+    return arrays
+
+
+def escape_time(backend, threads):
+    picture = escape(size=(24, 20), iterations=30, backend=backend, threads=threads)
+    return [picture.density, picture.pixels]
+
+
+STOPS = tiles, one_point, solid, unbounded, blurred_flame, crowded_flame, resumed_films, escape_time
+
+
+def take(backend, threads=None, stops=STOPS):
+    """Return each stop's arrays, by its name."""
+    return {stop.__name__: stop(backend, threads) for stop in stops}
+
+
+def differences(found, wanted):
+    """Return the names of the stops at which two tours differ in any bit."""
+    return [
+        name
+        for name, arrays in wanted.items()
+        if not all(np.array_equal(*pair) for pair in zip(found[name], arrays, strict=True))
+    ]
+
+
+def files_missed(sources, *folders):
+    """Return the files in these folders of shaders/ whose text is in none of the sources."""
+    files = [file for folder in folders for file in sorted((SHADERS / folder).rglob("*.*"))]
+    assert files
+
+    def is_in(file, source):
+        return all(part in source for part in re.split('#include ".*', file.read_text()))
+
+    return [file.name for file in files if not any(is_in(file, source) for source in sources)]
+
+
+def planted(source, pattern, fault):
+    """Return the source with a fault in place of each match of a pattern, which must match."""
+    spoiled, count = re.subn(pattern, fault, source)
+    assert count, f"nothing matches {pattern}"
+    return spoiled
