@@ -9,13 +9,16 @@ from contextlib import closing
 import numpy as np
 
 from benchmarks.flam3_oracle import scene_of
-from gpu_ifs import AffineMap, System, escape, load, render
+from gpu_ifs import AffineMap, Scene, System, escape, load, render
 from gpu_ifs.rendering.devices import open_backend
 from gpu_ifs.shader_files import SHADERS
-from support.closed_forms import sierpinski, square_frame
 from support.driving import planned, sampled_whole
 from support.flames import TRIO, flame, xform
 
+UNBOUNDED = Scene(System.from_table([(0.4, 0, 0, 0.4, 0, 0, 1), (0.9, -0.7, 0.7, 0.9, 1, 0, 1)]))
+
+# It has few pieces, and each piece is a block that a sanitizer must run.
+_DIAGONAL = System.from_table([(0.5, 0, 0, 0.5, 0, 0, 1), (0.5, 0, 0, 0.5, 1, 1, 2)])
 _FLAME_FRAME = {"size": "40 36", "scale": 12, "supersample": 2, "estimator_radius": 3}
 _FINAL = xform("finalxform", linear=1, coefs="0.9 0 0 0.9 0 0")
 
@@ -26,7 +29,7 @@ def _rendered(scene, backend, threads, **options):
 
 
 def tiles(*device):
-    return _rendered(sierpinski(), *device, samples=400_000, **square_frame(64))
+    return _rendered(_DIAGONAL, *device, size=(40, 40), samples=200_000)
 
 
 def one_point(*device):
@@ -39,8 +42,7 @@ def solid(*device):
 
 
 def unbounded(*device):
-    maps = [AffineMap(0.4, 0, 0, 0.4, 0, 0), AffineMap(0.9, -0.7, 0.7, 0.9, 1, 0)]
-    return _rendered(System(maps, "equal"), *device, size=(24, 24), samples=400_000)
+    return _rendered(UNBOUNDED, *device, size=(24, 24), samples=400_000)
 
 
 def blurred_flame(*device):

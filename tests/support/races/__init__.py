@@ -1,0 +1,1 @@
+"""Runs the CUDA kernels and the CPU library on real threads, under ThreadSanitizer."""
