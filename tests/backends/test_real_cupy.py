@@ -21,7 +21,8 @@ def run(tmp_path):
 def test_cupy_draws_what_the_stand_in_draws_with_every_kernel(run, host_cuda):
     toured = run(trials.take_tour)
     assert toured.faults == []
-    assert tour.differences(toured.arrays, tour.take("cuda")) == []
+    wanted = tour.take("cuda")
+    assert tour.differences(toured.late, wanted) == tour.differences(toured.eager, wanted) == []
     assert tour.files_missed(toured.sources, "cuda", "gpu") == []
     kernels = re.findall(r"__global__ .*\s+(\w+)\(", "\n".join(toured.sources))
     assert {call.name for call in toured.log if call.kind == "launch"} == set(kernels)

@@ -7,7 +7,6 @@ import moderngl
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import render
 from gpu_ifs.model.variations import variation_specs
-from gpu_ifs.rendering import devices
 from support import isolation, tour
 from support.flames import GROUPS, sampler
 
@@ -27,7 +26,7 @@ def _record():
     moderngl.Context.compute_shader = compute_shader
     # Software OpenGL spends most of its time on a shader's first launch, so nothing is launched.
     moderngl.ComputeShader.run = lambda *_: None
-    devices.find_fault = lambda *_: None
+    tour.skip_self_tests()
     warnings.simplefilter("ignore")
     tour.take("gl")
     for names in (*GROUPS, list(variation_specs())):

@@ -51,12 +51,15 @@ def _store(address, value, ctype=ctypes.c_size_t):
 class Driver:
     """Some cards, and a log of what they were asked to do.
 
+    Work runs as late as CUDA allows, which shows a read that comes too soon. While `is_eager` is
+    true it runs at once, which shows a launch that overwrites what the host has yet to read.
+
     While `runs` is false, the cards take no time. They run no kernel and keep no data, and what is
     read from them is zeros. Calls are still checked and logged.
     """
 
     def __init__(self, cards, runs):
-        self.cards, self.runs = cards, runs
+        self.cards, self.runs, self.is_eager = cards, runs, False
         self.log, self.faults, self.functions = [], [], {}
         self._memory, self._thread = Memory(), threading.local()
         self._handles = itertools.count(16)
@@ -200,7 +203,7 @@ class Driver:
         require(is_own, "the event is another device's", Status.INVALID_HANDLE)
         recorded.record(queue)
         self._note("record", "event")
-        if not self.runs:
+        if self.is_eager or not self.runs:
             queue.finish()
 
     def cudaEventQuery(self, event):
@@ -288,7 +291,7 @@ class Driver:
     def _queue(self, stream, work):
         queue = self._stream(stream)
         queue.put(work if self.runs else lambda: None)
-        if not self.runs:
+        if self.is_eager or not self.runs:
             queue.finish()
 
     def _wait(self, name, *streams):

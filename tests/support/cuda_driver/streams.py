@@ -1,4 +1,4 @@
-"""The mocked driver's streams and events. Work runs as late as CUDA allows: when it is awaited."""
+"""The mocked driver's streams and events."""
 
 import time
 from collections import deque

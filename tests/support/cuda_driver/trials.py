@@ -6,7 +6,6 @@ import numpy as np
 
 import gpu_ifs
 from gpu_ifs.layouts import Declarations
-from gpu_ifs.rendering import devices
 from support import tour
 from support.cuda_driver import MID_RANGE, Card, install
 
@@ -19,9 +18,10 @@ fill(unsigned* words, unsigned value) { words[blockIdx.x * 32 + threadIdx.x] = v
 
 
 class Toured(NamedTuple):
-    """What a tour made, and what the driver saw of it."""
+    """What a tour made at each of the driver's paces, and what the driver saw."""
 
-    arrays: dict
+    late: dict
+    eager: dict
     log: list
     faults: list
     sources: set
@@ -29,15 +29,20 @@ class Toured(NamedTuple):
 
 def take_tour():
     driver = install()
-    arrays = tour.take("cuda")
+    import cupy
+
+    late = tour.take("cuda")
+    driver.is_eager = True
+    cupy.cuda.set_allocator(None)  # Each array then has guards of its own.
+    eager = tour.take("cuda")
     sources = {function.source for function in driver.functions.values()} - {""}
-    return Toured(arrays, driver.log, driver.faults, sources)
+    return Toured(late, eager, driver.log, driver.faults, sources)
 
 
 def render_in_no_time():
     """Return a long render's log and pixels, and the error once each launch lacks an argument."""
     driver = install(runs=False)
-    devices.find_fault = lambda *_: None  # A card that runs nothing would fail the self-test.
+    tour.skip_self_tests()
     picture = gpu_ifs.render(gpu_ifs.load("fern"), size=(320, 200), samples=1e10, backend="cuda")
     declared = Declarations.kernel_parameters
     Declarations.kernel_parameters = lambda *given: declared(*given)[:-1]

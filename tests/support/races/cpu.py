@@ -49,5 +49,5 @@ def take_tour(folder, stops=STOPS, fault="NO_FAULT"):
     os.environ["GPU_IFS_SIMD"] = "baseline"
     if fault == "SHARED_SCRATCH":  # Every band of a tone map gets the same ring of rows.
         cpu_backend.library.aligned_zeros = cache(library.aligned_zeros)
-    devices.find_fault = lambda *_: None
+    tour.skip_self_tests()
     tour.take("cpu", THREADS, stops)

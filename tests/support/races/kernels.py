@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpu_ifs.backends.gpu import probe
-from gpu_ifs.rendering import devices
 from support import tour
 from support.cuda_host import stand_in
 from support.races.sanitizer import HERE, build
@@ -55,7 +54,7 @@ def take_tour(folder, stops=tour.STOPS, fault=None):
 
     stand_in.compiled, sys.modules["cupy"] = Module, stand_in
     probe.has_nvidia_gpu = lambda: True
-    devices.find_fault = lambda *_: None  # The self-test would only repeat the first stop.
+    tour.skip_self_tests()
     return tour.take("cuda", stops=stops), launched
 
 
