@@ -31,8 +31,7 @@ class CompileError(DeviceError):
     """A driver refused a kernel. The driver's whole log follows the message's first line."""
 
     def __init__(self, device: str, kernel: str, cause: BaseException) -> None:
-        self.log = whole_log(cause)
-        super().__init__(f"{device} cannot compile the {kernel} kernel\n{self.log}")
+        super().__init__(f"{device} cannot compile the {kernel} kernel\n{whole_log(cause)}")
 
 
 class GpuIfsWarning(UserWarning):
@@ -46,6 +45,17 @@ def _unpickled(kind: type[MachineError], args: tuple[object, ...]) -> MachineErr
 def warn(message: str) -> None:
     """Issue a GpuIfsWarning."""
     warnings.warn(printable(message), GpuIfsWarning, stacklevel=2)
+
+
+def warn_of(error: BaseException, preface: str = "") -> None:
+    """Issue an error or a warning as a GpuIfsWarning, with any log below its first line."""
+    warnings.warn("\n".join(message_lines(f"{preface}{error}")), GpuIfsWarning, stacklevel=2)
+
+
+def message_lines(message: str) -> list[str]:
+    """Return a message as printable lines. Only a log, which is indented, starts new ones."""
+    first, *log = map(printable, message.split("\n  "))
+    return [first, *(f"  {line}" for line in log)]
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.backends.cpu import library
+from gpu_ifs.backends.gpu import probe
 from gpu_ifs.backends.gpu.gl_context import open_context
 from gpu_ifs.backends.gpu.probe import has_nvidia_gpu
 from gpu_ifs.cli.main import run
@@ -49,6 +50,16 @@ def host_cuda(monkeypatch):
     monkeypatch.setattr("gpu_ifs.backends.gpu.probe.has_nvidia_gpu", lambda: True)
     monkeypatch.setattr(stand_in, "device", stand_in.Device())
     return stand_in.device
+
+
+@pytest.fixture
+def plain_machine(monkeypatch, tmp_path):
+    """A machine with no GPU, on which no device has been tested or timed. Ask for it first."""
+    monkeypatch.setattr(devices, "_proven", set())
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    monkeypatch.setattr(probe, "has_nvidia_gpu", lambda: False)
+    monkeypatch.setattr(probe, "may_have_gl_hardware", lambda: False)
+    monkeypatch.setattr("gpu_ifs.rendering.speed.cache_folder", lambda: tmp_path / "cache")
 
 
 @cache

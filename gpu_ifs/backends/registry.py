@@ -1,11 +1,13 @@
 """The list of back ends. Each is imported only when it is opened."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple, cast
 
 from gpu_ifs.backends.base import Backend
 from gpu_ifs.backends.gpu import probe
+from gpu_ifs.backends.gpu.adapters import Adapter
 
 
 class BackendSpec(NamedTuple):
@@ -16,10 +18,24 @@ class BackendSpec(NamedTuple):
     task_samples: int = 2**31  # A few seconds of work for one thread of a cluster.
     bench_walkers: tuple[int, ...] = (2**22, 2**20, 2**18, 2**16, 2**14)  # From plenty to too few.
     remedy: str = "update the driver"  # What to do if it draws a wrong picture.
+    # The module that lists its GPUs, if it can choose one. It has `adapters()` and `adapter()`, and
+    # `open_backend` then also takes an adapter's ordinal.
+    lister: str | None = None
+    lists_software: bool = False  # Whether its list may hold a renderer that needs no GPU.
 
-    def open(self, threads: int | None) -> Backend:
-        module = import_module(f"gpu_ifs.backends.{self.module}")
-        return cast(Backend, module.open_backend(threads))
+    def open(self, threads: int | None, adapter: Adapter | None = None) -> Backend:
+        ordinal = () if adapter is None else (adapter.ordinal,)
+        return cast(Backend, _imported(self.module).open_backend(threads, *ordinal))
+
+    def adapters(self) -> Iterable[Adapter]:
+        return cast(Iterable[Adapter], _imported(self.lister).adapters())
+
+    def default_adapter(self) -> Adapter:
+        return cast(Adapter, _imported(self.lister).adapter())
+
+
+def _imported(module: str | None) -> ModuleType:
+    return import_module(f"gpu_ifs.backends.{module}")
 
 
 _REINSTALL = "reinstall gpu-ifs"
@@ -27,8 +43,10 @@ _CPU_WALKERS = (2**16, 2**14, 2**12, 2**10, 2**8)
 
 # `auto` tries them in this order.
 BACKENDS = {
-    "cuda": BackendSpec("gpu.cuda", probe.why_no_cuda, task_samples=2**35),
-    "gl": BackendSpec("gpu.gl", probe.why_no_gl),
+    "cuda": BackendSpec(
+        "gpu.cuda", probe.why_no_cuda, task_samples=2**35, lister="gpu.cuda_runtime"
+    ),
+    "gl": BackendSpec("gpu.gl", probe.why_no_gl, lister="gpu.gl_context", lists_software=True),
     "cpu": BackendSpec(
         "cpu.backend", task_samples=2**29, bench_walkers=_CPU_WALKERS, remedy=_REINSTALL
     ),

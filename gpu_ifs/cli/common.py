@@ -170,6 +170,13 @@ backend_option = option(
     help=f"What to render with: auto, {', '.join(BACKENDS)}. See `gpu-ifs devices`.  "
     "[default: auto]",
 )
+device_option = option(
+    "Device",
+    "--device",
+    metavar="N|NAME",
+    help="Which GPU to use: its number in `gpu-ifs devices`, or part of its name.  "
+    "[default: a discrete one]",
+)
 threads_option = option(
     "Device",
     "--threads",
@@ -182,7 +189,7 @@ seed_option = option(
     metavar="N",
     help="The random seed. The same seed and back end give the same picture.  [default: 0]",
 )
-device_options = _combined(backend_option, threads_option, seed_option)
+device_options = _combined(backend_option, device_option, threads_option, seed_option)
 
 
 def stem_of(source: str) -> str:

@@ -32,6 +32,7 @@ from gpu_ifs.rendering.escape import DEFAULT_ITERATIONS, escape
 @common.look_options
 @common.print_options
 @common.backend_option
+@common.device_option
 @common.threads_option
 @common.quiet_option
 @common.json_option

@@ -13,6 +13,7 @@ import click
 
 from gpu_ifs import __version__
 from gpu_ifs.cli.help import write_examples, write_sections
+from gpu_ifs.cli.messages import say_with_log
 from gpu_ifs.cli.output import say
 from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError, quoted, suggestion
 
@@ -97,7 +98,7 @@ def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status. Errors and warnings go to standard error."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", GpuIfsWarning)
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: say_with_log(f"warning: {message}")
         try:
             return gpu_ifs.main(arguments, "gpu-ifs", standalone_mode=False) or 0
         except click.exceptions.NoArgsIsHelpError as error:
@@ -130,5 +131,5 @@ def _usage_message(error: click.UsageError) -> str:
 
 
 def _fail(message: str, status: int) -> int:
-    say(f"error: {message}")
+    say_with_log(f"error: {message}")
     return status

@@ -103,6 +103,7 @@ def render_command(
     context = RenderContext(
         memory=MemoryLimit(None if limit is None else checked_memory(limit)),
         backend=take("backend"),
+        device=take("device"),
         threads=checked_threads(take("threads")),
         scheduler=take("scheduler"),
         output=output,

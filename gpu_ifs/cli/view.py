@@ -6,10 +6,11 @@ import click
 
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
-from gpu_ifs.cli.output import print_json, say
+from gpu_ifs.cli.messages import say_with_log
+from gpu_ifs.cli.output import print_json
 from gpu_ifs.model.camera import DEFAULT_SIZE, checked_supersample, picture_size
 from gpu_ifs.model.numbers import abbreviated, checked_int
-from gpu_ifs.rendering.devices import checked_backend, checked_threads
+from gpu_ifs.rendering.devices import checked_backend, checked_device_for, checked_threads
 from gpu_ifs.rendering.settings import LIVE_SPP, MAX_SAMPLES, adjusted_scene, checked_seed
 
 
@@ -76,15 +77,15 @@ def view_command(
         budget = None, MAX_SAMPLES, None
     quality = Quality(*budget, checked_supersample(take("supersample")), checked_seed(take("seed")))
     quality.budget(size or DEFAULT_SIZE)  # This refuses a bad budget before any window opens.
-    renderer_options = RendererOptions(
-        checked_backend(take("backend")), checked_threads(take("threads")), quality
-    )
+    backend = checked_backend(take("backend"))
+    device = checked_device_for(backend, take("device"))
+    renderer_options = RendererOptions(backend, checked_threads(take("threads")), quality, device)
 
     loaded = read_source(source, entry, ignore_unsupported)
     target = None if (image := take("target")) is None else read_target(image)
     scene = adjusted_scene(loaded.scene, **options)
     check_view(scene)
-    with run.open_app(loaded, scene, size, renderer_options, say) as app:
+    with run.open_app(loaded, scene, size, renderer_options, say_with_log) as app:
         if target:
             app.step()  # The target is fitted beside the panel, which must be laid out first.
             app.session.geometry.set_target(target, app.session.panel_width)
@@ -94,7 +95,9 @@ def view_command(
         print_json(stats)
     elif frame_count:
         (width, height), rate = stats["size"], abbreviated(stats["samples_per_second"])
+        # A rate of samples needs a second picture, which a few frames may not wait for.
+        samples = f"and {rate} samples " if stats["samples"] else ""
         click.echo(
             f"{stats['frames']} frames of {width}x{height} at {stats['fps']:.1f} frames "
-            f"and {rate} samples a second, on {stats['backend']}"
+            f"{samples}a second, on {stats['backend']}"
         )

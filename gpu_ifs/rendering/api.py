@@ -1,5 +1,6 @@
 """`render` and `Renderer`: the Python forms of `gpu-ifs render`."""
 
+import os
 import threading
 from collections.abc import Sequence
 from typing import Any, Self
@@ -10,8 +11,9 @@ from gpu_ifs.model.numbers import Number
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
 from gpu_ifs.rendering.context import MemoryLimit, RenderContext, checked_memory, resident_bytes
-from gpu_ifs.rendering.devices import checked_threads, open_backend
+from gpu_ifs.rendering.devices import checked_threads
 from gpu_ifs.rendering.executor import LocalExecutor
+from gpu_ifs.rendering.failover import Failover, local_executors
 from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.run import run
 from gpu_ifs.rendering.settings import render_settings
@@ -49,6 +51,7 @@ def render(
     checkpoint: StrPath | None = None,
     scheduler: str | None = None,
     backend: str = "auto",
+    device: int | str | None = None,
     threads: int | None = None,
     seed: int | None = None,
     progress: bool = False,
@@ -92,6 +95,7 @@ def render(
         checkpoint: A file to save progress in. The same call resumes from it.
         scheduler: The address of a Dask cluster to render on.
         backend: "auto", "cuda", "gl", "cpu" or "numpy". "auto" takes the first that works.
+        device: Which GPU to use: its number in `gpu-ifs devices`, or part of its name.
         threads: The number of threads of the cpu back end. The default is one for each core.
         seed: A whole number; by default 0. One seed on one back end always gives one picture.
         progress: Whether to show a bar on standard error during long work.
@@ -111,31 +115,42 @@ class Renderer:
         with gpu_ifs.Renderer() as renderer:
             pictures = [renderer.render(scene, size=(256, 256), spp=20) for scene in scenes]
 
-    Its pictures are the same as `render`'s. If threads share it, they take turns.
+    Its pictures are the same as `render`'s. If threads share it, they take turns. If its
+    device fails under "auto", it warns, and uses the next back end from then on.
 
     Args:
         backend: "auto", "cuda", "gl", "cpu" or "numpy". "auto" takes the first that works.
+        device: Which GPU to use: its number in `gpu-ifs devices`, or part of its name.
         threads: The number of threads of the cpu back end. The default is one for each core.
 
     Raises:
+        InputError: No GPU matches `device`.
         MachineError: The back end does not work on this machine.
     """
 
-    def __init__(self, backend: str = "auto", *, threads: int | None = None) -> None:
-        self._device_options: dict[str, Any] = {"backend": backend, "threads": threads}
-        opened = open_backend(backend, checked_threads(threads))
-        self._executor = LocalExecutor(opened, keeps_film=True)
-        self._lock, self._is_open = threading.Lock(), True
+    def __init__(
+        self, backend: str = "auto", *, device: int | str | None = None, threads: int | None = None
+    ) -> None:
+        self._device_options: dict[str, Any] = {
+            "backend": backend,
+            "device": device,
+            "threads": threads,
+        }
+        self._executors = local_executors(
+            backend, checked_threads(threads), device, keeps_film=True
+        )
+        self._locks: dict[int, threading.Lock] = {}
+        self._is_open = True
 
     @property
     def backend(self) -> str:
         """The back end in use: "cuda", "gl", "cpu" or "numpy"."""
-        return self._executor.name
+        return self._executors.opened.name
 
     @property
     def device(self) -> str:
         """The name of the hardware in use."""
-        return self._executor.device
+        return self._executors.opened.device
 
     def render(self, scene: Scene | System, **options: Any) -> Picture:
         """Render a scene, and return its Picture.
@@ -143,7 +158,7 @@ class Renderer:
         Args:
             scene: A Scene, a System or a Flame.
             options: Any keywords of `gpu_ifs.render`, such as size, spp, seed or output, except for
-                backend and threads.
+                backend, device and threads.
         """
         known = render.__kwdefaults__ or {}
         for name in options:
@@ -154,14 +169,14 @@ class Renderer:
         with self._lock:
             if not self._is_open:
                 raise InputError("this Renderer is closed; make a new one")
-            return _render(self._executor, scene, **known | options | self._device_options)
+            return _render(self._executors, scene, **known | options | self._device_options)
 
     def close(self) -> None:
         """Free the device's memory and threads. Pictures that were rendered stay valid."""
         with self._lock:
             was_open, self._is_open = self._is_open, False
             if was_open:
-                self._executor.close()
+                self._executors.close()
 
     def __enter__(self) -> Self:
         return self
@@ -169,12 +184,18 @@ class Renderer:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    @property
+    def _lock(self) -> threading.Lock:
+        """Each process has its own, as a fork may copy one that another thread holds."""
+        return self._locks.setdefault(os.getpid(), threading.Lock())
+
 
 def _render(
-    local: LocalExecutor | None,
+    local: Failover[LocalExecutor] | None,
     scene: Scene | System,
     *,
     backend: str,
+    device: int | str | None,
     threads: object,
     scheduler: str | None,
     memory: object,
@@ -191,6 +212,7 @@ def _render(
     settings = render_settings(as_scene(scene), **options)
     context = RenderContext(
         backend=backend,
+        device=device,
         threads=checked_threads(threads),
         scheduler=scheduler,
         memory=limit,

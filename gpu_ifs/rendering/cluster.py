@@ -14,12 +14,12 @@ from fractions import Fraction
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
-from gpu_ifs.backends.base import DeviceProfile, Histogram, Report
+from gpu_ifs.backends.base import Backend, DeviceProfile, Histogram, Report
 from gpu_ifs.backends.registry import BACKENDS
-from gpu_ifs.errors import InputError, MachineError, first_line, quoted, warn
+from gpu_ifs.errors import DeviceError, InputError, MachineError, first_line, quoted, warn
 from gpu_ifs.integrators.base import Integrator
 from gpu_ifs.model.region import Region
-from gpu_ifs.rendering.devices import open_backend
+from gpu_ifs.rendering.devices import open_backend, testing_flames
 from gpu_ifs.rendering.executor import PartialStore
 from gpu_ifs.rendering.packing import pack, pack_region, unpack, unpack_region
 from gpu_ifs.rendering.plan import RenderPlan
@@ -29,7 +29,7 @@ _CONNECT_SECONDS = 10
 _SECONDS_BEFORE_ASKING_FOR_WORKERS = 5
 _TASKS_PER_THREAD = 3
 
-DeviceChoice = tuple[str, int | None]  # A back end's name, and its threads.
+DeviceChoice = tuple[str, int | None, object]  # A back end's name, its threads and its GPU.
 
 
 class _Slice(NamedTuple):
@@ -44,7 +44,15 @@ class _Slice(NamedTuple):
 class ClusterExecutor:
     """Shares regions out among a cluster's workers, and adds up the slices of each."""
 
-    def __init__(self, address: str, backend: str, threads: int | None) -> None:
+    def __init__(
+        self,
+        address: str,
+        backend: str,
+        threads: int | None,
+        device: object = None,
+        after: str | None = None,
+    ) -> None:
+        """Connect, and have a worker open the back end as `open_backend` does."""
         try:
             import distributed
         except ImportError as error:
@@ -64,14 +72,15 @@ class ClusterExecutor:
         try:
             with self._reported():
                 self._await_workers()
-                found = self._client.submit(_describe, backend, threads, pure=False).result()
+                choice = backend, threads, device
+                found = self._client.submit(_describe, choice, after, pure=False).result()
                 counts = self._client.nthreads()
         except BaseException:
             self.close()
             raise
-        self.name, device, self.profile = found
-        self.device = f"{len(counts)} Dask worker{'s' * (len(counts) != 1)}, such as {device}"
-        self._device_choice = self.name, threads
+        self.name, hardware, self.profile = found
+        self.device = f"{len(counts)} Dask worker{'s' * (len(counts) != 1)}, such as {hardware}"
+        self._device_choice = self.name, threads, device
         self._slots = max(sum(counts.values()), 1)
 
     def compile(self, integrator: Integrator) -> None:
@@ -163,6 +172,8 @@ class ClusterExecutor:
             yield
         except InputError:
             raise
+        except DeviceError as error:
+            raise DeviceError(f"the cluster at {self._address} failed: {error}") from error
         except Exception as error:  # Whatever a worker raised comes back as it is.
             cause = first_line(error)
             if "scheduler-connection-lost" in cause or self._client.status != "running":
@@ -173,9 +184,9 @@ class ClusterExecutor:
 # Workers run the functions from here on. Results travel packed, as histograms are mostly zeros.
 
 
-def _describe(name: str, threads: int | None) -> tuple[str, str, DeviceProfile]:
-    """Return the back end that a worker opens for this name, its device and its profile."""
-    with closing(open_backend(name, threads or 1)) as backend:
+def _describe(choice: DeviceChoice, after: str | None) -> tuple[str, str, DeviceProfile]:
+    """Return the back end that a worker opens for this choice, its device and its profile."""
+    with closing(_open(choice, after)) as backend:
         return backend.name, backend.device, backend.profile
 
 
@@ -213,10 +224,15 @@ def _finish(
 def _region_render(
     choice: DeviceChoice, plan: RenderPlan, region: Region
 ) -> Iterator[RegionRender]:
-    name, threads = choice
-    # Dask runs a task on each of a worker's threads, so by default a task takes just one.
-    with closing(open_backend(name, threads or 1)) as backend:
+    with closing(_open(choice)) as backend:
         if backend.profile.lanes != plan.target.profile.lanes:
             raise MachineError("a worker runs another release of gpu-ifs")
+        plan.integrator.compile(backend)
         with closing(RegionRender(plan, region, backend)) as render:
             yield render
+
+
+def _open(choice: DeviceChoice, after: str | None = None) -> Backend:
+    name, threads, device = choice
+    # Dask runs a task on each of a worker's threads, so by default a task takes just one.
+    return testing_flames(open_backend(name, threads or 1, device, after))

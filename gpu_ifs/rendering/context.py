@@ -91,6 +91,7 @@ class RenderContext:
 
     backend: str = "auto"
     threads: int | None = None
+    device: int | str | None = None  # A GPU's number, or part of its name.
     scheduler: str | None = None  # The address of a Dask cluster.
     memory: MemoryLimit = field(default_factory=MemoryLimit)
     output: StrPath | None = None  # With none, the picture is kept in memory.

@@ -1,33 +1,20 @@
 """Opens a back end, by name or by choice, once it has drawn a tiny picture with a known answer."""
 
-from contextlib import closing
-from fractions import Fraction
-from functools import reduce
-
-import numpy as np
+from typing import Any, cast
 
 from gpu_ifs.backends.base import Backend, UnavailableError
-from gpu_ifs.backends.gpu import probe
+from gpu_ifs.backends.gpu import forks, probe, windows
+from gpu_ifs.backends.gpu.adapters import Adapter, is_plainly_fast, looks_discrete
+from gpu_ifs.backends.records import FlameTables, Tables
 from gpu_ifs.backends.registry import BACKENDS
-from gpu_ifs.errors import InputError, MachineError, quoted, suggestion, warn
-from gpu_ifs.integrators.registry import integrator_for
-from gpu_ifs.integrators.survey import DRAFT
-from gpu_ifs.model.camera import Camera
+from gpu_ifs.errors import DeviceError, InputError, MachineError, quoted, suggestion, warn_of
 from gpu_ifs.model.numbers import checked_int
-from gpu_ifs.model.region import Region
-from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System
-from gpu_ifs.model.tone import Palette, Tone
-from gpu_ifs.rendering.plan import plan_render
-from gpu_ifs.rendering.region_render import Outputs, RegionRender
-from gpu_ifs.rendering.settings import Budget, RenderSettings
+from gpu_ifs.rendering.gpus import DeviceName, checked_device, find_gpu
+from gpu_ifs.rendering.self_test import find_fault
 
-_proven: set[tuple[str, str]] = set()
+SLOWER = "it was measured to be clearly slower than cpu"
 
-# The self-test draws a Sierpinski triangle with this many levels and samples, in this colour.
-_LEVELS = 3
-_SAMPLES = 2**17
-_INK = (255, 128, 0)
+_proven: set[tuple[object, ...]] = set()  # Each device takes each self-test once in a process.
 
 
 def checked_backend(name: str) -> str:
@@ -42,77 +29,147 @@ def checked_threads(value: object) -> int | None:
     return None if value is None else checked_int(value, "threads", 1, 1024)
 
 
-def open_backend(name: str, threads: int | None = None) -> Backend:
-    """Open a back end by name, or for "auto" the first that works."""
-    if name == "auto":
-        return _first_that_works(threads)
-    return _proved(BACKENDS[checked_backend(name)].open(threads))
+def checked_device_for(backend: str, value: object) -> DeviceName | None:
+    device = checked_device(value)
+    if device is not None and checked_backend(backend) != "auto" and not BACKENDS[backend].lister:
+        raise InputError(f"device chooses a GPU, and the {backend} back end uses none")
+    return device
 
 
-def _first_that_works(threads: int | None) -> Backend:
+def open_backend(
+    name: str, threads: int | None = None, device: object = None, after: str | None = None
+) -> Backend:
+    """Open a back end by name, or for "auto" the first that works, of those that follow `after`."""
+    wanted = checked_device_for(checked_backend(name), device)
+    if name != "auto":
+        if wanted is None:
+            return _proved(name, threads, None)
+        BACKENDS[name].default_adapter()  # A back end with no GPU at all says why.
+        return _proved(name, threads, _adapter_on(name, wanted))
+    names = list(BACKENDS)[list(BACKENDS).index(after) + 1 if after else 0 :]
+    if wanted is not None:  # The user asked for this GPU, so the CPU is no stand-in for it.
+        names = [each for each in names if BACKENDS[each].lister]
     problems: list[UnavailableError] = []
-    for name in BACKENDS:
+    for each in names:
+        if BACKENDS[each].lister and any(problem.reason == forks.REASON for problem in problems):
+            continue  # Another API would reach the same card.
         try:
-            backend = _proved(_candidate(name, threads))
+            if wanted is None:
+                backend = _candidate(each, threads)
+            else:
+                backend = _proved(each, threads, _adapter_on(each, wanted))
         except UnavailableError as error:
             problems.append(error)
             continue
         for problem in problems:
             if problem.device_present:
-                warn(f"using {name}, because {problem}")
+                warn_of(problem, f"using {each}, because ")
         return backend
-    raise problems[-1]
+    present = [problem for problem in problems if problem.device_present]
+    raise (present or problems or [UnavailableError("auto", "no other back end is left")])[-1]
+
+
+def testing_flames(backend: Backend) -> Backend:
+    """Return the back end, such that it takes the flame self-test before its first flame.
+
+    That test compiles a kernel, which a picture that is no flame should not wait for.
+    """
+    return cast(Backend, _TestingFlames(backend))
+
+
+class _TestingFlames:
+    """Stands in for a back end."""
+
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+
+    def compile(self, tables: Tables) -> None:
+        backend = self._backend
+        key = "flame", backend.name, backend.device
+        if isinstance(tables, FlameTables) and key not in _proven:
+            if fault := find_fault(backend, "flame"):
+                spec = BACKENDS[backend.name]
+                kind = DeviceError if spec.lister else MachineError  # No back end follows the CPU.
+                raise kind(f"{backend.device} fails the test flame: {fault}; {spec.remedy}")
+            _proven.add(key)
+        backend.compile(tables)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._backend, name)
+
+
+def _adapter_on(name: str, device: DeviceName) -> Adapter:
+    gpu = find_gpu(device, name)
+    if name in gpu.adapters:
+        return gpu.adapters[name]
+    if not BACKENDS[name].why_absent():
+        BACKENDS[name].default_adapter()  # It may lack only a library, and then says so.
+    remedy = " or ".join(f"use --backend {each}" for each in gpu.adapters)
+    if name == "gl" and windows.display_adapters():
+        remedy = " or ".join(filter(None, (remedy, windows.how_to_choose())))
+    reason = f"it does not reach GPU {gpu.number}, {gpu.name}"
+    raise UnavailableError(name, reason, remedy)
 
 
 def _candidate(name: str, threads: int | None) -> Backend:
-    """Open a back end for `auto`, which passes over those that are absent or only emulated."""
-    if reason := BACKENDS[name].why_absent():
+    """Open a back end for `auto`, which passes over GPUs that are absent, emulated or slow."""
+    spec = BACKENDS[name]
+    if reason := spec.why_absent():
         raise UnavailableError(name, reason)
-    backend = BACKENDS[name].open(threads)
-    if probe.is_software(backend.device):
-        backend.close()
+    if not spec.lister:
+        return _proved(name, threads, None)
+    adapter = spec.default_adapter()
+    if probe.is_software(adapter.name):
         raise UnavailableError(name, probe.ONLY_SOFTWARE)
+    if is_plainly_fast(adapter):
+        return _proved(name, threads, adapter)
+    return _unless_slow(name, threads, adapter)
+
+
+def _unless_slow(name: str, threads: int | None, adapter: Adapter) -> Backend:
+    from gpu_ifs.rendering import speed
+
+    if not adapter.is_discrete and (
+        better := next(filter(looks_discrete, windows.display_adapters()), None)
+    ):
+        warn_of(MachineError(f"OpenGL is not on {better}; {windows.how_to_choose()}"))
+    reason, remedy = f"{adapter.name}: {SLOWER}", f"--backend {name} uses it all the same"
+    if speed.is_known_to_be_slower(name, adapter.name):
+        raise UnavailableError(name, reason, remedy)
+    backend, is_kept = _proved(name, threads, adapter), False
+    try:
+        is_kept = not speed.proves_slower(backend)
+    except DeviceError as error:
+        raise _failed(backend, error) from error
+    finally:
+        if not is_kept:
+            backend.close()
+    if not is_kept:  # Only the run that measured it warns.
+        raise UnavailableError(name, reason, remedy, device_present=True)
     return backend
 
 
-def _proved(backend: Backend) -> Backend:
-    """Return the back end if it passes the self-test, which each device takes once in a process."""
-    if (backend.name, backend.device) in _proven:
+def _proved(name: str, threads: int | None, adapter: Adapter | None) -> Backend:
+    """Open a back end, and return it if it passes the affine self-test."""
+    spec = BACKENDS[name]
+    adapter = adapter or (spec.default_adapter() if spec.lister else None)
+    backend = spec.open(threads, adapter)
+    if (key := (name, backend.device, adapter)) in _proven:
         return backend
     try:
-        fault = find_fault(backend)
+        fault: object = find_fault(backend)
     except MachineError as error:
-        fault = str(error)
+        fault = error
     if fault:
         backend.close()
-        reason = f"{backend.device} fails the test render: {fault}"
-        remedy = BACKENDS[backend.name].remedy
-        raise UnavailableError(backend.name, reason, remedy, device_present=True)
-    _proven.add((backend.name, backend.device))
+        raise _failed(backend, fault)
+    _proven.add(key)
     return backend
 
 
-def find_fault(backend: Backend) -> str | None:
-    """Render a weighted Sierpinski triangle, and return what is wrong with it, if anything."""
-    rows = [(0.5, 0, 0, 0.5, *each) for each in [(0, 0, 0.2), (0.5, 0, 0.5), (0, 0.5, 0.3)]]
-    # Much of the mass lies within rounding of a grid line, so the frame is shifted a hair.
-    middle, side = Fraction(1, 2) - Fraction(1, 2**16), 2**_LEVELS
-    camera, tone = Camera((middle, middle), Fraction(1)), Tone(Palette((_INK,)), transparent=True)
-    scene = Scene(System.from_table(rows), camera=camera, tone=tone)
-    settings = RenderSettings(scene, (side, side), Budget(_SAMPLES), supersample=1)
-    plan = plan_render(settings, backend.profile, DRAFT, integrator_for(scene.system, effort=DRAFT))
-    with closing(RegionRender(plan, Region(0, 0, side, side), backend)) as render:
-        render.sample(Fraction(0), render.end, lambda samples: None)
-        pixels, density, plotted = render.finish(Outputs(pixels=True, density=True))
-    assert pixels is not None and density is not None
-
-    expected = reduce(np.kron, [np.array([[0.3, 0], [0.2, 0.5]])] * _LEVELS)
-    noise = np.sqrt(expected / _SAMPLES)
-    if abs(density.sum() - 1) > 1e-3:
-        return f"{plotted:,} of {_SAMPLES:,} samples were counted"
-    if (abs(density - expected) > 10 * noise + 2e-4).any():
-        return "the samples landed in the wrong pixels"
-    lit = pixels[expected > 0] / 257
-    if (abs(lit[:, :3] - _INK) > 1).any() or lit[:, 3].min() < 32:
-        return "the colours are wrong"
-    return None
+def _failed(backend: Backend, fault: object) -> UnavailableError:
+    cause, newline, log = str(fault).partition("\n")
+    reason = f"{backend.device} fails the test render: {cause}"
+    error = UnavailableError(backend.name, reason, BACKENDS[backend.name].remedy, True)
+    error.args = (f"{error}{newline}{log}",)
+    return error

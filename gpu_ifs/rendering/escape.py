@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.backends.base import Backend
 from gpu_ifs.files import StrPath
 from gpu_ifs.formats.settings import adjusted_tone, size_and_dpi
 from gpu_ifs.imaging.escape_colors import NEVER, EscapeColors
@@ -32,7 +33,8 @@ from gpu_ifs.model.numbers import Number, checked_float, checked_int, exact_pair
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.rendering.api import ColorLike
 from gpu_ifs.rendering.context import ProgressBar, check_picture_fits
-from gpu_ifs.rendering.devices import checked_threads, open_backend
+from gpu_ifs.rendering.devices import checked_threads
+from gpu_ifs.rendering.failover import backends
 from gpu_ifs.rendering.picture import Picture
 
 DEFAULT_ITERATIONS = 1000
@@ -60,6 +62,7 @@ def escape(
     print_size: str | None = None,
     output: StrPath | None = None,
     backend: str = "auto",
+    device: int | str | None = None,
     threads: int | None = None,
     progress: bool = False,
 ) -> Picture:
@@ -89,6 +92,7 @@ def escape(
         print_size: The size on paper, such as "A2" or "24x36in".
         output: A file to stream the picture to. The Picture then has no pixels or density.
         backend: "auto", "cuda", "gl", "cpu" or "numpy". "auto" takes the first that works.
+        device: Which GPU to use: its number in `gpu-ifs devices`, or part of its name.
         threads: The number of threads of the cpu back end. The default is one for each core.
         progress: Whether to show a bar on standard error during long work.
     """
@@ -112,13 +116,10 @@ def escape(
         check_output(output, spec)
     check_precision(frame, height)
 
-    with (
-        closing(open_backend(backend, checked_threads(threads))) as device,
-        closing(ProgressBar(progress)) as bar,
-    ):
+    def draw(opened: Backend, bar: ProgressBar) -> Picture:
         started = time.perf_counter()
 
-        steps_in = partial(EscapeTime(constant, frame, limit).steps, device)
+        steps_in = partial(EscapeTime(constant, frame, limit).steps, opened)
         colors = EscapeColors(tone, float(steps_in(_METERING_GRID, 0, _METERING_GRID[1]).min()))
 
         def strips(as_steps: bool) -> Iterator[NDArray[Any]]:
@@ -139,7 +140,13 @@ def escape(
             write_picture(output, strips(holds_density(output)), spec)
         cells = width * height * (1 if output and holds_density(output) else side**2)
         seconds = time.perf_counter() - started
-        return Picture(device.name, device.device, cells, cells, seconds, spec, arrays)
+        return Picture(opened.name, opened.device, cells, cells, seconds, spec, arrays)
+
+    with (
+        closing(backends(backend, checked_threads(threads), device)) as failover,
+        closing(ProgressBar(progress)) as bar,
+    ):
+        return failover.attempt(partial(draw, bar=bar))
 
 
 def _constant(c: object) -> complex:

@@ -5,31 +5,42 @@
 
 import os
 from contextlib import ExitStack, closing
+from functools import partial
+from typing import Any
 
-from gpu_ifs.errors import InputError, warn
+from gpu_ifs.backends.base import UnavailableError
+from gpu_ifs.errors import DeviceError, InputError, MachineError, warn
 from gpu_ifs.files import expanded
 from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import check_output
-from gpu_ifs.rendering import devices, still
+from gpu_ifs.rendering import still
 from gpu_ifs.rendering.context import ProgressBar, RenderContext
-from gpu_ifs.rendering.devices import checked_backend
+from gpu_ifs.rendering.devices import checked_backend, checked_device_for
 from gpu_ifs.rendering.executor import Executor, LocalExecutor
+from gpu_ifs.rendering.failover import Failover, local_executors
 from gpu_ifs.rendering.picture import Picture
+from gpu_ifs.rendering.resuming import stored_progress
 from gpu_ifs.rendering.settings import RenderSettings
 
 
 def run(
-    settings: RenderSettings, context: RenderContext, local: LocalExecutor | None = None
+    settings: RenderSettings, context: RenderContext, local: Failover[LocalExecutor] | None = None
 ) -> Picture:
     """Render a picture. `local` is a device that is open already, to use if it suits."""
     # Whatever cannot work is refused before a device is opened.
-    integrator = settings.integrator  # This surveys the system, which may have no attractor.
+    _ = settings.integrator  # This surveys the system, which may have no attractor.
     _check_budget(settings, context)
     _check_files(settings.image_spec, context)  # This frames the camera.
+    checked_device_for(checked_backend(context.backend), context.device)
     with ExitStack() as stack:
-        executor = _executor_for(settings, context, local)
-        if executor is not local:
-            stack.callback(executor.close)
+        executors = _executors_for(settings, context, local)
+        if executors is not local:
+            stack.callback(executors.close)
+        return executors.attempt(partial(_run_on, settings, context))
+
+
+def _run_on(settings: RenderSettings, context: RenderContext, executor: Executor) -> Picture:
+    with ExitStack() as stack:
         checkpoint = None
         if context.checkpoint is not None:
             from gpu_ifs.rendering.checkpoint.checkpoint import Checkpoint
@@ -38,14 +49,29 @@ def run(
             stack.callback(checkpoint.close)
         if not callable(progress := context.progress):
             progress = stack.enter_context(closing(ProgressBar(progress))).show
-        picture = still.render_still(settings, context, executor, checkpoint, progress)
+        try:
+            picture = still.render_still(settings, context, executor, checkpoint, progress)
+        except DeviceError as error:
+            if checkpoint:
+                checkpoint.close()
+                _keep_any_samples(context, error)
+                checkpoint.remove()
+            raise
         if checkpoint:
             checkpoint.remove()
     without_cover = None if executor.profile.uses_cover else executor.name
     counts = picture.samples, picture.plotted
-    if advice := integrator.advice(settings.framed_scene, *counts, without_cover):
+    if advice := settings.integrator.advice(settings.framed_scene, *counts, without_cover):
         warn(advice)
     return picture
+
+
+def _keep_any_samples(context: RenderContext, error: DeviceError) -> None:
+    """End the render if its checkpoint holds samples, as no other back end could go on from it."""
+    if (stored := stored_progress(context.checkpoint)) and stored.has_samples:
+        cause, newline, log = str(error).partition("\n")
+        advice = f"the same command will resume from {context.checkpoint}"
+        raise MachineError(f"{cause}; {advice}{newline}{log}") from error
 
 
 def _check_budget(settings: RenderSettings, context: RenderContext) -> None:
@@ -65,14 +91,31 @@ def _check_files(spec: ImageSpec, context: RenderContext) -> None:
         raise InputError("the checkpoint and the output must be different files")
 
 
-def _executor_for(
-    settings: RenderSettings, context: RenderContext, local: LocalExecutor | None
-) -> Executor:
-    if context.scheduler is not None:
-        from gpu_ifs.rendering.cluster import ClusterExecutor
-
-        return ClusterExecutor(context.scheduler, context.backend, context.threads)
-    asked, required = checked_backend(context.backend), settings.integrator.required_backend
-    if local and required in (None, local.name):
+def _executors_for(
+    settings: RenderSettings, context: RenderContext, local: Failover[LocalExecutor] | None
+) -> Failover[Any]:
+    required = settings.integrator.required_backend
+    # A checkpoint can only go on with the back end that began it, whichever `auto` would take now.
+    stored = stored_progress(context.checkpoint) if context.backend == "auto" else None
+    needed = required or (stored.backend if stored else None)
+    if local and context.scheduler is None and needed in (None, local.opened.name):
         return local
-    return LocalExecutor(devices.open_backend(required or asked, context.threads))
+    if required:
+        return local_executors(required, context.threads, None)
+    if stored:
+        try:
+            return _opened(stored.backend, context)
+        except UnavailableError as error:
+            raise MachineError(
+                f"{context.checkpoint} was begun on {stored.backend}, but {error}"
+            ) from error
+    return _opened(context.backend, context)
+
+
+def _opened(backend: str, context: RenderContext) -> Failover[Any]:
+    if context.scheduler is None:
+        return local_executors(backend, context.threads, context.device)
+    from gpu_ifs.rendering.cluster import ClusterExecutor
+
+    choice = context.scheduler, backend, context.threads, context.device
+    return Failover(partial(ClusterExecutor, *choice), backend == "auto")

@@ -16,16 +16,18 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing.connection import Connection
 from multiprocessing.shared_memory import SharedMemory
 
 import numpy as np
 
 from gpu_ifs.arrays import Bytes
-from gpu_ifs.errors import InputError, MachineError, warn
+from gpu_ifs.backends.base import Backend
+from gpu_ifs.errors import DeviceError, InputError, MachineError, warn_of
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.rendering.devices import open_backend
-from gpu_ifs.rendering.live.messages import LiveFrame, Update, ViewRequest
+from gpu_ifs.rendering.failover import backends
+from gpu_ifs.rendering.live.messages import LiveFrame, Refusal, Update, ViewRequest
 from gpu_ifs.rendering.live.renderer import LiveRenderer, Quality
 from gpu_ifs.viewer.background import PROCESSES, lower_priority, start_process
 from gpu_ifs.viewer.paths import save_recovery_file
@@ -40,6 +42,7 @@ class RendererOptions:
     backend: str
     threads: int | None
     quality: Quality
+    device: int | str | None = None
 
 
 @dataclass(frozen=True)
@@ -65,17 +68,27 @@ def serve(
     """Run the live renderer. This is the main function of its process.
 
     It sends a DeviceInfo first, and then each update with the name of the shared memory in use.
-    Warnings and a fatal error are sent as they are.
+    Another DeviceInfo follows if `auto` goes on with another back end. Warnings and a fatal error
+    are sent as they are.
     """
     # Only Windows needs this. Other systems run the window first anyway when it wakes.
     lower_priority(niceness=0)
     warnings.showwarning = lambda message, *_, **__: updates.send(message)
     sink = _PipeSink(requests, acks, updates)
+
+    def render_on(backend: Backend, can_fail_over: bool) -> None:
+        updates.send(DeviceInfo(backend.name, backend.device))
+        sink.start_over(can_fail_over)
+        LiveRenderer(backend, options.quality, sink).run()
+
     with suppress(EOFError, ConnectionError):  # The window has gone.
         try:
-            backend = open_backend(options.backend, options.threads)
-            updates.send(DeviceInfo(backend.name, backend.device))
-            LiveRenderer(backend, options.quality, sink).run()
+            failover = backends(options.backend, options.threads, options.device)
+            if options.backend == "auto":
+                with suppress(DeviceError):
+                    failover.attempt(partial(render_on, can_fail_over=True))
+            # With no back end to go on with, the window shows a failure and stays open.
+            render_on(failover.opened, can_fail_over=False)
         except (InputError, MachineError) as error:
             kind = InputError if isinstance(error, InputError) else MachineError
             updates.send(kind(str(error)))
@@ -89,10 +102,16 @@ class _PipeSink:
         self._requests, self._acks, self._updates = requests, acks, updates
         self._memory: SharedMemory | None = None
         self._message: RequestMessage | None = None
-        self._awaits_ack = False
+        self._awaits_ack = self._can_fail_over = False
+        self._unanswered: ViewRequest | None = None
+
+    def start_over(self, can_fail_over: bool) -> None:
+        """Get ready for a new LiveRenderer, which is given the last request again."""
+        self._can_fail_over = can_fail_over
+        self._unanswered = self._message.request if self._message else None
 
     def newest_request(self, wait: float | None) -> ViewRequest | None:
-        request = None
+        request, self._unanswered = self._unanswered, None
         while self._requests.poll(0 if request else wait):
             previous, self._message = self._message, self._requests.recv()
             if not previous or previous.request.serial != self._message.request.serial:
@@ -109,6 +128,10 @@ class _PipeSink:
         return np.ndarray((height, width, 4), np.uint8, self._memory.buf)
 
     def send(self, update: Update) -> None:
+        # A refusal is sent while its error is being handled. A device's error ends the renderer.
+        error = sys.exception() if isinstance(update, Refusal) else None
+        if self._can_fail_over and isinstance(error, DeviceError):
+            raise error
         self._awaits_ack |= isinstance(update, LiveFrame)
         self._updates.send((update, self._memory.name if self._memory else ""))
 
@@ -171,7 +194,7 @@ class RendererLink:
         for _ in range(self._inbox.qsize()):
             message = self._inbox.get()
             if isinstance(message, Warning):
-                warn(str(message))
+                warn_of(message)
             elif isinstance(message, Exception):
                 raise message
             elif isinstance(message, DeviceInfo):

@@ -79,25 +79,26 @@ def _finish_pending_work(session: Session) -> None:
 def run(app: "App", frames: int | None) -> dict[str, Any]:
     """Run until the window closes or has drawn `frames` frames, and return the measurements."""
     session = app.session
-    while not session.is_closed and not app.frames:
-        app.step()
+    first = None
+    while not session.is_closed and (frames is None or app.frames < frames):
+        app.step(force_redraw=frames is not None and first is not None)
+        first = first or (session.live_frame if app.frames else None)
         if frames and session.refusal:
             raise MachineError(session.refusal)
-    started, first = time.perf_counter(), session.live_frame
-    app.frames = app.pictures = 0
-    while not session.is_closed and (frames is None or app.frames < frames):
-        app.step(force_redraw=frames is not None)
-    seconds = time.perf_counter() - started
-    samples = (
-        session.live_frame.samples_ever - first.samples_ever if first and session.live_frame else 0
-    )
+    if frames and not app.frames:
+        raise MachineError("the window was closed before its first picture, so there is no rate")
+    # The clock starts with the frame that shows the first picture, and that frame counts.
+    seconds = time.perf_counter() - app.first_picture_at if app.frames else 0.0
+    last = session.live_frame
+    # A renderer that has gone on with another back end counts its samples afresh.
+    samples = max(last.samples_ever - first.samples_ever, 0) if first and last else 0
     return {
-        "fps": app.frames / seconds,
+        "fps": app.frames / seconds if seconds else 0.0,
         "frames": app.frames,
         "pictures": app.pictures,
         "seconds": seconds,
         "samples": samples,
-        "samples_per_second": samples / seconds,
+        "samples_per_second": samples / seconds if seconds else 0.0,
         "size": list(session.state.size),
         **app.hardware(),
     }

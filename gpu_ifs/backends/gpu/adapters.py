@@ -13,6 +13,11 @@ _DISCRETE = re.compile(
     r"|arc (pro )?[ab]\d|\b(dg[12]|bmg)\b"
 )
 _INTEGRATED = re.compile(r"tegra|vega \d\d? graphics")
+# These entry-level and old cards may lose to a recent processor.
+_MODEST = re.compile(
+    r"\b(gt|mx|nvs) ?\d{3}|\b[6-9][1-4]0mx?\b|gtx [4-7]\d\d|quadro [kmp]?\d{3}m?\b|\bt[4-6]\d0\b"
+    r"|^nv[0-9a-f]|rx [45][3-5]0\b|rx 6[34]00|firepro|\bdg1\b|arc a3"
+)
 
 
 class Adapter(NamedTuple):
@@ -27,6 +32,11 @@ def looks_discrete(name: str) -> bool:
     """Return whether this is the name of a card with its own memory."""
     words = plain_name(name)
     return bool(_DISCRETE.search(words)) and not _INTEGRATED.search(words)
+
+
+def is_plainly_fast(adapter: Adapter) -> bool:
+    """Return whether a GPU is of a kind that need not be timed against the CPU."""
+    return adapter.is_discrete and not _MODEST.search(plain_name(adapter.name))
 
 
 def plain_name(name: str) -> str:

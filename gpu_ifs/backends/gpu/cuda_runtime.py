@@ -16,13 +16,15 @@ _INSTALL = 'run: pip install "gpu-ifs[cuda12]"'
 def adapters() -> list[Adapter]:
     """Return CUDA's GPUs in its own order, or raise UnavailableError if there is none."""
     runtime = import_cupy().cuda.runtime
-    forks.claim("cuda")
+    if forks.is_inherited("cuda"):
+        raise forks.error("cuda")
     try:
         found = [runtime.getDeviceProperties(each) for each in range(runtime.getDeviceCount())]
     except RuntimeError as error:
         raise _no_device(first_line(error)) from error
     if not found:
         raise _no_device("CUDA lists none")
+    forks.claim("cuda")
     return [
         Adapter(ordinal, facts["name"].decode(), not facts.get("integrated"))
         for ordinal, facts in enumerate(found)
@@ -74,7 +76,10 @@ def import_cupy() -> Any:
 
 
 def _no_device(detail: str) -> UnavailableError:
-    if not probe.has_nvidia_gpu():
+    is_present = probe.has_nvidia_gpu()
+    if forks.is_inherited("cuda"):
+        return forks.error("cuda")
+    if not is_present:
         remedy = "with an NVIDIA card, install its driver until `nvidia-smi` lists it"
         return UnavailableError("cuda", probe.NO_NVIDIA_GPU, remedy)
     reason = f"CuPy cannot use the GPU ({detail})"

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from gpu_ifs.backends.base import UnavailableError
-from gpu_ifs.backends.gpu import forks, probe
+from gpu_ifs.backends.gpu import forks, probe, windows
 from gpu_ifs.backends.gpu.adapters import Adapter, looks_discrete, preferred
 from gpu_ifs.errors import DeviceError, first_line, with_log
 
@@ -83,7 +83,8 @@ def _create_context(ordinal: int) -> Any:
     import moderngl
 
     if sys.platform != "linux":
-        return moderngl.create_context(require=430, standalone=True)
+        with windows.discrete_gpu_requested():
+            return moderngl.create_context(require=430, standalone=True)
     # The unversioned library names come only with development packages. EGL hands out every GL
     # function itself, so it stands in for libGL, which a server may lack.
     libraries = {"libegl": "libEGL.so.1", "libgl": "libEGL.so.1"}

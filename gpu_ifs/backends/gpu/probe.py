@@ -5,9 +5,12 @@ import os
 import sys
 from pathlib import Path
 
+from gpu_ifs.backends.gpu import forks
+
 NO_NVIDIA_GPU = "no NVIDIA GPU with a working driver was found"
 ONLY_SOFTWARE = "there is only a software renderer, which is slower than cpu"
 
+_CUDA_NOT_INITIALIZED = 3
 _SOFTWARE = ("llvmpipe", "softpipe", "swrast", "swiftshader", "basic render", "gdi generic")
 
 
@@ -17,7 +20,10 @@ def has_nvidia_gpu() -> bool:
         driver = ctypes.CDLL("nvcuda.dll" if os.name == "nt" else "libcuda.so.1")
     except OSError:
         return False
-    return bool(driver.cuInit(0) == 0)
+    status = driver.cuInit(0)
+    if status == _CUDA_NOT_INITIALIZED:
+        forks.note_refusal("cuda")
+    return bool(status == 0)
 
 
 def may_have_gl_hardware() -> bool:
@@ -33,7 +39,9 @@ def is_software(device: str) -> bool:
 
 
 def why_no_cuda() -> str | None:
-    return None if has_nvidia_gpu() else NO_NVIDIA_GPU
+    # In a forked child there is a GPU, and opening it says why it cannot be used.
+    is_there = has_nvidia_gpu() or forks.is_inherited("cuda")
+    return None if is_there else NO_NVIDIA_GPU
 
 
 def why_no_gl() -> str | None:

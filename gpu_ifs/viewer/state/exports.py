@@ -113,8 +113,9 @@ class PrintRenderer:
         )
 
     def _start(self, path: str, settings: RenderSettings) -> None:
+        options = self._options
         context = RenderContext(
-            output=path, backend=self._options.backend, threads=self._options.threads
+            output=path, backend=options.backend, device=options.device, threads=options.threads
         )
         self._reports, child_end = PROCESSES.Pipe()
         with closing(child_end):

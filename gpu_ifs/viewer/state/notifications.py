@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from gpu_ifs.errors import InputError, MachineError
+from gpu_ifs.errors import InputError, MachineError, message_lines
 
 _MAX_NOTICES = 4
 _NOTICE_SECONDS, _ERROR_SECONDS = 5.0, 15.0
@@ -51,7 +51,7 @@ class Notifications:
 
     def __init__(self, log: Callable[[str], None]) -> None:
         """`log` receives the messages that are worth keeping after their notices expire."""
-        self._log = log
+        self.log = log
         self._notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
         self.dialog: Dialog | None = None
 
@@ -60,11 +60,12 @@ class Notifications:
 
     def show_and_log(self, text: str) -> None:
         self.show(text)
-        self._log(text)
+        self.log(text)
 
     def show_error(self, text: str, kind: str = "error") -> None:
-        self._post(Notice(text, True, time.monotonic() + _ERROR_SECONDS))
-        self._log(f"{kind}: {text}")
+        """Show an error, and log it. A driver's log below its first line is only logged."""
+        self._post(Notice(message_lines(text)[0], True, time.monotonic() + _ERROR_SECONDS))
+        self.log(f"{kind}: {text}")
 
     def clear_errors(self) -> None:
         self._keep(lambda notice: not notice.is_error)

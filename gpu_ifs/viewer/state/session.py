@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from gpu_ifs.errors import InputError, printable
+from gpu_ifs.errors import InputError, message_lines, printable
 from gpu_ifs.model.camera import Box, Size
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
@@ -81,7 +81,10 @@ class Session:
         if isinstance(update, LiveFrame):
             self.live_frame, self.refusal = update, None
         elif isinstance(update, Refusal):
-            self.refusal = update.reason
+            reason, *log = message_lines(update.reason)
+            if log and reason != self.refusal:  # A driver's log is too long for the window.
+                self.notifications.log(f"error: {update.reason}")
+            self.refusal = reason
         else:
             self._bounds = update
 

@@ -42,6 +42,7 @@ class App:
         self._intervals: deque[float] = deque(maxlen=20)  # These are between consecutive frames.
         # `frames` counts draws since the first picture came; `pictures`, draws of a new picture.
         self.frames = self.pictures = 0
+        self.first_picture_at = 0.0  # When the first of those draws began.
         link.wake = window.wake
 
     def step(self, force_redraw: bool = False) -> None:
@@ -170,6 +171,8 @@ class App:
         self._window.swap()
         self._window.set_title(session.title)  # The title changes only after the picture has.
         self._draw_ended = time.perf_counter()
+        if not self.frames:
+            self.first_picture_at = now
         self.frames += session.live_frame is not None
         self.pictures += self._has_new_picture
         self._has_new_picture = False
