@@ -1,6 +1,7 @@
 """Builds the CPU back end's shared libraries, one for each instruction set.
 
 pip runs this as a build hook. After editing `shaders/`, run `python hatch_build.py` to rebuild.
+`build_wheels.py` runs it for other platforms.
 """
 
 import os
@@ -20,11 +21,29 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 ROOT = Path(__file__).parent
 NATIVE = ROOT / "gpu_ifs" / "backends" / "native"
-ZIG = [sys.executable, "-m", "ziglang", "c++", "-mcpu=baseline"]
+ZIG_TOOLS = [sys.executable, "-m", "ziglang"]
+ZIG = [*ZIG_TOOLS, "c++", "-mcpu=baseline"]
+
+# Each wheel's platform tag, and zig's name for the same processor and the same oldest system.
+PLATFORMS = {
+    "win_amd64": "x86_64-windows-gnu",
+    "macosx_10_13_x86_64": "x86_64-macos.10.13",
+    "macosx_11_0_arm64": "aarch64-macos.11.0",
+    "manylinux_2_17_x86_64": "x86_64-linux-gnu.2.17",
+    "manylinux_2_17_aarch64": "aarch64-linux-gnu.2.17",
+}
+PLATFORM_VARIABLE = "GPU_IFS_WHEEL_PLATFORM"  # It names one of these, in place of this machine's.
+
+# All that the library may take from Windows.
+WINDOWS_IMPORTS = {
+    "ucrtbase": ["ceil", "floor", "memcmp", "memcpy", "memmove", "memset", "sqrt"],
+    "ntdll": ["__chkstk"],
+}
 
 # The kernels use no C++ runtime, so the libraries depend on nothing but libc.
 FLAGS = ["-std=c++17", "-O3", "-g0", "-shared", "-fPIC", "-fvisibility=hidden"]
 FLAGS += ["-fno-exceptions", "-fno-rtti", "-fno-strict-aliasing", "-ffp-contract=fast"]
+FLAGS += ["-fno-math-errno"]  # This lets ARM take a whole vector's square roots at once.
 # These interleave independent chains of arithmetic, which GCC otherwise emits one after another.
 GCC_TUNING = ["-fschedule-insns", "-fsched-pressure"]
 # Without this, it keeps a struct of vectors in memory and copies it in pieces.
@@ -34,8 +53,12 @@ AVX512 = [*AVX2, "-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"]
 AVX512 += ["-mprefer-vector-width=512"]
 
 
+def cross_target() -> str | None:
+    return os.environ.get(PLATFORM_VARIABLE) or None
+
+
 def instruction_sets() -> dict[str, list[str]]:
-    if platform.machine().lower() in ("x86_64", "amd64"):
+    if wheel_platform().endswith(("x86_64", "amd64")):
         return {"baseline": [], "avx2": AVX2, "avx512": AVX512}
     return {"baseline": []}
 
@@ -75,16 +98,24 @@ def source_hash_flag() -> str:
 
 def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
     folder.mkdir(exist_ok=True)
-    suffix = ".dll" if os.name == "nt" else ".so"
-    source = ROOT / "shaders" / "cpu" / "library.cpp"
-    flags = [*flags_for(compiler), source_hash_flag()]
+    tag = wheel_platform()
+    suffix = ".dll" if tag.startswith(("win", "mingw")) else ".so"
+    links_by_hand = compiler == ZIG and tag == "win_amd64"
+    command = [*compiler, *flags_for(compiler), source_hash_flag()]
+    if cross_target() or links_by_hand:
+        command += ["-target", PLATFORMS[tag]]
+    if tag.startswith("macosx"):  # Or the library would record the scratch folder as its name.
+        command += ["-Wl,-install_name,gpu-ifs"]
+    command.append(str(ROOT.resolve() / "shaders" / "cpu" / "library.cpp"))
 
     def build(name: str, isa_flags: list[str]) -> Path:
         # Built aside and renamed, so that a running program keeps the library it has mapped.
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             built = Path(scratch, name + suffix)
-            command = [*compiler, *flags, *isa_flags, str(source), "-o", str(built)]
-            subprocess.run(command, check=True)
+            if links_by_hand:
+                build_dll([*command, *isa_flags], built)
+            else:
+                subprocess.run([*command, *isa_flags, "-o", str(built)], check=True)
             return built.replace(folder / built.name)
 
     wanted = instruction_sets()
@@ -92,22 +123,57 @@ def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
         return list(pool.map(build, wanted, wanted.values()))
 
 
+def build_dll(command: list[str], dll: Path) -> None:
+    """Compile with zig, and link to Windows' own libraries alone.
+
+    If zig did the linking, it would first spend minutes on building MinGW's runtime. A DLL with
+    no runtime has no entry point, so nothing may need to run when it is loaded.
+    """
+
+    def run(*arguments: str) -> None:
+        subprocess.run(arguments, cwd=dll.parent, check=True)
+
+    compile_only = (word for word in command if word not in ("-shared", "-nostdlib++"))
+    run(*compile_only, "-Werror=global-constructors", "-c", "-o", "library.obj")
+    for name, functions in WINDOWS_IMPORTS.items():
+        lines = [f"LIBRARY {name}.dll", "EXPORTS", *functions, ""]
+        dll.with_name(f"{name}.def").write_text("\n".join(lines))
+        run(*ZIG_TOOLS, "dlltool", "-m", "i386:x86-64", "-d", f"{name}.def", "-l", f"{name}.lib")
+    inputs = ["library.obj", *(f"{name}.lib" for name in WINDOWS_IMPORTS)]
+    options = ["-lldmingw", "-dll", "-noentry", "-Brepro", "-alternatename:___chkstk_ms=__chkstk"]
+    run(*ZIG_TOOLS, "lld-link", *options, f"-out:{dll.name}", *inputs)
+
+
 class NativeBuildHook(BuildHookInterface):
     """Compiles the libraries while a wheel is built, and ships them with the shaders."""
 
     def dependencies(self) -> list[str]:
-        return [] if system_compiler() else ["ziglang>=0.13"]
+        return ["ziglang>=0.13"] if cross_target() or not system_compiler() else []
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        libraries = build_libraries(system_compiler() or ZIG, NATIVE)
+        if cross_target():
+            self._scratch = tempfile.TemporaryDirectory()  # A clone keeps its own libraries.
+            libraries = build_libraries(ZIG, Path(self._scratch.name))
+        else:
+            compiler = system_compiler()
+            libraries = build_libraries(compiler or ZIG, NATIVE)
+            if compiler:  # pyproject.toml leaves it out where it would have to be compiled.
+                build_data["dependencies"].append("moderngl>=5.12")
         build_data["pure_python"] = False
         build_data["tag"] = "py3-none-" + wheel_platform()
         if version != "editable":
-            shipped = {str(path): path.relative_to(ROOT).as_posix() for path in libraries}
+            inside = NATIVE.relative_to(ROOT).as_posix()
+            shipped = {str(path): f"{inside}/{path.name}" for path in libraries}
             build_data["force_include"] |= {**shipped, str(ROOT / "shaders"): "gpu_ifs/shaders"}
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        if hasattr(self, "_scratch"):
+            self._scratch.cleanup()
 
 
 def wheel_platform() -> str:
+    if target := cross_target():
+        return target
     name = sysconfig.get_platform().replace("universal2", platform.machine())
     if name.startswith("macosx") and name.endswith("arm64"):
         name = "macosx-11.0-arm64"  # No arm64 tag is older, whatever Python was built for.
