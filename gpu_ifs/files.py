@@ -4,7 +4,9 @@ import errno
 import os
 import re
 import stat
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -29,6 +31,9 @@ _PATH_ERRNOS = {
 _MAX_CHARACTERS, _MAX_BYTES = 60, 120  # File systems allow a whole name 255 bytes.
 # Windows opens a device for these, whatever follows the first dot.
 _WINDOWS_DEVICE = r"(?i)^(con|prn|aux|nul|(com|lpt)[0-9\u00b9\u00b2\u00b3])(?=\.|$)"
+_NOT_ON_WINDOWS = r'[<>:"|?*\x00-\x1f]'  # After a colon, Windows would write a hidden stream.
+# Virus scanners and thumbnailers hold a file open for a moment. These waits add up to 2.55 s.
+_BUSY_WAITS = tuple(0.01 * 2**doublings for doublings in range(8))
 
 
 def expanded(path: StrPath) -> str:
@@ -42,9 +47,37 @@ def expanded(path: StrPath) -> str:
 def check_writable(path: StrPath) -> None:
     """Raise the error that `atomic_write` would raise, so that it comes before any long work."""
     with _translated_errors(path):
-        temporary = _temporary_beside(_destination(path))
-        temporary.touch(exist_ok=False)
-        temporary.unlink()
+        destination = _destination(path)
+        _try_creating(_temporary_in(destination.parent))
+        if sys.platform == "win32":  # It refuses a path that is too long only when it is used.
+            with suppress(FileExistsError):
+                _try_creating(destination)
+
+
+def _try_creating(path: Path) -> None:
+    """Create a new file and delete it again. Windows does the deleting itself."""
+    if sys.platform == "win32":
+        os.close(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL | os.O_TEMPORARY))
+    else:
+        path.touch(exist_ok=False)
+        path.unlink()
+
+
+def is_same_file(one: StrPath, other: StrPath) -> bool:
+    """Return whether two paths name one file, which need not exist yet.
+
+    Windows and macOS ignore a name's case, and only the system knows what else it ignores.
+    """
+    first, second = (Path(os.path.realpath(expanded(path))) for path in (one, other))
+    try:
+        return first.samefile(second)
+    except OSError:
+        return first == second
+
+
+def remove(path: Path) -> None:
+    """Delete a file, if it exists."""
+    _once_it_is_free(lambda: path.unlink(missing_ok=True))
 
 
 @contextmanager
@@ -52,7 +85,7 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
     """Yield a stream whose contents replace the file at `path` only if the block completes."""
     with _translated_errors(path):
         destination = _destination(path)
-        temporary = _temporary_beside(destination)
+        temporary = _temporary_in(destination.parent)
         try:
             anonymous = _anonymous_file(destination.parent)
             with anonymous or temporary.open("xb") as stream:
@@ -63,22 +96,49 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
                     _link_or_copy(anonymous, temporary)
             with suppress(OSError):
                 temporary.chmod(stat.S_IMODE(destination.stat().st_mode))
-            temporary.replace(destination)
+            _replace(temporary, destination, path)
         finally:
-            temporary.unlink(missing_ok=True)
+            remove(temporary)
+
+
+def _replace(finished: Path, destination: Path, path: StrPath) -> None:
+    """Rename a finished file. If Windows will not let the old one go, keep it under a new name."""
+    try:
+        _once_it_is_free(lambda: finished.replace(destination))
+    except PermissionError as error:
+        if sys.platform != "win32":
+            raise
+        kept = destination.with_stem(f"{destination.stem}-{os.urandom(3).hex()}")
+        finished.rename(kept)
+        raise MachineError(
+            f"cannot write {path}: another program may have it open; the new file is {kept}"
+        ) from error
+
+
+def _once_it_is_free(change: Callable[[], object]) -> None:
+    """Rename or delete a file. Windows refuses that while a program has it open, so wait a bit."""
+    for seconds in _BUSY_WAITS if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(seconds)
+    change()
 
 
 def _anonymous_file(folder: Path) -> BinaryIO | None:
-    """Return a file that has no name yet, or None where that is impossible, as outside Linux.
+    """Return a file that vanishes with the process, or None where there is none, as on macOS.
 
-    Such a file vanishes with the process, so even `kill -9` leaves nothing behind.
+    Even `kill -9` then leaves nothing behind. On Linux the file has no name, and Windows deletes
+    its name when it is closed.
     """
 
     def opener(path: str, flags: int) -> int:
-        return os.open(path, os.O_TMPFILE | os.O_RDWR, 0o666)
+        if sys.platform == "win32":
+            return os.open(path, flags | os.O_TEMPORARY)
+        return os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666)
 
     try:
-        return open(str(folder), "w+b", opener=opener)
+        return open(str(_temporary_in(folder)), "x+b", opener=opener)
     except (AttributeError, OSError):
         return None
 
@@ -86,8 +146,10 @@ def _anonymous_file(folder: Path) -> BinaryIO | None:
 def _link_or_copy(stream: BinaryIO, path: Path) -> None:
     """Give an anonymous file the name `path`, or copy it there if it cannot be linked."""
     try:
-        # Python calls linkat(), which follows the link in /proc, only if given a descriptor.
-        os.link(f"/proc/self/fd/{stream.fileno()}", path, src_dir_fd=stream.fileno())
+        if sys.platform == "win32":
+            os.link(stream.name, path)
+        else:  # Python calls linkat(), which follows the link in /proc, only if given a descriptor.
+            os.link(f"/proc/self/fd/{stream.fileno()}", path, src_dir_fd=stream.fileno())
     except OSError:
         import shutil
 
@@ -102,6 +164,12 @@ def _destination(path: StrPath) -> Path:
     """Return the file to replace, following links. Refuse a folder, device or read-only file."""
     if "\0" in os.fspath(path):
         raise InputError(f"cannot write {quoted(path)}: a file's name cannot hold a NUL character")
+    if sys.platform == "win32":
+        name = Path(path).name
+        if found := re.search(_NOT_ON_WINDOWS, name):
+            raise InputError(f"cannot write {path}: on Windows, a name cannot hold {found[0]!r}")
+        if re.match(_WINDOWS_DEVICE, name):
+            raise InputError(f"cannot write {path}: Windows keeps that name for a device")
     destination = Path(os.path.realpath(expanded(path)))
     if not destination.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
@@ -114,8 +182,8 @@ def _destination(path: StrPath) -> Path:
     return destination
 
 
-def _temporary_beside(destination: Path) -> Path:
-    return destination.with_name(f".gpu-ifs-{os.urandom(6).hex()}.part")
+def _temporary_in(folder: Path) -> Path:
+    return folder / f".gpu-ifs-{os.urandom(6).hex()}.part"
 
 
 @contextmanager

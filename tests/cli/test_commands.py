@@ -209,13 +209,19 @@ def test_bad_input_gets_one_message_and_status_2(cli, arguments, cause):
     assert len(list(Path().iterdir())) == 2
 
 
-@pytest.mark.parametrize("output", ["missing/a.png", "folder.png", "x" * 300 + ".png"])
+UNWRITABLE = ["missing/a.png", "folder.png", "x" * 300 + ".png"]
+if os.name == "nt":
+    UNWRITABLE += ["why?.png", "at 12:30.png", "con.png", "NUL.png"]
+
+
+@pytest.mark.parametrize("output", UNWRITABLE, ids=lambda name: name[:16])
 def test_an_unwritable_path_is_reported_before_the_work(cli, monkeypatch, output):
     Path("folder.png").mkdir()
     monkeypatch.setattr(still, "render_still", lambda *_, **__: pytest.fail("the work began"))
     status, _, err = cli("render", "fern", "-o", output)
     assert status == 2
     assert f"cannot write {output}" in err
+    assert [path.name for path in Path().iterdir()] == ["folder.png"]
 
 
 def test_a_full_disk_leaves_the_old_file_whole(cli, monkeypatch):
@@ -236,23 +242,38 @@ def test_a_frame_that_misses_the_attractor_says_so(cli):
     assert "warning: the frame misses the attractor" in err
 
 
-@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+# Windows cannot send Ctrl-C to one process. It raises SIGINT in a thread of its own, as this does.
+CTRL_C_BY_FILE = """
+import os, signal, threading, time
+def watch():
+    while not os.path.exists("stop"):
+        time.sleep(0.01)
+    signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=watch, daemon=True).start()
+import gpu_ifs.__main__
+"""
+
+
 def test_long_work_shows_progress_and_stops_cleanly_on_ctrl_c(tmp_path):
-    command = [sys.executable, "-m", "gpu_ifs", "render", "fern", "--samples", "1e14", "--json"]
+    start = ["-c", CTRL_C_BY_FILE] if os.name == "nt" else ["-m", "gpu_ifs"]
     with subprocess.Popen(
-        command,
+        [sys.executable, *start, "render", "fern", "--samples", "1e14", "--json"],
         cwd=tmp_path,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=heed_ctrl_c,
+        preexec_fn=None if os.name == "nt" else heed_ctrl_c,
     ) as process:
         try:
             assert b"%|" in os.read(process.stderr.fileno(), 1000)
-            process.send_signal(signal.SIGINT)
+            if os.name == "nt":
+                (tmp_path / "stop").touch()
+            else:
+                process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=60)
         finally:
             process.kill()
     assert (process.returncode, out) == (130, b"")
-    assert err.endswith(b"gpu-ifs: interrupted\n")
+    assert err.endswith(f"gpu-ifs: interrupted{os.linesep}".encode())
     assert b"Traceback" not in err
-    assert not list(tmp_path.iterdir())
+    assert {path.name for path in tmp_path.iterdir()} <= {"stop"}

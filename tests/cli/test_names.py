@@ -1,6 +1,7 @@
 """A name from a user's file stays text, wherever it goes."""
 
 import json
+import os
 import re
 import tomllib
 import warnings
@@ -97,7 +98,10 @@ def test_json_and_the_terminal_get_the_name_escaped(cli, name):
 
 def test_errors_and_warnings_escape_the_name(cli):
     word, path = "a\x1b[2J\x9b\u202ez", "b\x1b[2J\u202e.ifs"
-    Path(path).write_text(f"{word} {{ .5 0 0 .5 0 0 7 }}\n{word} {{ 1 2 3 {word} }}")
+    if os.name == "nt":  # It allows no ASCII control code in a file's name.
+        path = path.replace("\x1b[", "\x9b")
+    text = f"{word} {{ .5 0 0 .5 0 0 7 }}\n{word} {{ 1 2 3 {word} }}"
+    Path(path).write_text(text, encoding="utf-8")
     for entry in ([], ["--entry", word], ["--entry", "2"], ["--entry", f"{word}s"]):
         errors = cli("convert", path, "-o", "a.toml", *entry)[2]
         assert "a\\x1b[2J\\x9b\\u202ez" in errors and is_plain(errors)

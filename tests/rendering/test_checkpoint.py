@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -167,7 +168,16 @@ def test_a_version_1_checkpoint_resumes():
     assert abs(resumed.pixels.astype(int) - fresh.pixels).mean() < 1
 
 
-@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+def test_a_checkpoint_in_use_is_refused_and_can_still_be_copied():
+    interrupted(2)
+    before = Path("c").read_bytes()
+    with closing(journal.Journal(Path("c"))):
+        with pytest.raises(InputError, match="checkpoint c: another render is using it"):
+            render(load("fern"), checkpoint="c", **JOB)
+        assert Path("c").read_bytes() == before
+    render(load("fern"), checkpoint="c", **JOB)
+
+
 def test_kill_9(monkeypatch, tmp_path):
     monkeypatch.undo()
     plan = {"size": "300x300", "samples": "1e9", "backend": "cpu"}
@@ -179,7 +189,7 @@ def test_kill_9(monkeypatch, tmp_path):
         while process.poll() is None and not (saved.exists() and saved.stat().st_size > 50_000):
             time.sleep(0.01)
         process.kill()
-    assert process.returncode == -signal.SIGKILL
+    assert process.returncode == (1 if os.name == "nt" else -signal.SIGKILL)
     subprocess.run(command, cwd=tmp_path, check=True)
     assert [path.name for path in tmp_path.iterdir()] == ["fern.png"]
     render(load("fern"), output=tmp_path / "whole.png", **plan)

@@ -9,10 +9,15 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import psutil
 from PIL import Image, ImageGrab
 
 from support.closed_forms import mismatch
 from support.headless_viewer import eventually
+
+# With this set to a Windows python.exe, the viewer runs under Wine, on the screen in DISPLAY.
+WINE_PYTHON = os.environ.get("GPU_IFS_WINE_PYTHON")
+VIEW = [*(("wine", WINE_PYTHON) if WINE_PYTHON else [sys.executable]), "-m", "gpu_ifs", "view"]
 
 
 @contextmanager
@@ -51,16 +56,22 @@ class Viewer:
 
     def __init__(self, display, *arguments, **variables):
         self.display, self._environment = display, environment(display, **variables)
-        command = [sys.executable, "-m", "gpu_ifs", "view", *map(str, arguments)]
         self.process = subprocess.Popen(
-            command,
+            [*VIEW, *map(str, arguments)],
             env=self._environment,
+            # Under Wine, Python cannot start with a stream in a file, such as pytest's capture.
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
             text=True,
             start_new_session=True,
             preexec_fn=heed_ctrl_c,
         )
-        self.window = eventually(lambda: self.do("search --onlyvisible --name gpu-ifs"))
+        try:
+            self.window = eventually(lambda: self.do("search --onlyvisible --name gpu-ifs"))
+        except BaseException:
+            self.close()
+            raise
         self.do(f"windowmove {self.window} 0 0 mousemove 600 10")
 
     def do(self, command, *text):
@@ -70,6 +81,17 @@ class Viewer:
         return subprocess.run(
             words, env=self._environment, capture_output=True, text=True
         ).stdout.strip()
+
+    def children(self):
+        """Return the viewer's other processes. Wine disowns them, but they share its folder."""
+        parent = psutil.Process(self.process.pid)
+        if not WINE_PYTHON:
+            return parent.children()
+        return [
+            each
+            for each in psutil.process_iter(["cmdline", "cwd"])
+            if each.info["cwd"] == parent.cwd() and "--multiprocessing-fork" in each.info["cmdline"]
+        ]
 
     def drag(self, start, end, button=1):
         self.do("mousemove {} {} mousedown {} mousemove {} {}".format(*start, button, *end))

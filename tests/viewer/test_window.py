@@ -6,19 +6,18 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 from PIL import Image
 
 from gpu_ifs import AffineMap, System, load, render, save
 from support.closed_forms import mismatch
-from support.desktop import Viewer, drop, environment, virtual_screen
+from support.desktop import VIEW, WINE_PYTHON, Viewer, drop, environment, virtual_screen
 from support.headless_viewer import eventually
 
 # 400 pixels to a unit.
@@ -31,7 +30,8 @@ def display(tmp_path, monkeypatch):
     if not (shutil.which("Xvfb") and shutil.which("xdotool")):
         pytest.skip("needs Xvfb and xdotool")
     monkeypatch.chdir(tmp_path)
-    with virtual_screen() as name:
+    # Wine keeps to the screen on which it was started.
+    with nullcontext(os.environ["DISPLAY"]) if WINE_PYTHON else virtual_screen() as name:
         yield name
 
 
@@ -47,9 +47,8 @@ def picture(scene="sierpinski", **changes):
 
 
 def run(display, *arguments, **variables):
-    command = [sys.executable, "-m", "gpu_ifs", "view", *arguments]
     settings = {"env": environment(display, **variables), "text": True, "timeout": 120}
-    return subprocess.run(command, capture_output=True, **settings)
+    return subprocess.run([*VIEW, *arguments], capture_output=True, **settings)
 
 
 def test_the_comparison_can_fail():
@@ -109,7 +108,9 @@ def test_the_picture_is_reprojected_while_the_renderer_is_stopped(view):
     window = view("sierpinski", *OPTIONS)
     window.do("key Tab")
     window.shows(picture())
-    for child in (children := psutil.Process(window.process.pid).children()):
+    children = window.children()
+    assert children
+    for child in children:
         child.suspend()
     try:
         window.drag((400, 200), (480, 220))
@@ -139,7 +140,8 @@ def test_a_diverging_edit_is_shown_and_undone(view):
 
 def test_a_drop_a_reload_a_screenshot_and_a_print(view, display):
     window = view("sierpinski", "--size=720x480", "--spp=30")
-    name = os.fsdecode(b"a caf\xe9.toml")
+    # Only POSIX allows a name that is not Unicode.
+    name = "a caf\xe9 \u8568.toml" if WINE_PYTHON else os.fsdecode(b"a caf\xe9.toml")
     save(load("koch"), name)
     drop(display, window.window, name)
     eventually(lambda: window.title.startswith("koch - a caf"))
@@ -184,7 +186,8 @@ def test_the_panel_is_drawn_alike_whole_or_in_parts(view):
     eventually(lambda: np.array_equal(panel(), patched))
 
 
-@pytest.mark.parametrize("victim", ["terminal", "window", "renderer"])
+# Windows has no SIGTERM. To end a window's process there is to kill it, as the next test does.
+@pytest.mark.parametrize("victim", ["terminal", "renderer", *([] if WINE_PYTHON else ["window"])])
 def test_edits_survive_an_end_with_no_chance_to_ask(view, victim):
     window = view("sierpinski", *OPTIONS)
     window.do("key e x")
@@ -194,8 +197,7 @@ def test_edits_survive_an_end_with_no_chance_to_ask(view, victim):
     elif victim == "window":
         window.process.terminate()
     else:
-        children = psutil.Process(window.process.pid).children()
-        max(children, key=lambda child: child.memory_info().rss).kill()
+        max(window.children(), key=lambda child: child.memory_info().rss).kill()
     status, errors = window.outcome()
     assert status == (1 if victim == "renderer" else 130)
     assert "sierpinski-unsaved.toml" in errors and "Traceback" not in errors

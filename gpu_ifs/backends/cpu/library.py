@@ -3,6 +3,8 @@
 import ctypes
 import os
 import platform
+import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -111,12 +113,27 @@ def alias_rows(tables: Packed, shift: int) -> Any:
 
 @cache
 def processor_name() -> str:
-    try:
-        with Path("/proc/cpuinfo").open() as lines:
-            name = next(line for line in lines if line.startswith("model name"))
-        return " ".join(name.partition(":")[2].split())
-    except (OSError, StopIteration):
-        return platform.processor() or platform.machine()
+    name = ""
+    with suppress(OSError, AttributeError):
+        name = _brand_name()
+    return " ".join(name.split()) or platform.machine()
+
+
+def _brand_name() -> str:
+    """Return the maker's name for the processor. Linux on ARM has none, and gives ""."""
+    if sys.platform == "win32":
+        import winreg
+
+        path = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
+        with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, path) as key:
+            return str(winreg.QueryValueEx(key, "ProcessorNameString")[0])
+    if sys.platform == "darwin":
+        name, size = ctypes.create_string_buffer(256), ctypes.c_size_t(255)
+        sysctl = ctypes.CDLL(None).sysctlbyname
+        sysctl(b"machdep.cpu.brand_string", name, ctypes.byref(size), None, ctypes.c_size_t(0))
+        return name.value.decode(errors="replace")
+    with Path("/proc/cpuinfo").open() as lines:
+        return next((line.partition(":")[2] for line in lines if line.startswith("model name")), "")
 
 
 def usable_cores() -> int:

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from gpu_ifs.errors import InputError, MachineError, warn
-from gpu_ifs.files import StrPath, check_writable, expanded
+from gpu_ifs.files import StrPath, check_writable, expanded, remove
 from gpu_ifs.formats.scene import reader as scene_reader
 from gpu_ifs.formats.scene.writer import write_ascii
 from gpu_ifs.model.numbers import exact
@@ -126,7 +126,7 @@ class Checkpoint:
 
     def remove(self) -> None:
         self.close()
-        self._path.unlink(missing_ok=True)
+        remove(self._path)
 
     def close(self) -> None:
         if self._journal:

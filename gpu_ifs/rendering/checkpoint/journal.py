@@ -10,6 +10,7 @@ written over: a commit writes elsewhere, syncs, and then rewrites the header, wh
 
 import os
 import struct
+import sys
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -25,6 +26,7 @@ _HEADER = struct.Struct(f"<{len(_MAGIC)}sIQQQ")
 _CRC = struct.Struct("<I")
 _FRAME = struct.Struct("<QI")
 _LOG_START = _HEADER.size + _CRC.size
+_LOCKED_BYTE = 2**40  # Windows lets no other program read a locked byte, so it is past the end.
 
 
 def create(path: Path, first: bytes) -> None:
@@ -70,7 +72,7 @@ class Journal:
         self._file.close()
 
     def _read_header(self) -> tuple[int, int, int]:
-        data = self._file.read(_LOG_START)
+        data = self._read(0, _LOG_START)
         if not data.startswith(_MAGIC):
             raise InputError("it is not a gpu-ifs checkpoint, or it is damaged")
         if len(data) < _LOG_START:
@@ -131,12 +133,18 @@ def _framed(parts: Sequence[bytes]) -> list[bytes]:
 
 
 def _lock(descriptor: int) -> None:
-    if os.name == "posix":
-        import fcntl
+    """Lock the file until it is closed or the process ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
 
-        try:
+            os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError("another render is using it") from None
-        except OSError:  # Some network file systems have no locks.
-            pass
+    except (BlockingIOError, PermissionError):
+        raise InputError("another render is using it") from None
+    except OSError:  # Some network file systems have no locks.
+        pass
