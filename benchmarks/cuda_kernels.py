@@ -7,7 +7,7 @@ import argparse
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
@@ -26,8 +26,10 @@ REGISTERS, REGISTER_FILES, REGISTER_GRAIN = 65_536, 4, 8
 SHARED_BYTES, RESERVED_BYTES = 100 * 1024, 1024
 
 ROWS = (
-    ("cuda/walk.cu", "plot", "affine", launches.GROUP_SIZE),
-    ("cuda/flame.cu", "flame", f"flame ({FLAME})", launches.FLAME_GROUP_SIZE),
+    ("cuda/walk.cu", "plot", "affine, into a tile", launches.GROUP_SIZE),
+    ("cuda/walk.cu", "scatter", "affine, with no tile", launches.GROUP_SIZE),
+    ("cuda/flame.cu", "flame", f"flame ({FLAME})", launches.FLAME_LANES),
+    ("cuda/estimate.cu", "unpack", "unpacking", launches.SQUARE_SIDE**2),
     ("cuda/estimate.cu", "estimate", "density estimation", launches.SQUARE_SIDE**2),
     ("cuda/tone_map.cu", "tone_map", "tone, 16 bits", launches.SQUARE_SIDE**2),
     ("cuda/tone_map.cu", "display", "tone, window", launches.SQUARE_SIDE**2),
@@ -107,58 +109,88 @@ def occupancy(usage: Usage, threads: int) -> float:
     return min(min(with_registers, MAX_WARPS) // warps, with_memory) * warps / MAX_WARPS
 
 
-def disassembled(cubin: bytes, kernel: str) -> str:
+class Instruction(NamedTuple):
+    """One instruction of a kernel's machine code, with its scoreboards and what can follow it."""
+
+    text: str
+    signals: int  # The scoreboard that its result arrives on, or 7 for none.
+    awaits: int  # A bit for each scoreboard that it waits for.
+    successors: tuple[int, ...]
+
+
+def disassembled(cubin: bytes, kernel: str) -> list[Instruction]:
     files = metadata.files("nvidia-cuda-nvdisasm") or ()
     tool = next(file.locate() for file in files if file.stem == "nvdisasm")
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "kernels.cubin")).write_bytes(cubin)
-        text = subprocess.run([tool, "-c", path], check=True, capture_output=True, text=True).stdout
-    return text.partition(f"\n.text.{kernel}:")[2].partition("\n//---")[0]
-
-
-def shortest_loop(listing: str, opcode: str) -> list[str]:
-    """Return the fewest instructions that lead from one with this opcode back to itself.
-
-    Those that a predicate turns off are among them, as they are issued all the same.
-    """
-    code: list[str] = []
-    labels = {}
-    for label, instruction in re.findall(r"^(\.L\w+):|/\*[0-9a-f]+\*/\s+(.*?)\s*;", listing, re.M):
+        command = [tool, "-c", "-hex", path]
+        text = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    listing = text.partition(f"\n.text.{kernel}:")[2].partition("\n//---")[0]
+    line = r"^(\.L\w+):|/\*[0-9a-f]+\*/\s+(.*?)\s*;\s*/\*.*\*/\s*/\* (0x\w+) \*/"
+    code, labels = [], {}
+    for label, text, upper_half in re.findall(line, listing, re.M):
         if label:
             labels[label] = len(code)
         else:
-            code.append(instruction)
+            code.append((text, int(upper_half, 16)))
 
-    def after(at: int) -> Iterator[int]:
-        if target := re.search(r"\bBRA\b.*`\((.*)\)", code[at]):
+    def after(at: int, text: str) -> Iterator[int]:
+        if target := re.search(r"\b(?:BRA|CALL)\b.*`\((\.L.*)\)", text):
             yield labels[target[1]]
-        if not re.match(r"EXIT|BRA `", code[at]) and at + 1 < len(code):
+        if not re.match(r"EXIT|BRA `", text) and at + 1 < len(code):
             yield at + 1
 
-    def round_trip(start: int) -> list[int]:
-        paths, seen = [[start]], set()
-        for path in paths:
-            for following in set(after(path[-1])) - seen:
-                if following == start:
-                    return path
-                seen.add(following)
-                paths.append([*path, following])
-        return []
-
-    loops = (round_trip(at) for at, instruction in enumerate(code) if opcode in instruction)
-    return [code[at] for at in min(filter(None, loops), key=len)]
+    # From Volta on, bits 110 to 112 name the first scoreboard, and bits 116 to 121 the others.
+    return [
+        Instruction(text, bits >> 46 & 7, bits >> 52 & 63, tuple(after(at, text)))
+        for at, (text, bits) in enumerate(code)
+    ]
 
 
-def instructions_a_sample(cubin: bytes) -> str:
+def shortest_path(code: list[Instruction], start: int, is_end: Callable[[int], bool]) -> list[int]:
+    """Return the fewest instructions from one up to another that is an end, or else none.
+
+    Those that a predicate turns off are among them, as they are issued all the same.
+    """
+    paths, seen = [[start]], set()
+    for path in paths:
+        for following in set(code[path[-1]].successors) - seen:
+            if is_end(following):
+                return path
+            seen.add(following)
+            paths.append([*path, following])
+    return []
+
+
+def sample_loop(code: list[Instruction], opcode: str) -> list[int]:
+    """Return the shortest way round a loop from the first instruction with this opcode in one."""
+    starts = (at for at, each in enumerate(code) if opcode in each.text)
+    return next(filter(None, (shortest_path(code, at, at.__eq__) for at in starts)))
+
+
+def steps_before_waiting(code: list[Instruction]) -> tuple[int, int]:
+    """Count the instructions until one waits for a sample's atomic, and those of the whole loop."""
+    loop = sample_loop(code, "ATOMG.E.ADD.64")
+    scoreboard = 1 << code[loop[0]].signals
+    return len(shortest_path(code, loop[0], lambda at: bool(code[at].awaits & scoreboard))), len(
+        loop
+    )
+
+
+def describe_loop(cubin: bytes, kernel: str) -> str:
     """Count the instructions for a sample that lands and wraps no sum."""
+    if kernel not in ("plot", "scatter", "flame"):
+        return ""
     try:
-        listing = disassembled(cubin, "plot")
+        code = disassembled(cubin, kernel)
     except metadata.PackageNotFoundError:
         return "needs nvidia-cuda-nvdisasm"
-    tiled, untiled = shortest_loop(listing, "ATOMS"), shortest_loop(listing, "ATOMG")
-    if sum("ATOMS" in instruction for instruction in tiled) != 2:
+    if kernel != "plot":
+        return "{1}, of which {0} overlap the atomic".format(*steps_before_waiting(code))
+    loop = sample_loop(code, "ATOMS")
+    if sum("ATOMS" in code[at].text for at in loop) != 2:
         raise RuntimeError("a turn of the loop is no longer one sample")
-    return f"{len(tiled)} ({len(untiled)} with no cover)"
+    return str(len(loop))
 
 
 def main() -> None:
@@ -176,7 +208,7 @@ def main() -> None:
         for architecture in ARCHITECTURES:
             compiled = compile_as_cupy_does(path, architecture, flame)
             usage = usages(compiled.log)[kernel]
-            counted = instructions_a_sample(compiled.cubin) if kernel == "plot" else ""
+            counted = describe_loop(compiled.cubin, kernel)
             cells = title, f"sm_{architecture}", *usage, f"{occupancy(usage, threads):.0%}", counted
             print("| " + " | ".join(map(str, cells)) + " |")
 

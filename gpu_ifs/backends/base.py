@@ -1,14 +1,14 @@
 """What every back end offers: a Film to plot into, and a profile of the work that suits it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Bytes
-from gpu_ifs.backends.records import EscapeView, Tables, WorkItems
+from gpu_ifs.backends.records import Ancestry, EscapeView, Tables, WorkItems
 from gpu_ifs.errors import MachineError
 from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.region import Region
@@ -17,7 +17,7 @@ from gpu_ifs.model.tone import Palette
 Key = tuple[int, int]  # The seed of a set of random streams.
 Histogram = NDArray[np.uint64]  # Shape (rows, columns, 4): sums of red, green, blue and hits.
 EscapeSteps = NDArray[np.float32]  # Shape (rows, columns).
-Report = Callable[[int], None]  # It is told the size of each finished batch, and may raise to stop.
+Report = Callable[[int], None]  # It is told each batch's number of samples, and may raise to stop.
 Kernel = TypeVar("Kernel")
 
 LAUNCH_SECONDS = 0.05  # Windows resets a GPU after 2 s in one launch.
@@ -46,8 +46,9 @@ class DeviceProfile:
     tile_cells: int = 0  # The largest window that fits in fast memory.
     max_region_cells: int  # The largest histogram.
     host_cell_bytes: int  # Main memory for each cell of a histogram.
+    flame_cell_bytes: int = 0  # The same for a flame.
     fixed_bytes: int = 0  # Main memory that does not depend on the histogram.
-    extra_cell_bytes: int = 0  # Main memory for each cell's sheets and density estimation.
+    resident_threads: int = 0  # How many threads a GPU holds at once. It is 0 for other devices.
 
     @property
     def uses_cover(self) -> bool:
@@ -57,13 +58,6 @@ class DeviceProfile:
         """Return how many walkers to keep, so that each takes at least 64 steps."""
         groups = -(-samples // (self.lanes * 64))
         return min(self.max_pool_size, self.lanes * groups)
-
-    def with_extra_buffers(self) -> "DeviceProfile":
-        """Return the profile with room for sheets and density estimation beside the histogram."""
-        host_cell_bytes = self.host_cell_bytes + self.extra_cell_bytes
-        return replace(
-            self, host_cell_bytes=host_cell_bytes, max_region_cells=self.max_region_cells // 2
-        )
 
 
 @dataclass(frozen=True)
@@ -82,11 +76,15 @@ class ToneMapped(NamedTuple):
     """A tone-mapped histogram."""
 
     pixels: NDArray[np.uint16]  # Shape (rows, columns, 4).
-    hits: NDArray[np.uint64]  # Shape (rows, columns): each pixel's hits, before any filter.
+    hits: NDArray[np.uint64] | None  # Shape (rows, columns): each pixel's, before any filter.
+    total_hits: int
 
 
 class Film(Protocol):
-    """A histogram on a back end, and the kernel that plots into it. Every call waits until done."""
+    """A histogram on a back end, and the kernel that plots into it.
+
+    Calls take effect in order. A GPU may still be at work when one that returns nothing ends.
+    """
 
     def restart(self, spec: FilmSpec) -> None:
         """Become an empty film of another spec, in the same memory if that is enough."""
@@ -94,17 +92,26 @@ class Film(Protocol):
     def advance(self, key: Key, steps: int) -> None:
         """Move every walker of the kernel's pool on, without plotting."""
 
-    def plot(self, items: WorkItems, report: Report) -> None:
-        """Add the work items' samples. Their walkers are copies, so the pool stays as it is."""
+    def plot(self, items: WorkItems, report: Report, ancestry: Ancestry | None = None) -> None:
+        """Add the work items' samples. Their walkers are copies, so the pool stays as it is.
 
-    def tone_map(self, tone_map: ToneMap) -> ToneMapped:
-        """Return 16-bit pixels."""
+        A flame's pool comes from `ancestry`, which only a device with resident threads is given.
+        """
+
+    def queued_seconds(self) -> float:
+        """Estimate how long the device needs for the work that it has been given."""
+
+    def wait(self) -> None:
+        """Wait until the device has done that work."""
+
+    def tone_map(self, tone_map: ToneMap, window: Region, keeps_hits: bool = True) -> ToneMapped:
+        """Return a rectangle of the film's pixels, in 16 bits."""
 
     def display(self, tone_map: ToneMap, out: Bytes) -> None:
         """Write 8-bit pixels for a screen. Only those are copied from the device."""
 
     def read(self) -> Histogram:
-        """Return the histogram, which is valid until the next call on this film."""
+        """Return the histogram as plain sums, which are valid until the next call on this film."""
 
     def write(self, histogram: Histogram) -> None:
         """Replace the histogram."""

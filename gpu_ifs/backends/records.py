@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,6 +28,7 @@ WorkItems = NDArray[np.void]
 # A work item's fields that hold its piece's word, and those that clip its window.
 WORD_FIELDS = (*"abcdef", "color_scale", "color_offset")
 CLIP_FIELDS = ("left", "top", "right", "bottom")
+NEWBORN: int = RECORDS.constant("NEWBORN")
 
 
 class Tables(Protocol):
@@ -90,6 +91,13 @@ class FlameTables:
         }
 
 
+class Ancestry(NamedTuple):
+    """Whole lives of a flame, walked unplotted to fill a pool with walkers of every age."""
+
+    items: WorkItems
+    snapshots: int  # How many walkers of the pool each life leaves, at evenly spaced ages.
+
+
 @dataclass(frozen=True)
 class EscapeView:
     """What an escape-time kernel is asked to compute."""
@@ -116,11 +124,10 @@ def pack_items(items: WorkItems) -> Packed:
         return pack_structs(items.astype(_DEVICE_ITEM))
 
 
-def pack_tone_map(tone_map: ToneMap, columns: int, rows: int) -> Packed:
-    """Return the ToneMap struct for a histogram of this size."""
+def pack_tone_map(tone_map: ToneMap, width: int, height: int, border: int) -> Packed:
+    """Return the ToneMap struct for so many pixels, with `border` more cells on each side."""
     tone, estimator = tone_map.tone, tone_map.estimator
     red, green, blue = (level / 255 for level in tone.background)
-    width, height = tone_map.pixels_in(columns, rows)
     return _pack_record(
         "ToneMap",
         gain=tone_map.gain,
@@ -144,9 +151,9 @@ def pack_tone_map(tone_map: ToneMap, columns: int, rows: int) -> Packed:
         margin=tone_map.margin,
         width=width,
         height=height,
-        border=tone_map.border * tone_map.supersample,
-        columns=columns,
-        rows=rows,
+        border=border,
+        columns=width * tone_map.supersample + 2 * border,
+        rows=height * tone_map.supersample + 2 * border,
     )
 
 

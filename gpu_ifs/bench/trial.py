@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.base import Backend, Film, FilmSpec, Report, ToneMapped, UnavailableError
-from gpu_ifs.backends.records import WorkItems
+from gpu_ifs.backends.records import Ancestry, WorkItems
 from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.camera import Size
+from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.context import RenderContext
 from gpu_ifs.rendering.devices import open_backend
 from gpu_ifs.rendering.executor import LocalExecutor
@@ -62,21 +63,23 @@ class _WatchedBackend:
 
 
 class _WatchedFilm:
-    """Stands in for a film. Its calls wait for the device, so the host's clock can time them."""
+    """Stands in for a film. It waits for the device around each pass, to time it by the host."""
 
     def __init__(self, owner: _WatchedBackend, film: Film) -> None:
         self._owner, self._film = owner, film
 
-    def plot(self, items: WorkItems, report: Report) -> None:
+    def plot(self, items: WorkItems, report: Report, ancestry: Ancestry | None = None) -> None:
+        self._film.wait()
         owner, started = self._owner, time.perf_counter()
         lanes = int(items["walkers"].max())
         at_a_time = max(owner.walkers // lanes, 1) if owner.walkers else len(items)
         for first in range(0, len(items), at_a_time):
-            self._film.plot(items[first : first + at_a_time], report)
+            self._film.plot(items[first : first + at_a_time], report, ancestry)
+        self._film.wait()
         owner.walking_seconds += time.perf_counter() - started
 
-    def tone_map(self, tone_map: ToneMap) -> ToneMapped:
-        mapped, started = self._film.tone_map(tone_map), time.perf_counter()
+    def tone_map(self, tone_map: ToneMap, window: Region, keeps_hits: bool = True) -> ToneMapped:
+        mapped, started = self._film.tone_map(tone_map, window, keeps_hits), time.perf_counter()
         histogram, border = self._film.read(), tone_map.border * tone_map.supersample
         in_frame = histogram[border : len(histogram) - border, border : histogram.shape[1] - border]
         self._owner.totals += in_frame.sum(axis=0).sum(axis=0, dtype=np.float64)

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.imaging.filters import Estimator, estimator, flam3_taps
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Flam3Look, Tone
 
 # Coverage is 1 - (1 + _GAIN * density) ** -(_CONTRAST * brightness), where typical density is 1.
@@ -65,7 +67,7 @@ class ToneMap:
     def estimator(self) -> Estimator | None:
         return None
 
-    @property
+    @cached_property
     def margin(self) -> int:
         """How many cells the pixel filter reaches past a pixel's edge."""
         return (len(self.taps()) - self.supersample) // 2
@@ -78,6 +80,11 @@ class ToneMap:
         """
         return 0
 
+    @cached_property
+    def reach(self) -> int:
+        """How many cells past its own edge can change a pixel."""
+        return max(self.margin, self.border * self.supersample)
+
     @property
     def overlap(self) -> int:
         """How many pixels of its neighbours a region needs, to join them without a seam."""
@@ -89,6 +96,11 @@ class ToneMap:
         distances = (np.arange(count) - (count - 1) / 2) / self.supersample
         weights = np.exp(-0.5 * (distances / _FILTER_SIGMA) ** 2)
         return np.asarray(weights / weights.sum())
+
+    def cells_under(self, pixels: Region) -> Region:
+        """Return the cells that these pixels depend on. Some may lie past the histogram's edge."""
+        first = self.border * self.supersample
+        return pixels.scaled(self.supersample).padded(self.reach).moved(first, first)
 
     def pixels_in(self, columns: int, rows: int) -> tuple[int, int]:
         """Return the width and height of the picture that a histogram of this size gives."""

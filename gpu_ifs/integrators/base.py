@@ -49,7 +49,6 @@ class Integrator(ABC):
     unit: ClassVar[str] = "samples"  # What a picture's `samples` counts.
     hit_weight: ClassVar[int] = 1  # What an opaque sample adds to its cell's hits.
     required_backend: ClassVar[str | None] = None  # It is used whichever back end was asked for.
-    needs_extra_buffers: ClassVar[bool] = False  # See DeviceProfile.with_extra_buffers.
     # Whether its work can be cut off by a clock, saved half done, or shared among machines.
     is_divisible: ClassVar[bool] = True
     # Whether one work item takes so long that a short slice of them would leave threads idle.
@@ -88,6 +87,10 @@ class Integrator(ABC):
         """Return the number of samples in each pass."""
         count = math.ceil(Fraction(samples, MAX_SAMPLES_PER_PASS))
         return tuple((samples + index) // count for index in range(count))
+
+    def samples_to_fill(self, profile: DeviceProfile) -> int:
+        """Return the fewest samples of a pass to plot at a time, if a GPU is to be kept full."""
+        return 0
 
     def samples_taken(self, samples_per_pass: tuple[int, ...], plotted: int) -> int:
         """Return what a finished picture reports as its samples."""

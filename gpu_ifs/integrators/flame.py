@@ -2,10 +2,15 @@
 
 Many flames settle slowly or never, so their look depends on how long a walker lives. A pool that
 was warmed up once would give another picture.
+
+A GPU may hold more threads than a pass has lives. Then a few ancestors live whole lives unplotted,
+and leave a pool of walkers of every age. Short walks branch off from those. One that reaches the
+end of its life starts a new one, so the samples' ages are spread just as flam3's are.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Self
 
@@ -15,8 +20,10 @@ from numpy.typing import NDArray
 from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.base import Backend, DeviceProfile, Film, Report
 from gpu_ifs.backends.records import (
+    NEWBORN,
     RECORDS,
     WORK_ITEM,
+    Ancestry,
     FlameTables,
     Tables,
     WorkItems,
@@ -41,6 +48,7 @@ _WARM_UP, _LIFE = 15, 10_000
 _MIN_LIVES = 256  # A smaller pass makes its lives shorter instead of fewer.
 _LONGEST_WARM_UP = 100
 _ITEMS_PER_PASS = 32
+_MIN_BRANCH_STEPS = 8  # Rounding the number of branches up may halve this.
 
 _SURVEY_WALKERS, _SURVEY_WARM_UP = 256, 40
 _POINTS_PER_CHAIN = 32  # The survey has as many points as an affine one of the same effort.
@@ -50,11 +58,11 @@ _VISIBILITY_POWER = math.log2(10)  # In flam3, half the opacity gives a tenth of
 
 
 class FlameIntegrator(Integrator):
-    """The plain chaos game of a flame. A work item is a group of whole lives."""
+    """The plain chaos game of a flame. A work item is a group of whole lives, or of branches."""
 
     subject = "a flame"
     hit_weight = 255  # So that opacity can weigh a sample.
-    needs_extra_buffers = has_long_items = True
+    has_long_items = True
     system: Flame
 
     @classmethod
@@ -65,6 +73,12 @@ class FlameIntegrator(Integrator):
 
     def sampler(self, target: Target, cover: Cover, cells: Region) -> Sampler:
         return LifeSampler(flame_tables(self.system), target, cover, cells)
+
+    def adjusted_profile(self, profile: DeviceProfile) -> DeviceProfile:
+        return replace(super().adjusted_profile(profile), host_cell_bytes=profile.flame_cell_bytes)
+
+    def samples_to_fill(self, profile: DeviceProfile) -> int:
+        return profile.resident_threads * _LIFE
 
     def compile(self, backend: Backend) -> None:
         backend.compile(flame_tables(self.system))
@@ -94,29 +108,92 @@ class LifeSampler(Sampler):
     def __init__(self, tables: Tables, target: Target, cover: Cover, cells: Region) -> None:
         super().__init__(target, cover, cells)
         self.tables = tables
+        self._ancestry: Ancestry | None = None
 
     def begin_pass(self, film: Film, number: int, samples: int, report: Report) -> WorkItems:
-        items = lives(samples, self.target.profile, [work.ITEM_STREAM, number, self.target.seed])
+        profile, seed = self.target.profile, self.target.seed
+        self._ancestry = ancestry_for(samples, profile, [work.WARM_UP_STREAM, number, seed])
+        if self._ancestry:
+            items = branches(samples, self._ancestry, profile, [work.ITEM_STREAM, number, seed])
+        else:
+            items = lives(samples, profile, [work.ITEM_STREAM, number, seed])
         work.set_windows(items, self.cover, np.zeros(len(items), np.intp), self.cells)
         return items
 
+    def plot(self, film: Film, items: WorkItems, report: Report) -> None:
+        film.plot(items, report, self._ancestry)
+
 
 def lives(samples: int, profile: DeviceProfile, seed: list[int]) -> WorkItems:
-    """Return work items that add up to these samples. An item's walkers all live equally long."""
-    count = max(-(-samples // _LIFE), min(_MIN_LIVES, samples))
-    steps, longer = divmod(samples, count)
+    """Return work items of whole lives that add up to these samples."""
+    count = _life_count(samples)
     group = int(np.clip(count // _ITEMS_PER_PASS, *profile.flame_lanes))
+    items = _shared_out(samples, count, group, seed)
+    items["first_walker"], items["life_steps"] = NEWBORN, items["samples"] // items["walkers"]
+    items["warmup_steps"] = _warm_up_for(samples // count)
+    return items
+
+
+def ancestry_for(samples: int, profile: DeviceProfile, seed: list[int]) -> Ancestry | None:
+    """Return the ancestors for a pass whose lives would not fill the device, or else None.
+
+    Their counts are powers of two, so that drafts of about the same size share one pool.
+    """
+    count, resident = _life_count(samples), profile.resident_threads
+    # As many as flam3 has lives keep its noise. Up to a quarter of the device, they cost no time.
+    ancestors = _power_of_two(max(min(count, resident // 4), _MIN_LIVES))
+    threads = _power_of_two(min(2 * resident, samples // _MIN_BRANCH_STEPS))
+    if count >= resident or threads <= max(ancestors, count):
+        return None
+    life = _LIFE if count > _MIN_LIVES else samples // count
+    items = _shared_out(ancestors * life, ancestors, profile.flame_lanes[1], seed)
+    items["first_walker"], items["origin"] = NEWBORN, _first_walkers(items)
+    items["warmup_steps"], items["life_steps"] = _warm_up_for(life), life
+    return Ancestry(items, threads // ancestors)
+
+
+def branches(
+    samples: int, ancestry: Ancestry, profile: DeviceProfile, seed: list[int]
+) -> WorkItems:
+    """Return work items that add up to these samples, with one branch for each pool walker."""
+    count = int(ancestry.items["walkers"].sum()) * ancestry.snapshots
+    items = _shared_out(samples, count, profile.flame_lanes[1], seed)
+    items["first_walker"] = _first_walkers(items)
+    for name in ("warmup_steps", "life_steps"):
+        items[name] = ancestry.items[name][0]
+    return items
+
+
+def _life_count(samples: int) -> int:
+    return max(-(-samples // _LIFE), min(_MIN_LIVES, samples))
+
+
+def _warm_up_for(life: int) -> int:
+    """A short life needs a longer warm-up, or more of it would be spent off the attractor."""
+    return min(_WARM_UP * max(_LIFE // life, 1), _LONGEST_WARM_UP)
+
+
+def _shared_out(samples: int, count: int, group: int, seed: list[int]) -> WorkItems:
+    """Share samples among so many walkers, in items of up to `group` that take equal steps."""
+    steps, longer = divmod(samples, count)
     walkers, lengths = [], []
     for length, total in ((steps + 1, longer), (steps, count - longer)):
         parts = -(-total // group)
-        walkers += [(total + part) // parts for part in range(parts)]
-        lengths += [length] * parts
-    items = np.zeros(len(walkers), WORK_ITEM)
-    items["walkers"], items["samples"] = walkers, np.multiply(walkers, lengths)
-    # A short life needs a longer warm-up, or more of it would be spent off the attractor.
-    items["warmup_steps"] = min(_WARM_UP * max(_LIFE // steps, 1), _LONGEST_WARM_UP)
+        walkers.append((total + np.arange(parts)) // max(parts, 1))
+        lengths.append(np.full(parts, length))
+    items = np.zeros(sum(map(len, walkers)), WORK_ITEM)
+    items["walkers"] = np.concatenate(walkers)
+    items["samples"] = items["walkers"] * np.concatenate(lengths)
     work.set_keys(items, np.arange(len(items)), np.random.default_rng(seed))
     return items
+
+
+def _first_walkers(items: WorkItems) -> NDArray[np.uint32]:
+    return np.asarray(np.cumsum(items["walkers"]) - items["walkers"], np.uint32)
+
+
+def _power_of_two(least: int) -> int:
+    return 1 << max(least - 1, 0).bit_length()
 
 
 def flame_points(flame: Flame, count: int) -> Floats:
@@ -156,6 +233,7 @@ def _trace(flame: Flame, samples: int, warm_up: int) -> Floats:
 
     item = np.zeros(1, WORK_ITEM)
     item["walkers"], item["warmup_steps"], item["samples"] = _SURVEY_WALKERS, warm_up, samples
+    item["life_steps"] = samples // _SURVEY_WALKERS
     return trace(flame_tables(flame), item)
 
 

@@ -1,5 +1,6 @@
 """Rectangles of pixels or of histogram cells."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,24 @@ class Region:
 
     def padded(self, by: int) -> "Region":
         return Region(self.left - by, self.top - by, self.right + by, self.bottom + by)
+
+    def moved(self, right: int, down: int) -> "Region":
+        return Region(self.left + right, self.top + down, self.right + right, self.bottom + down)
+
+    def tiles(self, widest: int, tallest: int) -> list["Region"]:
+        """Cut it into the fewest tiles within these sizes, in reading order.
+
+        The tiles are alike, except that the last of a row or a column may be a little smaller.
+        """
+        width, height = (
+            math.ceil(length / math.ceil(length / most))
+            for length, most in ((self.width, widest), (self.height, tallest))
+        )
+        return [
+            Region(left, top, left + width, top + height).within(self)
+            for top in range(self.top, self.bottom, height)
+            for left in range(self.left, self.right, width)
+        ]
 
     def within(self, other: "Region") -> "Region":
         """Return the part that lies inside the other region."""

@@ -1,8 +1,7 @@
 """Executors render a plan's regions. The one here uses this machine's own device."""
 
 import math
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Protocol
@@ -92,7 +91,7 @@ class LocalExecutor:
     ) -> tuple[RenderPlan, FinishedRegion]:
         """Return the plan with the passes that there was time for, and the region."""
         with self._begun(plan, region) as render:
-            for samples in _timed_passes(deadline):
+            for samples in _timed_passes(deadline, render.clock):
                 render.add_pass(samples, report)
             return render.plan, render.finish(outputs)
 
@@ -117,13 +116,13 @@ class LocalExecutor:
                 render.close()
 
 
-def _timed_passes(deadline: float) -> Iterator[int]:
+def _timed_passes(deadline: float, clock: Callable[[], float]) -> Iterator[int]:
     """Yield sizes of passes that end close to the deadline, each set by the last one's speed."""
     samples = _FIRST_TIMED_PASS
     while True:
-        started = time.perf_counter()
+        started = clock()
         yield samples
-        now = time.perf_counter()
+        now = clock()
         seconds = max(now - started, 1e-6)
         affordable = int(samples * (deadline - now) / seconds)
         if affordable < samples // 16:
@@ -138,23 +137,28 @@ def _sample_in_slices(render: RegionRender, store: PartialStore, report: Report)
         render.film.write(partial.histogram)
         position, partial = partial.position, None  # The film has it, so its memory is freed.
     # The length of a slice, in passes.
-    step = _FIRST_SLICE / max(plan.samples_per_pass[0] * plan.work_fraction(render.region), 1)
+    samples = max(plan.samples_per_pass[0] * plan.work_fraction(render.region), 1)
+    step = _FIRST_SLICE / samples
+    least = Fraction(2 * plan.integrator.samples_to_fill(plan.target.profile) / samples)
 
     def count(samples: int) -> None:
         counts.append(samples)
         report(samples)
 
     while position < render.end:
-        start, position = position, min(position + Fraction(step), render.end)
-        started = time.perf_counter()
+        start, position = position, position + max(Fraction(step), least)
+        # A slice takes in the rest of its pass if that would not fill a GPU, and no more than that.
+        if least and position > math.floor(start) + 1 - least / 2:
+            position = Fraction(math.floor(start) + 1)
+        position, started = min(position, render.end), render.clock()
         render.sample(start, position, count)
-        seconds = max(time.perf_counter() - started, 1e-6)
+        seconds = max(render.clock() - started, 1e-6)
         # A slice of long items must last three times the quickest one, or threads would sit idle.
         if plan.integrator.has_long_items and any(counts):
             quickest = min(quickest, seconds)
         counts.clear()
         wanted = max(_SLICE_SECONDS, 3 * quickest if quickest < math.inf else 0)
-        step *= min(wanted / seconds, _MAX_GROWTH)
+        step = max(step, float(least)) * min(wanted / seconds, _MAX_GROWTH)
         step = max(step, 2**-14)  # A slice with no items would take no time to learn from.
         if position < render.end and store.is_due():
             store.save_partial(PartialRegion(render.film.read(), position))

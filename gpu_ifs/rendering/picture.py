@@ -28,6 +28,8 @@ class Picture:
         plotted: How many of those landed in the picture.
         seconds: The time spent on planning, sampling and tone mapping. It leaves out analysing the
             system, compiling and saving.
+        walks: The steps really taken, over `samples`. It is 1 unless the picture was too large for
+            the memory, and its regions had to repeat work.
     """
 
     backend: str
@@ -37,6 +39,7 @@ class Picture:
     seconds: float
     _spec: ImageSpec = field(repr=False)
     _arrays: tuple[NDArray[np.uint16], NDArray[np.float64]] | None = field(repr=False)
+    walks: float = 1.0
 
     @property
     def size(self) -> tuple[int, int]:

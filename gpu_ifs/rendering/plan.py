@@ -69,8 +69,6 @@ def plan_render(
     integrator, scene, budget = drafting or settings.integrator, settings.scene, settings.budget
     survey, border, supersample = integrator.survey, settings.tone_map.border, settings.supersample
     profile = integrator.adjusted_profile(profile)
-    if integrator.needs_extra_buffers or settings.tone_map.may_estimate_density:
-        profile = profile.with_extra_buffers()
 
     frame = survey.frame(scene.camera, settings.size)
     width, height = (length + 2 * border for length in settings.size)

@@ -1,6 +1,7 @@
 """Renders one region of a plan on a film."""
 
 import math
+import time
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from gpu_ifs.backends.records import WorkItems
 from gpu_ifs.integrators.base import Sampler
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.plan import RenderPlan
+
+_PIXELS_AT_A_TIME = 2**15
 
 
 class Outputs(NamedTuple):
@@ -91,15 +94,19 @@ class RegionRender:
     def finish(self, outputs: Outputs) -> FinishedRegion:
         """Tone map the film, and cut off the overlap with the region's neighbours."""
         plan, hit_weight = self.plan, self.plan.integrator.hit_weight
-        inner = self.region.slices(within=plan.pixels_of(self.region))
-        mapped = self.film.tone_map(plan.tone_map())
-        pixels, hits = mapped.pixels[inner], mapped.hits[inner]
+        whole = plan.pixels_of(self.region)
+        inner = self.region.moved(-whole.left, -whole.top)
+        pixels, hits, total_hits = self.film.tone_map(plan.tone_map(), inner, outputs.density)
         mass_of_a_hit = math.exp(plan.cover.log_mass) / (sum(plan.samples_per_pass) * hit_weight)
         return FinishedRegion(
             pixels if outputs.pixels else None,
-            np.multiply(hits, mass_of_a_hit, dtype=np.float64) if outputs.density else None,
-            self._sampler.plotted(int(hits.sum()) // hit_weight),
+            None if hits is None else _scaled_in_place(hits, mass_of_a_hit),
+            self._sampler.plotted(total_hits // hit_weight),
         )
+
+    def clock(self) -> float:
+        """Return about when the work so far will be done, by `time.perf_counter`."""
+        return time.perf_counter() + self.film.queued_seconds()
 
     def close(self) -> None:
         self.film.close()
@@ -116,3 +123,12 @@ class RegionRender:
             plan.spare_bytes,
             self._launch_seconds,
         )
+
+
+def _scaled_in_place(hits: NDArray[np.uint64], factor: float) -> Floats:
+    """Return the hits times a factor, in their own memory."""
+    density, rows = hits.view(np.float64), max(_PIXELS_AT_A_TIME // hits.shape[1], 1)
+    # NumPy copies what it is about to overwrite, so a few rows at a time stay in the cache.
+    for top in range(0, len(hits), rows):
+        np.multiply(hits[top : top + rows].view(np.int64), factor, out=density[top : top + rows])
+    return density

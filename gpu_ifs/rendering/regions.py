@@ -13,11 +13,12 @@ from gpu_ifs.integrators.work import Cover
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.rendering.context import FINISHED_PIXEL_BYTES, MIB, RenderContext
+from gpu_ifs.rendering.context import MIB, RenderContext
 from gpu_ifs.rendering.plan import RenderPlan
 
-_PIXEL_BYTES, _CELL_BYTES = 8, 32
-_SHEET_BYTES = 8  # Each cell is left room for one more sheet, which is only for speed.
+_PIXEL_BYTES, _SUMS_BYTES = 8, 32
+_FINISHED_PIXEL_BYTES = 16  # Its colour, and its hits, which become its density.
+_SHEET_BYTES = 8  # For speed, a cell has room for one more sheet, unless that repeats work.
 _MAX_BAND_BYTES = 252 * MIB
 # Regions grow past these sizes only where that saves walking the same piece for several of them.
 _USUAL_CELLS, _SMALL_CELLS = 2**23, 2**21
@@ -34,27 +35,28 @@ def cut_into_regions(plan: RenderPlan, context: RenderContext) -> RenderPlan:
         settings.supersample,
         context.serializes_histograms,
     )
-    room = context.memory.room(profile.fixed_bytes)
-    # A file needs a whole band of finished regions before it can be given their first row.
-    is_streamed = context.output is not None
-    band_bytes = min(room // 4, _MAX_BAND_BYTES) if is_streamed else 0
-    most_rows = max(band_bytes // (_PIXEL_BYTES * width), 2) if is_streamed else height
+    room, overlap = context.memory.room(profile.fixed_bytes), settings.tone_map.overlap
+    cell_bytes = profile.host_cell_bytes + _FINISHED_PIXEL_BYTES / supersample**2
+    if is_serialized:  # It is read as plain sums, and packing those takes room for as much again.
+        cell_bytes += _SUMS_BYTES * (1 if profile.host_cell_bytes >= _SUMS_BYTES else 2)
 
-    # Packing and unpacking a histogram takes room for as much again.
-    cell_bytes = (
-        profile.host_cell_bytes
-        + _CELL_BYTES * is_serialized
-        + FINISHED_PIXEL_BYTES / supersample**2
-    )
-    most = min(int((room - band_bytes) / (cell_bytes + _SHEET_BYTES)), profile.max_region_cells)
-    cells = _SMALL_CELLS if is_serialized else _USUAL_CELLS
-    while cells < most and _repeats(plan.cover, cells) > _TOLERABLE_REPEATS:
-        cells *= 2
-    cells = min(cells, most)
-    overlap = settings.tone_map.overlap
-    found = regions(plan.cover.windows, settings.size, supersample, cells, most_rows, overlap)
-    spare_bytes = int(room - band_bytes - cells * cell_bytes)
-    return replace(plan, regions=tuple(found), spare_bytes=spare_bytes)
+    def cut(room: int, most_rows: int) -> RenderPlan:
+        most = min(int(room / cell_bytes), profile.max_region_cells)
+        usual = _SMALL_CELLS if is_serialized else _USUAL_CELLS
+        cells = max(min(usual, int(room / (cell_bytes + _SHEET_BYTES))), 1)
+        while cells < most and _repeats(plan.cover, cells) > _TOLERABLE_REPEATS:
+            cells *= 2
+        windows = plan.cover.windows
+        found = regions(windows, settings.size, supersample, min(cells, most), most_rows, overlap)
+        largest = max((each.width * each.height for each in map(plan.cells_of, found)), default=0)
+        return replace(plan, regions=tuple(found), spare_bytes=int(room - largest * cell_bytes))
+
+    whole = cut(room, height)
+    if context.output is None or len(whole.regions) <= 1:
+        return whole
+    # A file needs a whole band of finished regions before it can be given their first row.
+    band_bytes = min(room // 4, _MAX_BAND_BYTES)
+    return cut(room - band_bytes, max(band_bytes // (_PIXEL_BYTES * width), 2))
 
 
 def _repeats(cover: Cover, cells: int) -> float:

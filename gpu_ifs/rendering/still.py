@@ -2,11 +2,13 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import warn
 from gpu_ifs.imaging.writers import write_picture
 from gpu_ifs.model.region import Region
@@ -50,10 +52,7 @@ def render_still(
     regions, arrays, seconds = plan.regions, None, time.perf_counter() - started
 
     if context.output is None:
-        pixels, density = arrays = blank_pixels(tone, width, height), np.zeros((height, width))
-        for region, finished in zip(regions, stream, strict=True):
-            assert finished.pixels is not None
-            pixels[region.slices()], density[region.slices()] = finished.pixels, finished.density
+        arrays = _joined(regions, stream, settings)
     else:
         rows, is_density = spec.strip_rows, context.outputs.density
         blank = np.zeros((rows, width)) if is_density else blank_pixels(tone, width, rows)
@@ -63,7 +62,24 @@ def render_still(
     passes = stream.plan.samples_per_pass if regions else ()
     samples = settings.integrator.samples_taken(passes, stream.plotted)
     seconds += stream.seconds
-    return Picture(executor.name, executor.device, samples, stream.plotted, seconds, spec, arrays)
+    counts = samples, stream.plotted
+    return Picture(executor.name, executor.device, *counts, seconds, spec, arrays, stream.walks)
+
+
+def _joined(
+    regions: Sequence[Region], finished: Iterable[FinishedRegion], settings: RenderSettings
+) -> tuple[NDArray[np.uint16], Floats]:
+    """Return the pixels and the density of the whole picture."""
+    width, height = settings.size
+    if list(regions) == [Region(0, 0, width, height)]:
+        ((pixels, density, _),) = finished
+        assert pixels is not None and density is not None
+        return pixels, density
+    pixels, density = blank_pixels(settings.scene.tone, width, height), np.zeros((height, width))
+    for region, part in zip(regions, finished, strict=True):
+        assert part.pixels is not None
+        pixels[region.slices()], density[region.slices()] = part.pixels, part.density
+    return pixels, density
 
 
 class _RegionStream:
@@ -83,6 +99,7 @@ class _RegionStream:
         # Work is counted in fractions of the picture's samples. Regions may repeat some of it.
         self._fractions = [plan.work_fraction(region) for region in plan.regions]
         self._total_work = max(sum(self._fractions), 1e-300)
+        self.walks = max(round(self._total_work, 6), 1.0)
         self._work_done = self._work_under_way = 0.0
         self._ready: dict[Region, FinishedRegion] = {}
         self.plotted, self.seconds = 0, 0.0

@@ -15,11 +15,14 @@ struct WorkItem {
     uint origin;                     // histogram index of the window's corner, modulo 2^32
     uint tiled;                      // nonzero if samples accumulate in a tile first
     uint samples;
-    uint first_walker;               // pool index of the walker that lane 0 starts from
+    uint first_walker;               // pool index of the walker that lane 0 starts from, or NEWBORN
     uint key0, key1;                 // the key of the item's random streams
     uint walkers;                    // how many walkers share the samples
-    uint warmup_steps;               // flames only: the unplotted steps of each walker
+    uint warmup_steps, life_steps;   // flames only: the unplotted and the plotted steps of a life
 };
+
+// A value of WorkItem.first_walker: a flame's walkers start new lives.
+#define NEWBORN 4294967295u
 
 // A value of WorkItem.tiled: no sample can miss the window, and the histogram holds all of it.
 #define ENCLOSED 2u

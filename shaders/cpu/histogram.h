@@ -21,7 +21,6 @@ struct Histogram {
 // The work items that threads take in turn, through a shared counter. Sums are integers, so the
 // order does not matter.
 struct WorkQueue {
-    Histogram histogram;
     const WorkItem* items;
     uint item_count;
     uint next_item;

@@ -10,7 +10,8 @@ FUNCTION uint64 packed_hit(uint color) {
     return red | green << COLOR_BITS | blue << 2 * COLOR_BITS | uint64{1} << 3 * COLOR_BITS;
 }
 
-template <uint BITS = COLOR_BITS> FUNCTION void add_unpacked(uint64* sums, uint64 packed) {
+FUNCTION void add_unpacked(uint64* sums, uint64 packed) {
+    constexpr uint BITS = COLOR_BITS;
     constexpr uint64 MASK = (1u << BITS) - 1;
 #if defined(__AVX2__)
     typedef uint64 Sums __attribute__((vector_size(32)));

@@ -1,14 +1,8 @@
-// CUDA's kernels that run between the walk and the pixel filter. One flushes the sheet into the
-// histogram, and the other estimates density.
+// CUDA's kernels that run between the walk and the pixel filter. One unpacks a tile of the store,
+// and the other estimates its density.
 
 #include "prelude.h"
-#include "histogram.h"
-
-// The device memory that flushing the sheet reads and writes.
-struct WalkBuffers {
-    uint* sheet;
-    uint64* histogram;
-};
+#include "store.h"
 
 struct Light;
 
@@ -23,7 +17,6 @@ struct ToneBuffers {
     Aligned<Light>* blurred;
 };
 
-#define sheet_word(buffers, index) buffers.sheet[index]
 #define histogram_word(buffers, index) buffers.histogram[index]
 #define load_kernel(buffers, index) buffers.kernels[index]
 #define kernel_weight(buffers, index) buffers.weights[index]
@@ -33,14 +26,19 @@ struct ToneBuffers {
 #define exposed_light(buffers, cell) buffers.exposed[cell].record
 #define blurred_light(buffers, cell) buffers.blurred[cell].record
 
-#include "../gpu/flush.h"
+#include "../gpu/unpack.h"
 #include "../gpu/cells.h"
 #include "../gpu/density_estimation.h"
 
-extern "C" __global__ void __launch_bounds__(GROUP_SIZE)
-flush(uint64* sheet, uint64* histogram, uint words) {
-    WalkBuffers buffers = {(uint*)sheet, histogram};
-    flush_sheet(buffers, words, blockIdx.x * GROUP_SIZE + threadIdx.x, gridDim.x * GROUP_SIZE);
+// Writes the sums of a tile of `columns` by `rows` cells, whose corner is at `left` and `top`.
+extern "C" __global__ void __launch_bounds__(SQUARE_SIDE * SQUARE_SIDE)
+unpack(uint64* store, uint plane_cells, uint* overflows, uint overflow_mask, uint width,
+       uint height, uint left, uint top, uint columns, uint rows, uint64* histogram) {
+    uint x = patch_column(), y = patch_row();
+    if (x >= columns || y >= rows) return;
+    Store from = {store, plane_cells, overflows, overflow_mask};
+    ((Aligned<CellSums>*)histogram)[y * columns + x] = {
+        unpack_cell(from, width, height, left + x, top + y)};
 }
 
 // Runs one pass over a patch of cells: `select_kernel` if `phase` is 0, or else `gather_light`.

@@ -3,8 +3,9 @@
 
 #include "prelude.h"
 #include "choices.h"
-#include "histogram.h"
+#include "store.h"
 #include "specialisation"
+#include "../gpu/flame_tuning.h"
 
 // One row of the xaos table, as an alias table.
 struct Tables {
@@ -27,17 +28,17 @@ struct Palette {
     uint size, blends;
 };
 
-// The device memory that the walk writes.
-struct WalkBuffers {
-    SavedWalker* saved; // this thread's walker, between launches
-    uint64* sheet;
-    uint64* histogram;
-};
+typedef SavedWalker* WalkBuffers; // the pool, and then each thread's walker between launches
+
+#if MAP_FOR_EACH_WARP
+__shared__ uint exchange[6][2u * FLAME_LANES];
+__shared__ uint last_busy_turn[2];
+#endif
 
 #define load_xform(tables, map) load_aligned(tables.xforms + (map))
 #define params_of(tables, map) (tables.parameters + (map) * PARAMETERS_PER_ROW)
 #define load_param(params, at) params[at]
-#define saved_walker(buffers) (*buffers.saved)
+#define saved_walker(buffers, index) buffers[index]
 #define palette_size(palette) palette.size
 #define is_interpolated(palette) (palette.blends != 0u)
 #define load_color(palette, index) palette.colors[index]
@@ -50,16 +51,20 @@ FUNCTION Tables alias_table_of(XformTables tables, uint row) {
 
 #include "../gpu/flame.h"
 
-// Runs one work item in each block.
+// Runs `item_count` work items for some of their steps. FlameLaunch explains the last arguments.
 extern "C" __global__ void __launch_bounds__(FLAME_GROUP_SIZE)
 flame(const Xform* __restrict__ xforms, const float* __restrict__ parameters,
       const uint* __restrict__ choices, const uint* __restrict__ colors, uint shift,
-      uint color_count, uint blends, uint64* sheet, const WorkItem* __restrict__ items,
-      uint first_item, uint64* histogram, uint width, SavedWalker* saved,
-      uint max_steps, uint resumes) {
+      uint color_count, uint blends, const WorkItem* __restrict__ items, uint first_item,
+      uint item_count, uint64* store, uint plane_cells, uint* overflows, uint overflow_mask,
+      SavedWalker* walkers, uint width, uint steps_done, uint steps, uint saved_start,
+      uint snapshots) {
+    uint index = blockIdx.x * FLAME_GROUP_SIZE + threadIdx.x;
+    if (index >= item_count * FLAME_LANES) return;
+    // Where a block is one item, the compiler can see that all its threads read the same one.
+    uint item = FLAME_GROUP_SIZE == FLAME_LANES ? blockIdx.x : index / FLAME_LANES;
     XformTables tables = {xforms, parameters, {choices, shift}};
-    Palette palette = {colors, color_count, blends};
-    WalkBuffers buffers = {saved + (blockIdx.x * FLAME_GROUP_SIZE + threadIdx.x), sheet, histogram};
-    plot_flame(buffers, tables, palette, width, items[first_item + blockIdx.x], threadIdx.x,
-               max_steps, resumes != 0u);
+    FlameLaunch launch = {width, steps_done, steps, saved_start, snapshots};
+    walk_flame({store, plane_cells, overflows, overflow_mask}, walkers, tables,
+               {colors, color_count, blends}, launch, items[first_item + item], index);
 }

@@ -16,6 +16,9 @@ typedef unsigned long long uint64;
 #define trunc truncf
 #define round_even rintf
 #define bits_of __float_as_uint
+#define float_of __uint_as_float
+#define address_of(word) &word
+#define group_barrier __syncthreads
 #define not_a_number() __uint_as_float(0x7FC00000u)
 
 #include "../gpu/scalar.h"

@@ -26,16 +26,18 @@ struct ToneBuffers {
 extern "C" __global__ void __launch_bounds__(SQUARE_SIDE * SQUARE_SIDE, 4)
 tone_map(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
          const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels,
-         uint64* hits, uint left, uint top) {
+         uint64* hits, uint origin, uint stride, uint width, uint height, uint left, uint top) {
     ToneBuffers buffers = {(const uint*)histogram, taps, blurred, pixels, (uint*)hits};
-    tone_map_pixel(buffers, *tone, left + patch_column(), top + patch_row());
+    Placement place = {origin, stride, width, height};
+    tone_map_pixel(buffers, *tone, place, left + patch_column(), top + patch_row());
 }
 
 // Tone maps a patch of pixels to 8 bits for a screen: one word for each pixel.
 extern "C" __global__ void __launch_bounds__(SQUARE_SIDE * SQUARE_SIDE, 4)
 display(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
-        const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels, uint left,
-        uint top) {
+        const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels,
+        uint origin, uint stride, uint width, uint height, uint left, uint top) {
     ToneBuffers buffers = {(const uint*)histogram, taps, blurred, pixels, nullptr};
-    display_pixel(buffers, *tone, left + patch_column(), top + patch_row());
+    Placement place = {origin, stride, width, height};
+    display_pixel(buffers, *tone, place, left + patch_column(), top + patch_row());
 }

@@ -27,8 +27,8 @@ FUNCTION Point random_in_square(INOUT(Random) random) {
     return point(x, 2.0f * random_uniform(random) - 1.0f);
 }
 
-// Returns the number of steps that each walker plots, times ONE_STEP, as `life` counts them.
-FUNCTION uint plotted_steps(WorkItem item) { return item.samples / item.walkers * ONE_STEP; }
+// Returns the number of steps that a life plots, times ONE_STEP, as `life` counts them.
+FUNCTION uint plotted_steps(WorkItem item) { return item.life_steps * ONE_STEP; }
 
 FUNCTION FlameWalker spawn_walker(WorkItem item, INOUT(Random) random) {
     FlameWalker walker;
@@ -93,7 +93,7 @@ FUNCTION FlameWalker apply_final_xform(Xform final_xform, Point total, FlameWalk
     return walker;
 }
 
-// The amounts that one sample adds to a sheet: red, green, blue and hits, in 16 bits each.
+// The amounts that one sample adds to a sheet: red, blue, green and hits, in 16 bits each.
 struct PackedHit {
     Uint low, high;
 };
@@ -117,8 +117,8 @@ FUNCTION bool is_opaque_unblended(Palette palette, Xform xform) {
 
 FUNCTION PackedHit opaque_hit(Uint color) {
     PackedHit hit;
-    hit.low = (color & 0xFFu) | (color & 0xFF00u) << 8u;
-    hit.high = color >> 16u | 0xFF0000u;
+    hit.low = color & 0xFF00FFu;
+    hit.high = ((color >> 8u) & 0xFFu) | 0xFF0000u;
     return hit;
 }
 
@@ -131,7 +131,7 @@ FUNCTION PackedHit hit_of(Palette palette, Xform xform, Real coordinate) {
     Uint next = is_interpolated(palette) ? load_next_color(palette, index) : color;
     Real blend = position - to_real(index);
     hit.low = hit_level(xform, color, next, 0u, blend);
-    hit.low |= hit_level(xform, color, next, 8u, blend) << 16u;
-    hit.high = hit_level(xform, color, next, 16u, blend) | uint(xform.visibility * 255.0f) << 16u;
+    hit.low |= hit_level(xform, color, next, 16u, blend) << 16u;
+    hit.high = hit_level(xform, color, next, 8u, blend) | uint(xform.visibility * 255.0f) << 16u;
     return hit;
 }

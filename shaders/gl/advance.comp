@@ -1,10 +1,13 @@
-// Advances every walker of the pool, without plotting.
+// Advances every walker of the pool, without plotting. If `start_count` is nonzero, the pool is
+// first filled from `starts`.
 
 #include "prelude.glsl"
-#include "walk.glsl"
+#include "pool.glsl"
 
-uniform uint key0, key1, steps;
+uniform uint start_count, key0, key1, steps;
 
 void main() {
-    advance_walker(GLOBALS, GLOBALS, pool_size, gl_GlobalInvocationID.x, key0, key1, steps);
+    uint index = gl_GlobalInvocationID.x;
+    if (start_count != 0u) place_walker(GLOBALS, GLOBALS, pool_size, start_count, index);
+    advance_walker(GLOBALS, GLOBALS, pool_size, index, key0, key1, steps);
 }

@@ -1,9 +1,10 @@
-// Runs one of a flame's work items in each work group. It is compiled for each set of variations.
+// Runs `item_count` of a flame's work items for some of their steps. It is compiled for each set of
+// variations.
 
 #include "prelude.glsl"
-#include "histogram.glsl"
-#include "sheet.glsl"
 #include "specialisation"
+#include "store.glsl"
+#include "../gpu/flame_tuning.h"
 
 layout(local_size_x = FLAME_GROUP_SIZE) in;
 
@@ -11,10 +12,16 @@ layout(std430, binding = 1) readonly buffer xforms_buffer { Xform xforms[]; };
 layout(std430, binding = 2) readonly buffer parameters_buffer { float parameters[]; };
 layout(std430, binding = 3) readonly buffer choices_buffer { uvec2 choices[]; };
 layout(std430, binding = 4) readonly buffer colors_buffer { uint colors[]; };
+layout(std430, binding = 5) buffer walkers_buffer { SavedWalker walkers[]; };
 layout(std430, binding = 6) readonly buffer items_buffer { WorkItem items[]; };
-layout(std430, binding = 7) buffer saved_buffer { SavedWalker saved[]; };
 
-uniform uint shift, color_count, blends, first_item, width, max_steps, resumes;
+uniform uint shift, color_count, blends, first_item, item_count;
+uniform uint width, steps_done, steps, saved_start, snapshots; // FlameLaunch explains these.
+
+#if MAP_FOR_EACH_WARP
+shared uint exchange[6][2u * FLAME_LANES];
+shared uint last_busy_turn[2];
+#endif
 
 // Here, a Tables value is the index in `choices` at which a row of the xaos table starts.
 #define alias_shift(tables) shift
@@ -24,7 +31,7 @@ uniform uint shift, color_count, blends, first_item, width, max_steps, resumes;
 #define load_xform(tables, map) xforms[map]
 #define params_of(tables, map) ((map) * PARAMETERS_PER_ROW)
 #define load_param(params, at) parameters[params + (at)]
-#define saved_walker(buffers) saved[gl_GlobalInvocationID.x]
+#define saved_walker(buffers, index) walkers[index]
 #define palette_size(palette) color_count
 #define is_interpolated(palette) (blends != 0u)
 #define load_color(palette, index) colors[index]
@@ -33,7 +40,12 @@ uniform uint shift, color_count, blends, first_item, width, max_steps, resumes;
 #include "../gpu/flame.h"
 
 void main() {
-    WorkItem item = items[first_item + gl_WorkGroupID.x];
-    plot_flame(GLOBALS, GLOBALS, GLOBALS, width, item, gl_LocalInvocationID.x, max_steps,
-               resumes != 0u);
+    uint index = gl_GlobalInvocationID.x;
+#if !MAP_FOR_EACH_WARP // No barrier may follow a return.
+    if (index >= item_count * FLAME_LANES) return;
+#endif
+    // Where a group is one item, the compiler can see that all its threads read the same one.
+    uint item = FLAME_GROUP_SIZE == FLAME_LANES ? gl_WorkGroupID.x : index / FLAME_LANES;
+    FlameLaunch launch = {width, steps_done, steps, saved_start, snapshots};
+    walk_flame(GLOBALS, GLOBALS, GLOBALS, GLOBALS, launch, items[first_item + item], index);
 }

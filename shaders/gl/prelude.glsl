@@ -7,6 +7,7 @@
 #define FUNCTION
 #define ALIGNED_16
 #define Tables int
+#define Store int
 #define WalkBuffers int
 #define ToneBuffers int
 #define XformTables int
@@ -16,7 +17,12 @@
 #define INOUT(Type) inout Type
 #define round_even roundEven
 #define bits_of floatBitsToUint
+#define float_of uintBitsToFloat
+#define address_of(word) word
+#define atomicCAS atomicCompSwap
 #define not_a_number() uintBitsToFloat(0x7FC00000u)
 
 #include "../gpu/scalar.h"
 #include "../common/records.h"
+
+#define group_barrier() memoryBarrierShared(), barrier()

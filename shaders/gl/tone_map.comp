@@ -4,6 +4,7 @@
 #include "tone_buffers.glsl"
 
 void main() {
-    tone_map_pixel(GLOBALS, tone_settings, left + gl_GlobalInvocationID.x,
+    Placement place = {origin, stride, width, height};
+    tone_map_pixel(GLOBALS, tone_settings, place, left + gl_GlobalInvocationID.x,
                    top + gl_GlobalInvocationID.y);
 }

@@ -1,4 +1,4 @@
-// Reads and exposes single cells of the histogram.
+// Reads and exposes single cells of a tile that unpack.h has written.
 //
 // The target supplies histogram_word. GLSL has no 64-bit integer, so a sum is read and written as
 // two words, the low one first.

@@ -7,8 +7,13 @@
 
 #define GROUP_SIZE 512u       // threads in a group that walks an affine system
 #define TILE_CELLS 4096u      // 32 KiB, the most shared memory that OpenGL 4.3 promises
-#define SQUARE_SIDE 16u      // threads along each side of a square group, as in tone mapping
-#define FLAME_GROUP_SIZE 128u // Small, as a flame has few walkers to spread over the whole device.
+#define SQUARE_SIDE 16u       // threads along each side of a square group, as in tone mapping
+#define FLAME_LANES 128u      // the most walkers in a flame's work item
+
+// A slot of a store's hash table holds its cell's index plus 1, or 0 if it is free, and then a
+// count for each sum. store.h describes the table.
+#define OVERFLOW_WORDS 5u
+#define OVERFLOW_HASH 2654435761u
 
 // An affine map, (x, y) to (ax + by + e, cx + dy + f), and its change of the colour coordinate.
 struct ALIGNED_16 Map {
@@ -16,10 +21,10 @@ struct ALIGNED_16 Map {
     float color_scale, color_offset;
 };
 
-// A flame's walker and the state of its random generator, saved between two launches.
+// A flame's walker in the pool, or between two launches with the state of its random generator.
 struct SavedWalker {
     float x, y, color;
-    uint life, s0, s1;
+    uint life, s0, s1, samples_left;
 };
 
 FUNCTION uint to_uint(float value) { return uint(int(value)); }

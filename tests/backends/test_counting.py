@@ -14,7 +14,7 @@ from gpu_ifs.backends.cpu.library import usable_instruction_sets
 from gpu_ifs.integrators import base
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.tone import Palette, Tone
-from gpu_ifs.rendering import still
+from gpu_ifs.rendering import devices, executor
 from gpu_ifs.rendering.region_render import Outputs
 from support.closed_forms import assert_poisson, sierpinski, sierpinski_density, square_frame
 from support.driving import planned, sampled_whole, with_survey
@@ -25,8 +25,8 @@ POINT = System([AffineMap(0.5, 0, 0, 0.5, 1, 2)])
 @pytest.fixture
 def reshape(opened, monkeypatch):
     """Changes the shape of work that `render` gives the back end."""
-    monkeypatch.setattr(still, "open_backend", lambda *_: opened)
-    monkeypatch.setattr(still.LocalExecutor, "close", lambda _: None)
+    monkeypatch.setattr(devices, "open_backend", lambda *_: opened)
+    monkeypatch.setattr(executor.LocalExecutor, "close", lambda _: None)
     return lambda **changes: setattr(opened, "profile", replace(opened.profile, **changes))
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.cuda_kernels import Usage, compile_as_cupy_does, occupancy, usages
 from benchmarks.flam3_oracle import scene_of
-from gpu_ifs import MachineError, load, render
+from gpu_ifs import MachineError, Renderer, load, render
 from gpu_ifs.backends.gpu import cuda, launches
 from gpu_ifs.shader_files import device_source
 from support.cuda_host import stand_in
@@ -86,8 +86,9 @@ def test_every_variation_compiles_without_spills(nvrtc, names):
 @pytest.mark.parametrize(
     ("path", "kernel", "atomics"),
     [
-        ("cuda/walk.cu", "plot", ["shared.add.u32", "global.add.u64"]),
-        ("cuda/flame.cu", "flame", ["global.add.u64"]),
+        ("cuda/walk.cu", "plot", ["shared.add.u32", "global.add.u64", "global.cas.b32"]),
+        ("cuda/walk.cu", "scatter", ["global.add.u64", "global.cas.b32"]),
+        ("cuda/flame.cu", "flame", ["global.add.u64", "global.cas.b32"]),
         ("cuda/estimate.cu", "estimate", ["global.max.u32"]),
     ],
 )
@@ -96,13 +97,14 @@ def test_what_threads_share_is_changed_by_atomics(nvrtc, path, kernel, atomics):
     ptx = compile_as_cupy_does(path, 86, load("bloom").system if kernel == "flame" else None).ptx
     code = ptx.partition(f".entry {kernel}(")[2].partition(".entry")[0]
     assert all(re.search(rf"(atom|red)\.{each}", code) for each in atomics)
-    # Only the histogram and the sheet have 64-bit words.
+    # Only the store has 64-bit words.
     assert not re.search(r"st\.global\.[bu]64", code)
 
 
-def test_the_affine_kernel_writes_to_device_memory_by_atomics_alone(nvrtc):
+def test_the_affine_kernels_write_to_device_memory_by_atomics_alone(nvrtc):
     ptx = compile_as_cupy_does("cuda/walk.cu", 86).ptx
-    assert "st.global" not in ptx[ptx.index(".entry plot") :]
+    writers = [part.split("(")[0] for part in ptx.split(".entry ")[1:] if "st.global" in part]
+    assert writers == ["advance"]
 
 
 @pytest.mark.parametrize("path", ["cuda/walk.cu", "cuda/flame.cu"])
@@ -118,7 +120,10 @@ def test_a_map_loads_four_words_at_a_time(nvrtc, path):
         "empty",
         "cuda.MemoryPointer.memset_async",
         "get_default_memory_pool",
-        "cuda.get_current_stream",
+        "cuda.MemoryPointer.copy_from_host_async",
+        "cuda.MemoryPointer.copy_to_host_async",
+        "cuda.alloc_pinned_memory",
+        "cuda.get_elapsed_time",
         "RawModule",
         "RawModule.get_function",
         "RawKernel.__call__",
@@ -173,7 +178,9 @@ def test_stand_in_refuses_a_wrong_launch(host_cuda, grid, block, change):
         *tables,
         np.uint32(0),
         zeros((3, 512), np.float32),
-        *np.uint32([512, 1, 2, 3]),
+        np.uint32(512),
+        zeros(3, np.float32),
+        *np.uint32([0, 1, 2, 3]),
     )
     advance((1,), (512,), arguments)
     host_cuda.synchronize()
@@ -186,34 +193,34 @@ def test_a_large_job_warms_up_a_million_walkers_once(host_cuda):
     picture = render(load("sierpinski"), size=(64, 64), samples=2**26, backend="cuda")
     sizes = [(name, grid[0] * block[0]) for name, grid, block in host_cuda.launches]
     ours = sizes[sizes.index(("advance", 2**20)) :]
-    assert [name for name, _ in ours].count("advance") == 1
+    assert [name for name, _ in ours].count("advance") == 2  # The first only fills the pool.
     assert sum(threads for name, threads in ours if name == "plot") >= 2**20
     assert picture.plotted == 2**26
 
 
 def test_a_restart_lets_go_of_the_old_memory_before_it_empties_the_pool(host_cuda, monkeypatch):
     """Or a growing window would leave a sheet behind in CuPy's pool at every size."""
-    empty, made, held = stand_in.empty, weakref.WeakSet(), []
-    pool = SimpleNamespace(free_all_blocks=lambda: held.append(len(made)))
+    empty, made, held = stand_in.empty, weakref.WeakValueDictionary(), []
+    pool = SimpleNamespace(free_all_blocks=lambda: held.append(list(made)))
     monkeypatch.setattr(stand_in, "get_default_memory_pool", lambda: pool)
-    monkeypatch.setattr(stand_in, "empty", lambda *given: made.add(new := empty(*given)) or new)
+    monkeypatch.setattr(stand_in, "empty", lambda *given: made.setdefault(given, empty(*given)))
     film = cuda.open_backend().film(spec := film_spec("bloom", 8, 8))
-    film.restart(replace(spec, width=9))
-    assert held == [0, 0]
-    assert made
+    film.wait()
+    assert ((128,), np.uint64) in made
+    film.restart(replace(spec, width=90))
+    assert len(held) == 2
+    assert ((128,), np.uint64) not in held[1]
 
 
-def test_every_launch_is_waited_for(host_cuda, monkeypatch):
-    """Or the pacer would time the queueing of a launch, and grow it without limit."""
-    launch = stand_in.RawKernel.__call__
-
-    def checked(*arguments):
-        assert not host_cuda.pending
-        launch(*arguments)
-
-    monkeypatch.setattr(stand_in.RawKernel, "__call__", checked)
-    render(load("fern"), size=(64, 64), samples=10**6, backend="cuda")
-    assert len(host_cuda.launches) >= 3
+@pytest.mark.parametrize("name", ["fern", "bloom"])
+def test_no_wait_before_the_last_launch_leaves_the_queue_empty(host_cuda, name):
+    with Renderer("cuda") as renderer:
+        renderer.render(load(name), size=(8, 8), spp=1)
+        host_cuda.waits.clear()
+        renderer.render(load(name), size=(64, 64), samples=5e6)
+        early = [left for before, left in host_cuda.waits if before < len(host_cuda.launches)]
+    assert early
+    assert all(early)
 
 
 def test_a_small_card_renders_in_regions(host_cuda):
@@ -233,6 +240,6 @@ def test_running_out_of_device_memory_is_a_machine_error(host_cuda, monkeypatch)
 
 def test_running_out_of_host_memory_is_not_blamed_on_the_gpu(host_cuda, monkeypatch):
     render(load("fern"), size=(8, 8), spp=1, backend="cuda")
-    monkeypatch.setattr(stand_in, "asarray", lambda *_: np.empty(2**60, np.uint8))
+    monkeypatch.setattr(stand_in.cuda, "alloc_pinned_memory", lambda *_: np.empty(2**60, np.uint8))
     with pytest.raises(MemoryError):
         render(load("fern"), size=(8, 8), spp=1, backend="cuda")

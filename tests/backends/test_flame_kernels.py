@@ -10,15 +10,14 @@ import pytest
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import GpuIfsWarning, InputError, MachineError, load, render
 from gpu_ifs.backends.cpu.library import usable_instruction_sets
-from gpu_ifs.backends.gpu import launches
 from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
 from gpu_ifs.integrators.flame import flame_tables, lives
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
 from gpu_ifs.model.variations import variation_specs
-from gpu_ifs.rendering import devices, regions
+from gpu_ifs.rendering import devices, regions, still
 from support.cuda_host import stand_in
-from support.driving import GPU_PROFILE, planned, sampled_whole
+from support.driving import GPU_PROFILE, developed, planned, sampled_whole
 from support.flames import GROUPS, TRIO, cells, flame, sampler, xform
 
 # One set of variations, so that a GPU compiles one kernel for most of these tests.
@@ -174,7 +173,7 @@ def test_devices_develop_as_the_reference_does(flame_device, supersample, tone):
         sums = region_render.film.read()
         expected, found = (
             tone_mapped(sums, plan.tone_map()),
-            region_render.film.tone_map(plan.tone_map()),
+            developed(region_render),
         )
     assert expected.shape == (21, 70, 4)
     assert expected[..., :3].std() > 3000
@@ -197,12 +196,15 @@ def test_regions_join_without_a_seam(flame_backend, monkeypatch, finished_region
     assert np.array_equal(cut.density, whole.density)
 
 
-def test_threads_change_nothing_even_those_with_no_sheet(monkeypatch):
+def test_threads_change_nothing_even_those_that_share_a_sheet(monkeypatch):
     scene = scene_of(flame(TRIO + xform(julian=1, julian_power=0)))
     options = {"samples": 3e6, "backend": "cpu", "bits": 16}
     alone = render(scene, threads=1, **options)
     assert np.array_equal(render(scene, threads=3, **options).pixels, alone.pixels)
-    monkeypatch.setattr("gpu_ifs.backends.cpu.flame.planned_sheets", lambda threads: -(10**12))
+    cut = regions.cut_into_regions
+    monkeypatch.setattr(
+        still, "cut_into_regions", lambda *given: replace(cut(*given), spare_bytes=0)
+    )
     assert np.array_equal(render(scene, threads=2, **options).pixels, alone.pixels)
     assert not np.array_equal(render(scene, seed=1, **options).pixels, alone.pixels)
 
@@ -227,22 +229,6 @@ def test_a_kernel_holds_only_its_flames_variations_and_is_built_once(host_cuda, 
     for body in (TRIO, TRIO.replace("0.8", "0.3"), xform(swirl=1), TRIO):
         backend.compile(flame_tables(scene_of(flame(body)).system))
     assert [source.count(" ADD(vary_") for source in sources] == [4, 1]
-
-
-@pytest.mark.parametrize("life", [0.01, 0.4])
-def test_launches_grow_although_one_life_outlasts_the_time_wanted(life):
-    """A GPU takes as long for one group of walkers as for hundreds."""
-    now, counts = [0.0], []
-
-    def launch(first, count):
-        counts.append(count)
-        now[0] += life * max(count / 200, 1)
-
-    launches.LifePacer(0.005, lambda: now[0]).run(
-        lives(2**32, GPU_PROFILE, [0]), launch, lambda done: None
-    )
-    assert life * max(max(counts) / 200, 1) <= min(8 * life, 0.71)
-    assert max(counts[:5]) >= 200 or life > 0.1
 
 
 @pytest.mark.parametrize("samples", [1, 255, 257, 70_001, 2_560_001, 2**32])

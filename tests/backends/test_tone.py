@@ -7,7 +7,7 @@ from gpu_ifs import Scene, System, load, render
 from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.model.tone import Tone
 from support.closed_forms import sierpinski, sierpinski_density, square_frame
-from support.driving import planned, sampled_whole
+from support.driving import developed, planned, sampled_whole
 
 SQUARE = System.from_table([[0.5, 0, 0, 0.5, x, y] for x in (0, 0.5) for y in (0, 0.5)])
 
@@ -43,11 +43,11 @@ def test_every_device_develops_as_the_float64_reference_does(opened, supersample
     plan = planned(scene, (83, 37), 200_000, opened.profile, supersample)
     with sampled_whole(plan, opened) as region_render:
         sums = region_render.film.read().copy()
-        pixels, hits = region_render.film.tone_map(plan.tone_map())
+        pixels, hits, total_hits = developed(region_render)
     assert (
         abs(pixels.astype(int) - tone_mapped(sums, plan.tone_map())).max() <= 32
     )  # An 8-bit level is 257.
-    assert hits.sum() == sums[..., 3].sum() > 0
+    assert hits.sum() == total_hits == sums[..., 3].sum() > 0
 
 
 def test_tone_follows_the_logarithm_of_density():

@@ -4,6 +4,8 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
+import pytest
+
 from gpu_ifs import load
 from gpu_ifs.backends.base import FilmSpec
 from gpu_ifs.backends.gpu.launches import GROUP_SIZE, gpu_profile
@@ -12,7 +14,13 @@ from gpu_ifs.rendering.plan import plan_render
 from gpu_ifs.rendering.region_render import RegionRender
 from gpu_ifs.rendering.settings import Budget, RenderSettings
 
-GPU_PROFILE = gpu_profile(2**30, 0)
+GPU_PROFILE = gpu_profile(2**30, resident_threads=46 * 1536)
+
+on_each_gpu = pytest.mark.parametrize(
+    "backend",
+    ["gl", "cuda-host", pytest.param("cuda-device", marks=pytest.mark.device)],
+    indirect=True,
+)
 
 
 def planned(scene, size, samples, profile, supersample=1):
@@ -33,6 +41,19 @@ def film_spec(preset, width, height, pool_size=GROUP_SIZE):
     )
     sampler = plan.integrator.sampler(plan.target, plan.cover, Region(0, 0, width, height))
     return FilmSpec(sampler.tables, plan.target.palette, width, height)
+
+
+def developed(region_render, keeps_hits=True):
+    """Tone map all of a picture that was sampled whole."""
+    plan = region_render.plan
+    return region_render.film.tone_map(
+        plan.tone_map(), Region(0, 0, *plan.settings.size), keeps_hits
+    )
+
+
+def sums_of(plan, backend, start_from=None):
+    with sampled_whole(plan, backend, start_from) as region_render:
+        return region_render.film.read().copy()
 
 
 @contextmanager

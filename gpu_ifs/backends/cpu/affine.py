@@ -6,8 +6,9 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.backends import records
-from gpu_ifs.backends.base import FilmSpec, Histogram, Key
+from gpu_ifs.backends.base import FilmSpec, Key
 from gpu_ifs.backends.cpu.cores import COUNTER_CELLS, TILE_CELLS, Cores, Task
+from gpu_ifs.backends.cpu.histograms import Memory, PlainHistogram
 from gpu_ifs.backends.cpu.library import CPU, LANES, SHORTEST_ROW, alias_rows, padded_rows
 from gpu_ifs.backends.records import AffineTables, WorkItems
 from gpu_ifs.model.tone import PALETTE_SIZE
@@ -26,10 +27,11 @@ _SPARSE_SAMPLES_PER_UNTILED = 32
 class AffineKernel:
     """Runs an affine system's walkers, which branch off from a pool."""
 
-    def __init__(self, cores: Cores, spec: FilmSpec) -> None:
+    def __init__(self, cores: Cores, spec: FilmSpec, memory: Memory) -> None:
         tables = spec.tables
         assert isinstance(tables, AffineTables)
         self._cores, self._spec = cores, spec
+        self.histogram = PlainHistogram(memory, spec.width, spec.height)
         (layers, _, count), structs = tables.maps.shape, tables.pack_maps()
         maps = CPU.record(
             "AffineMaps",
@@ -48,7 +50,7 @@ class AffineKernel:
 
     def task(self, items: WorkItems) -> Task:
         cells = self._spec.width * self._spec.height
-        sheets = self._sheet_count(items, cells)
+        sheets, target = self._sheet_count(items, cells), self.histogram.record
 
         def plot(queue: Any, thread: int) -> None:
             counters, tile = self._cores.tiles[thread]
@@ -60,12 +62,9 @@ class AffineKernel:
                 count_cells=COUNTER_CELLS,
                 tile_cells=TILE_CELLS,
             )
-            self._cores.library.plot(queue, self._inputs, scratch)
+            self._cores.library.plot(queue, self._inputs, target, scratch)
 
         return plot
-
-    def flush(self, histogram: Histogram) -> None:
-        """Do nothing: each thread empties its sheet before it returns."""
 
     def _sheet_count(self, items: WorkItems, cells: int) -> int:
         """Return how many threads should get a sheet for these items."""

@@ -1,16 +1,14 @@
-"""The threads that run the CPU library, and what a kernel on them must offer."""
+"""The threads that run the CPU library."""
 
 import ctypes
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.backends.base import FilmSpec, Histogram, Key
 from gpu_ifs.backends.cpu.library import LANES, aligned_zeros
-from gpu_ifs.backends.records import WorkItems
 
 # The sizes of each thread's two kinds of tile: 32-bit counters, and packed 64-bit cells.
 COUNTER_CELLS = 2**19
@@ -74,18 +72,3 @@ class Cores:
         self._pool.shutdown(cancel_futures=True)
         _spare_tiles.extend(self.tiles)
         self.tiles = []
-
-
-class Kernel(Protocol):
-    """Plots one kind of tables."""
-
-    def __init__(self, cores: Cores, spec: FilmSpec) -> None: ...
-
-    def advance(self, key: Key, steps: int) -> None:
-        """Move the pool's walkers on, if there is a pool."""
-
-    def task(self, items: WorkItems) -> Task:
-        """Return what each thread runs to plot these items."""
-
-    def flush(self, histogram: Histogram) -> None:
-        """Add to the histogram any samples that the threads still hold."""

@@ -81,9 +81,11 @@ def lay_pieces(
         near = np.flatnonzero(band.padded(1).touches(roots.windows))
         stack = np.empty(len(near) + _DEEPEST * len(maps), maps.dtype)
         stack[: len(near)] = _piece_structs(roots.words, roots.masses, near)
-        return int(film.cores.library.lay_pieces(queue, inputs, stack, len(near), top, bottom))
+        return int(
+            film.cores.library.lay_pieces(queue, inputs, target, stack, len(near), top, bottom)
+        )
 
-    queue = work_queue(film.read(), items=np.empty(0, np.uint32))
+    queue, target = work_queue(np.empty(0, np.uint32)), film.histogram.record
     tops = range(0, cells.height, _BAND_ROWS)
     return sum(film.cores.run(queue, lay_band, tops, show, LAUNCH_SECONDS))
 

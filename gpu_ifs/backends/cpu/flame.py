@@ -1,17 +1,16 @@
 """The CPU's kernel for flames. shaders/cpu/flame/walk.h does the walking."""
 
-import math
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from gpu_ifs.arrays import Floats, Packed
 from gpu_ifs.backends import records
-from gpu_ifs.backends.base import FilmSpec, Histogram, Key
+from gpu_ifs.backends.base import FilmSpec, Key
 from gpu_ifs.backends.cpu import library
 from gpu_ifs.backends.cpu.cores import Cores, Task
-from gpu_ifs.backends.cpu.library import CPU, LANES, aligned_zeros
+from gpu_ifs.backends.cpu.histograms import Memory, PackedHistogram
+from gpu_ifs.backends.cpu.library import CPU, aligned_zeros
 from gpu_ifs.backends.records import FlameTables, WorkItems
 from gpu_ifs.model.tone import Palette
 from gpu_ifs.model.variations import Phase
@@ -21,53 +20,31 @@ from gpu_ifs.model.variations import Phase
 _RAREST_IN_PACKETS, _COMMONEST_IN_PACKETS = 0.001, 0.9
 
 
-def planned_sheets(threads: int) -> int:
-    """Return how many sheets a region leaves room for. Spare memory may allow more."""
-    return min(threads, 8)
-
-
 class FlameKernel:
     """Runs a flame's walkers. Each thread plots on a sheet of its own, if memory allows."""
 
-    def __init__(self, cores: Cores, spec: FilmSpec) -> None:
+    def __init__(self, cores: Cores, spec: FilmSpec, memory: Memory) -> None:
         assert isinstance(spec.tables, FlameTables)
-        self._cores, self._spec = cores, spec
-        self._flame = _NativeFlame(spec.tables, spec.palette)
-        self._sheets: list[Histogram] = []
-        self._is_flushed = True
-        # A sheet is laid out in bands of upright strips.
-        strip, band = CPU.constant("STRIP_WIDTH"), CPU.constant("BAND_HEIGHT")
-        self._bands = math.ceil(spec.height / band)
-        self._sheet_cells = self._bands * band * math.ceil(spec.width / strip) * strip
+        self._cores, self._flame = cores, _NativeFlame(spec.tables, spec.palette)
+        self.histogram = PackedHistogram(cores, memory, spec.width, spec.height, spec.spare_bytes)
 
     def advance(self, key: Key, steps: int) -> None:
         """Do nothing: each work item spawns its own walkers."""
 
     def task(self, items: WorkItems) -> Task:
-        cores, sheets, walkers = self._cores, self._sheets, int(items["walkers"].max())
-        spare = self._spec.spare_bytes // (8 * self._sheet_cells)
-        while len(sheets) < min(cores.count, len(items), planned_sheets(cores.count) + spare):
-            sheets.append(aligned_zeros(self._sheet_cells + LANES, np.uint64))
-        self._is_flushed = False
+        histogram, walkers = self.histogram, int(items["walkers"].max())
+        threads = min(self._cores.count, len(items))
+        last = min(threads, histogram.most_sheets) - 1  # All further threads share this sheet.
+        histogram.make_room(int(items["samples"].sum(dtype=np.int64)), last + 1)
 
         def plot(queue: Any, thread: int) -> None:
-            sheet = sheets[thread] if thread < len(sheets) else None
-            memory = self._flame.queue_memory(walkers)
-            cores.library.plot_flame(queue, self._flame.inputs, memory, sheet)
+            memory, sheet = self._flame.queue_memory(walkers), min(thread, last)
+            is_shared = sheet == last < threads - 1
+            self._cores.library.plot_flame(
+                queue, self._flame.inputs, memory, histogram.record, sheet, is_shared
+            )
 
         return plot
-
-    def flush(self, histogram: Histogram) -> None:
-        if self._is_flushed:
-            return
-        cores, target = self._cores, library.histogram_record(histogram)
-
-        def flush_bands(thread: int) -> None:
-            for band, sheet in product(range(thread, self._bands, cores.count), self._sheets):
-                cores.library.flush_sheet(target, sheet, band)
-
-        cores.for_each(flush_bands, range(cores.count))
-        self._is_flushed = True
 
 
 def trace(tables: FlameTables, item: WorkItems) -> Floats:

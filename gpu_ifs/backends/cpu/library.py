@@ -71,24 +71,11 @@ def _hash_of(library: ctypes.CDLL) -> int | None:
     return int(library.source_hash())
 
 
-def work_queue(
-    histogram: NDArray[np.uint64], items: Packed, row_locks: Packed | None = None
-) -> Any:
+def work_queue(items: Packed) -> Any:
     """Return the WorkQueue struct that a kernel's threads share."""
     return CPU.record(
-        "WorkQueue",
-        histogram=histogram_record(histogram, row_locks),
-        items=items,
-        item_count=len(items),
-        next_item=0,
-        stop=0,
-        samples_done=0,
+        "WorkQueue", items=items, item_count=len(items), next_item=0, stop=0, samples_done=0
     )
-
-
-def histogram_record(histogram: NDArray[np.uint64], row_locks: Packed | None = None) -> Any:
-    height, width, _ = histogram.shape
-    return CPU.record("Histogram", sums=histogram, row_locks=row_locks, width=width, height=height)
 
 
 def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:

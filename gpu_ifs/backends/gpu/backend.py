@@ -1,11 +1,10 @@
 """The back end and the film that every GPU shares."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
-from typing import Any
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Bytes
 from gpu_ifs.backends import records
@@ -18,16 +17,16 @@ from gpu_ifs.backends.base import (
     ToneMapped,
     kernel_for,
 )
-from gpu_ifs.backends.gpu import launches
-from gpu_ifs.backends.gpu.device import Arena, Arguments, Buffer, Device, Program
-from gpu_ifs.backends.gpu.kernels import KERNELS, Programs
-from gpu_ifs.backends.gpu.launches import CELL_BYTES, GROUP_SIZE, SHEET_BYTES, SQUARE_SIDE
-from gpu_ifs.backends.records import EscapeView, Tables, WorkItems
+from gpu_ifs.backends.gpu.device import Buffers, Device
+from gpu_ifs.backends.gpu.kernels import KERNELS
+from gpu_ifs.backends.gpu.launches import SQUARE, square_grid
+from gpu_ifs.backends.gpu.store import Store
+from gpu_ifs.backends.gpu.tone import ToneMapper
+from gpu_ifs.backends.gpu.workspace import FlameTuning, Workspace
+from gpu_ifs.backends.records import Ancestry, EscapeView, Tables, WorkItems
 from gpu_ifs.errors import MachineError
 from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.region import Region
-
-_SQUARE = (SQUARE_SIDE, SQUARE_SIDE)
 
 
 class GpuBackend:
@@ -35,40 +34,52 @@ class GpuBackend:
 
     def __init__(self, name: str, gpu: Device) -> None:
         self.name, self.device, self.profile = name, gpu.name, gpu.profile
-        self.gpu, self.programs = gpu, Programs(gpu)
+        self.gpu, self.workspace = gpu, Workspace(gpu)
 
     def compile(self, tables: Tables) -> None:
         with self.gpu.current():
-            kernel_for(tables, KERNELS, self.name).program(tables, self.programs)
+            kernel_for(tables, KERNELS, self.name).compile(self.workspace, tables)
+
+    @contextmanager
+    def tuned(self, tuning: FlameTuning) -> Iterator[None]:
+        """Run flames with other choices for a block."""
+        usual = self.profile, self.workspace.tuning
+        self.profile = replace(self.profile, resident_threads=tuning.walkers)
+        self.workspace.tuning, self.workspace.flame_pool = tuning, ()
+        try:
+            yield
+        finally:
+            (self.profile, self.workspace.tuning), self.workspace.flame_pool = usual, ()
 
     def film(self, spec: FilmSpec) -> "GpuFilm":
-        return GpuFilm(self, spec)
+        return GpuFilm(self.name, self.workspace, spec)
 
     def escape(self, view: EscapeView, cells: Region) -> EscapeSteps:
-        steps = np.empty((cells.height, cells.width), np.float32)
-        with _scratch(self.gpu) as arena:
+        steps, scratch = np.empty((cells.height, cells.width), np.float32), self.workspace.scratch
+        with self.gpu.current():
             arguments = {
-                "view": arena.upload(records.pack_escape_view(view, cells)),
-                "steps": arena.empty(np.float32, steps.size),
+                "view": scratch.filled("view", records.pack_escape_view(view, cells)[None]),
+                "steps": scratch.get("steps", np.float32, steps.size),
             }
-            grid = launches.square_grid(cells.width, cells.height)
-            self.gpu.launch(self.programs.get("escape"), grid, _SQUARE, arguments)
+            grid = square_grid(cells.width, cells.height)
+            self.gpu.launch(self.gpu.programs["escape"], grid, SQUARE, arguments)
+            self.workspace.queue.finish()
             self.gpu.read(arguments["steps"], steps)
         return steps
 
     def close(self) -> None:
+        # A failed device has been reported already.
+        with suppress(MachineError), self.gpu.current():
+            self.workspace.close()
         self.gpu.close()
 
 
 class GpuFilm:
     """A histogram in a GPU's memory. Its buffers only grow, so restarting is cheap."""
 
-    def __init__(self, backend: GpuBackend, spec: FilmSpec) -> None:
-        self._backend, self._gpu = backend, backend.gpu
-        self._table_arena, self._cell_arena = Arena(self._gpu), Arena(self._gpu)
-        self._cells: dict[str, Buffer] = {}  # The histogram and the sheet.
-        self._capacity = (0, 0)  # Of those two, in cells.
-        self._program: Program = None
+    def __init__(self, backend_name: str, workspace: Workspace, spec: FilmSpec) -> None:
+        self._backend_name, self._workspace, self._gpu = backend_name, workspace, workspace.device
+        self._store, self._tables = Store(workspace), Buffers(self._gpu)
         try:
             self.restart(spec)
         except BaseException:
@@ -76,132 +87,48 @@ class GpuFilm:
             raise
 
     def restart(self, spec: FilmSpec) -> None:
-        self._spec, cells = spec, spec.width * spec.height
-        kernel = kernel_for(spec.tables, KERNELS, self._backend.name)
+        kind, self._spec = kernel_for(spec.tables, KERNELS, self._backend_name), spec
         with self._gpu.current():
-            program = kernel.program(spec.tables, self._backend.programs)
-            if program is not self._program:  # One program's pace says nothing of another's.
-                self._program, self._pacer = program, kernel.pacer(spec.launch_seconds)
-            self._table_arena.close()
-            self._kernel = kernel(spec.tables, spec.palette, self._table_arena)
-            sheet_cells = cells if self._kernel.uses_sheet else 1
-            self._reserve(cells, sheet_cells)
-            self._gpu.clear(self._cells["histogram"], CELL_BYTES * cells)
-            self._gpu.clear(self._cells["sheet"], SHEET_BYTES * sheet_cells)
+            self._store.reset(spec.width, spec.height)
+            self._kernel = kind(self._workspace, self._store, spec, self._tables)
 
     def advance(self, key: Key, steps: int) -> None:
-        tables = self._kernel.arguments
-        arguments = {**tables, "key0": key[0], "key1": key[1], "steps": steps}
         with self._gpu.current():
-            self._launch("advance", (tables["pool_size"] // GROUP_SIZE,), (GROUP_SIZE,), arguments)
+            self._kernel.advance(key, steps)
 
-    def plot(self, items: WorkItems, report: Report) -> None:
-        kernel = self._kernel
-        with _scratch(self._gpu) as arena:
-            common = {**self._cells, **kernel.arguments, "width": self._spec.width}
-            common["items"] = arena.upload(records.pack_items(items))
-            launch_arguments = kernel.launches(items, arena)
+    def plot(self, items: WorkItems, report: Report, ancestry: Ancestry | None = None) -> None:
+        with self._gpu.current():
+            self._store.make_room(int(items["samples"].sum(dtype=np.int64)))
+            self._kernel.plot(items, report, ancestry)
 
-            def launch(first: int, count: int) -> None:
-                for extra in launch_arguments:
-                    arguments = {**common, **extra, "first_item": first}
-                    self._gpu.launch(self._program, (count,), (kernel.group_size,), arguments)
+    def queued_seconds(self) -> float:
+        return self._workspace.queue.queued_seconds()
 
-            self._pacer.run(items, launch, report)
+    def wait(self) -> None:
+        with self._gpu.current():
+            self._workspace.queue.finish()
 
-    def tone_map(self, tone_map: ToneMap) -> ToneMapped:
-        width, height = tone_map.pixels_in(self._spec.width, self._spec.height)
-        pixels, hits = np.empty((height, width, 4), np.uint16), np.empty((height, width), np.uint64)
-        self._filter("tone_map", tone_map, pixels=pixels.view(np.uint32), hits=hits)
-        return ToneMapped(pixels, hits)
+    def tone_map(self, tone_map: ToneMap, window: Region, keeps_hits: bool = True) -> ToneMapped:
+        with self._gpu.current():
+            return self._mapper(tone_map).tone_map(window, keeps_hits)
 
     def display(self, tone_map: ToneMap, out: Bytes) -> None:
-        self._filter("display", tone_map, pixels=out.view(np.uint32))
+        with self._gpu.current():
+            self._mapper(tone_map).display(out)
 
     def read(self) -> Histogram:
-        histogram = np.empty((self._spec.height, self._spec.width, 4), np.uint64)
         with self._gpu.current():
-            self._flush_sheet()
-            self._gpu.read(self._cells["histogram"], histogram)
-        return histogram
+            return self._store.read()
 
     def write(self, histogram: Histogram) -> None:
         with self._gpu.current():
-            self._flush_sheet()
-            self._gpu.write(self._cells["histogram"], histogram)
+            self._store.write(histogram)
 
     def close(self) -> None:
         # A failed device has been reported already.
         with suppress(MachineError), self._gpu.current():
-            self._table_arena.close()
-            self._release_cells()
+            self._tables.close()
+            self._store.close()
 
-    def _reserve(self, cells: int, sheet_cells: int) -> None:
-        wanted = max(cells, self._capacity[0]), max(sheet_cells, self._capacity[1])
-        if wanted == self._capacity:
-            return
-        self._release_cells()
-        self._gpu.trim()  # Or a growing window would leave a block behind at every size.
-        self._cells["histogram"] = self._cell_arena.empty(np.uint64, 4 * wanted[0])
-        self._cells["sheet"] = self._cell_arena.empty(np.uint64, wanted[1])
-        self._capacity = wanted
-
-    def _release_cells(self) -> None:
-        self._cells, self._capacity = {}, (0, 0)
-        self._cell_arena.close()
-
-    def _flush_sheet(self) -> None:
-        if self._kernel.uses_sheet:
-            words = 2 * self._spec.width * self._spec.height
-            self._launch("flush", launches.striding_grid(words), (GROUP_SIZE,), {"words": words})
-
-    def _filter(self, name: str, tone_map: ToneMap, **outputs: NDArray[Any]) -> None:
-        """Run a tone-mapping kernel over the whole picture, and read its outputs back."""
-        height, width = outputs["pixels"].shape[:2]
-        with _scratch(self._gpu) as arena:
-            self._flush_sheet()
-            tone = arena.upload(
-                records.pack_tone_map(tone_map, self._spec.width, self._spec.height)
-            )
-            taps = arena.upload(tone_map.taps().astype(np.float32))
-            # Without density estimation the kernel never reads `blurred`, so any floats will do.
-            blurred = self._estimate_density(tone_map, tone, arena) if tone_map.estimator else taps
-            buffers = {key: arena.empty(out.dtype, out.size) for key, out in outputs.items()}
-            # In GLSL, `display` declares `hits` too, but never writes to it.
-            arguments = {"tone": tone, "taps": taps, "blurred": blurred, "hits": taps, **buffers}
-            for left, top, grid in launches.tone_map_patches(tone_map, width, height):
-                self._launch(name, grid, _SQUARE, {**arguments, "left": left, "top": top})
-            for key, out in outputs.items():
-                self._gpu.read(buffers[key], out)
-
-    def _estimate_density(self, tone_map: ToneMap, tone: Buffer, arena: Arena) -> Buffer:
-        """Return a buffer, from the arena, with each cell's light after the blur."""
-        columns, rows = self._spec.width, self._spec.height
-        kernels, weights = records.blur_kernels(tone_map.estimator)
-        blurred = arena.empty(np.float32, 4 * columns * rows)
-        with closing(Arena(self._gpu)) as temporary:
-            arguments = {
-                "tone": tone,
-                "kernels": temporary.upload(kernels),
-                "weights": temporary.upload(weights),
-                "radii": temporary.upload(np.zeros(launches.square_grid(columns, rows), np.uint32)),
-                "indices": temporary.empty(np.uint32, columns * rows),
-                "exposed": temporary.empty(np.float32, 4 * columns * rows),
-                "blurred": blurred,
-            }
-            for phase, (left, top, grid) in launches.estimation_patches(tone_map, columns, rows):
-                place = {"phase": phase, "left": left, "top": top}
-                self._launch("estimate", grid, _SQUARE, arguments | place)
-        return blurred
-
-    def _launch(
-        self, name: str, grid: tuple[int, ...], group: tuple[int, ...], arguments: Arguments
-    ) -> None:
-        self._gpu.launch(self._gpu.programs[name], grid, group, {**self._cells, **arguments})
-
-
-@contextmanager
-def _scratch(gpu: Device) -> Iterator[Arena]:
-    """Make the device current, and give an arena that lasts for the block."""
-    with gpu.current(), closing(Arena(gpu)) as arena:
-        yield arena
+    def _mapper(self, tone_map: ToneMap) -> ToneMapper:
+        return ToneMapper(self._workspace, self._store, tone_map, self._spec.launch_seconds)

@@ -13,8 +13,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpu_ifs.backends.gpu import cuda_runtime
 from gpu_ifs.backends.gpu.backend import GpuBackend
-from gpu_ifs.backends.gpu.device import Arguments, Buffer, Program
-from gpu_ifs.backends.gpu.launches import CELL_BYTES, gpu_profile
+from gpu_ifs.backends.gpu.device import Arguments, Buffer, Program, Timer
+from gpu_ifs.backends.gpu.launches import SCRATCH_CELLS, gpu_profile
+from gpu_ifs.backends.gpu.tone import SCRATCH_CELL_BYTES
 from gpu_ifs.errors import CompileError, DeviceError, MachineError, first_line
 from gpu_ifs.layouts import Declarations
 from gpu_ifs.shader_files import device_source
@@ -23,11 +24,13 @@ OPTIONS = ("--std=c++17",)
 # With fast math, roots and quotients are off by 2 ulp at most.
 SPECIALISED_OPTIONS = (*OPTIONS, "--use_fast_math")
 MODULES = {
-    "cuda/walk.cu": ("advance", "plot"),
-    "cuda/estimate.cu": ("flush", "estimate"),
+    "cuda/walk.cu": ("advance", "plot", "scatter"),
+    "cuda/estimate.cu": ("unpack", "estimate"),
     "cuda/tone_map.cu": ("tone_map", "display"),
     "cuda/escape.cu": ("escape",),
 }
+
+_MAX_STAGED_BYTES = 2**26  # A larger write waits for the device, rather than pin so much memory.
 
 
 def open_backend(threads: int | None = None, ordinal: int | None = None) -> GpuBackend:
@@ -41,8 +44,21 @@ class _Function(NamedTuple):
     parameters: list[str]
 
 
+class _Timer(NamedTuple):
+    """Two events, and the pinned memory of the writes that were queued before the second."""
+
+    start: Any
+    stop: Any
+    staged: list[Any]
+
+
 class CudaDevice:
-    """A CUDA device. Its buffers are CuPy arrays, from CuPy's memory pool."""
+    """A CUDA device. Its buffers are CuPy arrays, from CuPy's memory pool.
+
+    Work goes on a stream of its own, so a caller's current stream cannot reorder it.
+    """
+
+    bank_bits, joins_words = 32, True
 
     def __init__(self, ordinal: int | None = None) -> None:
         self._ordinal, self.name, _ = cuda_runtime.adapter(ordinal)
@@ -57,14 +73,22 @@ class CudaDevice:
                     ).items()
                 }
                 free, _ = self._cupy.cuda.runtime.memGetInfo()
+                facts = self._cupy.cuda.runtime.getDeviceProperties(self._ordinal)
+                self._stream, self._reading_stream = (
+                    self._cupy.cuda.Stream(non_blocking=True) for _ in range(2)
+                )
         except Exception as error:  # A missing NVRTC shows as any of several types.
             raise cuda_runtime.not_set_up(error) from error
-        self.profile = gpu_profile(free // 2, host_cell_bytes=CELL_BYTES)
+        resident = facts["multiProcessorCount"] * facts["maxThreadsPerMultiProcessor"]
+        self.profile = gpu_profile(free // 2, resident)
+        self.scratch_cells = min(SCRATCH_CELLS, free // (4 * SCRATCH_CELL_BYTES))
+        self._spare_timers: list[_Timer] = []
+        self._staged: list[Any] = []
 
     @contextmanager
     def current(self) -> Iterator[None]:
         try:
-            with cuda_runtime.selected(self._cupy, self._ordinal):
+            with cuda_runtime.selected(self._cupy, self._ordinal), self._stream:
                 yield
         except self._cupy.cuda.memory.OutOfMemoryError as error:  # Not the host's MemoryError.
             raise DeviceError(f"the GPU is out of memory: {first_line(error)}") from error
@@ -86,23 +110,44 @@ class CudaDevice:
         given = (arguments[name] for name in program.parameters)
         values = tuple(np.uint32(each) if isinstance(each, int) else each for each in given)
         program.kernel(grid, group, values)
-        # Waiting for the whole device would also time whatever else the program runs on it.
-        self._cupy.cuda.get_current_stream().synchronize()
+
+    def start_timer(self) -> Timer:
+        event = self._cupy.cuda.Event
+        # A blocking event lets the host sleep. It wakes late, but the next launch is queued.
+        timer = self._spare_timers.pop() if self._spare_timers else _Timer(event(), event(True), [])
+        timer.start.record(self._stream)
+        return timer
+
+    def stop_timer(self, timer: Timer) -> None:
+        timer.stop.record(self._stream)
+        timer.staged[:], self._staged = self._staged, []
+
+    def wait(self, timer: Timer) -> float:
+        timer.stop.synchronize()
+        timer.staged.clear()
+        self._spare_timers.append(timer)
+        return float(self._cupy.cuda.get_elapsed_time(timer.start, timer.stop) / 1000)
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Buffer:
         return self._cupy.empty(shape, dtype)
 
-    def upload(self, array: NDArray[Any]) -> Buffer:
-        return self._cupy.asarray(array)
-
     def clear(self, buffer: Buffer, size: int) -> None:
-        buffer.data.memset_async(0, size)
-
-    def read(self, buffer: Buffer, out: NDArray[Any]) -> None:
-        buffer[: out.size].get(out=out.reshape(-1))
+        buffer.data.memset_async(0, size, self._stream)
 
     def write(self, buffer: Buffer, array: NDArray[Any]) -> None:
-        buffer[: array.size].set(array.reshape(-1))
+        if array.nbytes > _MAX_STAGED_BYTES:
+            array = np.ascontiguousarray(array)
+            buffer.data.copy_from_host_async(array.ctypes.data, array.nbytes, self._stream)
+            self._stream.synchronize()
+        elif array.size:
+            # A copy from ordinary memory may wait for all the launches before it.
+            self._staged.append(pinned := self._cupy.cuda.alloc_pinned_memory(array.nbytes))
+            np.frombuffer(pinned, array.dtype, array.size).reshape(array.shape)[...] = array
+            buffer.data.copy_from_host_async(pinned.ptr, array.nbytes, self._stream)
+
+    def read(self, buffer: Buffer, out: NDArray[Any]) -> None:
+        buffer.data.copy_to_host_async(out.ctypes.data, out.nbytes, self._reading_stream)
+        self._reading_stream.synchronize()
 
     def release(self, handle: Buffer | Program) -> None:
         """Do nothing: CuPy takes the memory back when the last reference goes."""

@@ -1,111 +1,205 @@
 """The GPU kernels that plot: each one's program, its tables on the device, and its launches."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Protocol
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any, Protocol
 
 import numpy as np
 
 from gpu_ifs.backends import records
-from gpu_ifs.backends.gpu import launches
-from gpu_ifs.backends.gpu.device import Arena, Arguments, Device, Program
-from gpu_ifs.backends.records import AffineTables, FlameTables, WorkItems
-from gpu_ifs.model.tone import Palette
+from gpu_ifs.backends.base import FilmSpec, Key, Report
+from gpu_ifs.backends.gpu.device import Arguments, Buffers
+from gpu_ifs.backends.gpu.launch_queue import Pace
+from gpu_ifs.backends.gpu.launches import FLAME_LANES, GROUP_SIZE, MAX_GROUPS, SCALAR
+from gpu_ifs.backends.gpu.store import Store
+from gpu_ifs.backends.gpu.workspace import Workspace
+from gpu_ifs.backends.records import AffineTables, Ancestry, FlameTables, WorkItems
 
-_PROGRAMS_KEPT = 32
-
-
-class Programs:
-    """An LRU cache of a device's specialised programs. Drivers and CuPy also cache on disk."""
-
-    def __init__(self, device: Device) -> None:
-        self._device = device
-        self._compiled: dict[tuple[str, ...], Program] = {}
-
-    def get(self, name: str, macros: Mapping[str, str] | None = None) -> Program:
-        if macros is None:
-            return self._device.programs[name]
-        key = (name, *macros.values())
-        program = self._compiled.pop(key, None) or self._device.compile(name, macros)
-        self._compiled[key] = program
-        if len(self._compiled) > _PROGRAMS_KEPT:
-            self._device.release(self._compiled.pop(next(iter(self._compiled))))
-        return program
+_SAVED_WALKER_WORDS = SCALAR.dtype("SavedWalker").itemsize // 4
+_FIRST_STEPS = 16  # Until a launch has been timed, it has this many for each resident thread.
+_WAVES = 4  # A batch fills the device this many times over, so that its last wave matters little.
+_MAX_UNTILED = 2**28  # Samples. Pieces that miss the frame set a pace that others cannot keep.
+# With retries and the hash table's loops, these stay below llvmpipe's 65,535 turns of all loops.
+_MAX_FLAME_STEPS = 2**11
 
 
 class Kernel(Protocol):
-    """Plots one kind of tables. A group of threads runs one work item."""
+    """Plots one kind of tables into a store."""
 
-    group_size: ClassVar[int]
-    pacer: ClassVar[type[launches.Pacer]]
-    # A sheet takes a sample in one atomic add, which suits samples that may land anywhere.
-    uses_sheet: bool
-    arguments: Arguments
-
-    def __init__(self, tables: Any, palette: Palette, arena: Arena) -> None:
-        """Upload the tables."""
+    def __init__(self, workspace: Workspace, store: Store, spec: FilmSpec, tables: Buffers) -> None:
+        """Upload the spec's tables into these buffers."""
 
     @staticmethod
-    def program(tables: Any, programs: Programs) -> Program: ...
+    def compile(workspace: Workspace, tables: Any) -> None:
+        """Compile the program for these tables, for a store of one bank."""
 
-    def launches(self, items: WorkItems, arena: Arena) -> Sequence[Arguments]:
-        """Return the further arguments of each launch that a batch of these items needs."""
+    def advance(self, key: Key, steps: int) -> None: ...
+
+    def plot(self, items: WorkItems, report: Report, ancestry: Ancestry | None) -> None: ...
 
 
 class AffineKernel:
-    """Runs an affine system's walkers, which branch off from a pool on the device."""
+    """Runs an affine system's walkers, which branch off from a pool on the device.
 
-    group_size: ClassVar[int] = launches.GROUP_SIZE
-    pacer: ClassVar[type[launches.Pacer]] = launches.Pacer
+    A group of threads runs a work item, and a launch takes as many items as there is time for.
+    """
 
-    def __init__(self, tables: AffineTables, palette: Palette, arena: Arena) -> None:
-        choices, shift = records.alias_table(tables.probabilities)
-        layers, _, count = tables.maps.shape
-        self.uses_sheet = not tables.is_tiled
-        self.arguments: Arguments = {
-            "maps": arena.upload(tables.pack_maps()),
+    def __init__(self, workspace: Workspace, store: Store, spec: FilmSpec, tables: Buffers) -> None:
+        system = spec.tables
+        assert isinstance(system, AffineTables)
+        self._workspace, self._store, self._seconds = workspace, store, spec.launch_seconds
+        choices, shift = records.alias_table(system.probabilities)
+        layers, _, count = system.maps.shape
+        starts = records.pack_floats(system.starts[:, : system.pool_size]).view(np.float32)
+        self._arguments: Arguments = {
+            "maps": tables.filled("maps", system.pack_maps()),
             "z_terms_start": count * (layers - 1),
-            "choices": arena.upload(choices),
+            "choices": tables.filled("choices", choices),
             "shift": shift,
-            "pool": arena.upload(tables.pool()),
-            "pool_size": tables.pool_size,
-            "palette": arena.upload(records.pack_palette(palette)),
-            "uses_sheet": int(self.uses_sheet),
+            "starts": tables.filled("starts", starts.ravel()),
+            "pool": tables.get("pool", np.float32, len(starts) * system.pool_size),
+            "pool_size": system.pool_size,
+            "palette": tables.filled("palette", records.pack_palette(spec.palette)),
         }
+        self._advance((0, 0), 0, start_count=starts.shape[1])
 
     @staticmethod
-    def program(tables: AffineTables, programs: Programs) -> Program:
-        return programs.get("plot")
+    def compile(workspace: Workspace, tables: AffineTables) -> None:
+        """Do nothing: one program serves every affine system."""
 
-    def launches(self, items: WorkItems, arena: Arena) -> Sequence[Arguments]:
-        return [{}]
+    def advance(self, key: Key, steps: int) -> None:
+        self._advance(key, steps, start_count=0)
+
+    def plot(self, items: WorkItems, report: Report, ancestry: Ancestry | None) -> None:
+        workspace, device = self._workspace, self._workspace.device
+        arguments = {**self._arguments, **self._store.arguments()}
+        arguments["items"] = workspace.scratch.filled("items", records.pack_items(items))
+        before = np.concatenate([[0], np.cumsum(items["samples"], dtype=np.int64)])
+        # Untiled items come first. They cost several times as much.
+        untiled, first = int(np.count_nonzero(items["tiled"] == 0)), 0
+        first_limit = _FIRST_STEPS * device.profile.resident_threads
+        for name, end, new_pace in (
+            ("scatter", untiled, Pace(first_limit, _MAX_UNTILED)),
+            ("plot", len(items), Pace(4 * first_limit)),
+        ):
+            while first < end:
+                program, paces = workspace.compiled(name, self._store.macros())
+                pace = paces.setdefault("samples", new_pace)
+                most = before[first] + pace.limit(self._seconds)
+                stop = int(np.searchsorted(before, most, side="right")) - 1
+                stop = min(max(stop, first + 1), first + MAX_GROUPS, end)
+                placed = {**arguments, "first_item": first}
+                launch = partial(device.launch, program, (stop - first,), (GROUP_SIZE,), placed)
+                samples, first = int(before[stop] - before[first]), stop
+                workspace.queue.submit(launch, pace, samples, self._seconds)
+                report(samples)
+
+    def _advance(self, key: Key, steps: int, start_count: int) -> None:
+        """Move the pool on. With a `start_count`, it is first filled from so many points."""
+        workspace, walkers = self._workspace, self._arguments["pool_size"]
+        program, paces = workspace.compiled("advance")
+        arguments = {**self._arguments, "key0": key[0], "key1": key[1], "steps": steps}
+        arguments["start_count"] = start_count
+        grid = (walkers // GROUP_SIZE,)
+        launch = partial(workspace.device.launch, program, grid, (GROUP_SIZE,), arguments)
+        pace = paces.setdefault("steps", Pace(2**30))
+        workspace.queue.submit(launch, pace, walkers * steps, self._seconds)
 
 
 class FlameKernel:
-    """Runs a flame's walkers, in a program that holds only the variations in use."""
+    """Runs a flame's walkers, in a program that holds only the variations in use.
 
-    group_size: ClassVar[int] = launches.FLAME_GROUP_SIZE
-    pacer: ClassVar[type[launches.Pacer]] = launches.LifePacer
+    A launch holds enough walkers to fill the device, for as many steps as there is time for.
+    """
 
-    def __init__(self, tables: FlameTables, palette: Palette, arena: Arena) -> None:
-        colors = records.pack_flame_palette(palette)
-        self._tables, self.uses_sheet = tables, True
-        self.arguments: Arguments = {
-            "xforms": arena.upload(tables.xforms),
-            "parameters": arena.upload(tables.parameters),
-            "choices": arena.upload(tables.choices),
-            "shift": tables.shift,
-            "colors": arena.upload(colors),
+    def __init__(self, workspace: Workspace, store: Store, spec: FilmSpec, tables: Buffers) -> None:
+        flame = spec.tables
+        assert isinstance(flame, FlameTables)
+        self._workspace, self._store, self._seconds = workspace, store, spec.launch_seconds
+        self._flame, colors = flame, records.pack_flame_palette(spec.palette)
+        self._arguments: Arguments = {
+            "xforms": tables.filled("xforms", flame.xforms),
+            "parameters": tables.filled("parameters", flame.parameters.ravel()),
+            "choices": tables.filled("choices", flame.choices.reshape(-1, 2)),
+            "shift": flame.shift,
+            "colors": tables.filled("colors", colors),
             "color_count": len(colors) - 1,
-            "blends": int(palette.is_interpolated),
+            "blends": int(spec.palette.is_interpolated),
         }
 
     @staticmethod
-    def program(tables: FlameTables, programs: Programs) -> Program:
-        return programs.get("flame", tables.macros())
+    def compile(workspace: Workspace, tables: FlameTables) -> None:
+        workspace.compiled("flame", tables.macros() | workspace.tuning.macros())
 
-    def launches(self, items: WorkItems, arena: Arena) -> Sequence[Arguments]:
-        saved = arena.empty(np.uint32, len(items) * self.group_size, launches.SAVED_WALKER_WORDS)
-        return [{"saved": saved, **each} for each in launches.flame_launches(self._tables, items)]
+    def advance(self, key: Key, steps: int) -> None:
+        """Do nothing: a flame's pool comes from its ancestry."""
+
+    def plot(self, items: WorkItems, report: Report, ancestry: Ancestry | None) -> None:
+        workspace, batches = self._workspace, self._batches(len(items))
+        lives = ancestry.items if ancestry else items[:0]
+        pool_size = int(lives["walkers"].sum()) * ancestry.snapshots if ancestry else 0
+        widest = max(len(lives), *(stop - first for first, stop in batches)) * FLAME_LANES
+        walkers = workspace.scratch.get(
+            "walkers", np.uint32, pool_size + widest, _SAVED_WALKER_WORDS
+        )
+        memory = {"walkers": walkers, "saved_start": pool_size}
+        if ancestry:
+            self._fill_pool(ancestry, memory, report)
+        else:
+            workspace.flame_pool = ()  # The saved walkers take its place.
+        self._walk(items, batches, {**memory, "snapshots": 0}, report)
+
+    def _batches(self, count: int) -> list[tuple[int, int]]:
+        """Cut so many items into even batches, none of them too small to fill the device."""
+        threads = _WAVES * self._workspace.tuning.walkers
+        parts = max(count // -(-threads // FLAME_LANES), 1)
+        return list(pairwise(count * part // parts for part in range(parts + 1)))
+
+    def _fill_pool(self, ancestry: Ancestry, memory: Arguments, report: Report) -> None:
+        """Walk the ancestors, unless the pool is theirs already, as it is while a view moves."""
+        workspace = self._workspace
+        # The buffer and the tables are held, so that no other object can take their ids.
+        held = memory["walkers"], self._flame
+        source = *map(id, held), ancestry.items.tobytes(), ancestry.snapshots
+        if workspace.flame_pool[:-1] != source:
+            workspace.flame_pool = ()
+            arguments = {**memory, "snapshots": ancestry.snapshots}
+            self._walk(ancestry.items, [(0, len(ancestry.items))], arguments, lambda _: report(0))
+            workspace.flame_pool = *source, held
+
+    def _walk(
+        self, items: WorkItems, batches: list[tuple[int, int]], memory: Arguments, report: Report
+    ) -> None:
+        workspace, device, tuning = self._workspace, self._workspace.device, self._workspace.tuning
+        role = "ancestors" if memory["snapshots"] else "walkers"
+        if role == "ancestors":  # Each must stay in its own thread, which knows its place.
+            tuning = replace(tuning, map_for_each_warp=False)
+        macros = self._flame.macros() | tuning.macros() | self._store.macros()
+        program, paces = workspace.compiled("flame", macros)
+        resident = tuning.walkers
+        pace = paces.setdefault(role, Pace(_FIRST_STEPS * resident))
+        arguments = {**self._arguments, **self._store.arguments(), **memory}
+        arguments["items"] = workspace.scratch.filled("items", records.pack_items(items))
+        for first, stop in batches:
+            batch, threads = items[first:stop], (stop - first) * FLAME_LANES
+            samples = int(batch["samples"].sum(dtype=np.int64))
+            plotted = int((batch["samples"] // batch["walkers"]).max())
+            # A walker starts one life at most. Too few threads take as long as a full device.
+            end, weight = plotted + int(batch["warmup_steps"].max()), max(threads, resident)
+            shape = (-(-threads // tuning.group_size),), (tuning.group_size,)
+            placed, done = {**arguments, "first_item": first, "item_count": stop - first}, 0
+            while done < end:
+                steps = min(
+                    max(pace.limit(self._seconds) // weight, 1), _MAX_FLAME_STEPS, end - done
+                )
+                now = {**placed, "steps_done": done, "steps": steps}
+                # Past `plotted`, walkers that needed no warm-up are idle.
+                work = weight * max(min(steps, plotted - done), 0)
+                launch = partial(device.launch, program, *shape, now)
+                workspace.queue.submit(launch, pace, work, self._seconds)
+                report(samples * (done + steps) // end - samples * done // end)
+                done += steps
 
 
 KERNELS: dict[type, type[Kernel]] = {AffineTables: AffineKernel, FlameTables: FlameKernel}

@@ -20,6 +20,7 @@ from gpu_ifs.backends.records import (
     CLIP_FIELDS,
     WORD_FIELDS,
     AffineTables,
+    Ancestry,
     EscapeView,
     Tables,
     WorkItems,
@@ -135,18 +136,21 @@ class NumpyFilm:
     def advance(self, key: Key, steps: int) -> None:
         self._kernel.advance(key, steps)
 
-    def plot(self, items: WorkItems, report: Report) -> None:
+    def plot(self, items: WorkItems, report: Report, ancestry: Ancestry | None = None) -> None:
         self._kernel.plot(items, self._histogram, report)
 
-    def tone_map(self, tone_map: ToneMap) -> ToneMapped:
-        side, (columns, rows) = (
-            tone_map.supersample,
-            tone_map.pixels_in(*self._histogram.shape[1::-1]),
-        )
-        first = tone_map.border * side
-        hits = self._histogram[first : first + rows * side, first : first + columns * side, 3]
-        hits = hits.reshape(rows, side, columns, side).sum(axis=(1, 3))
-        return ToneMapped(tone_mapped(self._histogram, tone_map), hits)
+    def queued_seconds(self) -> float:
+        return 0.0
+
+    def wait(self) -> None:
+        pass
+
+    def tone_map(self, tone_map: ToneMap, window: Region, keeps_hits: bool = True) -> ToneMapped:
+        side, border = tone_map.supersample, tone_map.border
+        hits = self._histogram[*window.moved(border, border).scaled(side).slices(), 3]
+        hits = hits.reshape(window.height, side, window.width, side).sum(axis=(1, 3))
+        pixels = tone_mapped(self._histogram, tone_map)[window.slices()]
+        return ToneMapped(pixels, hits if keeps_hits else None, int(hits.sum()))
 
     def display(self, tone_map: ToneMap, out: Bytes) -> None:
         out[...] = np.rint(tone_mapped(self._histogram, tone_map) / 257)

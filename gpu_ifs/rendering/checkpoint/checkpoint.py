@@ -38,6 +38,7 @@ from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegi
 from gpu_ifs.rendering.settings import RenderSettings
 
 _STORED_OUTPUTS = ("levels", "density")  # What a checkpoint calls the fields of Outputs.
+_MAX_THREADS = 2**24
 _SECONDS_BETWEEN_SAVES = 2.0
 _WORK_OVER_SAVING = 3  # Where saving is slow, it waits for this much more work than it took.
 
@@ -74,15 +75,21 @@ class Checkpoint:
     def begin(self, plan: RenderPlan) -> RenderPlan:
         """Return the plan to go on with. It has any stored regions and exposure."""
         if not self._stored:
-            facts = {
+            facts: dict[str, Any] = {
                 "kind": "job",
                 "scene": write_ascii(self._settings.scene),
                 "identity": self._identity,
                 "regions": list(map(astuple, plan.regions)),
                 "log_typical_density": plan.log_typical_density,
             }
+            if threads := _resident_threads(plan):
+                facts["resident_threads"] = threads
             journal.create(self._path, b"".join(pack(facts)))
             self._open()
+        if _resident_threads(plan):  # The work items are those of the card that began the job.
+            threads = self._stored.get("resident_threads", 0)
+            profile = replace(plan.target.profile, resident_threads=threads)
+            plan = replace(plan, target=replace(plan.target, profile=profile))
         self._fingerprint = _fingerprint(plan)
         with self._reported():
             tail = self._opened().tail()
@@ -147,6 +154,8 @@ class Checkpoint:
                 )
             self._regions = [self._region(sides) for sides in self._stored["regions"]]
             if not math.isfinite(self._stored["log_typical_density"]):
+                raise damaged()
+            if not 0 <= operator.index(self._stored.get("resident_threads", 0)) <= _MAX_THREADS:
                 raise damaged()
             for record in records:
                 self._check_finished(facts_of(record))
@@ -216,6 +225,12 @@ def _shapes(facts: dict[str, Any]) -> dict[str, list[object]]:
         return {name: [*each["shape"], each["dtype"]] for name, each in facts["arrays"].items()}
 
 
+def _resident_threads(plan: RenderPlan) -> int:
+    """Return the size of the GPU if it shapes the work items, as it does a flame's, or else 0."""
+    profile = plan.target.profile
+    return profile.resident_threads if plan.integrator.samples_to_fill(profile) else 0
+
+
 def _fingerprint(plan: RenderPlan) -> str:
     """Return a hash of what shapes the work items. A partial region needs the very same ones."""
     profile, cover = plan.target.profile, plan.cover
@@ -224,4 +239,6 @@ def _fingerprint(plan: RenderPlan) -> str:
     for array in (cover.words, cover.windows, cover.shares):
         digest.update(np.ascontiguousarray(array).data)
     digest.update(plan.integrator.fingerprint())
+    if threads := _resident_threads(plan):
+        digest.update(str(threads).encode())
     return digest.hexdigest()

@@ -49,9 +49,9 @@ class LivePlanner:
         self._profile, self._supersample, self._seed = profile, supersample, seed
         self._draft_effort = replace(DRAFT, heartbeat=heartbeat)
         self._full_effort = replace(FULL, heartbeat=heartbeat)
-        self._most_cells = min(
-            profile.max_region_cells, available_bytes() // (3 * profile.host_cell_bytes)
-        )
+        # A third of the memory is for the final picture, as the drafts' films are kept too.
+        room = available_bytes() // 3
+        self._most_cells = min(profile.max_region_cells, room // max(profile.host_cell_bytes, 1))
         self._integrator: Integrator | None = None
 
     def select(self, system: System) -> Integrator:
@@ -92,8 +92,7 @@ class LivePlanner:
             settings = self._settings(request, divisor, supersample, samples)
             plan = plan_render(settings, self._profile, self._full_effort)
             cells = plan.cells_of(lit_region(plan))
-            most = min(self._most_cells, plan.target.profile.max_region_cells)
-            if supersample == 1 or cells.width * cells.height <= most:
+            if supersample == 1 or cells.width * cells.height <= self._most_cells:
                 return plan
             supersample -= 1
 

@@ -59,8 +59,9 @@ class LiveRenderer:
         self._planner = LivePlanner(
             backend.profile, quality.supersample, quality.seed, self._heartbeat
         )
-        self._pace, self._draft = DraftPace(), Stage(backend)
-        self._finer: list[Stage] = []
+        # Each stage keeps its film from one request to the next, so a frame allocates nothing.
+        self._pace, self._draft, self._final = DraftPace(), Stage(backend), Stage(backend)
+        self._finer = Stage(backend), Stage(backend)  # One is on show while the other is sampled.
         self._rate, self._samples_ever, self._is_opening = 0.0, 0, True
         self._shown_at, self._draft_tone, self._draft_contrast = 0.0, Tone(), (1, 0.0)
 
@@ -74,7 +75,7 @@ class LiveRenderer:
                 with suppress(_SupersededError):
                     self._answer()
         finally:
-            for stage in (self._draft, *self._finer):
+            for stage in (self._draft, *self._finer, self._final):
                 stage.close()
 
     def _answer(self) -> NoReturn:
@@ -107,7 +108,6 @@ class LiveRenderer:
         self._add_pass(stage, self._pace.samples(stage.samples_needed, divisor))
         self._show_timed(stage, started)
         self._check_requests(_PRESENTING_SECONDS)
-        self._drop_finer()
 
         # The slower the draft was to plan, the longer it will have to stand in for the real plan.
         until = time.perf_counter() + max(_STILL_SECONDS, started - self._started)
@@ -122,7 +122,8 @@ class LiveRenderer:
         while divisor > (least := self._least_divisor()):
             divisor = max(math.ceil(divisor / _FINER), least)
             plan, started = self._draft_plan(divisor), time.perf_counter()
-            stage = self._finer_stage(plan, divisor)
+            stage = self._finer[self._shown is self._finer[0]]
+            stage.begin(plan, divisor)
             while stage.samples < stage.samples_needed:
                 self._sample(stage, stage.samples_needed - stage.samples)
             self._show_timed(stage, started)
@@ -136,7 +137,9 @@ class LiveRenderer:
         wanted = self._quality.budget(self._request.size)
         samples = math.inf if wanted.seconds else wanted.samples
         plan = self._planner.final(self._request, self._rate)
-        stage, started = self._finer_stage(plan, self._least_divisor()), time.perf_counter()
+        stage = self._final
+        stage.begin(plan, self._least_divisor())
+        started = time.perf_counter()
         # It waits to be no noisier than the draft whose place it takes.
         enough = max(stage.samples_needed, self._shown.samples)
         while self._progress != 1:
@@ -161,18 +164,6 @@ class LiveRenderer:
         self._show(stage)
         seconds += stage.display_seconds
         self._pace.record(stage.plan.settings.size, stage.samples_needed, stage.samples, seconds)
-
-    def _finer_stage(self, plan: RenderPlan, divisor: int) -> Stage:
-        self._drop_finer()
-        self._finer.append(stage := Stage(self._backend))
-        stage.begin(plan, divisor)
-        return stage
-
-    def _drop_finer(self) -> None:
-        for stage in self._finer:
-            if stage is not self._shown:
-                stage.close()
-        self._finer = [stage for stage in self._finer if stage is self._shown]
 
     def _sample(self, stage: Stage, most: float) -> None:
         """Add one pass, but first wait for as long as the tone keeps changing."""

@@ -12,13 +12,14 @@ from gpu_ifs.integrators.base import MAX_SAMPLES_PER_PASS
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Color, Tone
+from gpu_ifs.rendering.context import available_bytes
 from gpu_ifs.rendering.plan import RenderPlan
 from gpu_ifs.rendering.region_render import RegionRender
 
 _LAUNCH_SECONDS = 0.005  # The GPU also draws the desktop, and a walk must stop at short notice.
 _PASS_SECONDS = (0.05, 0.25)  # A change of tone waits for the end of a pass.
 _MIN_STEPS = 64  # For each walker in a pass, as the whole pool moves on between passes.
-_SPARE_BYTES = 2**28
+_MAX_SPARE_BYTES = 2**31
 _ALIGNMENT = 16  # Pixels. It keeps the sizes of buffers steady while the attractor shifts.
 _BLANK_TEST_STRIDE = 32  # A quick test for a blank picture reads rows this far apart.
 _HITS_NEEDED, _MAX_SAMPLES_PER_CELL = 8, 32
@@ -42,11 +43,12 @@ class Stage:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._render: RegionRender | None = None
+        self._spare_bytes = min(available_bytes() // 8, _MAX_SPARE_BYTES)
         self.display_seconds = 0.0
 
     def begin(self, plan: RenderPlan, divisor: int) -> None:
         """Start afresh on a plan. Each of its pixels is as wide as `divisor` window pixels."""
-        self.plan = plan = replace(plan, spare_bytes=_SPARE_BYTES)
+        self.plan = plan = replace(plan, spare_bytes=self._spare_bytes)
         self.divisor = divisor
         self.samples = self.samples_shown = 0
         self._walked_seconds, self._quickest_pass = 0.0, math.inf
@@ -97,9 +99,9 @@ class Stage:
         """Add a pass of samples, and return the seconds that it took."""
         if not self._render or self.is_empty:
             return 0.0
-        started = time.perf_counter()
+        started = self._render.clock()
         self._render.add_pass(samples, report)
-        seconds = time.perf_counter() - started
+        seconds = max(self._render.clock() - started, 1e-6)
         self.samples += samples
         self._walked_seconds += seconds
         self._quickest_pass = min(self._quickest_pass, seconds)

@@ -116,10 +116,10 @@ static Piece compose(const Piece& outer, const Piece& inner) {
 
 // Fills rows [top, bottom), which no other thread touches, and returns the number of pieces
 // deposited there. The stack starts with `count` pieces, and has room for 64 more for each map.
-EXPORT uint64 lay_pieces(const WorkQueue* queue, const Tree* inputs, Piece* stack, uint64 count,
-                         uint top, uint bottom) {
+EXPORT uint64 lay_pieces(const WorkQueue* queue, const Tree* inputs, const Histogram* histogram,
+                         Piece* stack, uint64 count, uint top, uint bottom) {
     const Tree tree = *inputs;
-    Band band = {tree, queue->histogram, double(top), double(bottom)};
+    Band band = {tree, *histogram, double(top), double(bottom)};
     while (count > 0 && !queue->is_stopped()) {
         const Piece piece = stack[--count];
         Extent x(tree, piece.a, piece.b, piece.e), y(tree, piece.c, piece.d, piece.f);

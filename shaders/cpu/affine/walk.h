@@ -127,8 +127,9 @@ EXPORT void advance(const WalkerPool* pool, uint key0, uint key1, uint steps) {
 }
 
 // Plots work items until the queue is empty or stopped. Each thread calls this once.
-EXPORT void plot(WorkQueue* queue, const AffineInputs* affine, const Scratch* scratch) {
-    const Histogram& histogram = queue->histogram;
+EXPORT void plot(WorkQueue* queue, const AffineInputs* affine, const Histogram* target,
+                 const Scratch* scratch) {
+    const Histogram& histogram = *target;
     const WalkerPool& pool = affine->pool;
     uint64 hits[512];
     for (uint i = 0; i < 512; ++i) hits[i] = packed_hit(affine->palette[i]);

@@ -7,8 +7,10 @@
 // during the next batch's arithmetic.
 class SheetPlotter {
 public:
-    SheetPlotter(const Sheet& sheet, const WorkQueue& queue, Palette palette)
-        : sheet(sheet), queue(queue), palette(palette) {
+    SheetPlotter(PackedHistogram& histogram, uint64* sheet, bool is_shared, const WorkQueue& queue,
+                 Palette palette)
+        : histogram(histogram), sheet(sheet), is_shared(is_shared), stride(histogram.stride()),
+          spare(histogram.spare()), queue(queue), palette(palette) {
         for (uint i = 0; i < PLAIN_COLORS && i < palette.size; ++i) {
             PackedHit hit = opaque_hit(splat(palette.colors[i]));
             hits[i] = uint64{hit.high[0]} << 32 | hit.low[0];
@@ -16,7 +18,7 @@ public:
     }
 
     void begin(const WorkItem& item) {
-        uint left = item.left, top = item.top, width = sheet.histogram.width;
+        uint left = item.left, top = item.top, width = histogram.width;
         uint first = item.origin + top * width + left;
         corner_column = first % width - left, corner_row = first / width - top;
     }
@@ -28,11 +30,12 @@ public:
     template <uint QUARTERS, class Work>
     INLINED void for_each_prefetching(uint vectors, Work work) {
         constexpr uint SAMPLES = QUARTERS * WIDTH / 4;
-        const Sheet local = sheet;
+        const uint64* const sums = sheet;
         const uint64 last = queued;
         uint64 next = prefetched;
         for (uint k = 0; k < vectors; ++k, next += SAMPLES) {
-            for (uint i = 0; i < SAMPLES; ++i) local.prefetch(cells[next % RING + i]);
+            for (uint i = 0; i < SAMPLES; ++i)
+                __builtin_prefetch(sums + cells[next % RING + i], 1, 2);
             work(k);
         }
         prefetched = next < last ? next : last;
@@ -44,8 +47,8 @@ public:
         const uint64 must_free = queued > RING - BATCH ? queued - (RING - BATCH) : 0;
         deposit_to(arrived > must_free ? arrived : must_free);
 
-        const uint stride = sheet.stride(), left = corner_column, top = corner_row;
-        const Uint missed = lane_indices() + sheet.spare();
+        const uint stride = this->stride, left = corner_column, top = corner_row;
+        const Uint missed = lane_indices() + spare;
         const Palette colors = palette;
         const bool uses_palette_hits =
             colors.size <= PLAIN_COLORS && is_opaque_unblended(colors, xform);
@@ -64,7 +67,7 @@ public:
         auto cell_of = [&](uint k) INLINED {
             Sample projected =
                 project(item, walkers[k]->position.x, walkers[k]->position.y, walkers[k]->color);
-            Uint cell = Sheet::cell_at(projected.column + left, projected.row + top, stride);
+            Uint cell = cell_at(projected.column + left, projected.row + top, stride);
             return projected.inside && visible[k] ? cell : missed;
         };
 #if defined(__AVX512F__)
@@ -94,31 +97,34 @@ public:
 
     void finish() {
         deposit_to(queued);
-        sheet.add_to_histogram(full_cell, full_sums);
+        histogram.carry(full_cell, carries);
     }
 
 private:
     static constexpr uint LAG = 64, RING = 2 * BATCH; // in samples
     static constexpr uint PLAIN_COLORS = 256;
-    const Sheet sheet;
+    PackedHistogram& histogram;
+    uint64* const sheet;
+    const bool is_shared; // whether other threads deposit on the same sheet
+    const uint stride, spare;
     const WorkQueue& queue;
     const Palette palette;
     uint corner_column = 0, corner_row = 0; // of the item's window in the histogram, modulo 2^32
     uint full_cell = 0;
-    uint64 full_sums = 0;
+    uint64 carries = 0; // those of `full_cell`, which wait to be added
     uint64 queued = 0, prefetched = 0, deposited = 0;
     alignas(64) uint cells[RING + WIDTH] = {}; // Prefetching can read past the end.
     alignas(64) uint hit_indices[RING]; // each sample's index in `hits`
     alignas(64) uint64 hits[PLAIN_COLORS + RING]; // for each colour, then for each ring slot
 
     NOT_INLINED void deposit_to(uint64 end) {
-        uint64* const sums = sheet.cells;
+        uint64* const sums = sheet;
         uint64 next = deposited;
         for (; next < end; next += WIDTH) {
             const uint *cell = cells + next % RING, *hit_index = hit_indices + next % RING;
-            if (SELDOM(!sums)) {
+            if (SELDOM(is_shared)) {
                 for (uint i = 0; i < WIDTH; ++i)
-                    sheet.add_to_histogram(cell[i], hits[hit_index[i]]);
+                    if (cell[i] < spare) histogram.add_shared(sums, cell[i], hits[hit_index[i]]);
                 continue;
             }
 #pragma GCC unroll 16
@@ -131,14 +137,14 @@ private:
         deposited = next;
     }
 
-    // Handles a full cell. It is held until the next one fills, while its histogram cell is
+    // Handles a full cell. Its carries are held until the next one fills, while their place is
     // prefetched. The index comes by address, so that the hot loop keeps no register for this rare
     // case.
     __attribute__((noinline, cold)) void spill(const uint* cell) {
-        sheet.add_to_histogram(full_cell, full_sums);
-        full_cell = *cell, full_sums = sheet.cells[*cell];
-        sheet.cells[*cell] = hits[hit_indices[cell - cells]];
-        sheet.prefetch_histogram(*cell);
+        histogram.carry(full_cell, carries);
+        full_cell = *cell, carries = carries_of(sheet[*cell]);
+        sheet[*cell] += hits[hit_indices[cell - cells]] - (carries << CARRY_SHIFT);
+        __builtin_prefetch(histogram.planes + *cell, 1);
     }
 
     static void store_pairs(uint64* to, PackedHit hit) {

@@ -34,6 +34,12 @@ inline unsigned long long atomicAdd(unsigned long long* to, unsigned long long a
     return (*to += amount) - amount;
 }
 
+inline unsigned atomicCAS(unsigned* to, unsigned expected, unsigned value) {
+    unsigned old = *to;
+    if (old == expected) *to = value;
+    return old;
+}
+
 inline unsigned atomicMax(unsigned* to, unsigned value) {
     unsigned old = *to;
     *to = old > value ? old : value;

@@ -10,6 +10,7 @@ import re
 import subprocess
 import tempfile
 import threading
+import time
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -32,14 +33,16 @@ class CUDADriverError(RuntimeError):
 
 
 class Device:
-    """A stream of launches, which run only when something waits for them."""
+    """A queue of launches and copies, which run only when something waits for them."""
 
     def __init__(self):
         self.free_bytes = 2**31
         self.pending = []
         self.launches = []
         self.downloaded = 0
+        self.waits = []  # For each, how many launches came before it, and how many it left queued.
         self.cards = [{"name": b"CUDA stand-in on the host", "integrated": 0}]
+        self.multiprocessors = 2
         self.cards_used = set()  # The numbers of those that have run a kernel.
         self._thread = threading.local()
 
@@ -53,12 +56,76 @@ class Device:
             raise CUDADriverError("CUDA_ERROR_INVALID_DEVICE")
         self._thread.card = card
 
-    def synchronize(self):
-        while self.pending:
+    def properties(self, card):
+        size = {"multiProcessorCount": self.multiprocessors, "maxThreadsPerMultiProcessor": 1536}
+        return size | self.cards[card]
+
+    def synchronize(self, until=lambda: False):
+        while self.pending and not until():
             self.pending.pop(0)()
+        left = sum(hasattr(each, "kernel") for each in self.pending)
+        self.waits.append((len(self.launches), left))
 
 
 device = Device()
+
+
+class Stream:
+    """Launches must go on the one stream that is entered. Any other has nothing queued."""
+
+    def __init__(self, *, non_blocking=False):
+        self.is_used = False
+
+    def __enter__(self):
+        self.is_used = True
+
+    def __exit__(self, *error):
+        pass
+
+    def synchronize(self):
+        if self.is_used:
+            device.synchronize()
+
+
+class Event:
+    """A place in the queue, with the time at which it was reached."""
+
+    def __init__(self, block=False):
+        self.seconds = None
+
+    def record(self, stream=None):
+        self.seconds = None
+        device.pending.append(lambda: setattr(self, "seconds", time.perf_counter()))
+
+    def synchronize(self):
+        device.synchronize(until=lambda: self.seconds is not None)
+
+
+def get_elapsed_time(start_event, end_event):
+    if None in (start_event.seconds, end_event.seconds):
+        raise CUDADriverError("CUDA_ERROR_NOT_READY")
+    return 1000 * (end_event.seconds - start_event.seconds)
+
+
+class PinnedMemory(bytearray):
+    """Host memory that must be held until any copy from it has run."""
+
+    @property
+    def ptr(self):
+        return np.frombuffer(self, np.uint8).ctypes.data
+
+    def __del__(self):
+        _pinned.pop(self.address, None)
+
+
+_pinned = {}  # A token for each block that is still held, by its address.
+
+
+def alloc_pinned_memory(size):
+    memory = PinnedMemory(size)
+    memory.address = memory.ptr
+    _pinned[memory.address] = object()
+    return memory
 
 
 class MemoryPointer:
@@ -67,11 +134,32 @@ class MemoryPointer:
     def __init__(self, memory):
         self._memory = memory
 
-    def memset_async(self, value, size):
+    def memset_async(self, value, size, stream=None):
+        self._queue(lambda: self._memory[:size].fill(value), size, stream)
+
+    def copy_from_host_async(self, mem, size, stream=None):
+        token = _pinned.get(mem)
+
+        def copy_now():
+            if _pinned.get(mem) is not token:
+                raise CUDADriverError("pinned memory was let go before its copy ran")
+            ctypes.memmove(self._memory.ctypes.data, mem, size)
+
+        self._queue(copy_now, size, stream)
+        if token is None:
+            device.synchronize()  # A driver may wait so, for memory that is not pinned.
+
+    def copy_to_host_async(self, mem, size, stream=None):
         if size > len(self._memory):
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE")
-        device.synchronize()
-        self._memory[:size] = value
+        stream.synchronize()
+        device.downloaded += size
+        ctypes.memmove(mem, self._memory.ctypes.data, size)
+
+    def _queue(self, work, size, stream):
+        if size > len(self._memory) or not stream.is_used:
+            raise CUDADriverError("CUDA_ERROR_INVALID_VALUE")
+        device.pending.append(work)
 
 
 class DeviceArray:
@@ -164,6 +252,7 @@ class RawKernel:
 
         device.launches.append((self.name, grid, block))
         device.cards_used.add(device.card)
+        run.kernel = self.name
         device.pending.append(run)
 
     def _checked(self, argument, parameter):
@@ -226,8 +315,11 @@ cuda = SimpleNamespace(
         getDeviceCount=lambda: len(device.cards),
         getDevice=lambda: device.card,
         setDevice=lambda device: _current().select(device),
-        getDeviceProperties=lambda device: _current().cards[device],
+        getDeviceProperties=lambda device: _current().properties(device),
         memGetInfo=lambda: (device.free_bytes, 2**31),
     ),
-    get_current_stream=lambda: device,
+    Stream=Stream,
+    Event=Event,
+    get_elapsed_time=get_elapsed_time,
+    alloc_pinned_memory=alloc_pinned_memory,
 )
