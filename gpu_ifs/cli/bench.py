@@ -12,6 +12,7 @@ import click
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.bench.sweep import SIZES, Bench, Result, plot_results
+from gpu_ifs.bench.tuning import Candidate, time_candidates
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, print_table
@@ -21,6 +22,7 @@ from gpu_ifs.formats.sources import load
 from gpu_ifs.imaging.plots import check_plot
 from gpu_ifs.model.numbers import abbreviated
 from gpu_ifs.rendering.devices import checked_threads, open_backend
+from gpu_ifs.rendering.gpus import checked_device, find_gpu
 from gpu_ifs.rendering.settings import (
     render_settings,
 )
@@ -58,6 +60,7 @@ Measured = dict[tuple[str, str], list[Result]]  # The key is (back end, device).
     metavar="NAME",
     help=f"Measure only this back end: {', '.join(BACKENDS)}.  [default: all that work]",
 )
+@common.device_option
 @common.threads_option
 @common.seed_option
 @common.path_option("Output", "--plot", help="Plot the speeds in a .png, .svg or .pdf file.")
@@ -68,6 +71,7 @@ def bench_command(
     entry: str | None,
     ignore_unsupported: bool,
     backend: str | None,
+    device: str | None,
     threads: str | None,
     plot: str | None,
     output: str | None,
@@ -77,7 +81,8 @@ def bench_command(
     """Check and time every back end that works here.
 
     Each back end renders SOURCE (the fern by default) in colour, at three sizes and with five
-    limits on the number of points that are iterated at once (walkers). It all takes under a minute.
+    limits on the number of points that are iterated at once (walkers). A GPU also times six
+    ways to run a flame. It all takes about a minute.
 
     The times include waiting for the device, but not compiling. A speed is shown only if the
     picture's density and colour match a reference.
@@ -87,33 +92,38 @@ def bench_command(
     sweep = all(options[name] is None for name in ("spp", "samples", "time"))
     if sweep:
         options["time"] = _SECONDS
-    bench = Bench(render_settings(scene, **options))
+    settings = render_settings(scene, **options)
+    bench = Bench(settings)
     sizes = () if options["size"] else SIZES
 
     measured: Measured = {}
+    tried: dict[str, list[Candidate]] = {}
     names = [backend] if backend else list(BACKENDS)
+    if (gpu := checked_device(device)) is not None and not backend:
+        names = [name for name in names if name in find_gpu(gpu, name).adapters]
     for name in names:
         try:
-            with closing(open_backend(name, checked_threads(threads))) as device:
+            with closing(open_backend(name, checked_threads(threads), device)) as opened:
                 if sweep:
-                    click.echo(f"measuring {device.name} ...", err=True)
-                measured[device.name, device.device] = list(bench.results(device, sizes, sweep))
+                    click.echo(f"measuring {name} ...", err=True)
+                measured[name, opened.device] = list(bench.results(opened, sizes, sweep))
+                tried[name] = list(time_candidates(settings, opened)) if sweep else []
         except UnavailableError as error:
             if backend or (name == names[-1] and not measured):
                 raise
             remedy = f"; {error.remedy}" if error.device_present else ""
             click.echo(f"skipping {name}: {printable(error.reason + remedy)}", err=True)
 
-    facts = [_backend_facts(*device, results) for device, results in measured.items()]
+    facts = [_backend_facts(*key, results, tried[key[0]]) for key, results in measured.items()]
     if as_json:
         print_json(facts)
     else:
-        _print_tables(scene.name, measured)
+        _print_tables(scene.name, measured, tried)
     if output:
         with atomic_write(output) as stream:
             stream.write(json.dumps(facts, indent=2).encode() + b"\n")
     if plot:
-        labelled = {f"{name}: {device}": found for (name, device), found in measured.items()}
+        labelled = {f"{name}: {hardware}": found for (name, hardware), found in measured.items()}
         plot_results(f"{scene.name}, in colour, on {_host()}", labelled, plot)
     for (name, _), results in measured.items():
         if fault := next((each.fault for each in results if each.fault), None):
@@ -138,16 +148,24 @@ def _host() -> str:
     return f"{processor_name()}, {platform.system()}"
 
 
-def _backend_facts(name: str, device: str, results: list[Result]) -> dict[str, Any]:
+def _backend_facts(
+    name: str, device: str, results: list[Result], tried: list[Candidate]
+) -> dict[str, Any]:
     runs = [
         asdict(each)
         | {"samples_per_second": each.rate, "walking_samples_per_second": each.walking_rate}
         for each in results
     ]
-    return {"backend": name, "device": device, "host": _host(), **runs[0], "runs": runs}
+    candidates = [
+        asdict(each.tuning)
+        | {"flame": each.scene_name, "walking_samples_per_second": each.rate, "fault": each.fault}
+        for each in tried
+    ]
+    facts = {"backend": name, "device": device, "host": _host(), **runs[0]}
+    return facts | {"runs": runs, "flame_candidates": candidates}
 
 
-def _print_tables(scene_name: str, measured: Measured) -> None:
+def _print_tables(scene_name: str, measured: Measured, tried: dict[str, list[Candidate]]) -> None:
     rows: list[tuple[str, ...]] = [
         ("back end", "size", "walkers", "samples/s", "walking only", "samples", "check")
     ]
@@ -166,4 +184,25 @@ def _print_tables(scene_name: str, measured: Measured) -> None:
     click.echo(f"{printable(scene_name)}, in colour\n")
     print_table(rows, "<>>>>><")
     click.echo("\nsamples/s includes the time for planning and tone mapping.\n")
+    for name, candidates in tried.items():
+        if candidates:
+            _print_candidates(name, candidates)
     print_table([*measured, ("host", _host())], "<<")
+
+
+def _print_candidates(name: str, candidates: list[Candidate]) -> None:
+    rows = [("least walkers", "block size", "a map for each", "walking only", "check")]
+    rows += [
+        (
+            f"{each.tuning.walkers:,}",
+            str(each.tuning.group_size),
+            "warp" if each.tuning.map_for_each_warp else "thread",
+            "-" if each.rate is None else abbreviated(each.rate),
+            f"FAILED: {each.fault}" if each.fault else "passed",
+        )
+        for each in candidates
+    ]
+    flame = printable(candidates[0].scene_name)
+    click.echo(f"ways to run a flame on {name}, timed with {flame}. Renders use the first.\n")
+    print_table(rows, ">>>><")
+    click.echo()

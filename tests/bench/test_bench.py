@@ -12,7 +12,7 @@ from gpu_ifs import load
 from gpu_ifs.backends.cpu import backend as cpu
 from gpu_ifs.backends.gpu import cuda
 from gpu_ifs.backends.registry import BACKENDS
-from gpu_ifs.bench import sweep, trial
+from gpu_ifs.bench import sweep, trial, tuning
 from gpu_ifs.bench.trial import run_trial
 from gpu_ifs.rendering import devices
 from gpu_ifs.rendering.settings import Budget, RenderSettings
@@ -41,6 +41,21 @@ def test_the_sweep_gives_a_table_json_and_a_plot(cli, monkeypatch):
         assert len(plot.getcolors(2**24)) > 100
 
 
+@pytest.mark.parametrize("backend", ["gl", "cuda-host"], indirect=True)
+def test_a_gpu_also_times_each_way_to_run_a_flame(cli, backend, monkeypatch):
+    monkeypatch.setattr("gpu_ifs.cli.bench._SECONDS", 0.01)
+    monkeypatch.setattr(sweep, "_SECONDS_PER_BACK_END", 0)
+    monkeypatch.setattr(tuning, "_samples_in_time", lambda *given: 2**17)
+    monkeypatch.setattr(trial, "_SAMPLES", 2**17)
+    status, table, _ = cli("bench", "--backend", backend, "--size", "64x36", "-o", "a.json")
+    tried = json.loads(Path("a.json").read_text())[0]["flame_candidates"]
+    assert (status, table.count("passed")) == (0, 7)
+    assert all(each["walking_samples_per_second"] > 0 for each in tried)
+    assert {each["flame"] for each in tried} == {"bloom"}
+    for choice, count in ("walkers", 3), ("group_size", 3), ("map_for_each_warp", 2):
+        assert len({each[choice] for each in tried}) == count
+
+
 def test_a_single_run_can_be_plotted(cli):
     assert cli("bench", "--backend", "cpu", "--plot", "a.png", *SMALL)[0] == 0
     with Image.open("a.png") as plot:
@@ -60,7 +75,7 @@ def test_right_pictures_of_other_kinds_pass(cli, source):
 @pytest.mark.parametrize(
     ("right", "wrong", "fault"),
     [
-        ("if (!projected.inside)", "if (!projected.inside || lane % 8u == 0u)", "density"),
+        ("if (projected.inside)", "if (projected.inside && lane % 8u != 0u)", "density"),
         ("(item.b * y + item.e)", "(item.b * y + item.e + 0.9f)", "density"),
         ("+ map.color_offset", "+ 0.5f * map.color_offset", "colour"),
     ],
