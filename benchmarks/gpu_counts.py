@@ -64,8 +64,8 @@ def count_launches(driver):
             flames.clear()
             renderer.render(gpu_ifs.load(name), size=size, spp=spp)
             log = list(driver.log)
-        last = max(at for at, call in enumerate(log) if call.kind == "launch")
-        idle = sum(call.kind == "wait" and not call.ahead for call in log[:last])
+        first, *_, last = (at for at, call in enumerate(log) if call.kind == "launch")
+        idle = sum(call.kind == "wait" and not call.ahead for call in log[first:last])
         plotting, ancestors = (
             min((threads for threads, kind in flames if kind == wanted), default=0)
             for wanted in (False, True)

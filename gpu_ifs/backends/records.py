@@ -36,12 +36,17 @@ class Tables(Protocol):
 
     draws: ClassVar[str]  # What the kernel is for, as a message says it.
 
+    @property
+    def most_per_sample(self) -> int:
+        """The most that one sample can add to one of a cell's sums."""
+
 
 @dataclass(frozen=True, eq=False)
 class AffineTables:
     """An affine system, and the pool of walkers that its kernel keeps."""
 
     draws: ClassVar[str] = "affine systems"
+    most_per_sample: ClassVar[int] = 255
 
     # Shape (1, 8, maps): the fields of each map's Map struct. In 3D a second layer has the z terms.
     maps: Floats
@@ -75,6 +80,12 @@ class FlameTables:
     choices: Packed  # Shape (xaos rows, columns, 2): alias tables. Row 0 has no xaos.
     shift: int  # A random word, shifted right by this, is a column of `choices`.
     has_final: bool
+
+    @property
+    def most_per_sample(self) -> int:
+        """An opacity above 1 weighs a sample more. The final xform's is no weight."""
+        weights = self.xforms[1:].view(RECORDS.dtype("Xform"))["visibility"]
+        return int(255 * weights.max()) + 1
 
     def macros(self) -> dict[str, str]:
         """Return the macros that specialise a GPU kernel. The flame's numbers stay out of them."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -138,6 +139,7 @@ def _for_both_axes(value: Number | Sequence[Number], what: str) -> Point:
     return exact(value), exact(value)
 
 
+@lru_cache(maxsize=64)
 def _cos(degrees: Fraction) -> Fraction:
     folded = abs((degrees + 180) % 360 - 180)
     if folded.denominator == 1 and int(folded) in _EXACT_COSINES:

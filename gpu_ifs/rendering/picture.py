@@ -8,11 +8,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
 from gpu_ifs.files import StrPath
 from gpu_ifs.imaging.image import ImageSpec, Strips, at_depth
 from gpu_ifs.imaging.png_file import write_png
 from gpu_ifs.imaging.writers import check_output, holds_density, write_picture
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.region import Region
+from gpu_ifs.rendering.region_render import FinishedRegion
+
+
+class LazyDensity:
+    """The density of a picture that has one region. Few callers need it, so it is made late."""
+
+    def __init__(self, size: Size, region: Region, finished: FinishedRegion) -> None:
+        self._size, self._region = size, region
+        self._held: FinishedRegion | Floats = finished._replace(pixels=None)
+
+    def __array__(self, dtype: object = None, copy: object = None) -> Floats:
+        if isinstance(held := self._held, FinishedRegion):
+            whole = np.zeros(self._size[::-1])
+            whole[self._region.slices()] = held.density
+            self._held = held = whole
+        return held
+
+
+Arrays = tuple[NDArray[np.uint16], Floats | LazyDensity]  # The 16-bit pixels, and the density.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +60,7 @@ class Picture:
     plotted: int
     seconds: float
     _spec: ImageSpec = field(repr=False)
-    _arrays: tuple[NDArray[np.uint16], NDArray[np.float64]] | None = field(repr=False)
+    _arrays: Arrays | None = field(repr=False)
     walks: float = 1.0
 
     @property
@@ -54,12 +76,13 @@ class Picture:
     @property
     def density(self) -> NDArray[np.float64]:
         """An array of shape (H, W): each pixel's share of the invariant measure, unfiltered."""
-        return self._held()[1]
+        return np.asarray(self._held()[1])
 
     def save(self, path: StrPath) -> None:
         """Write the picture to `path`: a .png, .tif, .jpg or .exr, or its density to a .npy."""
         check_output(path, self._spec)
-        write_picture(path, self._strips(self._held()[holds_density(path)]), self._spec)
+        array = self.density if holds_density(path) else self._held()[0]
+        write_picture(path, self._strips(array), self._spec)
 
     def _repr_png_(self) -> bytes | None:
         if self._arrays is None:
@@ -68,7 +91,7 @@ class Picture:
         write_png(stream, self._strips(self._arrays[0]), self._spec)
         return stream.getvalue()
 
-    def _held(self) -> tuple[NDArray[np.uint16], NDArray[np.float64]]:
+    def _held(self) -> Arrays:
         if self._arrays is None:
             raise InputError(
                 "this picture went straight to a file; render without output= to keep it"

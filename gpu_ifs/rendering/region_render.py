@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,6 @@ from gpu_ifs.backends.records import WorkItems
 from gpu_ifs.integrators.base import Sampler
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.plan import RenderPlan
-
-_PIXELS_AT_A_TIME = 2**15
 
 
 class Outputs(NamedTuple):
@@ -30,8 +28,15 @@ class FinishedRegion(NamedTuple):
     """A region's part of the picture. An array that was not wanted is None."""
 
     pixels: NDArray[np.uint16] | None
-    density: Floats | None
+    masses: NDArray[Any] | None  # Each pixel's hits, or else its density.
     plotted: int
+    mass_of_a_hit: float = 1.0
+
+    @property
+    def density(self) -> Floats | None:
+        if self.masses is None or self.masses.dtype == np.float64:
+            return self.masses
+        return np.asarray(np.multiply(self.masses, self.mass_of_a_hit, dtype=np.float64))
 
 
 class PartialRegion(NamedTuple):
@@ -100,8 +105,9 @@ class RegionRender:
         mass_of_a_hit = math.exp(plan.cover.log_mass) / (sum(plan.samples_per_pass) * hit_weight)
         return FinishedRegion(
             pixels if outputs.pixels else None,
-            None if hits is None else _scaled_in_place(hits, mass_of_a_hit),
+            hits,
             self._sampler.plotted(total_hits // hit_weight),
+            mass_of_a_hit,
         )
 
     def clock(self) -> float:
@@ -123,12 +129,3 @@ class RegionRender:
             plan.spare_bytes,
             self._launch_seconds,
         )
-
-
-def _scaled_in_place(hits: NDArray[np.uint64], factor: float) -> Floats:
-    """Return the hits times a factor, in their own memory."""
-    density, rows = hits.view(np.float64), max(_PIXELS_AT_A_TIME // hits.shape[1], 1)
-    # NumPy copies what it is about to overwrite, so a few rows at a time stay in the cache.
-    for top in range(0, len(hits), rows):
-        np.multiply(hits[top : top + rows].view(np.int64), factor, out=density[top : top + rows])
-    return density

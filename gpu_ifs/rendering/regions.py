@@ -17,7 +17,7 @@ from gpu_ifs.rendering.context import MIB, RenderContext
 from gpu_ifs.rendering.plan import RenderPlan
 
 _PIXEL_BYTES, _SUMS_BYTES = 8, 32
-_FINISHED_PIXEL_BYTES = 16  # Its colour, and its hits, which become its density.
+_FINISHED_PIXEL_BYTES = 16  # Two of its colour, its hits and its density.
 _SHEET_BYTES = 8  # For speed, a cell has room for one more sheet, unless that repeats work.
 _MAX_BAND_BYTES = 252 * MIB
 # Regions grow past these sizes only where that saves walking the same piece for several of them.

@@ -6,15 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import warn
 from gpu_ifs.imaging.writers import write_picture
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.context import Progress, RenderContext, check_picture_fits
 from gpu_ifs.rendering.executor import Executor, LocalExecutor
-from gpu_ifs.rendering.picture import Picture
+from gpu_ifs.rendering.picture import Arrays, LazyDensity, Picture
 from gpu_ifs.rendering.plan import RenderPlan, plan_render
 from gpu_ifs.rendering.region_render import FinishedRegion, Outputs
 from gpu_ifs.rendering.regions import blank_pixels, cut_into_regions, strips
@@ -68,14 +66,18 @@ def render_still(
 
 def _joined(
     regions: Sequence[Region], finished: Iterable[FinishedRegion], settings: RenderSettings
-) -> tuple[NDArray[np.uint16], Floats]:
+) -> Arrays:
     """Return the pixels and the density of the whole picture."""
-    width, height = settings.size
-    if list(regions) == [Region(0, 0, width, height)]:
-        ((pixels, density, _),) = finished
-        assert pixels is not None and density is not None
-        return pixels, density
-    pixels, density = blank_pixels(settings.scene.tone, width, height), np.zeros((height, width))
+    size, tone = settings.size, settings.scene.tone
+    if len(regions) == 1:
+        (region,), (part,) = regions, finished
+        assert part.pixels is not None
+        pixels = part.pixels
+        if (region.width, region.height) != size:
+            pixels = blank_pixels(tone, *size)
+            pixels[region.slices()] = part.pixels
+        return pixels, LazyDensity(size, region, part)
+    pixels, density = blank_pixels(tone, *size), np.zeros(size[::-1])
     for region, part in zip(regions, finished, strict=True):
         assert part.pixels is not None
         pixels[region.slices()], density[region.slices()] = part.pixels, part.density

@@ -79,8 +79,8 @@ def test_warm_up_brings_every_walker_onto_the_attractor(opened):
     plan = planned(sierpinski_scene(32), (32, 32), 300_000, opened.profile)
     astray = with_survey(plan, starts=np.full_like(plan.integrator.survey.starts, 1000))
     with sampled_whole(astray, opened) as region_render:
-        _, density, plotted = region_render.finish(Outputs(False, True))
-    picture = SimpleNamespace(density=density, plotted=plotted, samples=300_000)
+        finished = region_render.finish(Outputs(False, True))
+    picture = SimpleNamespace(density=finished.density, plotted=finished.plotted, samples=300_000)
     assert_poisson(picture, sierpinski_density(5))
 
 

@@ -1,5 +1,6 @@
 """Packed histograms hold exact sums of any size: in a sheet, its carries and their overflows."""
 
+import math
 from contextlib import closing
 from dataclasses import replace
 
@@ -11,10 +12,11 @@ from gpu_ifs import load
 from gpu_ifs.backends.cpu import tone as cpu_tone
 from gpu_ifs.backends.cpu.backend import CpuBackend
 from gpu_ifs.backends.gpu import gl, store
+from gpu_ifs.backends.records import FlameTables
 from gpu_ifs.backends.reference.tone import tone_mapped
 from gpu_ifs.model.tone import Tone
 from support.driving import developed, on_each_gpu, planned, sampled_whole, sums_of
-from support.flames import TRIO, flame
+from support.flames import TRIO, flame, xform
 
 SCENE = scene_of(flame(TRIO, size="13 19", scale=8, estimator_radius=0))
 
@@ -44,6 +46,18 @@ def test_a_flame_adds_to_any_sums_exactly(flame_device):
 def test_tiles_and_single_samples_add_to_any_sums_exactly(opened, name, tile_cells):
     plan = planned(load(name), (13, 13), 600_000, replace(opened.profile, tile_cells=tile_cells))
     assert_adds_exactly(plan, opened)
+
+
+def test_the_heaviest_samples_are_counted_exactly(flame_device, monkeypatch):
+    """At the greatest opacity, a sheet's sum wraps at nearly every sample."""
+    monkeypatch.setattr(store, "_MIN_SLOTS", 2)
+    spots = [xform(linear=1, coefs=f"0 0 0 0 {x - 1.5} 0", opacity=5) for x in range(4)]
+    white = f"<palette>{'ffffff' * 256}</palette>"
+    scene = scene_of(flame("".join(spots), white, size="4 1", scale=1, estimator_radius=0))
+    sums = sums_of(planned(scene, (4, 1), 400_000, flame_device.profile), flame_device)
+    weight = int(255 * 10 ** math.log2(5))
+    assert np.count_nonzero(sums > 2**32) == 16
+    assert sums.sum(axis=(0, 1)).tolist() == [400_000 * weight] * 4
 
 
 def test_threads_that_share_a_sheet_add_exactly():
@@ -77,7 +91,7 @@ def test_the_hash_table_grows_and_keeps_what_it_held(opened, monkeypatch):
     with sampled_whole(plan, opened, start) as region_render:
         inside = region_render.film._store
         slots = inside._slots
-        monkeypatch.setattr(store, "_MOST_PER_SAMPLE", 2**32)
+        monkeypatch.setattr(FlameTables, "most_per_sample", 2**32)
         region_render.sample(0, 1, lambda samples: None)
         assert inside._slots > slots
         assert added[9, 6].min() > 5

@@ -32,14 +32,14 @@ def test_its_pictures_are_those_of_render_whatever_came_before(backend):
         assert picture.device == renderer.device
 
 
-def test_a_second_picture_compiles_nothing_and_has_the_same_histogram(host_cuda, monkeypatch):
+def test_a_second_picture_compiles_and_allocates_nothing(host_cuda, monkeypatch):
     with Renderer("cuda") as renderer:
         renderer.render(load("julia"), **SMALL)
         empty, sizes = stand_in.empty, []
         monkeypatch.setattr(stand_in, "RawModule", None)
         monkeypatch.setattr(stand_in, "empty", lambda *how: sizes.append(how) or empty(*how))
         picture = renderer.render(load("julia"), seed=1, **SMALL)
-    assert [shape for shape, dtype in sizes if dtype == np.uint64] == [(40 * 30,)]  # Only the hits.
+    assert not sizes
     assert picture.plotted > 10_000
 
 

@@ -26,6 +26,7 @@ class FlameKernel:
     def __init__(self, cores: Cores, spec: FilmSpec, memory: Memory) -> None:
         assert isinstance(spec.tables, FlameTables)
         self._cores, self._flame = cores, _NativeFlame(spec.tables, spec.palette)
+        self._most_per_sample = spec.tables.most_per_sample
         self.histogram = PackedHistogram(cores, memory, spec.width, spec.height, spec.spare_bytes)
 
     def advance(self, key: Key, steps: int) -> None:
@@ -35,7 +36,8 @@ class FlameKernel:
         histogram, walkers = self.histogram, int(items["walkers"].max())
         threads = min(self._cores.count, len(items))
         last = min(threads, histogram.most_sheets) - 1  # All further threads share this sheet.
-        histogram.make_room(int(items["samples"].sum(dtype=np.int64)), last + 1)
+        samples = int(items["samples"].sum(dtype=np.int64))
+        histogram.make_room(samples * self._most_per_sample, last + 1)
 
         def plot(queue: Any, thread: int) -> None:
             memory, sheet = self._flame.queue_memory(walkers), min(thread, last)

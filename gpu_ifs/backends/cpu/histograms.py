@@ -13,7 +13,6 @@ from gpu_ifs.model.region import Region
 
 _OVERFLOW_SHIFT: int = CPU.constant("OVERFLOW_SHIFT")
 _BAND_HEIGHT: int = CPU.constant("BAND_HEIGHT")
-_MOST_PER_SAMPLE = 255  # What a sample can add to one sum.
 
 
 class Memory:
@@ -83,10 +82,10 @@ class PackedHistogram:
         self._indices, self._counts = np.empty(0, np.int64), np.empty(0, np.uint64)
         self._unlisted = 0  # An upper bound on all that the planes hold.
 
-    def make_room(self, samples: int, sheets: int) -> None:
-        """Get ready for so many more samples, on so many sheets."""
+    def make_room(self, amount: int, sheets: int) -> None:
+        """Get ready for samples that add at most `amount` to each channel, on so many sheets."""
         self.settle()
-        self._unlisted += 4 * _MOST_PER_SAMPLE * samples
+        self._unlisted += 4 * amount
         self._list = np.empty((self._unlisted >> _OVERFLOW_SHIFT) + 1, np.uint32)
         self.record.overflows, self.record.held["overflows"] = self._list.ctypes.data, self._list
         self.record.sheets = max(self.record.sheets, sheets)

@@ -98,7 +98,8 @@ class GpuFilm:
 
     def plot(self, items: WorkItems, report: Report, ancestry: Ancestry | None = None) -> None:
         with self._gpu.current():
-            self._store.make_room(int(items["samples"].sum(dtype=np.int64)))
+            samples = int(items["samples"].sum(dtype=np.int64))
+            self._store.make_room(samples * self._spec.tables.most_per_sample)
             self._kernel.plot(items, report, ancestry)
 
     def queued_seconds(self) -> float:

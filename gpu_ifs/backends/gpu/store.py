@@ -13,7 +13,6 @@ from gpu_ifs.model.region import Region
 _SLOT_WORDS: int = SCALAR.constant("OVERFLOW_WORDS")
 _HASH: int = SCALAR.constant("OVERFLOW_HASH")
 _MIN_SLOTS = 2**12  # These are enough for 3e10 samples.
-_MOST_PER_SAMPLE = 256  # What a sample can add to one sum, with a spill from the sum below.
 _FIELDS = [0, 2, 1, 3]  # The channel in each 16 bits of a packed cell.
 _ROWS_TO_ENCODE = 64
 
@@ -57,9 +56,9 @@ class Store:
             "height": self.height,
         }
 
-    def make_room(self, samples: int) -> None:
-        """Grow the hash table, if so many more samples could make it over half full."""
-        self._total += _MOST_PER_SAMPLE * samples
+    def make_room(self, amount: int) -> None:
+        """Grow the hash table, if adding `amount` more to any channel could fill half of it."""
+        self._total += amount
         if self._slots_needed() > self._slots:
             table = np.empty((self._slots, _SLOT_WORDS), np.uint32)
             self._workspace.queue.finish()

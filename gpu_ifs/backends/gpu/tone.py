@@ -5,9 +5,9 @@ reads one strip back while the device works on the next.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -33,6 +33,7 @@ _TAPS_PER_EXPOSURE = 4  # Taking a cell's logarithm costs about as much as this 
 Outputs = Mapping[str, tuple[DTypeLike, int]]
 _FOR_A_FILE: Outputs = {"pixels": (np.uint32, 2), "hits": (np.uint64, 1)}
 _FOR_A_SCREEN: Outputs = {"pixels": (np.uint32, 1)}
+Launches = Iterator[tuple[Callable[[], None], int]]  # Each with its number of filter taps.
 
 
 class ToneMapper:
@@ -121,37 +122,52 @@ class ToneMapper:
         }
 
     def _queue_strip(self, name: str, strip: Region, tile: Region, shared: Arguments) -> int:
-        """Queue the work of a strip's tiles, and return the number of the last launch."""
-        last = 0
-        for top in range(0, strip.height, tile.height):
-            for left in range(0, strip.width, tile.width):
-                whole = tile.moved(left, strip.top + top - tile.top)
-                cells, kept = self._tone_map.cells_under(whole), whole.within(strip)
-                self._store.unpack(cells, shared["histogram"])
-                self._estimate_density(cells, shared)
-                place = {"origin": top * strip.width + left, "stride": strip.width}
-                place |= {"width": kept.width, "height": kept.height}
-                taps = len(self._taps) ** 2 * _TAPS_PER_EXPOSURE
-                last = self._filter(name, kept, taps, {**shared, **place})
-        return last
+        """Queue the work of a strip, and return the number of the last launch.
 
-    def _estimate_density(self, cells: Region, shared: Arguments) -> None:
+        Small launches share a timer, up to as many taps as one launch may have.
+        """
+        workspace, waiting, taps = self._workspace, list[Callable[[], None]](), 0
+        pace = workspace.compiled(name).paces.setdefault("taps", Pace(launches.TAPS_PER_LAUNCH))
+
+        def launch_waiting() -> None:
+            while waiting:
+                waiting.pop(0)()
+
+        for launch, more in self._launches(name, strip, tile, shared):
+            if taps and taps + more > launches.TAPS_PER_LAUNCH:
+                workspace.queue.submit(launch_waiting, pace, taps, self._launch_seconds)
+                taps = 0
+            waiting.append(launch)
+            taps += more
+        return workspace.queue.submit(launch_waiting, pace, taps, self._launch_seconds)
+
+    def _launches(self, name: str, strip: Region, tile: Region, shared: Arguments) -> Launches:
+        for top, left in product(
+            range(0, strip.height, tile.height), range(0, strip.width, tile.width)
+        ):
+            whole = tile.moved(left, strip.top + top - tile.top)
+            cells, kept = self._tone_map.cells_under(whole), whole.within(strip)
+            yield partial(self._store.unpack, cells, shared["histogram"]), 0
+            yield from self._density_estimation(cells, shared)
+            place = {"origin": top * strip.width + left, "stride": strip.width}
+            place |= {"width": kept.width, "height": kept.height}
+            taps = len(self._taps) ** 2 * _TAPS_PER_EXPOSURE
+            yield from self._filter(name, kept, taps, {**shared, **place})
+
+    def _density_estimation(self, cells: Region, shared: Arguments) -> Launches:
         if not (estimator := self._tone_map.estimator):
             return
         blocks = math.prod(launches.square_grid(cells.width, cells.height))
-        self._device.clear(shared["radii"], 4 * blocks)
+        yield partial(self._device.clear, shared["radii"], 4 * blocks), 0
         # The first phase picks each cell's kernel, and the second blurs.
         for phase, radius in enumerate((estimator.count_radius, estimator.max_radius)):
             taps = (2 * radius + 1) ** 2 + _TAPS_PER_EXPOSURE
-            self._filter("estimate", cells, taps, {**shared, "phase": phase})
+            yield from self._filter("estimate", cells, taps, {**shared, "phase": phase})
 
-    def _filter(self, name: str, area: Region, taps: int, arguments: Arguments) -> int:
-        """Queue a kernel with a thread for each place in an area, and return its last number."""
-        program, paces = self._workspace.compiled(name)
-        pace, last = paces.setdefault("taps", Pace(launches.TAPS_PER_LAUNCH)), 0
+    def _filter(self, name: str, area: Region, taps: int, arguments: Arguments) -> Launches:
+        """Yield the launches of a kernel that has a thread for each place in an area."""
+        program = self._workspace.compiled(name).program
         for left, top, grid in launches.patches(area.width, area.height, taps):
             placed = {**arguments, "left": left, "top": top}
             launch = partial(self._device.launch, program, grid, SQUARE, placed)
-            work = math.prod(grid) * SQUARE_SIDE**2 * taps
-            last = self._workspace.queue.submit(launch, pace, work, self._launch_seconds)
-        return last
+            yield launch, math.prod(grid) * SQUARE_SIDE**2 * taps

@@ -49,9 +49,7 @@ class LivePlanner:
         self._profile, self._supersample, self._seed = profile, supersample, seed
         self._draft_effort = replace(DRAFT, heartbeat=heartbeat)
         self._full_effort = replace(FULL, heartbeat=heartbeat)
-        # A third of the memory is for the final picture, as the drafts' films are kept too.
-        room = available_bytes() // 3
-        self._most_cells = min(profile.max_region_cells, room // max(profile.host_cell_bytes, 1))
+        self._room = available_bytes() // 3  # For one film, as the drafts' films are kept too.
         self._integrator: Integrator | None = None
 
     def select(self, system: System) -> Integrator:
@@ -74,7 +72,7 @@ class LivePlanner:
     def least_divisor(self, size: Size) -> int:
         """Return the finest divisor that there is memory for."""
         width, height = size
-        return math.ceil(math.sqrt((width + 2) * (height + 2) / self._most_cells))
+        return math.ceil(math.sqrt((width + 2) * (height + 2) / self._most_cells(self._profile)))
 
     def draft(self, request: ViewRequest, divisor: int, samples: int) -> RenderPlan:
         profile = replace(
@@ -92,9 +90,14 @@ class LivePlanner:
             settings = self._settings(request, divisor, supersample, samples)
             plan = plan_render(settings, self._profile, self._full_effort)
             cells = plan.cells_of(lit_region(plan))
-            if supersample == 1 or cells.width * cells.height <= self._most_cells:
+            if supersample == 1 or cells.width * cells.height <= self._most_cells(
+                plan.target.profile
+            ):
                 return plan
             supersample -= 1
+
+    def _most_cells(self, profile: DeviceProfile) -> int:
+        return min(profile.max_region_cells, self._room // max(profile.host_cell_bytes, 1))
 
     def _settings(
         self, request: ViewRequest, divisor: int, supersample: int, samples: int

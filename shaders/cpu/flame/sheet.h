@@ -21,6 +21,7 @@ FUNCTION Uint cell_at(Uint column, Uint row, uint stride) {
 FUNCTION uint channel_of_field(uint field) { return field == 1 ? 2 : field == 2 ? 1 : field; }
 
 // Returns the carries to take out of a full cell. The hits keep one, to stay above the colours.
+// What is left is under 2^13, so there is room for the heaviest sample: 53,513 hits, at opacity 5.
 FUNCTION uint64 carries_of(uint64 full) {
     return (full >> CARRY_SHIFT & 15 * EACH_SUM) - (uint64{1} << 3 * SHEET_BITS);
 }
