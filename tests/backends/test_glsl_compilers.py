@@ -1,5 +1,6 @@
 """Other compilers take the shaders: GLSL's reference compiler, and Mesa's for AMD cards."""
 
+import re
 from functools import cache
 
 import pytest
@@ -31,6 +32,13 @@ def test_every_file_and_every_variation_is_among_the_shaders(sources):
     assert tour.files_missed(sources, "gl", "gpu", "flame", "tone") == []
     lists = [line for each in sources for line in each.splitlines() if "#define EACH_" in line]
     assert [name for name in variation_specs() if f"vary_{name}," not in "".join(lists)] == []
+
+
+def test_every_shader_that_reaches_the_store_is_there_with_several_banks_too(sources):
+    def titles(pattern):
+        return {each.partition("\n")[0] for each in sources if re.search(pattern, each)}
+
+    assert titles("#define BANKS 2") == titles("#define BANKS [5-8]") == titles("BANKS") != set()
 
 
 def test_every_compute_shader_is_valid(sources):

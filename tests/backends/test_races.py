@@ -35,12 +35,20 @@ def test_the_cuda_kernels_have_no_race_and_draw_the_same_on_real_threads(builds,
     ("pattern", "fault", "stop"),
     [
         (r"(?s)\A(.*?\n +)(group_barrier|__syncthreads)\(\);", r"\1;", tour.tiles),
-        (r"(?s)\A(.*\n +)(group_barrier|__syncthreads)\(\);", r"\1;", tour.tiles),
-        (r"\batomicAdd\((?=shared_address)", r"plain_\g<0>", tour.tiles),
-        (r"\batomicAdd\((?!shared_address)", r"plain_\g<0>", tour.one_point),
+        (r"\batomicAdd\((?=address_of\(tile)", r"plain_\g<0>", tour.tiles),
+        (r"\batomicAdd\((?!address_of\(tile)", r"plain_\g<0>", tour.one_point),
         (r"\batomicMax\(", r"plain_\g<0>", tour.blurred_flame),
+        (r"\batomicCAS\(", r"plain_\g<0>", tour.nearly_full),
+        (r"(?s)\A(.*\n +)(group_barrier|__syncthreads)\(\);", r"\1;", tour.tuned_flames),
     ],
-    ids=["first barrier", "last barrier", "add in a block", "add between blocks", "max"],
+    ids=[
+        "first barrier",
+        "add in a block",
+        "add between blocks",
+        "max",
+        "swap",
+        "barrier in a loop",
+    ],
 )
 def test_a_fault_in_a_kernel_would_be_seen(builds, pattern, fault, stop):
     with pytest.raises(ProcessError, match=RACE):
@@ -57,10 +65,10 @@ def test_the_cpu_library_has_no_race(builds):
     [
         ("PLAIN_COUNTER", tour.tiles, "__wrap___tsan_atomic32_fetch_add"),
         ("RELAXED_LOCK", tour.tiles, "plot"),
-        ("RELAXED_LOCK", tour.crowded_flame, "plot_flame"),
-        ("SHARED_SCRATCH", tour.blurred_flame, "tone_map"),
+        ("PLAIN_SWAP", cpu.without_spare_memory, "add_shared"),
+        ("SHARED_SCRATCH", tour.blurred_flame, "tone_map|unpack_cells"),
     ],
 )
 def test_a_fault_in_the_cpu_library_would_be_seen(builds, fault, stop, place):
-    with pytest.raises(ProcessError, match=rf"(?s){RACE}.*\b{place}\b"):
+    with pytest.raises(ProcessError, match=rf"(?s){RACE}.*\b({place})\b"):
         sanitizer.call(cpu.take_tour, builds, [stop], fault)

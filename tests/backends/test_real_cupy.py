@@ -6,7 +6,7 @@ import re
 import pytest
 
 from support import isolation, tour
-from support.cuda_driver import trials, why_unusable
+from support.cuda_driver import Card, trials, why_unusable
 
 _REASON = "the mocked driver needs POSIX" if os.name == "nt" else why_unusable()
 pytestmark = pytest.mark.skipif(bool(_REASON), reason=str(_REASON))
@@ -15,13 +15,16 @@ pytestmark = pytest.mark.skipif(bool(_REASON), reason=str(_REASON))
 @pytest.fixture
 def run(tmp_path):
     """Calls a trial in a new process, where NVRTC must compile everything."""
-    return lambda trial: isolation.call(trial, CUPY_CACHE_DIR=str(tmp_path))
+    return lambda *trial: isolation.call(*trial, CUPY_CACHE_DIR=str(tmp_path))
 
 
 def test_cupy_draws_what_the_stand_in_draws_with_every_kernel(run, host_cuda):
-    toured = run(trials.take_tour)
+    # A flame's walkers depend on the size of the card.
+    facts = host_cuda.properties(0)
+    size = facts["multiProcessorCount"], facts["maxThreadsPerMultiProcessor"]
+    toured = run(trials.take_tour, Card("Mocked small card", *size, host_cuda.free_bytes))
     assert toured.faults == []
-    wanted = tour.take("cuda")
+    wanted = tour.take("cuda", stops=[getattr(tour, name) for name in toured.late])
     assert tour.differences(toured.late, wanted) == tour.differences(toured.eager, wanted) == []
     assert tour.files_missed(toured.sources, "cuda", "gpu") == []
     kernels = re.findall(r"__global__ .*\s+(\w+)\(", "\n".join(toured.sources))

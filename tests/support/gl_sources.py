@@ -1,18 +1,24 @@
 """Records the compute shaders that the OpenGL back end hands to its driver."""
 
+import math
 import warnings
+from contextlib import closing
+from itertools import product
 
 import moderngl
 
 from benchmarks.flam3_oracle import scene_of
-from gpu_ifs import render
+from gpu_ifs import load, render
+from gpu_ifs.model.region import Region
 from gpu_ifs.model.variations import variation_specs
+from gpu_ifs.rendering import devices
 from support import isolation, tour
-from support.flames import GROUPS, sampler
+from support.driving import planned, sums_of
+from support.flames import sampler
 
 
 def recorded():
-    """Return the shaders of the tour, and of flames that between them have every variation."""
+    """Return the shaders of the tour, of a flame with every variation, and of banked stores."""
     return isolation.call(_record)
 
 
@@ -29,6 +35,16 @@ def _record():
     tour.skip_self_tests()
     warnings.simplefilter("ignore")
     tour.take("gl")
-    for names in (*GROUPS, list(variation_specs())):
-        render(scene_of(sampler(names)), size=(8, 8), samples=1, backend="gl")
+    render(scene_of(sampler(list(variation_specs()))), size=(8, 8), samples=1, backend="gl")
+    _use_banks()
     return list(sources)
+
+
+def _use_banks():
+    """Draw on a store that is cut into two buffers, and into more than four."""
+    with closing(devices.open_backend("gl")) as device:
+        for scene, most in product((load("fern"), tour.UNBOUNDED, load("bloom")), (2, 8)):
+            plan = planned(scene, (16, 16), 100_000, device.profile)
+            cells = plan.cells_of(Region(0, 0, 16, 16))
+            device.gpu.bank_bits = math.ceil(math.log2(2 * cells.width * cells.height / most))
+            sums_of(plan, device)

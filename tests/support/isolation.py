@@ -9,7 +9,7 @@ from pathlib import Path
 
 from support import ROOT
 
-_HUNG_SECONDS = 900
+_HUNG_SECONDS = 600
 
 
 class ProcessError(Exception):

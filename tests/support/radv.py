@@ -12,6 +12,7 @@ from support import isolation
 
 MANIFESTS = sorted(Path("/usr/share/vulkan/icd.d").glob("radeon_icd*.json"))
 STORAGE_BINDINGS = 32  # Uniforms are gathered in a block, whose binding is the next.
+_LONGEST_ARRAY = 16  # Of blocks at one binding.
 
 # Vulkan's structure types.
 _APPLICATION, _INSTANCE, _QUEUE, _DEVICE = 0, 1, 2, 3
@@ -84,8 +85,11 @@ class _Compiler:
         return {row[2].partition(b"\0")[0].decode(): row[5] for row in found}
 
     def _pipeline_layout(self):
-        kinds = [*[_STORAGE_BUFFER] * STORAGE_BINDINGS, _UNIFORM_BUFFER]
-        rows = (struct.pack("IIIIP", at, kind, 1, _COMPUTE, 0) for at, kind in enumerate(kinds))
+        kinds = [*[(_STORAGE_BUFFER, _LONGEST_ARRAY)] * STORAGE_BINDINGS, (_UNIFORM_BUFFER, 1)]
+        rows = (
+            struct.pack("IIIIP", at, kind, count, _COMPUTE, 0)
+            for at, (kind, count) in enumerate(kinds)
+        )
         info = self._info(_SET_LAYOUT, "IIP", 0, len(kinds), self._bytes(b"".join(rows)))
         sets = self._pack("P", self._create("DescriptorSetLayout", self._device, info).value)
         info = self._info(_PIPELINE_LAYOUT, "IIPIP", 0, 1, sets, 0, 0)

@@ -5,15 +5,19 @@ Each stop takes a back end's name and a number of threads, and returns arrays th
 
 import re
 from contextlib import closing
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
 
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import AffineMap, Scene, System, escape, load, render
+from gpu_ifs.backends.gpu.workspace import FlameTuning
+from gpu_ifs.bench.tuning import candidates
+from gpu_ifs.model.region import Region
 from gpu_ifs.rendering import devices
 from gpu_ifs.shader_files import SHADERS
-from support.driving import planned, sampled_whole
+from support.driving import developed, planned, sampled_whole, sums_of
 from support.flames import TRIO, flame, xform
 
 UNBOUNDED = Scene(System.from_table([(0.4, 0, 0, 0.4, 0, 0, 1), (0.9, -0.7, 0.7, 0.9, 1, 0, 1)]))
@@ -22,6 +26,7 @@ UNBOUNDED = Scene(System.from_table([(0.4, 0, 0, 0.4, 0, 0, 1), (0.9, -0.7, 0.7,
 _DIAGONAL = System.from_table([(0.5, 0, 0, 0.5, 0, 0, 1), (0.5, 0, 0, 0.5, 1, 1, 2)])
 _FLAME_FRAME = {"size": "40 36", "scale": 12, "supersample": 2, "estimator_radius": 3}
 _FINAL = xform("finalxform", linear=1, coefs="0.9 0 0 0.9 0 0")
+_FLAME = scene_of(flame(TRIO + _FINAL, **_FLAME_FRAME))
 
 
 def _rendered(scene, backend, threads, **options):
@@ -47,7 +52,7 @@ def unbounded(*device):
 
 
 def blurred_flame(*device):
-    return _rendered(scene_of(flame(TRIO + _FINAL, **_FLAME_FRAME)), *device, samples=200_000)
+    return _rendered(_FLAME, *device, samples=200_000)
 
 
 def crowded_flame(*device):
@@ -60,7 +65,7 @@ def resumed_films(backend, threads):
     """Write a histogram, add to it, read it back, and make a frame for the window of it."""
     arrays = []
     with closing(devices.open_backend(backend, threads)) as device:
-        for scene in (load("fern"), scene_of(flame(TRIO + _FINAL, **_FLAME_FRAME))):
+        for scene in (load("fern"), _FLAME):
             plan = planned(scene, (20, 70), 50_000, device.profile)
             with sampled_whole(plan, device) as first:
                 stored = first.film.read() * 1001  # Some sums are then too large for a sheet.
@@ -71,15 +76,56 @@ def resumed_films(backend, threads):
     return arrays
 
 
+def about_to_carry(plan):
+    """Return sums that a thousand samples carry through every level of a packed histogram."""
+    cells = plan.cells_of(Region(0, 0, *plan.settings.size))
+    # Any nearer, and a sum's spill would put the cell in a GPU's hash table from the start.
+    return np.full((cells.height, cells.width, 4), 2**32 - 2**17, np.uint64)
+
+
+def nearly_full(backend, threads):
+    arrays = []
+    with closing(devices.open_backend(backend, threads)) as device:
+        for scene in (Scene(_DIAGONAL), _FLAME):
+            plan = planned(scene, (4, 4), 150_000, device.profile)
+            arrays.append(sums_of(plan, device, about_to_carry(plan)))
+    return arrays
+
+
+def in_strips(backend, threads):
+    """A GPU has so little scratch memory that it fills one strip while the host reads another."""
+    with closing(devices.open_backend(backend)) as device:
+        device.gpu.scratch_cells = 64
+        plan = planned(Scene(_DIAGONAL), (20, 20), 20_000, device.profile)
+        with sampled_whole(plan, device) as whole:
+            return [*developed(whole), whole.film.read()]
+
+
+def tuned_flames(backend, threads):
+    """Run each variant of a GPU's flame kernel that `bench` times, on lives that often retry."""
+    far = xform(weight=0.2, linear=1, coefs="1 0 0 1 1e11 0")
+    scene, arrays = scene_of(flame(TRIO + far + _FINAL, **_FLAME_FRAME)), []
+    with closing(devices.open_backend(backend)) as device:
+        plan = planned(scene, (4, 4), 4000, replace(device.profile, resident_threads=0))
+        for tuning in filter(FlameTuning.macros, candidates(device.workspace.tuning)):
+            with device.tuned(tuning):
+                sums = sums_of(plan, device)
+            if not tuning.map_for_each_warp:  # Its samples depend on where launches end.
+                arrays.append(sums)
+    return arrays
+
+
 def escape_time(backend, threads):
     picture = escape(size=(24, 20), iterations=30, backend=backend, threads=threads)
     return [picture.density, picture.pixels]
 
 
-STOPS = tiles, one_point, solid, unbounded, blurred_flame, crowded_flame, resumed_films, escape_time
+STOPS = tiles, one_point, solid, unbounded, blurred_flame, crowded_flame
+STOPS += resumed_films, nearly_full, escape_time
+GPU_STOPS = *STOPS, in_strips, tuned_flames
 
 
-def take(backend, threads=None, stops=STOPS):
+def take(backend, threads=None, stops=GPU_STOPS):
     """Return each stop's arrays, by its name."""
     return {stop.__name__: stop(backend, threads) for stop in stops}
 

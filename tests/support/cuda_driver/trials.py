@@ -27,14 +27,17 @@ class Toured(NamedTuple):
     sources: set
 
 
-def take_tour():
-    driver = install()
+def take_tour(card):
+    driver = install(card)
     import cupy
 
-    late = tour.take("cuda")
+    stops = [stop for stop in tour.GPU_STOPS if stop is not tour.tuned_flames]
+    late = tour.take("cuda", stops=stops)
     driver.is_eager = True
     cupy.cuda.set_allocator(None)  # Each array then has guards of its own.
-    eager = tour.take("cuda")
+    eager = tour.take("cuda", stops=stops)
+    driver.runs = False  # These differ only inside the kernel, and are slow to build for the host.
+    tour.take("cuda", stops=[tour.tuned_flames])
     sources = {function.source for function in driver.functions.values()} - {""}
     return Toured(late, eager, driver.log, driver.faults, sources)
 

@@ -9,26 +9,25 @@ from pathlib import Path
 
 import hatch_build
 from gpu_ifs import load, render
-from gpu_ifs.backends.cpu import backend as cpu_backend
-from gpu_ifs.backends.cpu import library
+from gpu_ifs.backends.cpu import library, tone
 from gpu_ifs.rendering import devices
 from gpu_ifs.shader_files import CPU_SOURCE, device_source
 from support import tour
-from support.driving import planned, sampled_whole
+from support.driving import planned, sums_of
 from support.races.sanitizer import HERE, build
 
 THREADS = 3
-_CROWD = 10  # More threads than get a sheet of their own.
 _WRAPPED = "func_entry", "func_exit", "atomic32_fetch_add", "atomic32_exchange"
+_WRAPPED += ("atomic64_compare_exchange_weak",)
 
 
 def without_spare_memory(backend, threads):
-    with closing(devices.open_backend(backend, _CROWD)) as device:
+    """Threads share a sheet, or have none."""
+    with closing(devices.open_backend(backend, threads)) as device:
         small_items = replace(device.profile, flame_lanes=(16, 16), steps_range=(64, 64))
         for scene in (tour.UNBOUNDED, load("bloom")):
             plan = replace(planned(scene, (6, 6), 100_000, small_items), spare_bytes=0)
-            with sampled_whole(plan, device) as whole:
-                whole.film.read()
+            sums_of(plan, device, tour.about_to_carry(plan))
 
 
 def deterministic(backend, threads):
@@ -47,7 +46,9 @@ def take_tour(folder, stops=STOPS, fault="NO_FAULT"):
     library._FOLDER = Path(tempfile.mkdtemp(dir=folder))
     (library._FOLDER / "baseline.so").symlink_to(linked)
     os.environ["GPU_IFS_SIMD"] = "baseline"
-    if fault == "SHARED_SCRATCH":  # Every band of a tone map gets the same ring of rows.
-        cpu_backend.library.aligned_zeros = cache(library.aligned_zeros)
+    assert tone._TILE_COLUMNS > 48
+    tone._TILE_COLUMNS = 48  # A small picture then has several tiles.
+    if fault == "SHARED_SCRATCH":
+        tone.aligned_zeros = cache(tone.aligned_zeros)
     tour.skip_self_tests()
     tour.take("cpu", THREADS, stops)

@@ -13,6 +13,9 @@ void __real___tsan_func_entry(void* caller);
 void __real___tsan_func_exit();
 unsigned __real___tsan_atomic32_fetch_add(unsigned* to, unsigned amount, int order);
 unsigned __real___tsan_atomic32_exchange(unsigned* to, unsigned value, int order);
+int __real___tsan_atomic64_compare_exchange_weak(long* to, long* old, long value, int order,
+                                                 int failed_order);
+void __tsan_write8(void* address);
 void __tsan_write4(void* address);
 
 static thread_local unsigned depth;
@@ -43,5 +46,15 @@ UNWATCHED unsigned __wrap___tsan_atomic32_exchange(unsigned* to, unsigned value,
     order = __ATOMIC_RELAXED;
 #endif
     return __real___tsan_atomic32_exchange(to, value, order);
+}
+
+UNWATCHED int __wrap___tsan_atomic64_compare_exchange_weak(long* to, long* old, long value,
+                                                           int order, int failed_order) {
+#ifdef PLAIN_SWAP
+    __tsan_write8(to);
+    *to = value;
+    return true;
+#endif
+    return __real___tsan_atomic64_compare_exchange_weak(to, old, value, order, failed_order);
 }
 }

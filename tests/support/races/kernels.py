@@ -26,7 +26,7 @@ class Launch(NamedTuple):
     blocks: int
 
 
-def take_tour(folder, stops=tour.STOPS, fault=None):
+def take_tour(folder, stops=tour.GPU_STOPS, fault=None):
     """Return the tour's arrays and its Launches. A fault is a pattern and its replacement."""
     pool = build(folder, (HERE / "multiprocessors.cpp").read_text(), "-shared")
     run_grid, launched = ctypes.CDLL(str(pool), ctypes.RTLD_GLOBAL).run_grid, []
@@ -53,6 +53,8 @@ def take_tour(folder, stops=tour.STOPS, fault=None):
             return getattr(copies_of(self._code)[0], export)
 
     stand_in.compiled, sys.modules["cupy"] = Module, stand_in
+    # At the sanitizer's true pace, each launch would shrink to one block.
+    stand_in.cuda.get_elapsed_time = lambda *events: 1e-3
     probe.has_nvidia_gpu = lambda: True
     tour.skip_self_tests()
     return tour.take("cuda", stops=stops), launched
@@ -60,10 +62,7 @@ def take_tour(folder, stops=tour.STOPS, fault=None):
 
 def _two_copies(folder, code):
     runtimes = Path(stand_in.__file__).with_name("runtime.h"), HERE / "threads.h"
-    exposed = [
-        f"EXPOSE({name}, {bounds}) EXPOSE_THREAD({name})"
-        for bounds, name in re.findall(_KERNEL, code)
-    ]
+    exposed = [f"EXPOSE_THREADED({name}, {bounds})" for bounds, name in re.findall(_KERNEL, code)]
     includes = [f'#include "{path}"' for path in runtimes]
     library = build(folder, "\n".join([*includes, code, *exposed]), "-shared", "-fno-gnu-unique")
     copy = shutil.copy(library, tempfile.mkdtemp(dir=folder))

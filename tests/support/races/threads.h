@@ -16,6 +16,14 @@ static void enter(unsigned block, unsigned thread, const Dim3* shape) {
     block_index = place_in(grid_size, block), thread_index = place_in(block_size, thread);
 }
 
+// host::invoke nests a lambda for each parameter, whose names GCC's debug output cannot cope with.
+template <class... P> void invoke(void (*kernel)(P...), void** arguments) {
+    struct Call {
+        Call(void (*kernel)(P...), P... values) { kernel(values...); }
+    };
+    Call{kernel, *(P*)*arguments++...}; // Braces evaluate from left to right.
+}
+
 // CUDA's atomics order nothing else, so these are relaxed.
 template <class Word> Word add(Word* to, decltype(+*to) amount) {
     return __atomic_fetch_add(to, amount, __ATOMIC_RELAXED);
@@ -48,9 +56,11 @@ template <class... Given> auto plain_atomicCAS(Given... given) { return atomicCA
 #define atomicCAS threaded::swap_if
 #define __syncthreads wait_for_block
 
-#define EXPOSE_THREAD(kernel)                                                                \
-    HOST_EXPORT void kernel##_thread(unsigned block, unsigned thread, const Dim3* shape,     \
-                                     void** arguments) {                                     \
-        threaded::enter(block, thread, shape);                                               \
-        host::invoke(kernel, arguments);                                                     \
+#define EXPOSE_THREADED(kernel, most_threads, ...)                                          \
+    HOST_EXPORT int kernel##_most_threads() { return most_threads; }                        \
+    HOST_EXPORT int kernel##_parameters(int* out) { return host::parameters(kernel, out); } \
+    HOST_EXPORT void kernel##_thread(unsigned block, unsigned thread, const Dim3* shape,    \
+                                     void** arguments) {                                    \
+        threaded::enter(block, thread, shape);                                              \
+        threaded::invoke(kernel, arguments);                                                \
     }
