@@ -4,10 +4,13 @@ A batch of words has one column for each word, and eight rows: a, b, c, d, e, f,
 and offset of the colour coordinate, which is affine too and so composes alongside.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
+from gpu_ifs.integrators.blocks import blocks
 from gpu_ifs.model.affine import AffineMap
 
 
@@ -28,6 +31,12 @@ def compose(outer: Floats, inner: Floats) -> Floats:
     words[5] += f
     words[6], words[7] = scale * inner[6], scale * inner[7] + offset
     return words
+
+
+def children_in_blocks(parents: Floats, maps: Floats) -> Iterator[Floats]:
+    """Yield each parent composed with every map in turn, a block of parents at a time."""
+    for block in blocks(parents.shape[1], maps.shape[1]):
+        yield compose(parents[:, block, None], maps[:, None, :]).reshape(8, -1)
 
 
 def apply(words: Floats, points: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """RenderContext: where a picture is made and where it goes. None of it changes the picture."""
 
+import ctypes
 import re
 import sys
 import time
@@ -7,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from gpu_ifs.errors import InputError, MachineError, quoted, warn
 from gpu_ifs.files import StrPath
@@ -26,22 +27,43 @@ FINISHED_PIXEL_BYTES = 24  # A pixel's colour, hits and density.
 Progress = Callable[[float], None]  # It is told the share of the work done, and may raise to stop.
 
 
-@dataclass(frozen=True)
+@dataclass
 class MemoryLimit:
     """How much main memory the process may hold. A `limit` of None leaves that to the machine."""
 
     limit: int | None = None  # In bytes.
     held: int = 0  # The bytes that were in use beforehand, and do not count.
+    earlier_peak: int = 0  # The most that had been in use until then.
+    has_warned: bool = field(default=False, init=False)
+
+    @classmethod
+    def from_now(cls, limit: int) -> Self:
+        """Return a limit on what is added to the memory that the process holds already."""
+        return cls(limit, resident_bytes(), peak_bytes())
 
     def room(self, fixed_bytes: int) -> int:
         """Return the bytes that are left for regions, beside a back end's fixed needs."""
         if self.limit is None:
             return max(available_bytes() // 2, _MIN_ROOM)
+        _return_freed_memory()
         used = resident_bytes() - self.held + _OVERHEAD_BYTES + fixed_bytes
-        if self.limit < used + _MIN_ROOM:
-            needed = (used + _MIN_ROOM) // MIB + 1
-            warn(f"this render needs about {needed}M; using as little as it can")
+        self._warn_if_over(max(used + _MIN_ROOM, self._peak()), "using as little as it can")
         return max(min(self.limit - used, available_bytes()), _MIN_ROOM)
+
+    def check(self) -> None:
+        """Warn if a finished render went over the limit, which `room` did not foresee."""
+        if self.limit is not None:
+            self._warn_if_over(self._peak(), "it went over the limit")
+
+    def _peak(self) -> int:
+        """Return the most that has counted against the limit, unless an earlier peak hides it."""
+        peak = peak_bytes()
+        return peak - self.held if peak > self.earlier_peak else 0
+
+    def _warn_if_over(self, needed: int, outcome: str) -> None:
+        if self.limit is not None and needed > self.limit and not self.has_warned:
+            self.has_warned = True
+            warn(f"this render needs about {needed // MIB + 1}M; {outcome}")
 
 
 def checked_memory(value: object) -> int:
@@ -57,6 +79,28 @@ def resident_bytes() -> int:
     import psutil
 
     return psutil.Process().memory_info().rss
+
+
+def peak_bytes() -> int:
+    """Return the most memory that this process has held at once."""
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    with suppress(OSError):  # Linux's getrusage would count the program that started this one.
+        if found := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+            return int(found[1]) * 1024
+    import resource
+
+    most = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return most if sys.platform == "darwin" else most * 1024
+
+
+def _return_freed_memory() -> None:
+    """Have glibc give back the plan's temporaries, which it would keep, and which would count."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 def available_bytes() -> int:

@@ -59,6 +59,8 @@ def _run_on(settings: RenderSettings, context: RenderContext, executor: Executor
             raise
         if checkpoint:
             checkpoint.remove()
+    if context.output is not None:  # A picture that is kept does not count.
+        context.memory.check()
     without_cover = None if executor.profile.uses_cover else executor.name
     counts = picture.samples, picture.plotted
     if advice := settings.integrator.advice(settings.framed_scene, *counts, without_cover):

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
+from gpu_ifs.integrators.blocks import blocks, in_blocks
 from gpu_ifs.integrators.survey import FULL, Effort
 from gpu_ifs.integrators.words import compose, norms
 
@@ -13,6 +14,7 @@ from gpu_ifs.integrators.words import compose, norms
 # directions, float32 rounding, and the creep of a symmetry whose rounded norm is just over 1.
 _PADDING = 0.02
 _MAX_ROUNDS = 300
+_MAX_PAIRS_KEPT = 2**18
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,9 @@ class Hull:
 
     def boxes(self, words: Floats, padded: bool = True) -> Floats:
         """Return the box around each word's image of the hull, in rows xmin, ymin, xmax, ymax."""
+        return in_blocks(lambda block: self._boxes(words[:, block], padded), words.shape[1])
+
+    def _boxes(self, words: Floats, padded: bool) -> Floats:
         x, y, offset = words[[0, 2]], words[[1, 3]], words[4:6]
         low, high = offset - self.support(-x, -y, padded), offset + self.support(x, y, padded)
         return np.concatenate([low, high])
@@ -59,22 +64,15 @@ def find_hull(
     corners = known[:, np.einsum("ad,ap->dp", directions, known).argmax(axis=1)]
     limit = np.inf if contractivity < 1 else 1e6 * max(radius(points[:2]), 1.0)
 
-    # A map's farthest image in direction u comes from the farthest point in direction A'u.
-    a, b, c, d, e, f = maps[:6, None, :]
-    ux, uy = directions[:, :, None]
-    pulled_x, pulled_y, shift = a * ux + c * uy, b * ux + d * uy, e * ux + f * uy
-    sources = np.concatenate(_corners_beside(pulled_x, pulled_y, count), axis=1)
-    pulled_x, pulled_y, shift = (np.tile(each, 2) for each in (pulled_x, pulled_y, shift))
+    images = _Images(maps, directions)
 
     # What is still to come is a geometric series, of which a round's growth is one term.
     tolerance = max(effort.hull_tolerance * (1 - contractivity), FULL.hull_tolerance)
-    each_direction, growth = np.arange(count), 0.0
+    growth = 0.0
     for round_number in range(1, _MAX_ROUNDS + 1):
         effort.heartbeat()
-        reach = pulled_x * corners[0][sources] + pulled_y * corners[1][sources] + shift
-        best = reach.argmax(axis=1)
-        gain = reach[each_direction, best] - (directions * corners).sum(axis=0)
-        words, source = maps[:, best % maps.shape[1]], sources[each_direction, best]
+        reach, best, source = images.farthest(corners)
+        gain, words = reach - (directions * corners).sum(axis=0), maps[:, best]
         corners, growth = _farther(directions, corners, words, source), gain.max()
         if radius(corners) > limit:
             return None
@@ -90,6 +88,45 @@ def find_hull(
     if growth * horizon > _PADDING / 2 * radius(corners):
         return None
     return Hull(corners, _PADDING * radius(corners))
+
+
+class _Images:
+    """Finds the farthest image of a hull's corners in each direction, under any of the maps.
+
+    A map's farthest image in direction u comes from one of the two corners beside direction A'u.
+    Only their numbers are kept for every pair of a map and a direction, unless the pairs are few.
+    """
+
+    def __init__(self, maps: Floats, directions: Floats) -> None:
+        self._maps, self._directions = maps, directions
+        count = directions.shape[1]
+        self._blocks = list(blocks(count, maps.shape[1]))
+        is_small = count * maps.shape[1] <= _MAX_PAIRS_KEPT
+        self._kept = [self._pulled(block) for block in self._blocks] if is_small else None
+        kind = np.intp if is_small else np.min_scalar_type(count - 1)
+        self._sources = [
+            np.concatenate(_corners_beside(*pulled[:2], count), axis=1).astype(kind)
+            for pulled in self._kept or map(self._pulled, self._blocks)
+        ]
+
+    def farthest(self, corners: Floats) -> tuple[Floats, NDArray[np.intp], NDArray[np.intp]]:
+        """Return for each direction how far that image reaches, its map, and its corner."""
+        found, count = [], self._maps.shape[1]
+        every_pulled = self._kept or map(self._pulled, self._blocks)
+        for sources, pulled in zip(self._sources, every_pulled, strict=True):
+            x, y, shift = (each[:, None] for each in pulled)
+            px, py = (row.take(sources).reshape(len(sources), 2, count) for row in corners)
+            reach = (x * px + y * py + shift).reshape(sources.shape)
+            rows, best = np.arange(len(sources)), reach.argmax(axis=1)
+            found.append((reach[rows, best], best % count, sources[rows, best].astype(np.intp)))
+        reaches, maps, source = map(np.concatenate, zip(*found, strict=True))
+        return reaches, maps, source
+
+    def _pulled(self, block: slice) -> tuple[Floats, Floats, Floats]:
+        """Return A'u and the offset along u, with a row for each direction u of the block."""
+        a, b, c, d, e, f = self._maps[:6, None, :]
+        ux, uy = self._directions[:, block, None]
+        return a * ux + c * uy, b * ux + d * uy, e * ux + f * uy
 
 
 def _farther(

@@ -14,6 +14,7 @@ from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.records import AffineTables
 from gpu_ifs.integrators.affine.hull import Hull, find_hull
 from gpu_ifs.integrators.affine.mixing import find_warm_up
+from gpu_ifs.integrators.blocks import blocks
 from gpu_ifs.integrators.survey import FULL, Effort, Survey, exact_box, extremes
 from gpu_ifs.integrators.words import apply, choose, word_of
 from gpu_ifs.model.affine import AffineMap
@@ -59,8 +60,11 @@ class BoundedSurvey(AffineSurvey):
     def _visible_sides(self, word: Floats) -> Floats:
         # A rare map's copy of the attractor still shows, even if no point of the cloud is on it.
         rare = self.maps[:, self.probabilities < _RARE, None]
-        copies = apply(rare, self.cloud[:, None, :32]).reshape(3, -1)
-        visited = extremes(apply(word, np.concatenate([self.cloud, copies], axis=1)))
+        visited = extremes(apply(word, self.cloud))
+        for block in blocks(rare.shape[1], 32) if rare.size else ():
+            copies = apply(rare[:, block], self.cloud[:, None, :32]).reshape(3, -1)
+            sides = extremes(apply(word, copies))
+            visited = np.append(np.minimum(visited, sides)[:2], np.maximum(visited, sides)[2:])
         whole = self.hull.boxes(word, padded=False)[:, 0]
         return visited if _size(whole) > _MAX_EMPTY_ROOM * _size(visited) > 0 else whole
 

@@ -17,6 +17,7 @@ from gpu_ifs.backends.records import AffineTables
 from gpu_ifs.integrators.affine.hull import Hull
 from gpu_ifs.integrators.affine.mixing import Algebra, settled_words
 from gpu_ifs.integrators.affine.survey import AffineSurvey, hull_bounds
+from gpu_ifs.integrators.blocks import blocks
 from gpu_ifs.integrators.survey import FULL
 from gpu_ifs.integrators.words import choose
 from gpu_ifs.model.affine import AffineMap
@@ -121,8 +122,7 @@ def _corners(words: Floats, points: Floats, does_contract: bool) -> Floats | Non
     rounds = min(_MAX_ROUNDS, _MAX_WORK // (_DIRECTIONS**2 * words.shape[1]))
     corners, reach = points, np.full(_DIRECTIONS, -np.inf)
     for _ in range(rounds + 1):
-        heights = directions @ points[:3]
-        corners, before, reach = points[:, heights.argmax(axis=1)], reach, heights.max(axis=1)
+        before, (corners, reach) = reach, _farthest(directions, points)
         if np.ptp(corners[:3], axis=1).max() > _FARTHEST * size > 0 and not does_contract:
             return None
         if (reach - before).max() <= 1e-10 * size:
@@ -130,6 +130,19 @@ def _corners(words: Floats, points: Floats, does_contract: bool) -> Floats | Non
         images = _moved(words[:, :1024, None], corners[:, None]).reshape(4, -1)
         points = np.concatenate([corners, images], axis=1)
     return corners[:3]
+
+
+def _farthest(directions: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """Return the first of the points that lie farthest in each direction, and how far that is."""
+    rows = np.arange(len(directions))
+    best, reach = np.zeros(len(rows), np.intp), np.full(len(rows), -np.inf)
+    for block in blocks(points.shape[1], _DIRECTIONS // 16):
+        heights = directions @ points[:3, block]
+        found = heights.argmax(axis=1)
+        is_farther = heights[rows, found] > reach
+        best[is_farther] = block.start + found[is_farther]
+        reach = np.maximum(reach, heights[rows, found])
+    return points[:, best], reach
 
 
 @lru_cache(maxsize=4)

@@ -16,7 +16,15 @@ from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.integrators.affine.hull import radius
 from gpu_ifs.integrators.affine.survey import BoundedSurvey
-from gpu_ifs.integrators.cover.long_words import as_words, compose_long, long_words
+from gpu_ifs.integrators.blocks import blocks
+from gpu_ifs.integrators.cover.long_words import (
+    Longs,
+    Products,
+    as_words,
+    composed,
+    each_block,
+    long_words,
+)
 from gpu_ifs.integrators.cover.pieces import (
     FRACTION_BITS,
     Pieces,
@@ -233,28 +241,16 @@ class _Descent:
             kept, log_weights = roulette(parents, areas[chosen], side, most, rng)
             parents, chosen = replace(parents[kept], log_weights=log_weights), chosen[kept]
 
-        words = compose(parents.words[:, :, None], stride.words[:, None, :])
-        if stride is self.single_step:
-            words[6:] = _faded_colors(
-                parents.words, stride.words, sizes[chosen] / max(side, 1e-100)
-            )
-        log_weights = np.add.outer(parents.log_weights, stride.log_probabilities)
-        children = Pieces(words.reshape(8, -1), log_weights.ravel())
-        alive = np.flatnonzero(may_meet_frame(self.hull, children.words, side))
-        if offsets is not None:
-            near = child_frame_offsets(
-                offsets[:, chosen[alive // count]], stride.words[:, alive % count]
-            )
-            alive = alive[may_hold_frame(self.hull, children.words[:, alive], near, side)]
-        children = children[alive]
+        near = None if offsets is None else offsets[:, chosen]
+        alive, children = self._children(parents, sizes[chosen], near, stride, side)
 
         is_huge = sizes[chosen].min() > _HUGE_SIZE * side
         survivors = int(self.effort.survivors * (_HUGE_SURVIVORS if is_huge else 1))
         thinned = rng is not None and len(children) + len(resting) > survivors
         if rng is not None and thinned:
-            candidates = joined(replace(resting, longs=None), children)
             child_areas = np.outer(areas[chosen], _determinants(stride.words)).ravel()[alive]
             all_areas = np.concatenate([areas[~split], child_areas])
+            candidates = joined(replace(resting, longs=None), children)
             kept, weights = roulette(candidates, all_areas, side, survivors, rng)
             old, young = kept < len(resting), kept[kept >= len(resting)] - len(resting)
             resting = replace(resting[kept[old]], log_weights=weights[old])
@@ -263,11 +259,36 @@ class _Descent:
         if parents.longs is None:
             return merged(joined(resting, children))
         # Floats have chosen the survivors, and only they are composed at length.
-        outer, inner = parents.longs[:, alive // count], stride.longs[:, alive % count]
-        longs = compose_long(outer, inner, self.bits)
-        children.words[:6] = as_words(longs, FRACTION_BITS + unit_bits)[:6]
-        pieces = joined(resting, replace(children, longs=longs))
+        longs = _long_children(resting, parents, stride, alive, self.bits)
+        pieces = replace(joined(replace(resting, longs=None), children), longs=longs)
+        born = np.s_[:6, len(resting) :]
+        pieces.words[born] = as_words(longs, FRACTION_BITS + unit_bits)[born]
         return pieces if thinned or not len(pieces) else merged(pieces)
+
+    def _children(
+        self, parents: Pieces, sizes: Floats, offsets: Floats | None, stride: Stride, side: float
+    ) -> tuple[NDArray[np.intp], Pieces]:
+        """Return the children that may meet the frame, after their places among all children."""
+        count, places, parts = len(stride.log_probabilities), [], []
+        for block in blocks(len(parents), count):
+            outer = parents.words[:, block]
+            # A stride that is longer than a block is cut up too. The block then has one parent.
+            for steps in blocks(count):
+                inner = stride.words[:, steps]
+                words, width = compose(outer[:, :, None], inner[:, None, :]), inner.shape[1]
+                if stride is self.single_step:
+                    words[6:] = _faded_colors(outer, inner, sizes[block] / max(side, 1e-100))
+                weights = np.add.outer(parents.log_weights[block], stride.log_probabilities[steps])
+                children = Pieces(words.reshape(8, -1), weights.ravel())
+                alive = np.flatnonzero(may_meet_frame(self.hull, children.words, side))
+                if offsets is not None:
+                    near = child_frame_offsets(
+                        offsets[:, block][:, alive // width], inner[:, alive % width]
+                    )
+                    alive = alive[may_hold_frame(self.hull, children.words[:, alive], near, side)]
+                places.append(block.start * count + steps.start + alive)
+                parts.append(children[alive])
+        return np.concatenate(places), joined(*parts) if len(parts) > 1 else parts[0]
 
     def _landing_share(self, pieces: Pieces) -> float:
         """Estimate the share of samples through these pieces that would land in the frame."""
@@ -276,6 +297,18 @@ class _Descent:
         starts = self.survey.starts
         landed, _ = points_in_frame(pieces.words, pieces.shares()[0], starts)
         return len(landed) / len(starts.T)
+
+
+def _long_children(
+    resting: Pieces, parents: Pieces, stride: Stride, alive: NDArray[np.intp], bits: int
+) -> Longs | Products:
+    """Return the long words of the resting pieces, and then of the children at these places."""
+    assert resting.longs is not None and parents.longs is not None
+    pairs, outer = np.stack(np.divmod(alive, len(stride.log_probabilities))), parents.longs
+    if isinstance(outer, Products):  # Only those that have children are composed.
+        used, pairs[0] = np.unique(pairs[0], return_inverse=True)
+        outer = composed(outer.take(used))
+    return Products(outer, stride.longs, pairs, bits).after(composed(resting.longs))
 
 
 def _weighted_median(values: Floats, weights: Floats) -> float:
@@ -307,7 +340,10 @@ def _rescaled(pieces: Pieces, unit_bits: int) -> tuple[Pieces, int]:
         return (pieces if largest > _LARGEST_FLOAT_WORD else replace(pieces, longs=None)), 0
     if largest > 2.0 ** (_FLOAT_RANGE_BITS // 2):
         return pieces, unit_bits
-    unit_bits = max(0, int(abs(pieces.longs).max(initial=0)).bit_length() - _FLOAT_RANGE_BITS)
+    largest_longs = each_block(
+        lambda block: np.array([abs(block).max(initial=0)], object), pieces.longs
+    )
+    unit_bits = max(0, int(largest_longs.max()).bit_length() - _FLOAT_RANGE_BITS)
     return replace(pieces, words=as_words(pieces.longs, FRACTION_BITS + unit_bits)), unit_bits
 
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.affine.hull import Hull
-from gpu_ifs.integrators.cover.long_words import Longs, fingerprints
+from gpu_ifs.integrators.blocks import in_blocks
+from gpu_ifs.integrators.cover.long_words import Longs, Products, composed, each_block, fingerprints
 from gpu_ifs.integrators.words import norms, systematic_sample
 
 FRACTION_BITS = 80  # The bits after the point in a piece's long word.
@@ -24,13 +25,16 @@ class Pieces:
 
     words: Floats
     log_weights: Floats  # Logarithms, as neighbours deep in the tree may differ by 1e300.
-    longs: Longs | None = None  # The same words, where float64 is too coarse for them.
+    longs: Longs | Products | None = None  # The same words, where float64 is too coarse.
 
     def __len__(self) -> int:
         return len(self.log_weights)
 
     def __getitem__(self, index: NDArray[np.bool_] | NDArray[np.intp]) -> "Pieces":
-        longs = None if self.longs is None else self.longs[:, index]
+        if isinstance(longs := self.longs, Products):
+            longs = longs.take(index)
+        elif longs is not None:
+            longs = longs[:, index]
         return Pieces(self.words[:, index], self.log_weights[index], longs)
 
     def shares(self) -> tuple[Floats, float]:
@@ -42,7 +46,7 @@ class Pieces:
 
 
 def joined(*parts: Pieces) -> Pieces:
-    longs = [part.longs for part in parts if part.longs is not None]
+    longs = [composed(part.longs) for part in parts if part.longs is not None]
     return Pieces(
         np.concatenate([part.words for part in parts], axis=1),
         np.concatenate([part.log_weights for part in parts]),
@@ -72,7 +76,7 @@ def may_meet_frame(hull: Hull, words: Floats, side: float) -> NDArray[np.bool_]:
 def merged(pieces: Pieces) -> Pieces:
     """Add up pieces that coincide, as those of a lattice or a symmetry do."""
     if pieces.longs is None:
-        keys = (np.rint(pieces.words * 2**_SAME_BITS).astype(np.int64) * _HASH).sum(axis=0)
+        keys = in_blocks(lambda block: _hashes(pieces.words[:, block]), len(pieces))
     else:
         keys = fingerprints(pieces.longs, FRACTION_BITS - _SAME_BITS)
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
@@ -82,6 +86,10 @@ def merged(pieces: Pieces) -> Pieces:
     np.logaddexp.at(log_weights, group, pieces.log_weights)
     kept = pieces[first]
     return Pieces(kept.words, log_weights, kept.longs)
+
+
+def _hashes(words: Floats) -> NDArray[np.int64]:
+    return np.asarray((np.rint(words * 2**_SAME_BITS).astype(np.int64) * _HASH).sum(axis=0))
 
 
 def roulette(
@@ -108,7 +116,7 @@ def roulette(
     return kept, log_weights[kept] - np.log(chances[kept])
 
 
-def frame_offsets(longs: Longs, unit_bits: int) -> Floats:
+def frame_offsets(longs: Longs | Products, unit_bits: int) -> Floats:
     """Return where the frame lies as each piece sees it: rows x and y, and then the determinant.
 
     This serves to cull needles: pieces so long and thin that float64 cannot tell where across them
@@ -116,10 +124,14 @@ def frame_offsets(longs: Longs, unit_bits: int) -> Floats:
     det(M) times the centre in the piece's own coordinates. Both cancel badly in floats, so they are
     taken from the long words.
     """
-    a, b, c, d = longs[:4]
-    x, y = (1 << FRACTION_BITS - 1) - longs[4:]
-    products = np.stack([d * x - b * y, a * y - c * x, a * d - b * c])
-    return np.asarray(products / (1 << 2 * (FRACTION_BITS + unit_bits)), np.float64)
+
+    def of_block(block: Longs) -> Floats:
+        a, b, c, d = block[:4]
+        x, y = (1 << FRACTION_BITS - 1) - block[4:]
+        products = np.stack([d * x - b * y, a * y - c * x, a * d - b * c])
+        return np.asarray(products / (1 << 2 * (FRACTION_BITS + unit_bits)), np.float64)
+
+    return each_block(of_block, longs)
 
 
 def child_frame_offsets(parents: Floats, maps: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Splits the descent's pieces further, until each fits a tile of fast memory."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,10 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.blocks import blocks
 from gpu_ifs.integrators.cover.pieces import Pieces
 from gpu_ifs.integrators.survey import FULL, Effort
-from gpu_ifs.integrators.words import compose
+from gpu_ifs.integrators.words import children_in_blocks
 from gpu_ifs.integrators.work import Cover, in_cells, loose_cover
 from gpu_ifs.model.camera import Size
 
@@ -44,21 +46,27 @@ def tiled_cover(
     frame = np.array(cells)[:, None]
     most = len(roots) + int(np.clip(cells[0] * cells[1] / 2**12, *_MAX_PIECES))
 
-    words, (weights, log_mass) = in_cells(roots.words, cells), roots.shares()
+    weights, log_mass = roots.shares()
+    words: Iterator[Floats] = (in_cells(roots.words[:, each], cells) for each in blocks(len(roots)))
     settled, settled_weight, settled_count = [], 0.0, 0
     waiting = np.empty((14, 0))
     for rounds_left in reversed(range(effort.tiling_rounds)):
         effort.heartbeat()
-        boxes = hull.boxes(words)
-        low, high = boxes[:2], boxes[2:]
-        seen = ((high >= 0) & (low < frame)).all(axis=0) & (weights > 0)
-        min_share = _min_share_to_split(low, high, frame, coarse, fine) * len(probabilities)
-        fits = seen & (min_share == np.inf)
-        children = np.concatenate([words, weights[None], min_share[None], boxes])
-        settled.append(children[:, fits])
+        seen, fits = np.empty((2, len(weights)), bool)
+        unsettled, part = [waiting], slice(0, 0)
+        for block in words:
+            part = slice(part.stop, part.stop + block.shape[1])
+            boxes = hull.boxes(block)
+            low, high = boxes[:2], boxes[2:]
+            min_share = _min_share_to_split(low, high, frame, coarse, fine) * len(probabilities)
+            seen[part] = ((high >= 0) & (low < frame)).all(axis=0) & (weights[part] > 0)
+            fits[part] = seen[part] & (min_share == np.inf)
+            children = np.concatenate([block, weights[None, part], min_share[None], boxes])
+            settled.append(children[:, fits[part]])
+            unsettled.append(children[:, seen[part] & ~fits[part]])
         settled_weight += weights[fits].sum()
         settled_count += int(fits.sum())
-        waiting = np.concatenate([waiting, children[:, seen & ~fits]], axis=1)
+        waiting = _drained(unsettled)
 
         total = settled_weight + waiting[_WEIGHT].sum()
         if total == 0:
@@ -69,9 +77,18 @@ def tiled_cover(
         if not split.any() or not rounds_left:
             break
         parents, waiting = waiting[:, split], waiting[:, ~split]
-        words = compose(parents[:, :, None], maps[:, None, :]).reshape(8, -1)
+        words = children_in_blocks(parents, maps)
         weights = np.outer(parents[_WEIGHT], probabilities).ravel()
-    return _finished(np.concatenate([*settled, waiting], axis=1), frame, log_mass)
+    settled.append(waiting)
+    del waiting  # The list then holds the only reference.
+    return _finished(_drained(settled), frame, log_mass)
+
+
+def _drained(parts: list[Floats]) -> Floats:
+    """Return the parts side by side. The list is emptied, so that they are not kept twice."""
+    whole = np.concatenate(parts, axis=1)
+    parts.clear()
+    return whole
 
 
 def _min_share_to_split(
@@ -99,10 +116,14 @@ def _heaviest(weights: Floats, least: Floats, most: int) -> NDArray[np.bool_]:
 
 def _finished(pieces: Floats, frame: NDArray[np.int64], log_mass: float) -> Cover:
     slack = 0.01  # For float32's rounding of a piece far smaller than a cell.
-    low, high = np.floor(pieces[_BOX][:2] - slack), np.floor(pieces[_BOX][2:] + slack) + 1
-    enclosed = np.asarray(((low >= 0) & (high <= frame)).all(axis=0))
-    windows = np.concatenate([np.clip(low, 0, frame - 1), np.clip(high, 1, frame)]).astype(np.int64)
+    windows, enclosed = np.empty((4, pieces.shape[1]), np.int64), np.empty(pieces.shape[1], bool)
+    for block in blocks(pieces.shape[1]):
+        boxes = pieces[_BOX, block]
+        low, high = np.floor(boxes[:2] - slack), np.floor(boxes[2:] + slack) + 1
+        enclosed[block] = ((low >= 0) & (high <= frame)).all(axis=0)
+        windows[:2, block], windows[2:, block] = np.clip(low, 0, frame - 1), np.clip(high, 1, frame)
     # In reading order, so that neighbouring work items share the histogram's cache lines.
     order = np.lexsort((windows[0], windows[1] // 64))
     shares = pieces[_WEIGHT, order] / pieces[_WEIGHT, order].sum()
-    return Cover(pieces[:8, order], windows[:, order], shares, log_mass, enclosed[order])
+    windows = windows[:, order]
+    return Cover(pieces[:8, order], windows, shares, log_mass, enclosed[order])
