@@ -71,6 +71,15 @@ def test_gl_comes_next_if_it_has_hardware(host_cuda, needs_gl, monkeypatch):
         render(load("julia"), device=0, **SMALL)
 
 
+def test_a_lost_opengl_context_is_left_too(needs_gl, monkeypatch):
+    gl_cards(monkeypatch, RADEON)
+    with Renderer() as renderer:
+        assert renderer.render(load("fern"), **SMALL).backend == "gl"
+        monkeypatch.setattr("moderngl.Context.error", "GL_UNKNOWN_ERROR")
+        with pytest.warns(GpuIfsWarning, match="going on with cpu.*OpenGL device failed"):
+            assert is_as_on_the_cpu(renderer.render(load("fern"), **SMALL), "fern")
+
+
 def test_escape_goes_on_too(host_cuda, monkeypatch):
     escape(size=(8, 8))
     lose_cuda(monkeypatch)

@@ -76,6 +76,8 @@ def test_every_way_to_draw_takes_a_device(workstation, host_cuda, cli):
     for command in ("render fern", "escape mandelbrot"):
         out = cli(*command.split(), "--size=8x8", "--device=1", "--json")[1]
         assert json.loads(out)["device"] == TI
+    out = cli("bench", "--size=64x48", "--spp=20", "--device=1", "--json")[1]
+    assert [each["device"] for each in json.loads(out)] == [TI]
     assert host_cuda.cards_used == {1}
 
 
