@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest import mock
 
 import flam3_oracle as flam3
 import numpy as np
@@ -49,6 +50,17 @@ def file_cases(folder: Path) -> Iterator[Case]:
             yield f"{path.name} #{number}", flam3.with_settings(flame, temporal_samples=1)
 
 
+def settles_slowly(flame: str) -> bool:
+    """Return whether lives of 100 steps would give the flame another look, on the CPU."""
+    try:
+        scene = flam3.scene_of(flam3.resized(flame, quality=60))
+    except gpu_ifs.InputError:
+        return False
+    whole = [gpu_ifs.render(scene, backend="cpu", seed=seed).pixels for seed in (1, 2)]
+    with mock.patch("gpu_ifs.integrators.flame._LIFE", 100):
+        return not flam3.judged(gpu_ifs.render(scene, backend="cpu").pixels, *whole).holds
+
+
 def compare(name: str, flame: str, backend: str, misses: Path | None) -> flam3.Verdict | None:
     """Compare the two programs' pictures, or return None if either cannot load the flame."""
     flame = flam3.resized(flame)
@@ -75,12 +87,15 @@ def main() -> None:
     parser.add_argument("--backend", default="cpu")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--misses", type=Path, help="a folder for their files and pictures")
+    parser.add_argument("--slow", action="store_true", help="only flames that settle slowly")
     options = parser.parse_args()
     warnings.simplefilter("ignore", gpu_ifs.GpuIfsWarning)
 
     for chosen in options.sets:
         makers = {"variations": variation_cases, "random": random_cases}
         cases = makers[chosen](options.seed) if chosen in makers else file_cases(Path(chosen))
+        if options.slow:
+            cases = (case for case in cases if settles_slowly(case[1]))
         tried = [compare(*case, options.backend, options.misses) for case in cases]
         verdicts = [each for each in tried if each]
         shares = [each.ours / each.limit for each in verdicts]
