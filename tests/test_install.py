@@ -20,6 +20,15 @@ def test_zig_is_asked_for_where_no_compiler_works(monkeypatch, compiler):
     assert hatch_build.NativeBuildHook.dependencies(None) == ["ziglang>=0.13"]
 
 
+def test_without_moderngl_only_gl_is_missing_and_says_why():
+    """A wheel for Linux on ARM comes without it."""
+    code = "import sys; sys.modules['moderngl'] = None; import gpu_ifs.__main__"
+    command = [sys.executable, "-c", code, "devices", "--json"]
+    found = {each["backend"]: each for each in json.loads(subprocess.check_output(command))}
+    assert found["cpu"]["available"] and not found["gl"]["available"]
+    assert sys.platform == "darwin" or "pip install moderngl" in found["gl"]["remedy"]
+
+
 def test_a_wheel_built_without_a_compiler_runs_anywhere(needs_gl, tmp_path):
     build = [
         sys.executable,

@@ -3,7 +3,6 @@
 Every path has `type=expanded`, because a shell leaves the `~` in `--output=~/a.png` as it is.
 """
 
-import os
 from functools import reduce
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import click
 from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.cli.help import Decorator, Heading, option
 from gpu_ifs.errors import InputError
-from gpu_ifs.files import expanded
+from gpu_ifs.files import expanded, is_same_file
 from gpu_ifs.formats.sources import is_notation_source
 from gpu_ifs.model.tone import PALETTES
 
@@ -199,5 +198,5 @@ def stem_of(source: str) -> str:
 
 def refuse_to_overwrite(output: str, *inputs: str) -> None:
     """Raise an InputError if `output` is the same file as one of `inputs`."""
-    if os.path.realpath(output) in map(os.path.realpath, inputs):
+    if any(is_same_file(output, each) for each in inputs):
         raise InputError(f"cannot write {output}: it is the source, which would be lost")

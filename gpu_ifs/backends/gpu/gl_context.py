@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib.util import find_spec
 from typing import Any
 
 from gpu_ifs.backends.base import UnavailableError
@@ -19,6 +20,9 @@ def adapters() -> Iterator[Adapter]:
     """Yield the GPUs that have OpenGL 4.3, or raise UnavailableError if there is none."""
     if sys.platform == "darwin":
         raise UnavailableError("gl", "macOS has no compute shaders", "use --backend cpu")
+    if not find_spec("moderngl"):  # It has no wheels for Linux on ARM.
+        remedy = "with a C++ compiler installed, run: pip install moderngl"
+        raise UnavailableError("gl", "moderngl is not installed", remedy)
     found = []
     for ordinal in range(_MAX_EGL_DEVICES if sys.platform == "linux" else 1):
         found.append(each := _look_at(ordinal))
