@@ -154,6 +154,7 @@ def test_stand_in_fails_as_cupy_does(cupy):
     assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)
     assert callable(cupy.cuda.MemoryPool.free_all_blocks)
     assert callable(cupy.cuda.Stream.synchronize)
+    assert hasattr(cupy.cuda.Event, "done")
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ It launches only our own kernels, compiled by NVRTC. CuPy's array operations wou
 they are not used.
 """
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
@@ -121,6 +122,8 @@ class CudaDevice:
     def stop_timer(self, timer: Timer) -> None:
         timer.stop.record(self._stream)
         timer.staged[:], self._staged = self._staged, []
+        if os.name == "nt":  # Windows holds launches back in a batch until something asks of them.
+            _ = timer.stop.done
 
     def wait(self, timer: Timer) -> float:
         timer.stop.synchronize()
