@@ -26,6 +26,7 @@ def test_cupy_draws_what_the_stand_in_draws_with_every_kernel(run, host_cuda):
     assert toured.faults == []
     wanted = tour.take("cuda", stops=[getattr(tour, name) for name in toured.late])
     assert tour.differences(toured.late, wanted) == tour.differences(toured.eager, wanted) == []
+    assert [tour.differences(wanted, each) for each in toured.spoiled] == [["in_strips"]] * 2
     assert tour.files_missed(toured.sources, "cuda", "gpu") == []
     kernels = re.findall(r"__global__ .*\s+(\w+)\(", "\n".join(toured.sources))
     assert {call.name for call in toured.log if call.kind == "launch"} == set(kernels)

@@ -12,7 +12,9 @@ _new_capsule = ctypes.PYFUNCTYPE(ctypes.py_object, *[ctypes.c_void_p] * 3)(
 _capsule_name = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object)(
     ("PyCapsule_GetName", ctypes.pythonapi)
 )
-_kept = []  # C holds pointers into these.
+# C holds pointers into these, and CuPy still frees memory and streams while Python shuts down.
+_kept = []
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(_kept))
 
 
 def fill(driver):

@@ -1,10 +1,13 @@
 """What the tests run over the mocked driver. Each trial needs a process of its own."""
 
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
 import gpu_ifs
+from gpu_ifs.backends.gpu.device import Buffers
+from gpu_ifs.backends.gpu.launch_queue import LaunchQueue
 from gpu_ifs.layouts import Declarations
 from support import tour
 from support.cuda_driver import MID_RANGE, Card, install
@@ -22,6 +25,7 @@ class Toured(NamedTuple):
 
     late: dict
     eager: dict
+    spoiled: list  # With a wait left out, and with one buffer where two should take turns.
     log: list
     faults: list
     sources: set
@@ -33,13 +37,21 @@ def take_tour(card):
 
     stops = [stop for stop in tour.GPU_STOPS if stop is not tour.tuned_flames]
     late = tour.take("cuda", stops=stops)
+    with mock.patch.object(LaunchQueue, "wait"):
+        unawaited = tour.take("cuda", stops=[tour.in_strips])
     driver.is_eager = True
+    with mock.patch.object(Buffers, "get", _without_turns(Buffers.get)):
+        overwritten = tour.take("cuda", stops=[tour.in_strips])
     cupy.cuda.set_allocator(None)  # Each array then has guards of its own.
     eager = tour.take("cuda", stops=stops)
     driver.runs = False  # These differ only inside the kernel, and are slow to build for the host.
     tour.take("cuda", stops=[tour.tuned_flames])
     sources = {function.source for function in driver.functions.values()} - {""}
-    return Toured(late, eager, driver.log, driver.faults, sources)
+    return Toured(late, eager, [unawaited, overwritten], driver.log, driver.faults, sources)
+
+
+def _without_turns(get):
+    return lambda buffers, name, *more: get(buffers, name.rstrip(" 01"), *more)
 
 
 def render_in_no_time():
