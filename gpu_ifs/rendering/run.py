@@ -3,14 +3,13 @@
 `render`, a Renderer, the command and the window's prints all come through `run`.
 """
 
-import os
 from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any
 
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.errors import DeviceError, InputError, MachineError, warn
-from gpu_ifs.files import expanded
+from gpu_ifs.files import is_same_file
 from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import check_output
 from gpu_ifs.rendering import still
@@ -88,8 +87,8 @@ def _check_files(spec: ImageSpec, context: RenderContext) -> None:
     files = context.output, context.checkpoint
     if context.output is not None:
         check_output(context.output, spec)
-    paths = [os.path.realpath(expanded(path)) for path in files if path is not None]
-    if len(set(paths)) < len(paths):
+    paths = [path for path in files if path is not None]
+    if len(paths) == 2 and is_same_file(*paths):
         raise InputError("the checkpoint and the output must be different files")
 
 

@@ -224,6 +224,12 @@ def test_an_unwritable_path_is_reported_before_the_work(cli, monkeypatch, output
     assert [path.name for path in Path().iterdir()] == ["folder.png"]
 
 
+def test_a_checkpoint_is_not_the_output_under_another_name(cli):
+    other_name = "A.PNG" if os.name == "nt" else "./a.png"
+    status, _, err = cli("render", "fern", "-o", "a.png", "--checkpoint", other_name, *SMALL)
+    assert (status, "different files" in err) == (2, True)
+
+
 def test_a_full_disk_leaves_the_old_file_whole(cli, monkeypatch):
     def write_half(stream, *_):
         stream.write(b"half")
