@@ -121,7 +121,7 @@ def render_command(
     facts = render_facts(picture)
     width, height = facts["size"]
     if as_json:
-        print_json(facts | {"output": output})
+        print_json(facts | {"walks": picture.walks, "output": output})
     elif not quiet:
         click.echo(
             f"{printable(output)}: {width}x{height}, {abbreviated(picture.samples)} "
