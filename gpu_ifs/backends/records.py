@@ -53,7 +53,6 @@ class AffineTables:
     probabilities: Floats
     starts: Floats  # Points of the attractor to start from, in rows x, y, colour, and in 3D z.
     pool_size: int
-    is_tiled: bool  # Whether most samples fall in small windows, rather than anywhere.
 
     def pack_maps(self) -> Packed:
         """Return the Map structs, one to a row."""

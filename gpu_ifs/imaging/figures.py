@@ -148,7 +148,7 @@ def write_figure(figure: Figure, path: StrPath) -> None:
         with atomic_write(path) as stream:
             stream.writelines(f"{line}\n".encode() for line in _svg(figure))
         return
-    spec = ImageSpec(figure.size, 8, None, figure.tone.transparent, "")
+    spec = ImageSpec(figure.size, 8, None, figure.tone.transparent)
     check_output(path, spec)
     pixels, rows = rasterised(figure), spec.strip_rows
     strips = (

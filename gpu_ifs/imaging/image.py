@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError, quoted
+from gpu_ifs.formats.scene.writer import write_ascii
 from gpu_ifs.model.camera import Size
+from gpu_ifs.model.scene import Scene
 
 # A picture as bands of rows, from the top down. All but the last have the same height. Each is
 # uint16 RGBA, or for a .npy file the density.
@@ -31,14 +33,19 @@ class ImageSpec:
         bits: The depth of each channel, 8 or 16.
         dpi: Its resolution in print, if it has one.
         transparent: Whether the file has an alpha channel.
-        scene_text: The scene as TOML in ASCII, which a PNG or a TIFF stores.
+        scene: The scene that gives the picture, if any. A PNG or a TIFF stores it.
     """
 
     size: Size
     bits: int
     dpi: float | None
     transparent: bool
-    scene_text: str
+    scene: Scene | None = None
+
+    @property
+    def scene_text(self) -> str:
+        """The scene as TOML in ASCII. It takes milliseconds to write, so only a file asks."""
+        return write_ascii(self.scene) if self.scene else ""
 
     @property
     def channels(self) -> int:

@@ -81,7 +81,7 @@ class Integrator(ABC):
 
     def meter(self, view: AffineMap, aspect: float) -> float:
         """Return the logarithm of the typical density in a frame, with no picture to plan."""
-        return metering.log_typical_density(self.survey, plain_cover(view, metering.GRID), aspect)
+        return metering.plain_log_typical_density(self.survey, view, aspect)
 
     def passes(self, samples: int) -> tuple[int, ...]:
         """Return the number of samples in each pass."""

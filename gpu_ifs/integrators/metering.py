@@ -5,14 +5,15 @@ and the frame, and not on the picture's size, the sample count, the seed or the 
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.survey import Survey
-from gpu_ifs.integrators.work import Cover, in_cells
+from gpu_ifs.integrators.work import Cover, in_cells, plain_cover
+from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size
 
 GRID = (1024, 1024)  # The cells of a cover that is made for metering.
@@ -32,6 +33,12 @@ def log_typical_density(survey: Survey, cover: Cover, aspect: float) -> float:
     x, y = points_in_frame(cover.words / GRID[0], cover.shares, survey.cloud)
     cells = min(_METERING_CELLS, len(x) / 4)  # Coarser where few points are in the frame.
     return cover.log_mass + _mean_log_density(x, y, cells, aspect) - math.log(count)
+
+
+@lru_cache(maxsize=2)
+def plain_log_typical_density(survey: Survey, view: AffineMap, aspect: float) -> float:
+    """Do the same for the plain chaos game. It is cached for the next picture of the same view."""
+    return log_typical_density(survey, plain_cover(view, GRID), aspect)
 
 
 def rough_log_typical_density(survey: Survey, cover: Cover, size: Size) -> float:

@@ -137,6 +137,7 @@ class ClusterExecutor:
         # A task of a few seconds is little to lose, and takes much longer than its result's trip.
         most = BACKENDS[self.name].task_samples
         size = min(max(total / (_TASKS_PER_THREAD * self._slots), most / 64), most)
+        size = max(size, plan.integrator.samples_to_fill(plan.target.profile))
         for region in regions:
             samples = total * plan.work_fraction(region) * (1 - start / end)
             count = max(math.ceil(samples / size), 1)

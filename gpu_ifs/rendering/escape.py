@@ -109,7 +109,7 @@ def escape(
     limit = checked_int(
         DEFAULT_ITERATIONS if iterations is None else iterations, "iterations", 1, MAX_ITERATIONS
     )
-    spec = ImageSpec(pixels, checked_bits(bits), resolution, tone.transparent, "")
+    spec = ImageSpec(pixels, checked_bits(bits), resolution, tone.transparent)
     if output is None:
         check_picture_fits(*pixels)
     else:

@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import cached_property
 
 from gpu_ifs.errors import InputError, located
-from gpu_ifs.formats.scene.writer import write_ascii
 from gpu_ifs.formats.settings import adjusted_tone, size_and_dpi
 from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.imaging.tone_map import ToneMap, tone_map_for
@@ -80,7 +79,7 @@ class RenderSettings:
     @cached_property
     def image_spec(self) -> ImageSpec:
         scene = self.framed_scene
-        return ImageSpec(self.size, self.bits, self.dpi, scene.tone.transparent, write_ascii(scene))
+        return ImageSpec(self.size, self.bits, self.dpi, scene.tone.transparent, scene)
 
 
 def render_settings(

@@ -9,7 +9,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from benchmarks.cuda_kernels import Usage, compile_as_cupy_does, occupancy, usages
+from benchmarks.cuda_kernels import (
+    Usage,
+    compile_as_cupy_does,
+    disassembled,
+    occupancy,
+    steps_before_waiting,
+    usages,
+)
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import MachineError, Renderer, load, render
 from gpu_ifs.backends.gpu import cuda, launches
@@ -99,6 +106,21 @@ def test_what_threads_share_is_changed_by_atomics(nvrtc, path, kernel, atomics):
     assert all(re.search(rf"(atom|red)\.{each}", code) for each in atomics)
     # Only the store has 64-bit words.
     assert not re.search(r"st\.global\.[bu]64", code)
+
+
+@pytest.mark.parametrize("architecture", [86, 120])
+def test_a_flame_steps_on_while_its_add_is_under_way(nvrtc, monkeypatch, architecture):
+    def instructions_before_waiting():
+        cubin = compile_as_cupy_does("cuda/flame.cu", architecture, load("bloom").system).cubin
+        return steps_before_waiting(disassembled(cubin, "flame"))[0]
+
+    def with_the_add_after_the_step(*given):
+        lines = r"(start_deposits\(store, deposits\);)(\s+Add next = .*;)"
+        return re.sub(lines, r"\2\1", device_source(*given))
+
+    overlapping = instructions_before_waiting()
+    monkeypatch.setattr("benchmarks.cuda_kernels.device_source", with_the_add_after_the_step)
+    assert overlapping > 2 * instructions_before_waiting()
 
 
 def test_the_affine_kernels_write_to_device_memory_by_atomics_alone(nvrtc):

@@ -4,7 +4,7 @@ Walkers move in local coordinates, in which the attractor has a radius of about 
 coordinates is exact, so float32 serves an attractor of any size, anywhere in the plane.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
@@ -37,7 +37,7 @@ class AffineSurvey(Survey):
 
     def tables(self, pool_size: int) -> AffineTables:
         """Return the system as the affine kernel reads it."""
-        return AffineTables(self.maps[None], self.probabilities, self.starts, pool_size, False)
+        return AffineTables(self.maps[None], self.probabilities, self.starts, pool_size)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,9 +53,6 @@ class BoundedSurvey(AffineSurvey):
 
     def bounds(self) -> Box:
         return hull_bounds(self.hull, self.to_world)
-
-    def tables(self, pool_size: int) -> AffineTables:
-        return replace(super().tables(pool_size), is_tiled=True)
 
     def _visible_sides(self, word: Floats) -> Floats:
         # A rare map's copy of the attractor still shows, even if no point of the cloud is on it.

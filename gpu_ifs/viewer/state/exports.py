@@ -11,7 +11,6 @@ import numpy as np
 
 from gpu_ifs.arrays import Bytes
 from gpu_ifs.errors import InputError, MachineError
-from gpu_ifs.formats.scene.writer import write_ascii
 from gpu_ifs.formats.settings import DEFAULT_DPI
 from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import check_output, write_picture
@@ -168,7 +167,7 @@ class Screenshots:
     def save(self, pixels: Bytes, scene: Scene) -> None:
         size = pixels.shape[1], pixels.shape[0]
         path = free_path(scene.name, ".png", taken=self.pending)
-        spec = ImageSpec(size, 8, None, False, write_ascii(replace(scene, size=size)))
+        spec = ImageSpec(size, 8, None, False, replace(scene, size=size))
         rows = spec.strip_rows
         strips = (pixels[top : top + rows] * np.uint16(257) for top in range(0, size[1], rows))
         self.pending[path] = run_in_thread(lambda: write_picture(path, strips, spec))

@@ -120,7 +120,7 @@ class App:
             self.session.receive(update)
             self._needs_redraw = True
             if isinstance(update, LiveFrame) and pixels is not None:
-                self._picture.upload(pixels)
+                self._picture.upload(pixels, self.session.state.size)
                 self._has_new_picture = True
 
     def _detect_changes(self) -> None:

@@ -1,6 +1,7 @@
 """Draws in the window: the latest picture, the geometry tools' layers, and the widgets."""
 
 import ctypes
+import operator
 from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
@@ -46,11 +47,24 @@ class Quad:
         self._corners = context.buffer(np.array([0, 0, 1, 0, 0, 1, 1, 1], np.float32))
         self._strip = context.vertex_array(self._program, [(self._corners, "2f", "corner")])
 
-    def draw(self, texture: Any, size: Size, placement: AffineMap, blends: bool = False) -> None:
-        """Draw the texture. `placement` maps its unit square to window pixels."""
+    def draw(
+        self,
+        texture: Any,
+        size: Size,
+        placement: AffineMap,
+        blends: bool = False,
+        used: Size | None = None,
+    ) -> None:
+        """Draw the texture, or its `used` corner. `placement` maps that to window pixels."""
         a, b, c, d, e, f = map(float, placement.coefficients)
+        width, height = used or texture.size
+        self._program["extent"].value = width / texture.width, height / texture.height
+        self._program["last_texel"].value = (
+            (width - 0.5) / texture.width,
+            (height - 0.5) / texture.height,
+        )
         # When texels line up with pixels, filtering would only cost time.
-        off_grid = (a - texture.width, b, c, abs(d) - texture.height, e - round(e), f - round(f))
+        off_grid = (a - width, b, c, abs(d) - height, e - round(e), f - round(f))
         is_aligned = max(map(abs, off_grid)) < 0.05
         texture.filter = (moderngl.NEAREST if is_aligned else moderngl.LINEAR,) * 2
         texture.repeat_x = texture.repeat_y = False
@@ -82,20 +96,25 @@ class LayerPainter:
 
 
 class PicturePainter:
-    """Holds the renderer's latest picture in a texture, and draws it."""
+    """Holds the renderer's latest picture in a texture, and draws it.
+
+    Pictures are cropped, so their size changes as the view moves. The texture only grows.
+    """
 
     def __init__(self, context: Any) -> None:
         self._context, self._quad = context, Quad(context)
-        self._texture = context.texture((1, 1), 4)
+        self._texture, self._used = context.texture((1, 1), 4), (1, 1)
 
-    def upload(self, pixels: Bytes) -> None:
+    def upload(self, pixels: Bytes, window: Size) -> None:
+        """Take a new picture. Room is made for one as large as the window."""
         if not pixels.size:
             return
-        if self._texture.size == pixels.shape[1::-1]:
-            self._texture.write(pixels)
-        else:
+        self._used = pixels.shape[1], pixels.shape[0]
+        if any(map(operator.gt, self._used, self._texture.size)):
+            size = tuple(map(max, self._used, self._texture.size, window))
             self._texture.release()
-            self._texture = self._context.texture(pixels.shape[1::-1], 4, pixels)
+            self._texture = self._context.texture(size, 4)
+        self._texture.write(pixels, viewport=self._used)
 
     def paint(
         self, size: Size, background: Color, placement: AffineMap | None, panel_width: int = 0
@@ -103,7 +122,7 @@ class PicturePainter:
         self._context.viewport = (0, 0, *size)
         fill(self._context, (panel_width, 0, max(size[0] - panel_width, 0), size[1]), background)
         if placement:
-            self._quad.draw(self._texture, size, placement)
+            self._quad.draw(self._texture, size, placement, used=self._used)
 
     def snapshot(self, size: Size, background: Color, placement: AffineMap | None) -> Bytes:
         """Return the RGBA pixels that `paint` would show.
