@@ -1,8 +1,9 @@
 """Counts what decides whether a GPU is kept busy: threads, waits, bytes, walks and host time.
 
 It needs no GPU, and measures no GPU's speed. CUDA is the real CuPy over the tests' mock of a
-driver, whose card takes no time. So the host's time includes the mock's own. `--walks` also runs
-two large flames in full, on software OpenGL and on the CPU.
+driver, whose card takes no time. The host's time leaves out the mock's checks, but includes
+filling the picture's memory. `--walks` also runs two large flames in full, on software OpenGL and
+on the CPU.
 """
 
 import argparse
@@ -101,9 +102,9 @@ def time_host(driver, rounds):
             for change in changes:
                 times = []
                 for number in range(1, rounds + 1):
-                    started = time.perf_counter()
+                    started = time.perf_counter() - driver.own_seconds
                     renderer.render(scene, size=HD, **change(number))
-                    times.append(time.perf_counter() - started)
+                    times.append(time.perf_counter() - driver.own_seconds - started)
                 medians.append(f"{1000 * statistics.median(times):.1f} ms")
             allocations = sum(call.kind == "allocate" for call in driver.log)
         print(f"| {name} | {' | '.join(medians)} | {allocations} |")
@@ -116,7 +117,7 @@ def count_walks():
         ("8K on cpu, with --memory 3G", "--size 7680x4320 --backend cpu --memory 3G"),
     ]:
         with tempfile.TemporaryDirectory() as folder:
-            command = f"-m gpu_ifs render julia --spp 0.5 --supersample 2 --json {options} -o"
+            command = f"-m gpu_ifs render julia --spp 0.5 --supersample 2 --json -q {options} -o"
             child = psutil.Popen(
                 [sys.executable, *command.split(), Path(folder, "a.png")], stdout=subprocess.PIPE
             )

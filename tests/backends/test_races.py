@@ -71,4 +71,5 @@ def test_the_cpu_library_has_no_race(builds):
 )
 def test_a_fault_in_the_cpu_library_would_be_seen(builds, fault, stop, place):
     with pytest.raises(ProcessError, match=rf"(?s){RACE}.*\b({place})\b"):
-        sanitizer.call(cpu.take_tour, builds, [stop], fault)
+        # On a busy machine, threads may fail to meet. The first race ends the repeats.
+        sanitizer.call(cpu.take_tour, builds, [stop] * 50, fault)

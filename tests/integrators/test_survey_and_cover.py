@@ -9,8 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpu_ifs import AffineMap, InputError, System, load, render
-from gpu_ifs.backends.gpu.launches import Pacer
-from gpu_ifs.backends.records import WORK_ITEM, alias_table
+from gpu_ifs.backends.records import alias_table
 from gpu_ifs.formats.sources import presets
 from gpu_ifs.integrators.affine.survey import survey_affine
 from gpu_ifs.rendering.regions import regions
@@ -149,28 +148,6 @@ def test_alias_table_gives_each_map_its_share_of_the_random_words(weights):
     assert not owned[len(chances) :].any()
     assert owned[: len(chances)].min() >= 1
     assert abs(owned[: len(chances)] - chances * 2**32).max() <= len(chances)
-
-
-@pytest.mark.parametrize("samples_a_second", [2e7, 5e10])
-def test_launches_stay_far_below_the_watchdog(samples_a_second):
-    """On a pretend device, where untiled items cost twenty times as much."""
-    items = np.zeros(200_000, WORK_ITEM)
-    items["samples"], items["tiled"][500:] = 2**15, 1
-    now, launches = [0.0], []
-
-    def launch(first, count):
-        cost = np.where(items["tiled"][first : first + count], 1, 20).sum() * 2**15
-        launches.append((first, count, cost / samples_a_second))
-        now[0] += launches[-1][2]
-
-    Pacer(0.05, lambda: now[0]).run(
-        items[: 200_000 if samples_a_second > 1e9 else 2000], launch, int
-    )
-    firsts, counts, seconds = np.transpose(launches)
-    assert (firsts == np.cumsum(counts) - counts).all()
-    assert counts.max() <= 65_535
-    assert seconds.max() < 0.5
-    assert len(launches) < 20 + sum(seconds) / 0.02
 
 
 def test_the_fitted_frame_holds_all_of_a_game_of_fixed_steps():

@@ -9,6 +9,7 @@ descent.py finds the pieces that are about as large as the frame, and tiling.py 
 """
 
 import math
+from dataclasses import replace
 from typing import Self
 
 from gpu_ifs.backends.base import DeviceProfile
@@ -25,6 +26,7 @@ from gpu_ifs.integrators.work import Cover, loose_cover, plain_cover
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import Tone
 
 _MIN_STEPS_PER_PIECE = 8
 _MIN_SAMPLES_PER_FINE_PIECE = 2**15
@@ -32,6 +34,9 @@ _MIN_SAMPLES_PER_FINE_PIECE = 2**15
 _SAMPLES_PER_DRAW, _MAX_DRAWS = 2**28, 32
 # Pieces are not cut smaller than this share of the frame: a large picture gets larger ones.
 _SMALLEST_PIECE = 2**-15
+
+# The next picture of the same view reuses this. On a GPU, planning takes longer than sampling.
+_last_plan: dict[object, tuple[Cover, float]] = {}
 
 
 class CoverIntegrator(AffineIntegrator):
@@ -55,7 +60,14 @@ class CoverIntegrator(AffineIntegrator):
     def plan(self, target: Target, effort: Effort) -> tuple[Cover, float]:
         draws = min(max(target.samples // _SAMPLES_PER_DRAW, 1), _MAX_DRAWS)
         pieces = descend(self.survey, target.view, draws, target.seed, effort)
-        return self._cover(pieces, target, effort), self._meter(pieces, target.aspect, effort)
+        # The seed shapes only the pieces, and only if they were thinned.
+        roots = pieces.words.tobytes(), pieces.log_weights.tobytes()
+        key = self.survey, roots, replace(target, seed=0, palette=Tone.palette), effort
+        if (plan := _last_plan.get(key)) is None:
+            _last_plan.clear()
+            plan = self._cover(pieces, target, effort), self._meter(pieces, target.aspect, effort)
+            _last_plan[key] = plan
+        return plan
 
     def plan_draft(self, target: Target, effort: Effort) -> tuple[Cover, float]:
         pieces = self._trail.descend(target.view, effort)

@@ -5,6 +5,7 @@
 import ctypes
 import itertools
 import threading
+import time
 from functools import partial
 from typing import NamedTuple
 
@@ -61,6 +62,7 @@ class Driver:
     def __init__(self, cards, runs):
         self.cards, self.runs, self.is_eager = cards, runs, False
         self.log, self.faults, self.functions = [], [], {}
+        self.own_seconds = 0.0  # Spent in the mock's checks. Filling the host's memory is not.
         self._memory, self._thread = Memory(), threading.local()
         self._handles = itertools.count(16)
         self._modules, self._events, self._streams = {}, {}, {}
@@ -316,4 +318,6 @@ class Driver:
             self._wait("copy", self._stream(stream))
         # Filling pageable memory is the host's work. A large pinned buffer is left as it is.
         if not self.runs and not to_device and (target is None or size <= _SMALL_COPY):
+            started = time.perf_counter()
             ctypes.memset(to, 0, size)
+            self.own_seconds -= time.perf_counter() - started

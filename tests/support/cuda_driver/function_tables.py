@@ -2,6 +2,7 @@
 
 import ctypes
 import re
+import time
 import traceback
 
 from support.cuda_driver.errors import DriverError, Status
@@ -51,6 +52,7 @@ def _guarded(driver, name):
     method = getattr(driver, re.sub(r"_v\d$", "", name), missing)
 
     def call(*arguments):
+        started = time.perf_counter()
         # ctypes would print an exception, and then return nonsense.
         try:
             return method(*arguments) or Status.SUCCESS
@@ -60,6 +62,8 @@ def _guarded(driver, name):
         except Exception:
             driver.faults.append(traceback.format_exc())
             return Status.UNKNOWN
+        finally:
+            driver.own_seconds += time.perf_counter() - started
 
     return call
 
