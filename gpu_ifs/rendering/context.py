@@ -46,7 +46,8 @@ class MemoryLimit:
         if self.limit is None:
             return max(available_bytes() // 2, _MIN_ROOM)
         _return_freed_memory()
-        used = resident_bytes() - self.held + _OVERHEAD_BYTES + fixed_bytes
+        # Memory that was held beforehand and has been freed since is no credit.
+        used = max(resident_bytes() - self.held, 0) + _OVERHEAD_BYTES + fixed_bytes
         self._warn_if_over(max(used + _MIN_ROOM, self._peak()), "using as little as it can")
         return max(min(self.limit - used, available_bytes()), _MIN_ROOM)
 

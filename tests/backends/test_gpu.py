@@ -91,7 +91,9 @@ def test_a_map_for_each_warp_draws_the_same_measure(opened, monkeypatch, residen
     frame = {"size": "16 16", "center": "0.5 0.5", "scale": 16, "estimator_radius": 0, "filter": 0}
     profile = replace(opened.profile, resident_threads=resident_threads)
     opened.workspace.tuning = FlameTuning(2048, map_for_each_warp=True)
+    # These samples depend on where launches end, so the clock must not decide that.
     monkeypatch.setattr(kernels, "_MAX_FLAME_STEPS", 300)
+    monkeypatch.setattr(kernels.Pace, "limit", lambda pace, seconds: 2**40)
     plan = planned(scene_of(flame(halves, **frame)), (16, 16), 256_001, profile)
     counts = sums_of(plan, opened)[..., 3] / 255
     assert counts.sum() == 256_001
