@@ -57,13 +57,18 @@ class Bench:
         self._settings = replace(settings, scene=replace(scene, camera=camera))
         self._checker = Checker()
 
-    def results(self, backend: Backend, sizes: tuple[Size, ...], sweep: bool) -> Iterator[Result]:
-        """Yield the main result, and then those of a sweep that the device has time for."""
+    def results(
+        self, backend: Backend, sizes: tuple[Size, ...], sweep: bool, sharing: int = 1
+    ) -> Iterator[Result]:
+        """Yield the main result, and then those of a sweep that the device has time for.
+
+        `sharing` is how many walkers take each choice of a map together, which adds noise.
+        """
         main = self._settings
         # A driver may put off compiling until the first launch.
         run_trial(replace(main, size=(64, 36), budget=Budget(2**16)), backend)
         started = time.perf_counter()
-        yield (first := self._measured(main, backend))
+        yield (first := self._measured(main, backend, sharing=sharing))
         if (
             not sweep
             or first.fault
@@ -94,11 +99,15 @@ class Bench:
             yield (last := found)
 
     def _measured(
-        self, settings: RenderSettings, backend: Backend, walkers: int | None = None
+        self,
+        settings: RenderSettings,
+        backend: Backend,
+        walkers: int | None = None,
+        sharing: int = 1,
     ) -> Result:
         trial = run_trial(settings, backend, walkers)
         counts = trial.picture.samples, trial.picture.plotted
-        fault = self._checker.fault(settings, trial)
+        fault = self._checker.fault(settings, trial, sharing)
         return Result(settings.size, walkers, *counts, trial.seconds, trial.walking_seconds, fault)
 
 

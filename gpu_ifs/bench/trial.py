@@ -108,8 +108,11 @@ class Checker:
     def __init__(self) -> None:
         self._references: dict[tuple[Size, int], list[_Summary]] = {}
 
-    def fault(self, settings: RenderSettings, trial: Trial) -> str | None:
-        """Return what is wrong with the trial's picture, if anything."""
+    def fault(self, settings: RenderSettings, trial: Trial, sharing: int = 1) -> str | None:
+        """Return what is wrong with the trial's picture, if anything.
+
+        If `sharing` walkers take each choice of a map together, they count as one sample.
+        """
         key = _reduced(settings.size), min(max(trial.picture.samples, 1), _SAMPLES)
         if key not in self._references:
             small = replace(settings, size=key[0], budget=Budget(key[1]), supersample=1)
@@ -117,7 +120,7 @@ class Checker:
         (one, other), found = self._references[key], _summary(trial, key[0])
 
         total = max(one.blocks.sum(), other.blocks.sum(), found.blocks.sum())
-        landed = max(min(one.plotted, found.plotted), 1)
+        landed = max(min(one.plotted, found.plotted // sharing), 1)
         if total > 0:
             counting = np.sqrt(np.maximum(one.blocks, found.blocks) / total / landed).sum()
             noise = max(abs(one.blocks - other.blocks).sum() / total, counting)

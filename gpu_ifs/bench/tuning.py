@@ -17,6 +17,7 @@ from gpu_ifs.rendering.settings import Budget, RenderSettings
 _FLAME = "bloom"  # It stands in for a scene that is not a flame.
 _SECONDS_EACH = 0.3
 _FIRST_SAMPLES = 2**20
+_WARP_SIZE = 32
 _SOFTWARE_SIZE = (160, 90)  # A driver in software would spend seconds on each large picture.
 
 
@@ -52,9 +53,10 @@ def time_candidates(settings: RenderSettings, backend: Backend) -> Iterator[Cand
     settings = replace(settings, budget=Budget(_samples_in_time(settings, backend)))
     bench = Bench(settings)
     for tuning in candidates(backend.workspace.tuning):
+        sharing = _WARP_SIZE if tuning.map_for_each_warp else 1
         with backend.tuned(tuning):
             try:
-                result = next(bench.results(backend, (), sweep=False))
+                result = next(bench.results(backend, (), sweep=False, sharing=sharing))
                 rate, fault = result.walking_rate, result.fault
             except CompileError as error:
                 rate, fault = None, first_line(error)
