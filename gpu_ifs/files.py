@@ -6,8 +6,9 @@ import re
 import stat
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain, count
 from pathlib import Path
 from typing import BinaryIO
 
@@ -73,6 +74,13 @@ def is_same_file(one: StrPath, other: StrPath) -> bool:
         return first.samefile(second)
     except OSError:
         return first == second
+
+
+def first_free(path: Path, taken: Container[Path] = ()) -> Path:
+    """Return the first of a.png, a-2.png, a-3.png and so on that neither exists nor is `taken`."""
+    numbered = (path.with_name(f"{path.stem}-{number}{path.suffix}") for number in count(2))
+    paths = chain([path], numbered)
+    return next(each for each in paths if not os.path.lexists(each) and each not in taken)
 
 
 def remove(path: Path) -> None:

@@ -3,6 +3,7 @@
 Every path has `type=expanded`, because a shell leaves the `~` in `--output=~/a.png` as it is.
 """
 
+import os
 from functools import reduce
 from pathlib import Path
 
@@ -10,9 +11,11 @@ import click
 
 from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.cli.help import Decorator, Heading, option
-from gpu_ifs.errors import InputError
-from gpu_ifs.files import expanded, is_same_file
+from gpu_ifs.errors import InputError, warn
+from gpu_ifs.files import expanded, first_free, is_same_file
 from gpu_ifs.formats.sources import is_notation_source
+from gpu_ifs.formats.text import name_of
+from gpu_ifs.imaging.png_file import is_own_png
 from gpu_ifs.model.tone import PALETTES
 
 
@@ -98,9 +101,15 @@ _color_options = _combined(
     option(
         "Colour",
         "--palette",
-        metavar="NAME",
-        help=f"One of {', '.join(PALETTES)}; a colour map such as viridis; or a list of colours "
-        'such as "navy,#ffcc00".',
+        metavar="NAME|FILE",
+        help=f"One of {', '.join(PALETTES)}; a colour map such as viridis; a list of colours "
+        'such as "navy,#ffcc00"; or a .map, .gpl, .gradient or .ugr file, a flame or an image.',
+    ),
+    option(
+        "Colour",
+        "--palette-entry",
+        metavar="NAME|N",
+        help="The palette to use, if its file holds several: its name, or its number from 1.",
     ),
     option(
         "Colour",
@@ -193,7 +202,17 @@ device_options = _combined(backend_option, device_option, threads_option, seed_o
 
 def stem_of(source: str) -> str:
     """Return the word with which a default output's name begins."""
-    return "system" if is_notation_source(source) else Path(source).stem
+    return "system" if is_notation_source(source) else Path(name_of(source)).stem
+
+
+def default_output(name: str, *inputs: str | None) -> str:
+    """Return the name, or the next free one if it would replace what gpu-ifs cannot make again."""
+    is_input = any(is_same_file(name, each) for each in inputs if each and "\0" not in each)
+    if not os.path.lexists(name) or (is_own_png(name) and not is_input):
+        return name
+    other = str(first_free(Path(name)))
+    warn(f"{name} exists, so writing {other} instead; to replace it, name it with -o")
+    return other
 
 
 def refuse_to_overwrite(output: str, *inputs: str) -> None:

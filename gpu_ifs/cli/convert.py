@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
-from gpu_ifs.errors import shortened, warn
-from gpu_ifs.formats.sources import load, read_entries
+from gpu_ifs.errors import located, shortened, warn
+from gpu_ifs.formats.entry import pick
+from gpu_ifs.formats.sources import read_entries
+from gpu_ifs.formats.text import name_of
 from gpu_ifs.rendering.saving import save
 
 
@@ -37,11 +39,16 @@ def convert_command(
     Only a .toml file keeps everything. A .flame file keeps the maps, the colours and the camera.
     The other formats keep only the maps.
     """
-    scene = load(source, entry, ignore_unsupported=ignore_unsupported)
+    found = read_entries(source, ignore_unsupported)  # A pipe can be read only once.
+    with located(name_of(source)):
+        chosen = pick(found, entry)
+    scene = chosen.build()
     common.refuse_to_overwrite(output, source)
     if power is not None:
         scene = replace(scene, system=scene.system.power(power))
     save(scene, output)
-    if entry is None and (count := len(read_entries(source))) > 1:
+    if entry is None and len(found) > 1:
         name = shortened(scene.name)
-        warn(f"{source} has {count} entries, and only {name} was written; see --entry")
+        warn(
+            f"{name_of(source)} has {len(found)} entries, and only {name} was written; see --entry"
+        )

@@ -44,7 +44,7 @@ def escape_command(
         raise InputError("julia needs --c, such as --c -0.8,0.156")
     if kind == "mandelbrot" and c is not None:
         raise InputError("mandelbrot takes no --c; use `escape julia` to draw the Julia set of c")
-    output = output or f"{kind}.png"
+    output = output or common.default_output(f"{kind}.png", options["palette"])
     picture = escape(c, output=output, progress=not quiet, **options)
     if as_json:
         print_json(render_facts(picture) | {"output": output})

@@ -12,6 +12,7 @@ from gpu_ifs.errors import InputError
 from gpu_ifs.files import expanded
 from gpu_ifs.formats.entry import Entry
 from gpu_ifs.formats.sources import presets, read_entries
+from gpu_ifs.formats.text import name_of
 
 
 @command(
@@ -40,8 +41,9 @@ def list_command(file: str | None, ignore_unsupported: bool, as_json: bool) -> N
     if as_json:
         print_json(described)
         return
+    prefix = f"{name_of(file or '')}, "
     rows = [
-        (number, each["name"], each["maps"], each.get("error", "").removeprefix(f"{file}, "))
+        (number, each["name"], each["maps"], each.get("error", "").removeprefix(prefix))
         for number, each in enumerate(described, 1)
     ]
     table = [("#", "name", "maps", ""), *rows]

@@ -91,12 +91,13 @@ def render_command(
 
     \b
       a preset        fern, dragon, ... (`gpu-ifs list` shows them all)
-      a file          .flame, .flam3, .ifs, .toml, .csv, .tsv or .txt
-      a picture       a PNG or TIFF that gpu-ifs wrote
+      a file          flames, a scene, Fractint's .ifs or .par, a table or formulas
+      a picture       one that gpu-ifs, flam3 or Fractorium wrote
+      -               any of those files, on standard input
       maps as text    "x/3; x/3 + 2/3", "S(1/2) T((0,0), (1,0), (0,1))" or "polygon(5)"
     """
     scene = load(source, entry, ignore_unsupported=ignore_unsupported)
-    output = output or _default_output(source, entry)
+    output = output or common.default_output(_usual_name(source, entry), source, options["palette"])
     take = options.pop
     # On the command line the limit covers the whole process, including what it already holds.
     limit = take("memory")
@@ -132,7 +133,7 @@ def render_command(
             click.echo(f"the file asks for preview quality; --spp {DEFAULT_SPP} has less noise")
 
 
-def _default_output(source: str, entry: str | None) -> str:
+def _usual_name(source: str, entry: str | None) -> str:
     label = safe_stem(entry or "")
     if Path(source).suffix.lower() == ".png":  # The output must not replace the source.
         label = label or "render"

@@ -2,11 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol, TypeVar
 
 from gpu_ifs.errors import InputError, quoted, shortened, suggestion, warn
 from gpu_ifs.model.scene import Scene
 
 MAX_ENTRIES = 100_000
+
+
+class Match(IntEnum):
+    """How much a text looks like a format."""
+
+    NO = 0
+    MAYBE = 1  # This is enough if the file's suffix names the format.
+    SURE = 2
 
 
 @dataclass(frozen=True)
@@ -29,7 +39,20 @@ class Entry:
     is_template: bool = False
 
 
-def pick(entries: Sequence[Entry], wanted: str | int | None) -> Entry:
+class _Listed(Protocol):
+    """What `pick` needs of an entry. Palettes are picked in the same way."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def is_remark(self) -> bool: ...
+
+
+Listed = TypeVar("Listed", bound=_Listed)
+
+
+def pick(entries: Sequence[Listed], wanted: str | int | None) -> Listed:
     """Return the entry that is wanted, or for None the first that is not a remark.
 
     Text is tried as a name, and then as a position from 1. An int or "#N" is tried as a position
@@ -57,7 +80,7 @@ def pick(entries: Sequence[Entry], wanted: str | int | None) -> Entry:
     raise InputError(f"no entry {quoted(text)} among its {count}{hint}")
 
 
-def _positions_named(entries: Sequence[Entry], name: str) -> list[int]:
+def _positions_named(entries: Sequence[_Listed], name: str) -> list[int]:
     """Return the positions, from 1, of the entries that have this name.
 
     If none has it exactly, differences in case, spacing and a "(3D)" mark are ignored.

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from itertools import accumulate, islice
 
 from gpu_ifs.errors import InputError, check_count, located, quoted
-from gpu_ifs.formats.entry import MAX_ENTRIES, Entry
+from gpu_ifs.formats.entry import MAX_ENTRIES, Entry, Match
 from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
 from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.limits import MAX_MAPS, check_map_count
@@ -18,11 +18,12 @@ from gpu_ifs.model.system import System3D
 
 _MARK_3D = re.compile(r"\(\s*3d\s*\)$", re.IGNORECASE)
 _WITH_DECIMAL_COMMA = re.compile(r"[^,.]*(?:\d,\d[^,.]*)?")
+_ROW_OF_AN_ARRAY = re.compile(r"(?m)^[ \t]*+\{[^{},\n]*+,[^{}\n]*+\}")
 _MAX_NUMBERS = 13 * MAX_MAPS
 
 
 @dataclass
-class _Block:
+class Block:
     """The text of one entry, `name { ... }`. `body` holds each line's number and its text."""
 
     name: str
@@ -81,28 +82,33 @@ def _split_lines(body: Iterable[tuple[int, str]]) -> list[tuple[int, list[str]]]
     return lines
 
 
-def is_fractint(text: str) -> bool:
-    """Return whether the text has a named block of numbers.
-
-    Braces alone are not enough, as C arrays and LaTeX have them too.
-    """
+def match(text: str) -> Match:
+    """Look for a named block of numbers. Braces are not enough, as C and LaTeX have them too."""
     if not 0 < (braces := _brace_count(text)) <= MAX_ENTRIES:
-        return braces > 0  # A table cannot have so many either, so let `read` name the limit.
-    names = (block.name for block in _blocks(text) if not block.is_remark)
-    return any(re.search(r"\w", name) and not re.search(r"[=\\&\[]", name) for name in names)
+        return Match.SURE if braces else Match.NO  # `read` names the limit.
+    is_array = _ROW_OF_AN_ARRAY.search(text)
+    for block in () if is_array else blocks_of(text):
+        is_named = re.search(r"\w", block.name) and not re.search(r"[=\\&\[]", block.name)
+        if is_named and not block.is_remark and sum(len(words) for _, words in block.words) >= 6:
+            return Match.SURE
+    return Match.NO if re.search(r"\{\s*+\{|\\(?:begin|frac)", text) else Match.MAYBE
 
 
 def read(text: str, path: str) -> list[Entry]:
+    if not (blocks := whole_blocks(text, path)):
+        raise InputError(f"{path}: no entry found; one looks like: name {{ a b c d e f p ... }}")
+    return [entry_of(block, path) for block in blocks]
+
+
+def whole_blocks(text: str, path: str) -> list[Block]:
+    """Return the blocks. A stray brace in a mail's header or signature does not start one."""
     with located(path):
         check_count(_brace_count(text), MAX_ENTRIES, "entries")
-    # A stray brace in a mail's header or signature does not start an entry.
-    blocks = [block for block in _blocks(text) if block.is_closed or not block.is_remark]
-    if not blocks:
-        raise InputError(f"{path}: no entry found; one looks like: name {{ a b c d e f p ... }}")
-    return [
-        Entry(block.name, _map_count(block), partial(_scene, block, path), block.is_remark)
-        for block in blocks
-    ]
+    return [block for block in blocks_of(text) if block.is_closed or not block.is_remark]
+
+
+def entry_of(block: Block, path: str) -> Entry:
+    return Entry(block.name, _map_count(block), partial(_scene, block, path), block.is_remark)
 
 
 def write(scene: Scene) -> str:
@@ -118,9 +124,9 @@ def _brace_count(text: str) -> int:
     return max(uncommented.count("{"), uncommented.count("}"))
 
 
-def _blocks(text: str) -> Iterator[_Block]:
+def blocks_of(text: str) -> Iterator[Block]:
     """Yield each block of the text, including any that lacks its closing brace."""
-    block: _Block | None = None
+    block: Block | None = None
     last_words = ""  # A name may stand on the line above its brace.
     for line, content in enumerate(text.split("\n"), 1):
         if not (content := content.partition(";")[0]):
@@ -136,7 +142,7 @@ def _blocks(text: str) -> Iterator[_Block]:
                     yield block
                 title = " ".join((words.strip() or last_words).split())
                 name = _MARK_3D.sub("", title).strip()
-                block, last_words = _Block(name, name != title, line), ""
+                block, last_words = Block(name, name != title, line), ""
             elif block:
                 block.body.append((line, words))
                 if brace == "}":
@@ -151,12 +157,12 @@ def _blocks(text: str) -> Iterator[_Block]:
         yield block
 
 
-def _map_count(block: _Block) -> int:
+def _map_count(block: Block) -> int:
     size = None if block.is_remark else block.numbers_per_map()
     return sum(len(words) for _, words in block.words) // size if size else 0
 
 
-def _scene(block: _Block, path: str) -> Scene:
+def _scene(block: Block, path: str) -> Scene:
     origin = f"{path}, line {block.line}: entry {quoted(block.name)}"
     if not block.words:
         raise InputError(f"{origin} has no maps")
@@ -169,7 +175,7 @@ def _scene(block: _Block, path: str) -> Scene:
     return Scene(system, block.name or "untitled", origin=origin)
 
 
-def _rows(block: _Block, path: str) -> Iterator[MapRow]:
+def _rows(block: Block, path: str) -> Iterator[MapRow]:
     """Yield the block's maps.
 
     A word that is not a number is reported before a wrong count, as it is the likelier fault.
@@ -190,7 +196,7 @@ def _rows(block: _Block, path: str) -> Iterator[MapRow]:
         raise _count_error(block, path)
 
 
-def _count_error(block: _Block, path: str) -> InputError:
+def _count_error(block: Block, path: str) -> InputError:
     """Return the error that names the first line with a wrong count of numbers."""
     counts = [len(words) for _, words in block.words]
     names = list("abcdefghijklp" if block.is_3d else "abcdefp")

@@ -1,4 +1,4 @@
-"""The table of the file formats that hold scenes.
+"""The table of the file formats that hold scenes, and how a text's format is told.
 
 To add a format, write a module in this package with `read(text, path) -> list[Entry]` and, if it
 can be written, `write(scene) -> str`. Then add a line to FORMATS.
@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_ifs.files import StrPath
-from gpu_ifs.formats import text
-from gpu_ifs.formats.entry import Entry
+from gpu_ifs.formats.entry import Entry, Match
 from gpu_ifs.formats.scene import embedded
 from gpu_ifs.model.scene import Scene
 
@@ -26,23 +25,23 @@ class Format:
         read: Takes a file's text and its path, and returns at least one Entry. It raises
             InputError for a fault, with the path and the line in front of the message.
         write: Returns a scene as a file's text. None if the format is only read.
+        match: Says how much a text looks like this format. With None, only the suffix tells.
         holds_3d: Whether a 3D system may be written to it.
         holds_flames: Whether a flame that is more than affine maps may be written to it.
         needs_flam3_look: Whether `write` must be given a size, a fixed frame and flam3's tone
             settings. `save` then works them out for a scene that leaves them open.
         may_be_unsupported: Whether a file may use features that gpu-ifs lacks. `read` then takes
             a third argument, `ignore_unsupported`.
-        read_text: Returns the text that `read` takes. A binary format supplies its own.
     """
 
     suffixes: tuple[str, ...]
     read: Callable[..., list[Entry]]
     write: Callable[[Scene], str] | None = None
+    match: Callable[[str], Match] | None = None
     holds_3d: bool = False
     holds_flames: bool = False
     needs_flam3_look: bool = False
     may_be_unsupported: bool = False
-    read_text: Callable[[Path], str] = text.read_text
 
 
 def _lazy(name: str) -> Callable[..., Any]:
@@ -55,28 +54,57 @@ def _lazy(name: str) -> Callable[..., Any]:
     return call
 
 
-FORMATS = (
-    Format(
-        (".toml",),
-        _lazy("scene.reader.read"),
-        _lazy("scene.writer.write"),
-        holds_3d=True,
-        holds_flames=True,
-    ),
-    Format(
-        (".flame", ".flam3"),
-        _lazy("flame.reader.read"),
-        _lazy("flame.writer.write"),
-        holds_flames=True,
-        needs_flam3_look=True,
-        may_be_unsupported=True,
-    ),
-    Format((".ifs",), _lazy("fractint.read"), _lazy("fractint.write"), holds_3d=True),
-    Format((".csv",), _lazy("table.maps.read"), _lazy("table.maps.write_csv")),
-    Format((".tsv",), _lazy("table.maps.read"), _lazy("table.maps.write_tsv")),
-    Format((".txt",), _lazy("txt.read"), _lazy("table.maps.write_aligned")),
-    Format(embedded.SUFFIXES, _lazy("scene.reader.read"), read_text=embedded.read_text),
+def _of(module: str, *suffixes: str, write: str = "", **abilities: bool) -> Format:
+    """Return the Format of a module that has `read` and `match`."""
+    read, match = _lazy(f"{module}.read"), _lazy(f"{module}.match")
+    return Format(suffixes, read, _lazy(write) if write else None, match, **abilities)
+
+
+SCENE = _of("scene.reader", ".toml", write="scene.writer.write", holds_3d=True, holds_flames=True)
+FLAME = _of(
+    "flame.reader",
+    ".flame",
+    ".flam3",
+    write="flame.writer.write",
+    holds_flames=True,
+    needs_flam3_look=True,
+    may_be_unsupported=True,
 )
+TABLES = (
+    _of("table.maps", ".csv", write="table.maps.write_csv"),
+    _of("table.maps", ".tsv", write="table.maps.write_tsv"),
+    _of("table.maps", ".txt", write="table.maps.write_aligned"),
+)
+# A text is matched against its suffix's format, and then against these in order.
+FORMATS = (
+    SCENE,
+    FLAME,
+    _of("foreign"),
+    _of("par", ".par"),
+    _of("fractint", ".ifs", write="fractint.write", holds_3d=True),
+    _of("notation.systems"),
+    *TABLES,
+    Format(embedded.SUFFIXES, embedded.refuse_text, match=lambda text: Match.NO),
+)
+
+
+def identified(text: str, path: StrPath) -> tuple[Format | None, str]:
+    """Return a file's format, if any fits, and its text without what a mail or a web page added."""
+    named = format_of(path)
+    if named and not named.match:
+        return named, text
+    if SCENE.match and SCENE.match(text) == Match.SURE:
+        return SCENE, text
+    from gpu_ifs.formats.wrapping import unwrapped
+
+    text = unwrapped(text)
+    possible = []
+    for each in sorted(FORMATS, key=lambda each: each is not named):
+        if (found := each.match(text) if each.match else Match.NO) == Match.SURE:
+            return each, text
+        if found and (each is named or each in TABLES):  # Rows of numbers need no suffix.
+            possible.append(each)
+    return next(iter(possible), named), text
 
 
 def format_of(path: StrPath) -> Format | None:

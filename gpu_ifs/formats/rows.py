@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
-from gpu_ifs.errors import located, warn
+from gpu_ifs.errors import InputError, located, warn
 from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.limits import MapCounter, check_coefficients
 from gpu_ifs.model.numbers import decimal_text, is_decimal, short_text
@@ -24,20 +25,18 @@ class MapRow:
     weight: Fraction | None
 
 
-def system_from_rows(given: Iterable[MapRow], path: str, origin: str) -> System:
+def system_from_rows(
+    given: Iterable[MapRow], path: str, origin: str, are_totals: bool = False
+) -> System:
     """Return the system of these rows. Messages name it as `origin`.
 
-    Files in circulation have probabilities that are negative or do not sum to 1. These are
-    corrected, with a warning.
+    Files in circulation have negative probabilities. These are corrected, with a warning.
     """
     rows, counter = [], MapCounter()
     for row in given:
         with located(f"{path}, line {row.line}"):
             check_coefficients(counter.add(row.affine))
         rows.append(row)
-    weights = [abs(row.weight) for row in rows if row.weight is not None]
-    with located(origin):
-        system = system_of([row.affine for row in rows], weights or "determinant")
     negative = [row for row in rows if row.weight is not None and row.weight < 0]
     if negative:
         more = f", as are {len(negative) - 1} more" if len(negative) > 1 else ""
@@ -45,10 +44,38 @@ def system_from_rows(given: Iterable[MapRow], path: str, origin: str) -> System:
             f"{path}, line {negative[0].line}: the probability is negative{more}; "
             "using the absolute value"
         )
-    if weights and not sums_to_one(weights):
+    weights = [abs(row.weight) for row in rows if row.weight is not None]
+    weights = mended_chances(weights, origin, are_totals)
+    with located(origin):
+        return system_of([row.affine for row in rows], weights or "determinant")
+
+
+def mended_chances(
+    weights: list[Fraction], origin: str, are_totals: bool = False
+) -> list[Fraction]:
+    """Return each map's own chance, from chances or running totals. Warn of a wrong sum.
+
+    `are_totals` is set if the file says that they are running totals.
+    """
+    if not any(weights) or min(weights) < 0:  # The System refuses these.
+        return weights
+    if are_totals and sorted(weights) != weights:
+        raise InputError(f"{origin}: the running totals of the probabilities must not fall")
+    if not are_totals and rises_to_one(weights):
+        warn(f"{origin}: the probabilities rise to 1, so they are read as running totals")
+        are_totals = True
+    if are_totals:
+        weights = [after - before for before, after in pairwise([Fraction(0), *weights])]
+    if not sums_to_one(weights):
         total = short_text(sum(summable(weights), Fraction(0)))
         warn(f"{origin}: the probabilities sum to {total}; scaling them to sum to 1")
-    return system
+    return weights
+
+
+def rises_to_one(weights: Sequence[Fraction]) -> bool:
+    """Return whether these can be running totals, and cannot be the chances themselves."""
+    rises = all(before < after for before, after in pairwise(weights))
+    return rises and sums_to_one(weights[-1:]) and not sums_to_one(weights)
 
 
 def decimal_rows(scene: Scene) -> list[list[str]]:

@@ -1,16 +1,17 @@
 """Reads and checks settings as people write them: tone, colours, palettes and sizes on paper."""
 
+import numbers
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
-from gpu_ifs.errors import InputError, check_count, quoted, shortened, suggestion
+from gpu_ifs.errors import InputError, check_count, quoted, shortened, suggestion, warn
 from gpu_ifs.model.camera import Size, picture_size
 from gpu_ifs.model.numbers import checked_float, checked_fraction, checked_int, exact
 from gpu_ifs.model.tone import (
@@ -26,6 +27,7 @@ from gpu_ifs.model.tone import (
 )
 
 _HEX = re.compile(r"#?([0-9a-fA-F]{6})")
+_TRIPLE = re.compile(r"[\d\s.]++(?:,[\d\s.]++){2}")
 # Matches up to the next comma that is outside brackets, so that rgb(1, 2, 3) stays whole.
 _BETWEEN_COMMAS = re.compile(r"((?:\([^()]*+\)|[^,])*+),")
 _LIMITS = {"gamma": (0.1, 20), "brightness": (0, 1000), "vibrancy": (0, 1)}
@@ -86,25 +88,67 @@ def _read_setting(tone: Tone, name: str, value: object) -> object:
 
 
 def read_color(value: object) -> Color:
-    """Return the colour given as "#rrggbb", as any CSS colour, or as three numbers to 255."""
-    if isinstance(value, str):
-        if match := _HEX.fullmatch(value.strip()):
-            red, green, blue = bytes.fromhex(match[1])
-            return red, green, blue
-        if re.fullmatch(r"[\d\s.]+(,[\d\s.]+){2}", value):
-            return read_color(value.split(","))
-        from PIL import ImageColor
+    """Return the colour given as "#rrggbb", as any CSS colour, or as three numbers."""
+    return _colors([value])[0]
 
-        try:
-            return read_color(ImageColor.getrgb(value.strip())[:3])
-        except ValueError:
-            hint = suggestion(value, ImageColor.colormap) or "; try a name or #rrggbb"
-            raise InputError(f"{quoted(value)} is not a colour{hint}") from None
-    channels = _list_items(value, 4)
-    if len(channels) != 3:
+
+def _colors(values: Sequence[object]) -> tuple[Color, ...]:
+    """Read colours. Whole numbers are levels to 255, and floats from 0 to 1 are shares of that.
+
+    One list has one scale where it can: (1, 0, 0) is red beside (0, 0.5, 1), and (0.0, 0.0, 1.0)
+    is nearly black beside (255.0, 0.0, 0.0).
+    """
+    given = [
+        _named_color(each)
+        if isinstance(each, str) and not _TRIPLE.fullmatch(each)
+        else _channels(each)
+        for each in values
+    ]
+    listed = [each for each in given if isinstance(each, list)]
+    tops = [max(checked_fraction(one, "a colour's level") for one in each[:3]) for each in listed]
+    have_floats = [any(map(_is_float, each[:3])) for each in listed]
+    are_shares = any(have_floats) and max(compress(tops, have_floats)) <= 1
+    all_are_shares = are_shares and max(tops) <= 1
+
+    def levels(channels: list[object]) -> Color:
+        if all_are_shares or (are_shares and any(map(_is_float, channels[:3]))):
+            channels = [
+                round(255 * checked_float(each, "a colour's share", 0, 1)) for each in channels[:3]
+            ]
+        red, green, blue = (checked_int(each, "a colour's level", 0, 255) for each in channels[:3])
+        return red, green, blue
+
+    if any(
+        checked_fraction(each[3], "a colour's alpha") not in (1, 255) for each in listed if each[3:]
+    ):
+        warn("a colour is partly transparent; drawing it opaque")
+    return tuple(levels(each) if isinstance(each, list) else each for each in given)
+
+
+def _is_float(number: object) -> bool:
+    if isinstance(number, str):  # As the command line and TOML give it.
+        return not number.strip().isdigit()
+    return not isinstance(number, numbers.Integral)
+
+
+def _channels(value: object) -> list[object]:
+    channels = [*value.split(",")] if isinstance(value, str) else _list_items(value, 5)
+    if len(channels) not in (3, 4):
         raise InputError(f"{quoted(value)} is not a colour; try a name or #rrggbb")
-    red, green, blue = (checked_int(each, "a colour's level", 0, 255) for each in channels)
-    return red, green, blue
+    return list(channels)
+
+
+def _named_color(name: str) -> Color:
+    if match := _HEX.fullmatch(name.strip()):
+        red, green, blue = bytes.fromhex(match[1])
+        return red, green, blue
+    from PIL import ImageColor
+
+    try:
+        return read_color(ImageColor.getrgb(name.strip())[:3])
+    except ValueError:
+        hint = suggestion(name, ImageColor.colormap) or "; try a name or #rrggbb"
+        raise InputError(f"{quoted(name)} is not a colour{hint}") from None
 
 
 def read_palette(value: object) -> Palette:
@@ -118,7 +162,7 @@ def read_palette(value: object) -> Palette:
         check_count(len(stops), MAX_COLORS, "colours in the palette")
         if not stops:
             raise InputError("a palette must be a name or a list of colours")
-        return Palette(tuple(map(read_color, stops)))
+        return Palette(_colors(stops))
     name = value.strip()
     if name.lower() in PALETTES:
         return PALETTES[name.lower()]

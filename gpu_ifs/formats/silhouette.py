@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError, first_line
-from gpu_ifs.files import expanded
+from gpu_ifs.files import StrPath, expanded
+from gpu_ifs.formats.text import STANDARD_INPUT, opened
 
 Mask = NDArray[np.bool_]
 
@@ -37,37 +38,42 @@ _TOO_LARGE = f"it has over {MAX_PIXELS:,} pixels"
 _TOLERANCE, _LOSSY_TOLERANCE = 0.06, 0.3
 
 
-def read(path: Path) -> Mask:
+def read(path: StrPath) -> Mask:
     """Return a mask that is true on the shape in an image file."""
+    pixels, is_lossy = read_pixels(path)
+    if not (mask := shape_in(pixels, _LOSSY_TOLERANCE if is_lossy else _TOLERANCE)).any():
+        raise InputError("the image is blank: all of it has the colour of its border")
+    return mask
+
+
+def read_pixels(path: StrPath) -> tuple[NDArray[Any], bool]:
+    """Return an image as RGBA or as one channel of deep grey, and whether its format is lossy."""
     import logging
 
-    from PIL import Image, ImageOps
+    from PIL import Image, ImageOps, UnidentifiedImageError
 
     logging.getLogger("PIL").addHandler(logging.NullHandler())  # Pillow logs its errors too.
-    path = Path(expanded(path))
-    if path == Path():  # An empty name gives this path too.
+    if Path(path) == Path():  # An empty name gives this path too.
         raise InputError("no image is named; give the path of an image file")
-    if os.path.isdir(path):  # noqa: PTH112 - Path raises for a very long name.
-        raise InputError("this is a folder, not an image file")
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            Image.open(path, formats=_PILLOW_FORMATS) as image,
-        ):
+    if path != STANDARD_INPUT and not os.path.exists(expanded(path)):  # noqa: PTH110 - Path may raise.
+        raise InputError("no such file")
+    with opened(path) as stream, warnings.catch_warnings(action="ignore"):
+        try:
+            image = Image.open(stream, formats=_PILLOW_FORMATS)
             if image.width * image.height > MAX_PIXELS:
                 raise InputError(_TOO_LARGE)
             is_lossy, upright = image.format in ("JPEG", "WEBP"), ImageOps.exif_transpose(image)
             is_deep_grey = upright.mode.startswith(("I", "F"))
-            pixels = np.atleast_3d(np.asarray(upright if is_deep_grey else upright.convert("RGBA")))
-    except FileNotFoundError:
-        raise InputError("no such file") from None
-    except Image.DecompressionBombError:
-        raise InputError(f"cannot read the image: {_TOO_LARGE}") from None
-    except Exception as error:  # Pillow raises many types for a damaged file.
-        raise InputError(f"cannot read the image: {first_line(error)}") from error
-    if not (mask := shape_in(pixels, _LOSSY_TOLERANCE if is_lossy else _TOLERANCE)).any():
-        raise InputError("the image is blank: all of it has the colour of its border")
-    return mask
+            pixels = np.asarray(upright if is_deep_grey else upright.convert("RGBA"))
+        except Image.DecompressionBombError:
+            raise InputError(f"cannot read the image: {_TOO_LARGE}") from None
+        except UnidentifiedImageError:
+            raise InputError(
+                "cannot read the image: it is damaged, or of an unknown kind"
+            ) from None
+        except Exception as error:  # Pillow raises many types for a damaged file.
+            raise InputError(f"cannot read the image: {first_line(error)}") from error
+    return np.atleast_3d(pixels), is_lossy
 
 
 def shape_in(pixels: NDArray[Any], tolerance: float = _TOLERANCE) -> Mask:

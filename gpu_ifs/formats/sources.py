@@ -1,7 +1,7 @@
 """Loads a scene from a source, and writes a scene to a file.
 
-A source is a preset's name, a file's path, or maps typed in notation. `registry.py` lists the
-formats of files.
+A source is a preset's name, a file's path, "-" for standard input, or maps typed in notation.
+`registry.py` lists the formats of files.
 """
 
 import os
@@ -12,8 +12,9 @@ from pathlib import Path
 from gpu_ifs.errors import InputError, located, quoted, shortened, suggestion
 from gpu_ifs.files import StrPath, atomic_write, check_writable, expanded
 from gpu_ifs.formats.entry import Entry, pick
-from gpu_ifs.formats.registry import Format, format_of, suffixes_where
-from gpu_ifs.formats.text import check_size
+from gpu_ifs.formats.registry import Format, format_of, identified, suffixes_where
+from gpu_ifs.formats.scene import embedded
+from gpu_ifs.formats.text import MAX_FILE_BYTES, STANDARD_INPUT, check_size, decode, name_of, opened
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, is_affine
 
@@ -28,9 +29,10 @@ def load(
     """Return the Scene that a preset, a file or typed maps describe.
 
     Args:
-        source: A preset's name, such as "fern"; maps in notation, such as "x/3; x/3 + 2/3"; or
-            the path of a .toml, .flame, .flam3, .ifs, .csv, .tsv or .txt file, or of a .png or
-            .tif that gpu-ifs wrote. A path may start with `~`. `presets()` lists the presets.
+        source: A preset's name, such as "fern"; maps in notation, such as "x/3; x/3 + 2/3"; a
+            file's path; or "-" for standard input. A file may hold a scene, flames, Fractint's
+            entries, a table or formulas, or be a picture from gpu-ifs, flam3 or Fractorium. A path
+            may start with `~`. `presets()` lists the presets.
         entry: Which of a file's entries to open: its name, or its position from 1, as
             `entries(source)` lists them. None opens the first that holds maps.
         ignore_unsupported: A flame that uses a feature which gpu-ifs lacks, such as an unknown
@@ -40,7 +42,7 @@ def load(
         InputError: The source or the entry does not exist, or has a fault.
     """
     found = read_entries(source, ignore_unsupported)
-    with located(os.fspath(source)):
+    with located(name_of(source)):
         chosen = pick(found, entry)
     return chosen.build()
 
@@ -48,9 +50,9 @@ def load(
 def entries(source: StrPath) -> list[str]:
     """Return the names of a source's entries, in the file's order.
 
-    A .flame or .ifs file may have many, and any other source has one. Names may repeat, so open
-    each by its position from 1: `load(source, 1)` is the first. An entry that is empty or has a
-    fault is listed too, and only `load` refuses it.
+    A .flame, .ifs or .par file may have many, and any other source has one. Names may repeat, so
+    open each by its position from 1: `load(source, 1)` is the first. An entry that is empty or has
+    a fault is listed too, and only `load` refuses it.
 
     Args:
         source: A file's path, a preset's name, or maps in notation, as for `load`.
@@ -69,6 +71,8 @@ def presets() -> list[str]:
 def read_entries(source: StrPath, ignore_unsupported: bool = False) -> list[Entry]:
     """Return a source's entries, of which there is at least one."""
     name = _checked_source(source)
+    if source == STANDARD_INPUT:
+        return _read_file(name, name_of(name), ignore_unsupported)
     if is_preset(name):
         return _read_file(_PRESETS / f"{name.lower()}.toml", name.lower(), ignore_unsupported)
     if is_notation_source(name):
@@ -86,11 +90,11 @@ def is_preset(source: str) -> bool:
 
 def is_notation_source(source: str) -> bool:
     """Return whether the source is itself a system, typed in notation."""
-    if is_preset(source) or _exists(source) or format_of(source):
+    if source == STANDARD_INPUT or is_preset(source) or _exists(source) or format_of(source):
         return False
     from gpu_ifs.formats.notation import systems  # Its patterns take a while to compile.
 
-    return systems.is_notation(source)
+    return bool(systems.match(source))
 
 
 def needs_flam3_look(path: StrPath) -> bool:
@@ -138,17 +142,30 @@ def _exists(name: str) -> bool:
     return os.path.exists(expanded(name))  # noqa: PTH110 - Path raises for a very long name.
 
 
-def _read_file(path: Path, name: str, ignore_unsupported: bool) -> list[Entry]:
+def _read_file(path: StrPath, name: str, ignore_unsupported: bool) -> list[Entry]:
     """Return the entries of the file at `path`, which messages call `name`."""
     with located(name):
-        if path.is_dir():
-            raise InputError("this is a folder, not a file")
-        if (file_format := format_of(path)) is None:
+        if not (text := text_in(path)):
+            raise InputError(
+                "the image holds no scene: gpu-ifs, flam3 or Fractorium did not write it, "
+                "or an editor dropped its metadata"
+            )
+        file_format, text = identified(text, path)
+        if file_format is None:
             raise InputError(f"unknown kind of file; gpu-ifs reads {', '.join(READABLE)}")
-        text = file_format.read_text(path)
     if file_format.may_be_unsupported:
         return file_format.read(text, name, ignore_unsupported)
     return file_format.read(text, name)
+
+
+def text_in(path: StrPath) -> str:
+    """Return a file's text. A picture gives the scene or the flame that it holds, or else ""."""
+    with opened(path) as stream:
+        is_damaged = Path(path).suffix.lower() in embedded.SUFFIXES and b"\0" in stream.read(256)
+        stream.seek(0)
+        if is_damaged or embedded.picture_kind(stream):
+            return embedded.read_text(stream)
+        return decode(stream.read(MAX_FILE_BYTES + 1))
 
 
 def _not_found_message(path: Path) -> str:

@@ -1,14 +1,23 @@
-"""Turns a file's bytes into text, whatever its encoding and line ends."""
+"""Opens a file or standard input, and turns its bytes into text, whatever their encoding."""
 
 import codecs
+import io
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
+from typing import BinaryIO, TextIO
 
 from gpu_ifs.errors import InputError, check_count
-from gpu_ifs.files import expanded
+from gpu_ifs.files import StrPath, expanded
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_LINES = 4_000_000
+STANDARD_INPUT = "-"
+
+_MAX_PIPED_BYTES = 2**30  # A picture may be larger than a text.
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
@@ -23,14 +32,46 @@ _WINDOWS_LINE_END = re.compile(r"\r(?<!\r\r)\r*+\n")
 _CODE_FENCE = re.compile(r"^ *(?:```|~~~)[\w-]* *$", re.MULTILINE)
 
 
-def read_text(path: Path, max_lines: int = MAX_LINES) -> str:
-    """Return a file's text, as `decode` gives it."""
+def name_of(path: StrPath) -> str:
+    """Return what messages, scenes and default file names call a source."""
+    return "stdin" if path == STANDARD_INPUT else str(path)
+
+
+@contextmanager
+def opened(path: StrPath) -> Iterator[BinaryIO]:
+    """Yield a stream that can seek, even over a pipe. The text "-" means standard input."""
     try:
-        with Path(expanded(path)).open("rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)
+        if path == STANDARD_INPUT:
+            yield io.BytesIO(_standard_input(sys.stdin))
+        elif Path(expanded(path)).is_dir():
+            raise InputError("this is a folder, not a file")
+        else:
+            with Path(expanded(path)).open("rb") as stream:
+                yield stream if stream.seekable() else io.BytesIO(_piped(stream))
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from error
-    return decode(data, max_lines)
+
+
+@lru_cache(maxsize=1)
+def _standard_input(stream: TextIO | None) -> bytes:
+    """Return all of standard input. It is kept, as it can be read only once."""
+    if stream is None:
+        raise InputError("there is no standard input")
+    return _piped(stream.buffer) if hasattr(stream, "buffer") else stream.read().encode()
+
+
+def _piped(stream: BinaryIO) -> bytes:
+    kept = io.BytesIO()
+    while chunk := stream.read(2**20):
+        kept.write(chunk)
+        check_count(kept.tell(), _MAX_PIPED_BYTES, "bytes in the pipe")
+    return kept.getvalue()
+
+
+def read_text(path: StrPath, max_lines: int = MAX_LINES) -> str:
+    """Return a file's text, as `decode` gives it."""
+    with opened(path) as stream:
+        return decode(stream.read(MAX_FILE_BYTES + 1), max_lines)
 
 
 def check_size(size: int) -> None:

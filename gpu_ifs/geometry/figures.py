@@ -10,8 +10,8 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError
-from gpu_ifs.formats.settings import adjusted_tone
 from gpu_ifs.formats.silhouette import Mask
+from gpu_ifs.formats.tone_options import tone_with_options
 from gpu_ifs.geometry.attractor import composed, images, matrix_of
 from gpu_ifs.geometry.prefractals import MAX_PIECES, Stage, stage_of
 from gpu_ifs.imaging.figures import Figure, Shapes, Stamps
@@ -45,7 +45,7 @@ def figure_style(scene: Scene, size: str | None, **look: Any) -> FigureStyle:
     The scene's camera is not used, because a figure is framed around its own pieces.
     """
     camera = Camera().adjusted(*map(look.pop, ("center", "span", "zoom", "rotate")))
-    tone = adjusted_tone(scene.tone, **look)
+    tone = tone_with_options(scene.tone, **look)
     return FigureStyle(tone, camera, None if size is None else picture_size(size))
 
 

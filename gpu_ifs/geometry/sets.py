@@ -9,11 +9,13 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, first_line, located, shortened
-from gpu_ifs.files import expanded
+from gpu_ifs.files import StrPath, expanded
 from gpu_ifs.formats import silhouette
+from gpu_ifs.formats.scene.embedded import picture_kind
 from gpu_ifs.formats.silhouette import Mask
 from gpu_ifs.formats.sources import is_notation_source, is_preset, load
 from gpu_ifs.formats.table import points as point_table
+from gpu_ifs.formats.text import STANDARD_INPUT, name_of, opened
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
 
@@ -41,17 +43,24 @@ def read_set(source: object, entry: str | int | None = None) -> PointSet | Scene
     if not isinstance(source, str | os.PathLike):
         return _from_array(source)
     name = expanded(source)
-    path = Path(name)
+    path = STANDARD_INPUT if source == STANDARD_INPUT else Path(name)
     if not is_preset(name) and not is_notation_source(name):
-        with located(name):
-            if path.suffix.lower() in silhouette.SUFFIXES:
+        with located(name_of(path)):
+            if _is_image(path):
                 return of_mask(silhouette.read(path))
-            if path.suffix.lower() == ".npy":
-                return _from_array(_read_npy(path))
+            if Path(path).suffix.lower() == ".npy":
+                return _from_array(_read_npy(Path(path)))
         if (points := point_table.read(path)) is not None:
-            with located(name):
+            with located(name_of(path)):
                 return _from_array(points)
     return load(name if isinstance(source, str) else path, entry)
+
+
+def _is_image(path: StrPath) -> bool:
+    if path != STANDARD_INPUT and not os.path.isfile(path):  # noqa: PTH113 - Path may raise.
+        return Path(path).suffix.lower() in silhouette.SUFFIXES
+    with opened(path) as stream:
+        return bool(picture_kind(stream)) or Path(path).suffix.lower() in silhouette.SUFFIXES
 
 
 def read_mask(source: object) -> Mask:
@@ -60,8 +69,8 @@ def read_mask(source: object) -> Mask:
     In a 2D array, the shape is whatever is true or nonzero.
     """
     if isinstance(source, str | os.PathLike):
-        with located(name := expanded(source)):
-            return silhouette.read(Path(name))
+        with located(expanded(name_of(source))):
+            return silhouette.read(source)
     pixels = np.asarray(source)
     if pixels.ndim not in (2, 3) or pixels.dtype.kind not in "buif":
         raise InputError("an image must be a file's path, or a 2D or 3D array of numbers")

@@ -1,17 +1,22 @@
 """Writes a PNG from strips. No library both streams one and compresses it on several threads."""
 
+import os
 import struct
 import zlib
+from contextlib import suppress
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_ifs.files import StrPath
 from gpu_ifs.formats.scene.embedded import PNG_KEYWORD
 from gpu_ifs.imaging.image import ImageSpec, Strips, encoded_in_order, srgb_profile
 
 _COMPRESSION_LEVEL = 3  # This takes half the default's time, for a few percent more bytes.
 _RGB, _RGBA = 2, 6
+_PROFILE_NAME = b"sRGB\0\0"
 _ZLIB_HEADER, _LAST_BLOCK = b"\x78\x5e", b"\x03\x00"
 
 
@@ -26,7 +31,7 @@ def write_png(stream: BinaryIO, strips: Strips, spec: ImageSpec) -> None:
     if spec.dpi is not None:
         per_metre = round(spec.dpi / 0.0254)
         chunk(b"pHYs", struct.pack(">II?", per_metre, per_metre, True))
-    chunk(b"iCCP", b"sRGB\0\0" + zlib.compress(srgb_profile()))
+    chunk(b"iCCP", _PROFILE_NAME + zlib.compress(srgb_profile()))
     chunk(b"tEXt", f"{PNG_KEYWORD}\0{spec.scene_text}".encode("ascii"))
 
     header, adler = _ZLIB_HEADER, zlib.adler32(b"")
@@ -35,6 +40,20 @@ def write_png(stream: BinaryIO, strips: Strips, spec: ImageSpec) -> None:
         header, adler = b"", zlib.adler32(rows.data, adler)
     chunk(b"IDAT", _LAST_BLOCK + struct.pack(">I", adler))
     chunk(b"IEND", b"")
+
+
+def is_own_png(path: StrPath) -> bool:
+    """Return whether the file is a PNG as gpu-ifs wrote it.
+
+    An editor may keep the scene's chunk, but not straight after a profile of the same name.
+    """
+    if not os.path.isfile(path):  # noqa: PTH113 - Path raises for a very long name.
+        return False
+    with suppress(OSError), Path(path).open("rb") as stream:
+        before, _, after = stream.read(4096).partition(b"iCCP" + _PROFILE_NAME)
+        next_chunk = after[int.from_bytes(before[-4:]) - len(_PROFILE_NAME) + 8 :]
+        return next_chunk.startswith(f"tEXt{PNG_KEYWORD}\0".encode())
+    return False
 
 
 def _deflated(strip: NDArray[np.uint16], spec: ImageSpec) -> tuple[NDArray[np.uint8], bytes]:

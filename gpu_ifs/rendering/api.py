@@ -18,7 +18,7 @@ from gpu_ifs.rendering.picture import Picture
 from gpu_ifs.rendering.run import run
 from gpu_ifs.rendering.settings import render_settings
 
-ColorLike = str | Sequence[int]
+ColorLike = str | Sequence[float]
 
 
 def render(
@@ -36,7 +36,8 @@ def render(
     pitch: Number | None = None,
     method: str = "chaos",
     color_by_address: int | None = None,
-    palette: str | Sequence[ColorLike] | None = None,
+    palette: StrPath | Sequence[ColorLike] | None = None,
+    palette_entry: str | int | None = None,
     gamma: Number | None = None,
     brightness: Number | None = None,
     vibrancy: Number | None = None,
@@ -78,11 +79,14 @@ def render(
             affine system, and always runs on the CPU.
         color_by_address: Colour each point by this many symbols of its address. 1 gives each map
             its own colour.
-        palette: A name such as "ember" or "viridis", or a list of colours.
+        palette: A name such as "ember" or "viridis", a list of colours, or the path of a palette
+            file, a flame or an image.
+        palette_entry: Which of a file's palettes to use: its name, or its position from 1.
         gamma: A higher value lifts the faint parts. The default is 2.2.
         brightness: A higher value is brighter. The default is 1; flames have about 4.
         vibrancy: From 0, which is pale, to 1, which is full colour and the default.
-        background: A colour's name, "#rrggbb", or three levels from 0 to 255. The default is black.
+        background: A colour's name, "#rrggbb", three ints to 255, or three floats to 1. The default
+            is black.
         transparent: Whether to leave the background clear.
         supersample: Histogram cells along a pixel's side, from 1 to 8. The default is 2.
         bits: The depth of each channel of the pixels, 8 or 16.

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from gpu_ifs.backends.base import Backend
 from gpu_ifs.files import StrPath
-from gpu_ifs.formats.settings import adjusted_tone, size_and_dpi
+from gpu_ifs.formats.settings import size_and_dpi
+from gpu_ifs.formats.tone_options import tone_with_options
 from gpu_ifs.imaging.escape_colors import NEVER, EscapeColors
 from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.imaging.writers import check_output, holds_density, write_picture
@@ -50,7 +51,8 @@ def escape(
     span: Number | None = None,
     zoom: Number | None = None,
     rotate: Number | None = None,
-    palette: str | Sequence[ColorLike] | None = None,
+    palette: StrPath | Sequence[ColorLike] | None = None,
+    palette_entry: str | int | None = None,
     gamma: Number | None = None,
     brightness: Number | None = None,
     vibrancy: Number | None = None,
@@ -80,7 +82,9 @@ def escape(
         span: The height of the view.
         zoom: How much to magnify about the centre.
         rotate: Degrees to turn the picture anticlockwise.
-        palette: A name such as "ember" or "viridis", or a list of colours.
+        palette: A name such as "ember" or "viridis", a list of colours, or the path of a palette
+            file, a flame or an image.
+        palette_entry: Which of a file's palettes to use: its name, or its position from 1.
         gamma: A higher value lifts the faint parts. The default is 2.2.
         brightness: A higher value is brighter. The default is 1.
         vibrancy: From 0, which is pale, to 1, which is full colour and the default.
@@ -100,8 +104,8 @@ def escape(
     pixels, resolution = size_and_dpi(size, print_size, dpi)
     width, height = pixels = pixels or DEFAULT_SIZE
     shades = {"gamma": gamma, "brightness": brightness, "vibrancy": vibrancy}
-    tone = adjusted_tone(
-        Tone(), palette=palette, background=background, transparent=transparent, **shades
+    tone = tone_with_options(
+        Tone(), palette, palette_entry, background=background, transparent=transparent, **shades
     )
     side = checked_supersample(supersample) or DEFAULT_SUPERSAMPLE
     camera = Camera().adjusted(center, span, zoom, rotate)

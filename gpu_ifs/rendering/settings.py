@@ -4,9 +4,11 @@ import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from gpu_ifs.errors import InputError, located
-from gpu_ifs.formats.settings import adjusted_tone, size_and_dpi
+from gpu_ifs.formats.settings import size_and_dpi
+from gpu_ifs.formats.tone_options import tone_with_options
 from gpu_ifs.imaging.image import ImageSpec, checked_bits
 from gpu_ifs.imaging.tone_map import ToneMap, tone_map_for
 from gpu_ifs.integrators.base import Integrator
@@ -126,12 +128,12 @@ def adjusted_scene(
     rotate: object = None,
     yaw: object = None,
     pitch: object = None,
-    **tone: object,
+    **tone: Any,
 ) -> Scene:
     """Return the scene with each option of the view or the tone that is not None put in."""
     return replace(
         scene,
-        tone=adjusted_tone(scene.tone, **tone),
+        tone=tone_with_options(scene.tone, **tone),
         system=seen_from(scene.system, yaw, pitch),
         camera=scene.camera.adjusted(center, span, zoom, rotate),
     )

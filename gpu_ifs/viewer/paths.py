@@ -4,12 +4,12 @@ import os
 import tempfile
 from collections.abc import Container
 from functools import lru_cache
-from itertools import chain, count
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, MachineError
-from gpu_ifs.files import expanded, safe_stem
+from gpu_ifs.files import expanded, first_free, safe_stem
 from gpu_ifs.formats.sources import READABLE
+from gpu_ifs.formats.text import STANDARD_INPUT
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.saving import save
 
@@ -21,10 +21,7 @@ def free_path(name: str, suffix: str, folder: Path = Path(), taken: Container[Pa
 
     `name` may come from a file, so it is stripped of anything that could lead to another folder.
     """
-    stem = safe_stem(name) or "scene"
-    numbers = chain([""], (f"-{number}" for number in count(2)))
-    paths = (folder / f"{stem}{number}{suffix}" for number in numbers)
-    return next(path for path in paths if not os.path.lexists(path) and path not in taken)
+    return first_free(folder / f"{safe_stem(name) or 'scene'}{suffix}", taken)
 
 
 def typed_path(text: str, default_suffix: str = "") -> str:
@@ -33,7 +30,7 @@ def typed_path(text: str, default_suffix: str = "") -> str:
     Quotes are removed, because file managers put them around a copied path.
     """
     path = expanded(text.strip().strip("\"'"))
-    if not path or "\0" in path:
+    if path in ("", STANDARD_INPUT) or "\0" in path:
         raise InputError("type the name of a file")
     has_suffix = Path(path).suffix or os.path.isdir(path)  # noqa: PTH112 - Path's may raise.
     return path if has_suffix else path + default_suffix

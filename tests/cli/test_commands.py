@@ -237,7 +237,7 @@ def test_a_full_disk_leaves_the_old_file_whole(cli, monkeypatch):
 
     Path("fern.png").write_text("old")
     monkeypatch.setattr(writers, "write_png", write_half)
-    status, _, err = cli("render", "fern", *SMALL)
+    status, _, err = cli("render", "fern", "-o", "fern.png", *SMALL)
     assert (status, err) == (1, "gpu-ifs: error: cannot write fern.png: No space left on device\n")
     assert [path.read_text() for path in Path().iterdir()] == ["old"]
 

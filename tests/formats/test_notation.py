@@ -149,7 +149,9 @@ def test_full_width_marks_are_read():
     assert load(typed).system == load("S(1/2) T(1, 0); S(1/3)").system
 
 
-def test_a_title_above_notation_is_named_as_the_fault(tmp_path):
-    (tmp_path / "a.txt").write_text("Cantor\nx/3\nx/3 + 2/3\n")
-    with pytest.raises(InputError, match="line 1: unknown name 'Cantor'"):
-        load(tmp_path / "a.txt")
+def test_a_title_above_notation_is_passed_over_but_a_slip_is_not(tmp_path):
+    (path := tmp_path / "a.txt").write_text("Cantor's set\nx/3\nx/3 + 2/3\n")
+    assert load(path).system == load("cantor").system
+    path.write_text("x/3\nScale(1/3) T(2/3)\n")
+    with pytest.raises(InputError, match="line 2: unknown name 'Scale'"):
+        load(path)

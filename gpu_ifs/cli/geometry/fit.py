@@ -11,6 +11,7 @@ from gpu_ifs.cli.output import collage_rows, print_json, print_table
 from gpu_ifs.errors import printable
 from gpu_ifs.files import expanded
 from gpu_ifs.formats.sources import check_scene_output
+from gpu_ifs.formats.text import name_of
 from gpu_ifs.geometry.fit.api import DEFAULT_SECONDS, fit
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.saving import save
@@ -54,11 +55,11 @@ def fit_command(
     The shape in IMAGE is whatever is opaque, or differs from the colour of the border. The F1 score
     says how well the attractor matches it, from 0 to 1.
     """
-    output = output or f"{Path(image).stem}-fit.toml"
+    output = output or common.default_output(f"{Path(name_of(image)).stem}-fit.toml")
     check_scene_output(output)
     found = fit(image, maps, time=time, seed=seed)
     name, keeps_camera = (
-        Path(image).stem,
+        Path(name_of(image)).stem,
         Path(output).suffix.lower() in (".toml", ".flame", ".flam3"),
     )
     save(

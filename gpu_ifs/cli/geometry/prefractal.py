@@ -65,7 +65,8 @@ def prefractal_command(
     shape = read_mask(start) if is_image else vertices_of(system, start)
     last = min(_DEFAULT_LAST_STAGE, max(last_stage(len(system.maps), _DEFAULT_MAX_PIECES), 1))
     numbers = _parse_stages(stages or f"0-{last}")
-    output = output or f"{common.stem_of(source)}-stages.png"
+    usual_name = f"{common.stem_of(source)}-stages.png"
+    output = output or common.default_output(usual_name, source, start, look["palette"])
     common.refuse_to_overwrite(output, source, start)
     with located(scene.origin):
         figure = stages_figure(system, numbers, shape, figure_style(scene, **look))

@@ -144,6 +144,10 @@ class ElementReader:
         for name in self.attributes:
             if '"' in name:
                 self.warn(f"a quote or an = is misplaced in {quoted(name)}; ignoring the attribute")
+            elif "\n" in name:
+                self.warn(f"a line ends inside {quoted(name)}; ignoring the attribute")
+        if stray := re.search(r'\b\w++="[-.\d]', self.element.text):
+            self.warn(f"{quoted(stray[0][:-3])} is outside its tag; ignoring the attribute")
 
     def numbers(self, name: str, *counts: int) -> list[Fraction]:
         """Return an attribute's numbers. If `counts` are given, their count must be among them."""

@@ -43,6 +43,16 @@ def read_palette(flame: ElementReader, children: Sequence[ElementReader]) -> Pal
     return _interpolated(colors) if colors else Tone.palette
 
 
+def read_listed_palette(listed: ElementReader) -> Palette:
+    """Return a `<palette>` that stands alone, as those in flam3's list do."""
+    with located(listed.where):
+        if listed.has("data"):
+            colors = dict(enumerate(_from_hex(listed.attributes["data"], 4)[:, 1:].tolist()))
+        elif not (colors := _colors_of(listed)):
+            raise InputError("the palette has no colours")
+    return _interpolated(colors)
+
+
 def _colors_of(child: ElementReader) -> dict[int, Sequence[float]]:
     """Return the colours that one element gives, by their index in the palette."""
     tag, values = child.element.tag, child.attributes

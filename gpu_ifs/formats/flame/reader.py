@@ -1,15 +1,17 @@
 """Reads .flame files, as flam3, Apophysis, Fractorium and JWildfire write them."""
 
 import math
+import re
 from dataclasses import fields, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, check_count, located, quoted, warn
-from gpu_ifs.formats.entry import MAX_ENTRIES, Entry
+from gpu_ifs.formats.entry import MAX_ENTRIES, Entry, Match
 from gpu_ifs.formats.flame.markup import Element, ElementReader, elements_named
 from gpu_ifs.formats.flame.palettes import read_palette
+from gpu_ifs.formats.flame.repairs import repaired
 from gpu_ifs.formats.flame.xforms import count_maps, is_final, read_system, unsupported_variations
 from gpu_ifs.formats.settings import LOOK_CHOICES, adjusted_look, adjusted_tone
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, Size, picture_size, positive
@@ -33,21 +35,30 @@ _CURVES = {"curves": 3, **{f"{name}_curve": 2 for name in ("overall", "red", "gr
 _MAX_NAMES_LISTED = 8
 
 
-def read(text: str, path: str, ignore_unsupported: bool = False) -> list[Entry]:
-    """Return an entry for each `<flame>`. One with no name is named after the file."""
+def match(text: str) -> Match:
+    """Look for a flame's tags, inside which a line may be cut."""
+    tags = text.replace("\n", "").lower() if "<" in text else ""
+    has_flame = "<flame" in tags and re.search(r"<xform|</flame>|<flame\s++\w++=", tags)
+    return Match.SURE if has_flame else Match.NO
+
+
+def flames_in(text: str, path: str) -> list[tuple[str, Element]]:
+    """Return each `<flame>` with its name. One with no name is named after the file."""
     with located(path):
-        flames = elements_named(text, "flame")
+        flames = elements_named(repaired(text), "flame")
         check_count(len(flames), MAX_ENTRIES, "entries")
     if not flames:
         raise InputError(f"{path}: the file holds no <flame> element")
+    stem = Path(path).stem
+    unnamed = [f"{stem}-{at + 1}" for at in range(len(flames))] if flames[1:] else [stem]
+    names = (each.attributes.get("name", "").strip() for each in flames)
+    return [(name or other, each) for name, other, each in zip(names, unnamed, flames, strict=True)]
+
+
+def read(text: str, path: str, ignore_unsupported: bool = False) -> list[Entry]:
     found = []
-    for number, element in enumerate(flames, 1):
-        flame = ElementReader(element, path)
-        unnamed = Path(path).stem + (f"-{number}" if len(flames) > 1 else "")
-        name, maps = (
-            flame.attributes.get("name", "").strip() or unnamed,
-            count_maps(flame.children()),
-        )
+    for name, element in flames_in(text, path):
+        maps = count_maps(ElementReader(element, path).children())
         build = partial(_scene, name, element, path, ignore_unsupported)
         found.append(Entry(name, maps, build, is_remark=not maps, is_template=element.is_closed))
     return found

@@ -1,12 +1,13 @@
 """Reads the project's own scene format, a TOML file. docs/formats.md describes it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from fractions import Fraction
 from pathlib import Path
 
 from gpu_ifs.errors import InputError
-from gpu_ifs.formats.entry import Entry
+from gpu_ifs.formats.entry import Entry, Match
 from gpu_ifs.formats.scene.toml import Table, top_table
 from gpu_ifs.formats.settings import adjusted_look, adjusted_tone
 from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
@@ -42,6 +43,17 @@ _TONE_KEYS = ("palette", "gamma", "brightness", "vibrancy", "background", "trans
 _AFFINE_FORMS = (("matrix", "offset"), ("scale", "rotate", "offset"), ("from", "to"))
 _COLOR_KEYS = ("color", "color_speed")
 _XFORM_KEYS = ("variations", "post", "opacity")
+_MARKS = (
+    r"""(?m)^[^\S\n]*+(?:\[\[ *+["']?maps?["']? *+\]\]|\[(?:camera|tone|flam3|final)\]"""
+    r"""|["']?notation["']? *+= *+["'\u201c]|["']?map["']? *+= *+\[(?:\s|#.*+)*+\{)"""
+)
+
+
+def match(text: str) -> Match:
+    """Look for a table or a key that only a scene has."""
+    if re.search(_MARKS, text):
+        return Match.SURE
+    return Match.MAYBE if re.search(rf"(?m)^(?:{'|'.join(_TOP_KEYS)}) *+=", text) else Match.NO
 
 
 def read(text: str, path: str) -> list[Entry]:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.errors import InputError, located, quoted
-from gpu_ifs.files import expanded
-from gpu_ifs.formats.fractint import is_fractint
-from gpu_ifs.formats.notation.systems import is_notation
+from gpu_ifs.files import StrPath, expanded
+from gpu_ifs.formats.notation.lettering import stated_in
+from gpu_ifs.formats.registry import TABLES, format_of, identified
 from gpu_ifs.formats.table.cells import (
     SPREADSHEET_ERROR,
     Row,
@@ -22,24 +22,29 @@ from gpu_ifs.formats.table.cells import (
     plain_lines,
     split_rows,
 )
-from gpu_ifs.formats.text import read_text
+from gpu_ifs.formats.table.layouts import counts_up, with_a_row_for_each_map
+from gpu_ifs.formats.text import STANDARD_INPUT, name_of, read_text
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat")
 MAX_LINES = 2**24
 _SAMPLE_ROWS = 500  # The header and the columns are found from this many rows.
 # Mixed separators leave a note joined to a number, as in "0.5 1.5 2.5,checked".
 _NUMBER_AND_NOTE = re.compile(r"[-+]?[\d.]++(?:,\d++)?[,;][^\W\d]")
 
 
-def read(path: Path) -> NDArray[np.float64] | None:
+def read(path: StrPath) -> NDArray[np.float64] | None:
     """Return a row for each point, or None if the file is no such table and may hold a system."""
-    if path.suffix.lower() not in _SUFFIXES or not Path(expanded(path)).is_file():
+    if path != STANDARD_INPUT and not Path(expanded(path)).is_file():
         return None
-    with located(str(path)):
-        text = read_text(path, MAX_LINES)
-    if path.suffix.lower() == ".txt" and (is_notation(text) or is_fractint(text)):
+    source, path = path, name_of(path)
+    if (named_format := format_of(path)) and named_format not in TABLES:
+        return None
+    with located(path):
+        found_format, text = identified(read_text(source, MAX_LINES), path)
+    if found_format and found_format not in TABLES:
         return None
     rows = _rows(text, path, _SAMPLE_ROWS)
+    if with_a_row_for_each_map(rows, stated_in(text, path), path):
+        return None
     counts = [row.number_count for row in rows if row.number_count]
     if not counts:
         return None
@@ -50,13 +55,19 @@ def read(path: Path) -> NDArray[np.float64] | None:
     named = _named_columns(rows[first - 1]) if first else []
     if usual_count > 4 and named[:2] != [0, 1]:
         return None
+    if named and (extra := rows[first].number_count - len(rows[first - 1].cells)) > 0:
+        if extra > 1 or not counts_up([row.cell(0) for row in rows[first:]]):
+            raise InputError(
+                f"{path}, line {rows[first].line}: more numbers than the header has columns"
+            )
+        named = [column + 1 for column in named]  # R prints row numbers with no name above them.
     columns = named or _numeric_columns(rows[first:])
     if len(columns) > 3:
         raise InputError(f"{path}, line {rows[first].line}: a point has at most three numbers")
     if (table := _read_with_numpy(text, rows[first], columns)) is not None:
         return table
     points, body = [], _rows(text, path)[first:]
-    check_decimal_marks(body, columns, str(path))
+    check_decimal_marks(body, columns, path)
     for row in body:
         with located(f"{path}, line {row.line}"):
             if row.number_count or any(map(SPREADSHEET_ERROR.match, row.cells)):
@@ -64,8 +75,8 @@ def read(path: Path) -> NDArray[np.float64] | None:
     return np.array(points)
 
 
-def _rows(text: str, path: Path, limit: int | None = None) -> list[Row]:
-    return split_rows(list(islice(plain_lines(text, lambda comment: False), limit)), str(path))
+def _rows(text: str, path: str, limit: int | None = None) -> list[Row]:
+    return split_rows(list(islice(plain_lines(text, lambda comment: False), limit)), path)
 
 
 def _coordinate(cell: str) -> float:

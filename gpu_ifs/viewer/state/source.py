@@ -10,8 +10,8 @@ from gpu_ifs.errors import InputError, located, quoted, warn
 from gpu_ifs.files import expanded
 from gpu_ifs.formats import silhouette
 from gpu_ifs.formats.entry import Entry, pick
-from gpu_ifs.formats.scene import embedded
-from gpu_ifs.formats.sources import is_notation_source, is_preset, read_entries
+from gpu_ifs.formats.sources import is_notation_source, is_preset, read_entries, text_in
+from gpu_ifs.formats.text import STANDARD_INPUT, name_of
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.model.camera import DEFAULT_SIZE, Box, check_zoom
 from gpu_ifs.model.scene import Scene
@@ -39,12 +39,10 @@ class Source:
 
     @property
     def path(self) -> Path | None:
-        """The file's path, or None for a preset or notation."""
-        return (
-            None
-            if is_preset(self.location) or is_notation_source(self.location)
-            else Path(self.location)
-        )
+        """The file's path, or None for a preset, notation or standard input."""
+        name = self.location
+        is_file = name != STANDARD_INPUT and not is_preset(name) and not is_notation_source(name)
+        return Path(name) if is_file else None
 
     def entry(self, index: int) -> "Source":
         """Return the Source of another entry of the same file."""
@@ -75,7 +73,7 @@ def read_source(
     location = expanded(location)
     # The stamp comes first, so that a write during the reading shows as a change.
     stamp, entries = stamp_of(location), read_entries(location, ignore_unsupported)
-    with located(location):
+    with located(name_of(location)):
         chosen = pick(entries, entry)
     index = next(index for index, each in enumerate(entries) if each is chosen)
     try:
@@ -94,11 +92,10 @@ def read_source(
 
 def is_plain_image(location: str) -> bool:
     """Return whether the file is an image that holds no scene."""
-    suffix = Path(location).suffix.lower()
-    if suffix in embedded.SUFFIXES:
-        with suppress(InputError):
-            return not embedded.read_text(Path(location))
-    return suffix in silhouette.SUFFIXES
+    try:
+        return not text_in(location)
+    except InputError:
+        return Path(location).suffix.lower() in silhouette.SUFFIXES
 
 
 def stamp_of(location: str) -> Stamp:

@@ -1,0 +1,84 @@
+"""Takes off what a mail or a web page wraps around a text. Any other text is left as it is."""
+
+import html
+import quopri
+import re
+
+from gpu_ifs.formats.text import decode
+
+_ENCODING_HEADER = re.compile(r"(?im)^Content-Transfer-Encoding: *+(?:base64|quoted-printable)")
+_NO_ESCAPE = re.compile(r"=(?![0-9A-F]{2}| *+\n)")
+
+_PAGE = re.compile(
+    r"(?i)<(?:br|p|pre|div|span|td|html|code)\b[^<>]*+>|&(?:amp;)*+(?:(?:lt|#0*60|#x3c);flame|nbsp;)"
+)
+_HIDDEN = re.compile(r"(?is)<(script|style|head)\b.*?(?:</\1>|\Z)")
+_NEW_CELL = re.compile(r"(?i)</t[dh]>\s*+(?=<t[dh]\b)")
+_NEW_LINE = re.compile(r"(?i)(?:<br\b[^<>]*+>|</(?:p|div|tr|li|h\d)>) *+\n?")
+_TAG = re.compile(
+    r"(?i)</?(?:[abipu]|blockquote|body|code|div|em|font|h\d|html|li|[ou]l|pre|span|strong|sub"
+    r"|t[dhrt]|table|tbody|textarea|thead|wbr)(?=[\s/>])[^<>]*+>"
+)
+_REAL_FLAME = re.compile(r"""<flame\s[^<>]*?=\s*+["']""")
+
+_QUOTE_MARK = r"(?: {0,3}(?:[A-Z]{0,3}>|[|:]) ?)"
+_QUOTED_FLAME = re.compile(rf"({_QUOTE_MARK}*+)[^<\n]*+(?:<(?!flame\s)[^<\n]*+)*+<flame\s")
+_QUOTED_LINE = re.compile(r"(?m)^ ?>(?: ?>)*+(?: |$)")
+
+
+def unwrapped(text: str) -> str:
+    """Return the text that its writer meant. Lines keep their numbers, unless they were encoded."""
+    if _ENCODING_HEADER.search(text):
+        text = _from_mail(text)
+    if (escaped := text.count("=3D")) > 1 and escaped > len(_NO_ESCAPE.findall(text)):
+        text = decode(quopri.decodestring(text.encode()))
+    if _PAGE.search(text) or "=&quot;" in text:
+        text = _from_page(text)
+    return _unquoted(text)
+
+
+def _from_mail(text: str) -> str:
+    """Return a mail's body and its attachments that are text. Of alternatives, one is taken."""
+    import email
+    from email.message import Message
+
+    def parts(message: Message) -> list[bytes]:
+        inner = message.get_payload()
+        if not isinstance(inner, list):
+            data = message.get_payload(decode=True)
+            return [data] if isinstance(data, bytes) and data.strip() and b"\0" not in data else []
+        inner = inner[:1] if message.get_content_subtype() == "alternative" else inner
+        return [one for each in inner if isinstance(each, Message) for one in parts(each)]
+
+    try:
+        found = parts(email.message_from_bytes(text.encode()))
+    except RecursionError:
+        return text
+    return "\n".join(map(decode, found)) or text
+
+
+def _from_page(text: str) -> str:
+    """Return what a browser shows of HTML. A flame's own tags and entities are kept."""
+    text = _NEW_CELL.sub("\t", _HIDDEN.sub(lambda found: "\n" * found[0].count("\n"), text))
+    text = _TAG.sub("", _NEW_LINE.sub("\n", text)).replace("&nbsp;", " ")
+    for _ in range(3):  # A page may have been escaped again when it was quoted.
+        if not _REAL_FLAME.search(text):
+            text = html.unescape(text)
+    return text.replace("\xa0", " ")
+
+
+def _unquoted(text: str) -> str:
+    """Return the text without the marks with which a reply quotes it."""
+    if "<flame" not in text:
+        bare, count = _QUOTED_LINE.subn("", text)
+        return bare if count > 1 else text
+    if not re.search(rf"(?m)^{_QUOTE_MARK}++ *+<", text):
+        return text
+    # A line may also start with the ">" that ends a tag, so only the flame's own depth is removed.
+    lines, marks = [], re.compile("")
+    for line in text.split("\n"):
+        if found := _QUOTED_FLAME.match(line + "\n"):
+            depth = len(re.findall(_QUOTE_MARK, found[1]))
+            marks = re.compile(rf"{_QUOTE_MARK}{{0,{depth}}}")
+        lines.append(marks.sub("", line, count=1))
+    return "\n".join(lines)
