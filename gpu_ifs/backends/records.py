@@ -220,22 +220,23 @@ def alias_table(probabilities: Floats) -> tuple[Packed, int]:
     """
     bits = max(1, (len(probabilities) - 1).bit_length())
     columns, capacity = 1 << bits, 1 << (32 - bits)
-    owed = [max(chance > 0, round(chance * 2**32)) for chance in probabilities.tolist()]
-    owed[owed.index(max(owed))] += 2**32 - sum(owed)
-    owed += [0] * (columns - len(owed))
+    words = np.zeros(columns, np.int64)
+    words[: len(probabilities)] = np.maximum(probabilities > 0, np.rint(probabilities * 2**32))
+    words[words.argmax()] += 2**32 - words.sum()
 
-    table = [(0, column) for column in range(columns)]  # A full column is its own alias.
-    short = [column for column in range(columns) if owed[column] < capacity]
-    over = [column for column in range(columns) if owed[column] > capacity]
+    owed, aliases = words.tolist(), list(range(columns))  # A full column is its own alias.
+    short, over = (np.flatnonzero(each).tolist() for each in (words < capacity, words > capacity))
     while short:
         column, donor = short.pop(), over[-1]
-        table[column] = (column * capacity + owed[column], donor)
-        owed[donor] -= capacity - owed[column]
-        if owed[donor] <= capacity:
+        aliases[column] = donor
+        owed[donor] = left = owed[donor] - capacity + owed[column]
+        if left <= capacity:
             over.pop()
-        if owed[donor] < capacity:
+        if left < capacity:
             short.append(donor)
-    return np.array(table, np.uint32), 32 - bits
+    kept = np.array(owed)
+    thresholds = np.where(kept < capacity, np.arange(columns) * capacity + kept, 0)
+    return np.column_stack([thresholds, aliases]).astype(np.uint32), 32 - bits
 
 
 def _pack_record(name: str, /, **fields: Any) -> Packed:

@@ -5,6 +5,7 @@ Affine maps are held with y up, as everywhere in gpu-ifs. Only the variations se
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -248,13 +249,22 @@ def checked_xaos(values: object) -> tuple[float, ...]:
     """Return the factors as floats, without their trailing ones."""
     if isinstance(values, str | Mapping):
         raise InputError(f"xaos must be a list, not {quoted(values)}")
-    factors = [
-        checked_float(value, "xaos", 0, MAX_SETTING)
-        for value in islice(iterated(values, "xaos"), MAX_FLAME_MAPS)
+    given = list(islice(iterated(values, "xaos"), MAX_FLAME_MAPS))
+    factors = _plain_factors(given) or [
+        checked_float(each, "xaos", 0, MAX_SETTING) for each in given
     ]
     while factors and factors[-1] == 1:
         factors.pop()
     return tuple(factors)
+
+
+def _plain_factors(given: list[Any]) -> list[float] | None:
+    """Return the factors if all are plainly right. A million are too many to check one by one."""
+    with suppress(ValueError, OverflowError):
+        if set(map(type, given)) <= {float, int, str}:
+            factors = list(map(float, given))
+            return factors if min(factors) >= 0 and sum(factors) < MAX_SETTING else None
+    return None
 
 
 def _optional_setting(value: object, what: str) -> float | None:

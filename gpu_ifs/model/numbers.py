@@ -152,6 +152,12 @@ def decimal_text(value: Fraction) -> str:
     return _rounded(value, all_digits if is_decimal(value) else _PLENTY)
 
 
+def float_text(value: float) -> str:
+    """Write a float as `decimal_text` does, but many times faster."""
+    text = repr(float(value) + 0.0)
+    return decimal_text(exact(value)) if "e" in text or "n" in text else text.removesuffix(".0")
+
+
 def rounded(value: Fraction) -> Fraction:
     """Round to more digits than a float holds, with no bound on the exponent."""
     return Fraction(Context(prec=_PLENTY).divide(value.numerator, value.denominator))

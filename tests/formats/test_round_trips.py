@@ -5,11 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gpu_ifs import AffineMap, Scene, System, load, save
+from gpu_ifs import AffineMap, Flame, Scene, System, Xform, load, save
 from gpu_ifs.formats.flame import writer as flame_writer
 from gpu_ifs.model.numbers import exact, exact_text
 from support.spoiling import WRITTEN
@@ -44,3 +45,12 @@ def test_maps_and_probabilities_read_back(suffix, rows):
     assert all(
         abs(p - q) < 1e-19 for p, q in zip(found.probabilities, system.probabilities, strict=True)
     )
+
+
+@pytest.mark.parametrize("suffix", [".toml", ".flame"])
+def test_a_long_xaos_keeps_every_digit(tmp_path, suffix):
+    factors = np.random.default_rng(1).random((40, 40)) * np.logspace(-9, 20, 40)[:, None]
+    half = AffineMap(0.5, 0, 0, 0.5)
+    save(Flame(Xform(half, xaos=row) for row in factors.tolist()), tmp_path / f"a{suffix}")
+    found = load(tmp_path / f"a{suffix}").system.xforms
+    assert [list(each.xaos) for each in found] == factors.tolist()

@@ -151,18 +151,22 @@ class ElementReader:
 
     def numbers(self, name: str, *counts: int) -> list[Fraction]:
         """Return an attribute's numbers. If `counts` are given, their count must be among them."""
+        return [checked_fraction(word, name) for word in self.words(name, *counts)]
+
+    def words(self, name: str, *counts: int) -> list[str]:
+        """Return the same numbers as text."""
         text = self.attributes[name]
         spaced = text.split(maxsplit=MAX_NUMBERS)
         check_count(max(len(spaced), text.count(",")), MAX_NUMBERS, f"numbers in {name}")
         # Some programs write the decimal comma of their user's language.
-        words = [word.strip(",").replace(",", ".") for word in spaced]
-        has_two_points = any(word.count(".") > 1 for word in words)
+        words = [word.strip(",").replace(",", ".") for word in spaced] if "," in text else spaced
+        has_two_points = "," in text and any(word.count(".") > 1 for word in words)
         if (counts and len(words) not in counts) or ("," in text and "." in text) or has_two_points:
             words = text.replace(",", " ").split()
         if counts and len(words) not in counts:
             wanted = f"{counts[0]} numbers" if counts[0] > 1 else "a number"
             raise InputError(f"{name} must be {wanted}, not {quoted(text)}")
-        return [checked_fraction(word, name) for word in words]
+        return words
 
     def number(self, name: str, default: float | Fraction = 0) -> Fraction:
         """Return an attribute's one number, or the default if the attribute is absent or blank."""

@@ -11,7 +11,7 @@ from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.flame import Xform, final_of, flipped, xaos_row, xforms_of
 from gpu_ifs.model.limits import MAX_FLAME_MAPS
-from gpu_ifs.model.numbers import decimal_text, exact
+from gpu_ifs.model.numbers import decimal_text, exact, float_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.variations import spelled_out, terms_of
 
@@ -98,6 +98,8 @@ def _attribute_text(attributes: dict[str, object]) -> str:
 
 
 def _value_text(value: object) -> str:
+    if isinstance(value, float):
+        return float_text(value)
     if isinstance(value, str):
         return "".join(map(_escaped, _NOT_XML.sub("\ufffd", value)))
     if isinstance(value, tuple | list):

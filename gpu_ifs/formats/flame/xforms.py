@@ -84,7 +84,8 @@ def _flame(xforms: list[Xform], final: Xform | None, solo: Fraction) -> Flame:
         raise InputError("the flame has no xform")
     for index, xform in enumerate(xforms):
         opacity = xform.opacity if solo < 0 or solo == index else 0.0
-        xforms[index] = replace(xform, xaos=xform.xaos[: len(xforms)], opacity=opacity)
+        if opacity != xform.opacity or len(xform.xaos) > len(xforms):
+            xforms[index] = replace(xform, xaos=xform.xaos[: len(xforms)], opacity=opacity)
     return Flame(xforms, final)
 
 
@@ -120,7 +121,7 @@ def _xform(child: ElementReader, index: int) -> Xform:
         color_speed=speed,
         post=_affine(child, "post"),
         opacity=0 if is_hidden else child.number("opacity", 1),
-        xaos=child.numbers("chaos") if child.has("chaos") else (),
+        xaos=child.words("chaos") if child.has("chaos") else (),
     )
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from gpu_ifs.errors import InputError, check_count, located, quoted, shortened, suggestion
-from gpu_ifs.model.limits import check_map_count
+from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_map_count
 from gpu_ifs.model.numbers import MAX_DIGITS
 
 MAX_DEPTH = 32
@@ -26,6 +26,7 @@ _STRING_OR_COMMENT = re.compile(
 _DOTTED_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{MAX_DEPTH}}}")
 _LONG_WORD = re.compile(rf"(?<!\w)\w{{{MAX_DIGITS + 1}}}")
 _MAP_HEADING = re.compile(r"\[\[ *+map *+\]\]")
+_PLAIN_XAOS = re.compile(r"(?m)^xaos = \[(\d[\d., ]{100,65536}+)(?<=\d)\]$")
 _LONG_INTEGER = re.compile(r"(?<![\w.])(\d{4000,}+)(?![\w.])")
 
 
@@ -93,6 +94,18 @@ def top_table(text: str, path: str) -> Table:
 
 
 def _parse(text: str, path: str) -> dict[str, Any]:
+    """Parse the text. tomllib would take seconds over a large xaos, so plain ones go around it."""
+    if '"""' in text or "'''" in text:  # Only a string of several lines could hide such a line.
+        return _parse_whole(text, path)
+    values = _parse_whole(_PLAIN_XAOS.sub(r'xaos = "\\u0000\1"', text, MAX_FLAME_MAPS), path)
+    for table in maps if isinstance(maps := values.get("map"), list) else ():
+        xaos = table.get("xaos") if isinstance(table, dict) else None
+        if isinstance(xaos, str) and xaos.startswith("\0"):
+            table["xaos"] = xaos[1:].split(",")
+    return values
+
+
+def _parse_whole(text: str, path: str) -> dict[str, Any]:
     _check_limits(text, path)
     try:
         # Floats stay text, so that they are read exactly.
@@ -101,7 +114,7 @@ def _parse(text: str, path: str) -> dict[str, Any]:
         )
     except ValueError as error:
         if (plain := text.translate(_TYPOGRAPHIC)) != text:
-            return _parse(plain, path)
+            return _parse_whole(plain, path)
         cause, _, place = str(error).rpartition(" (at ")
         lines = text.rstrip("\n").split("\n")
         line = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)

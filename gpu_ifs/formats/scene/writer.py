@@ -8,7 +8,7 @@ from gpu_ifs.formats.scene.reader import VERSION
 from gpu_ifs.formats.settings import color_text
 from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
 from gpu_ifs.model.flame import Flame, Xform, final_of, xforms_of
-from gpu_ifs.model.numbers import exact, exact_text
+from gpu_ifs.model.numbers import exact, exact_text, float_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System3D, full_maps
 from gpu_ifs.model.variations import spelled_out
@@ -103,6 +103,8 @@ def _table(heading: str, **values: object) -> str:
 
 
 def _value_text(value: object) -> str:
+    if isinstance(value, float):
+        return float_text(value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):
