@@ -43,7 +43,9 @@ def test_the_readmes_commands_run(cli):
 
 
 @pytest.mark.parametrize(
-    "block", blocks("docs/geometry.md", "sh"), ids=lambda text: text.split()[1]
+    "block",
+    blocks("docs/geometry.md", "sh") + blocks("docs/notation.md", "sh"),
+    ids=lambda text: text.split()[1],
 )
 def test_the_geometry_pages_commands_run(cli, block):
     for _, *command in map(shlex.split, block.splitlines()):
@@ -55,6 +57,17 @@ def test_the_geometry_pages_python_runs():
     exec(blocks("docs/geometry.md", "python")[0], names := {})
     assert len(names["left_frond"]) == pytest.approx(7000, rel=0.05)
     assert names["left_frond"][:, 0].mean() < 0
+
+
+def test_the_examples_of_formulas_and_tables_are_read(tmp_path):
+    forms = re.findall(
+        r"(?m)^\| [a-z ]+ \| `(.*?)`", page("docs/notation.md").split("## As books")[1]
+    )
+    offsets = [gpu_ifs.load(form).system.maps[0]((0, 0)) for form in forms if "[0.5, " not in form]
+    assert offsets == [(0, 1)] * 4 + [(1, 0), (0, 1), (1, 0)]
+    for table in blocks("docs/formats.md", "text"):
+        (tmp_path / "a.txt").write_text(table)
+        assert gpu_ifs.load(tmp_path / "a.txt").system == gpu_ifs.load("x/2; x/2 + 1/2").system
 
 
 def test_the_example_scene_loads(tmp_path):

@@ -92,6 +92,7 @@ def _of_rows(text: str, path: str) -> Palette:
     """Read R G B and a remark from each line, as Fractint's .map and GIMP's .gpl have them."""
     if text.lstrip().startswith("GIMP Gradient"):
         raise InputError(f"{path}: GIMP's gradients are not read; export this one as a palette")
+    text = re.sub(r"\x1b\[[\d;]*+m", "", text)  # A terminal's colours, as in a swatch.
     rows: dict[int, str | list[str]] = {}
     for line, content in enumerate(text.split("\n"), 1):
         words = re.split(

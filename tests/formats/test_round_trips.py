@@ -50,7 +50,8 @@ def test_maps_and_probabilities_read_back(suffix, rows):
 @pytest.mark.parametrize("suffix", [".toml", ".flame"])
 def test_a_long_xaos_keeps_every_digit(tmp_path, suffix):
     factors = np.random.default_rng(1).random((40, 40)) * np.logspace(-9, 20, 40)[:, None]
-    half = AffineMap(0.5, 0, 0, 0.5)
-    save(Flame(Xform(half, xaos=row) for row in factors.tolist()), tmp_path / f"a{suffix}")
+    rows = enumerate(factors.tolist())
+    flame = Flame(Xform(AffineMap(0.5, 0, 0, 0.5, at), xaos=row) for at, row in rows)
+    save(flame, tmp_path / f"a{suffix}")
     found = load(tmp_path / f"a{suffix}").system.xforms
     assert [list(each.xaos) for each in found] == factors.tolist()

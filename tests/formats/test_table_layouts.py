@@ -275,6 +275,7 @@ def test_a_doubt_is_reported(text, warning):
             "the formulas on lines 1 and 2 use the letters in different ways",
         ),
         (columns().replace("0.23", "oops"), "line 3, row c: 'oops' is not a number"),
+        (HEADER + table().replace("-0.26", "(0.26)"), r"column b: '\(0.26\)' is not a number"),
         (columns().replace(" 0.24", ""), "line 4, row d: the value is missing"),
         (columns("abcdeqp"), "the header has no column f"),
         (columns([""] * 7), "if each column is a map, start the rows with a to f"),

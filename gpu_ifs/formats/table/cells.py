@@ -44,6 +44,8 @@ _RULE_LINE = re.compile(r"[-=+:|;,\s]*|\s*\\(?:begin|end)\b.*|\W*sep=.*", re.IGN
 _CALCULATION = re.compile(
     r"[\u221a\u03c0\u00b0\u00ba^*(\\]|(?i:sqrt|pi|sin|cos)|/ *+(?:\u03c6|phi)"
 )
+# A number in brackets is a label, a footnote or an accountant's negative. A lone phi is a heading.
+_NO_CALCULATION = re.compile(r"[-\d.,]*+ ?\( *+[\d.,]++ *+\)|\\\w*phi")
 _SPACED_THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}(?: \d{3})++(?:[.,]\d++)?(?!\S)|\S++")
 _LATEX_MARKUP = re.compile(r"\\\\(?:\[\w+\])?|\\\w*(?:line|rule)\b|\$|\\[,;!()]|\\(?![A-Za-z])")
 
@@ -102,8 +104,8 @@ def _is_plain_number(cell: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def _calculated(cell: str) -> Linear | None:
-    """Return the value of a cell such as 3 pi/4, if it is one. "(1)" is a label, and phi a name."""
-    if len(cell) > 200 or not _CALCULATION.search(cell) or re.fullmatch(r"\(\d+\)|\\\w*phi", cell):
+    """Return the value of a cell such as 3 pi/4, if it is one."""
+    if len(cell) > 200 or not _CALCULATION.search(cell) or _NO_CALCULATION.fullmatch(cell):
         return None
     parser = Parser(plain(_with_decimal_point(cell.removeprefix("="))), {}, {})
     with suppress(InputError):
