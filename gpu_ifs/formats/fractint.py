@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import accumulate, islice
 
-from gpu_ifs.errors import InputError, check_count, located, quoted
+from gpu_ifs.errors import InputError, check_count, located, quoted, warn
 from gpu_ifs.formats.entry import MAX_ENTRIES, Entry, Match
 from gpu_ifs.formats.rows import MapRow, aligned, decimal_rows, system_from_rows
 from gpu_ifs.model.affine import AffineMap, AffineMap3D
@@ -97,7 +97,20 @@ def match(text: str) -> Match:
 def read(text: str, path: str) -> list[Entry]:
     if not (blocks := whole_blocks(text, path)):
         raise InputError(f"{path}: no entry found; one looks like: name {{ a b c d e f p ... }}")
+    _check_lettering(text, path)
     return [entry_of(block, path) for block in blocks]
+
+
+def _check_lettering(text: str, path: str) -> None:
+    """Warn if a comment gives the letters another meaning, as Fractint's order is fixed."""
+    if not re.search(
+        r"(?i)[a-f] ?\*? ?x ?\+ ?[a-f] ?\*? ?y ?\+ ?[a-d]\b|a ?\*? ?x ?\+ ?c ?\*? ?y", text
+    ):
+        return
+    warn(
+        f"{path}: a formula in the file has other letters, but entries are read as Fractint reads "
+        "them: x' = ax + by + e, y' = cx + dy + f. To use the formula, remove the name and braces"
+    )
 
 
 def whole_blocks(text: str, path: str) -> list[Block]:

@@ -26,7 +26,7 @@ class MapRow:
 
 
 def system_from_rows(
-    given: Iterable[MapRow], path: str, origin: str, are_totals: bool = False
+    given: Iterable[MapRow], path: str, origin: str, are_totals: bool | None = None
 ) -> System:
     """Return the system of these rows. Messages name it as `origin`.
 
@@ -51,24 +51,26 @@ def system_from_rows(
 
 
 def mended_chances(
-    weights: list[Fraction], origin: str, are_totals: bool = False
+    weights: list[Fraction], origin: str, are_totals: bool | None = None
 ) -> list[Fraction]:
     """Return each map's own chance, from chances or running totals. Warn of a wrong sum.
 
-    `are_totals` is set if the file says that they are running totals.
+    `are_totals` is None unless the file says which they are.
     """
     if not any(weights) or min(weights) < 0:  # The System refuses these.
         return weights
     if are_totals and sorted(weights) != weights:
         raise InputError(f"{origin}: the running totals of the probabilities must not fall")
-    if not are_totals and rises_to_one(weights):
+    if are_totals is None and rises_to_one(weights):
         warn(f"{origin}: the probabilities rise to 1, so they are read as running totals")
         are_totals = True
     if are_totals:
         weights = [after - before for before, after in pairwise([Fraction(0), *weights])]
     if not sums_to_one(weights):
         total = short_text(sum(summable(weights), Fraction(0)))
-        warn(f"{origin}: the probabilities sum to {total}; scaling them to sum to 1")
+        may_be_totals = not are_totals and rises_to_one([each / 100 for each in weights])
+        hint = ". If they are running totals, write them with %" * may_be_totals
+        warn(f"{origin}: the probabilities sum to {total}; scaling them to sum to 1{hint}")
     return weights
 
 

@@ -10,19 +10,24 @@ _ENCODING_HEADER = re.compile(r"(?im)^Content-Transfer-Encoding: *+(?:base64|quo
 _NO_ESCAPE = re.compile(r"=(?![0-9A-F]{2}| *+\n)")
 
 _PAGE = re.compile(
-    r"(?i)<(?:br|p|pre|div|span|td|html|code)\b[^<>]*+>|&(?:amp;)*+(?:(?:lt|#0*60|#x3c);flame|nbsp;)"
+    r"(?i)<(?:br|p|pre|div|span|sub|td|html|code)(?=[ />])[^<>]*+>"
+    r"|&(?:amp;)*+(?:(?:lt|#0*60|#x3c);flame|nbsp;)"
 )
 _HIDDEN = re.compile(r"(?is)<(script|style|head)\b.*?(?:</\1>|\Z)")
 _NEW_CELL = re.compile(r"(?i)</t[dh]>\s*+(?=<t[dh]\b)")
 _NEW_LINE = re.compile(r"(?i)(?:<br\b[^<>]*+>|</(?:p|div|tr|li|h\d)>) *+\n?")
 _TAG = re.compile(
-    r"(?i)</?(?:[abipu]|blockquote|body|code|div|em|font|h\d|html|li|[ou]l|pre|span|strong|sub"
-    r"|t[dhrt]|table|tbody|textarea|thead|wbr)(?=[\s/>])[^<>]*+>"
+    r"(?i)</?(?:[abipu]|blockquote|body|code|div|em|font|h\d|html|li|[ou]l|pre|span|strong"
+    r"|t[dhrt]|table|tbody|textarea|thead|wbr)(?=[ />])[^<>]*+>"
 )
+# A thread may have one of these among plain flames.
+_ESCAPED_FLAME = re.compile(r"&lt;flame\s(?:[^&<]++|&(?!lt;/?flame))*+&lt;/flame&gt;")
+_ENCODED_FLAME = re.compile(r"""<flame \w++=3D"(?:[^<]++|<(?!/?flame))*+</flame>""")
 _REAL_FLAME = re.compile(r"""<flame\s[^<>]*?=\s*+["']""")
 
 _QUOTE_MARK = r"(?: {0,3}(?:[A-Z]{0,3}>|[|:]) ?)"
 _QUOTED_FLAME = re.compile(rf"({_QUOTE_MARK}*+)[^<\n]*+(?:<(?!flame\s)[^<\n]*+)*+<flame\s")
+_QUOTED_PART = re.compile(rf"""({_QUOTE_MARK}++)(?<= ) *+(?:<xform|\w++="|[-.\d]++[ "])""")
 _QUOTED_LINE = re.compile(r"(?m)^ ?>(?: ?>)*+(?: |$)")
 
 
@@ -30,11 +35,18 @@ def unwrapped(text: str) -> str:
     """Return the text that its writer meant. Lines keep their numbers, unless they were encoded."""
     if _ENCODING_HEADER.search(text):
         text = _from_mail(text)
+    text = _unquoted(text)  # The marks may have been added before the encoding, or after it.
     if (escaped := text.count("=3D")) > 1 and escaped > len(_NO_ESCAPE.findall(text)):
-        text = decode(quopri.decodestring(text.encode()))
+        text = _from_quoted_printable(text)
+    elif escaped:
+        text = _ENCODED_FLAME.sub(lambda found: _from_quoted_printable(found[0]), text)
     if _PAGE.search(text) or "=&quot;" in text:
         text = _from_page(text)
     return _unquoted(text)
+
+
+def _from_quoted_printable(text: str) -> str:
+    return decode(quopri.decodestring(text.encode()))
 
 
 def _from_mail(text: str) -> str:
@@ -60,11 +72,13 @@ def _from_mail(text: str) -> str:
 def _from_page(text: str) -> str:
     """Return what a browser shows of HTML. A flame's own tags and entities are kept."""
     text = _NEW_CELL.sub("\t", _HIDDEN.sub(lambda found: "\n" * found[0].count("\n"), text))
-    text = _TAG.sub("", _NEW_LINE.sub("\n", text)).replace("&nbsp;", " ")
+    text = re.sub(r"<sub>([^<>]{0,9})</sub>", r"_{\1}", text)
+    text = _TAG.sub("", _NEW_LINE.sub("\n", text))
+    text = re.sub(r"(&#?\w{0,5})\n(\w{0,5};)", r"\1\2\n", text).replace("&nbsp;", " ")
     for _ in range(3):  # A page may have been escaped again when it was quoted.
         if not _REAL_FLAME.search(text):
             text = html.unescape(text)
-    return text.replace("\xa0", " ")
+    return _ESCAPED_FLAME.sub(lambda found: html.unescape(found[0]), text).replace("\xa0", " ")
 
 
 def _unquoted(text: str) -> str:
@@ -75,10 +89,12 @@ def _unquoted(text: str) -> str:
     if not re.search(rf"(?m)^{_QUOTE_MARK}++ *+<", text):
         return text
     # A line may also start with the ">" that ends a tag, so only the flame's own depth is removed.
-    lines, marks = [], re.compile("")
+    lines, depth, is_in_tag = [], 0, False
     for line in text.split("\n"):
         if found := _QUOTED_FLAME.match(line + "\n"):
             depth = len(re.findall(_QUOTE_MARK, found[1]))
-            marks = re.compile(rf"{_QUOTE_MARK}{{0,{depth}}}")
-        lines.append(marks.sub("", line, count=1))
+        elif (found := _QUOTED_PART.match(line)) and not (is_in_tag and "<" in found[0]):
+            depth = max(depth, len(re.findall(_QUOTE_MARK, found[1])))
+        lines.append(line := re.sub(rf"^{_QUOTE_MARK}{{0,{depth}}}", "", line))
+        is_in_tag = not line.rstrip().endswith(">")
     return "\n".join(lines)

@@ -83,6 +83,14 @@ FERNS = {
     "labels": each_map("Leaf <n>: (<X>, <Y>) : <p>"),
     "general form first": "Each map is f(x,y) = (ax + by + e, cx + dy + f), or f(x) = Ax + t.\n"
     + each_map("f<n>(x,y) = (<X>, <Y>), p = <p>"),
+    "a starting point": "Start at x0 = 0, y0 = 0, or at (x, y) = (1, 1), say P = (0, 1).\n"
+    + each_map("x' = <X>, y' = <Y>, p = <p>"),
+    "said twice": each_map("f<n>(x,y) = (<X>, <Y>) - <%>") + each_map("So f<n>(x,y) = (<X>, <Y>)."),
+    "an example": each_map("f<n>(x,y) = (<X>, <Y>), <p>") + "For example, f2(1, 1) = (0.89, 2.41).",
+    "in cells": "chance\tx\ty\n" + each_map("<%>\tx = <X>\ty = <Y>"),
+    "in markdown cells": each_map("| <n> | x' = <X> | y' = <Y> | <p> |"),
+    "python": each_map("# <%>\nx, y = <X>, <Y>"),
+    "homogeneous alone": each_map("M<n> = [<a> <b> <e>; <c> <d> <f>; 0 0 1], p<n> = <p>"),
     "one line": each_map("<n>) x' = <X>, y' = <Y>, p = <p>"),
     "y first": each_map("y\u2032 = <Y>\nx\u2032 = <X>\nprobability = <p>\n"),
     "no commas": each_map("x' = <X>    y' = <Y>    <p>"),
@@ -246,11 +254,11 @@ def test_a_programs_tests_are_running_totals():
     ("text", "rows", "warning"),
     [
         (
-            "Start at x0 = 0, y0 = 0.\n" + FERNS["one line"],
+            FERNS["functions"] + "Plot with px = 40x + 5, py = 40y.",
             FERN,
-            "line 1: taking this as a starting point",
+            "line 5: taking this formula as a remark",
         ),
-        (each_map("Ratio 0.5\nx' = <X>\ny' = <Y>"), BARE_FERN, "not read as probabilities"),
+        (each_map("Faktor 0.5\nx' = <X>\ny' = <Y>"), BARE_FERN, "not read as probabilities"),
         (arrays("{} = [{}]", names="abcdefw"), BARE_FERN, "line 7: ignoring 'w'; name it p"),
     ],
 )
@@ -279,6 +287,8 @@ GOOD = "x' = x/2\ny' = y/2\n"
             "f1(x,y) = (x/2, y/2)\nf2(x,y) = (x/2 + 0,5, y/2)",
             "line 2: a map of 2 coordinates must give 2, not 3",
         ),
+        ("f1(x) = x/2\nAnother:\nf1(x) = x/3", "line 3: f1 is given twice"),
+        (arrays("{} = [{}]") * 2, "'a' is given two lists"),
         ("f1(x) = x/2\nf2(x) = rx", "line 2: unknown name 'r'"),
         ("f1(z) = z/2\nf2(z) = z^2 + 1", "line 2: a map must be affine"),
         ("f(x) = [[1, 0], [0, 1]] x + [1, 2, 3]", "different sizes"),

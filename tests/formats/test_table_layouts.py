@@ -94,6 +94,20 @@ FERNS = {
     "lettered with spaces": "x' = a x + c y + e, y' = b x + d y + f\n" + HEADER + table("acbdefp"),
     "lettered in a cell": f'"{ABC}",,,,,,\n' + table("abecdfp", ","),
     "lettered beside the header": f"a,b,c,d,e,f,p,,{ABC}\n" + table("abecdfp", ","),
+    "in words": "Each map sends a point to (ax + by + c, dx + ey + f).\n" + table("abecdfp"),
+    "in a program": "NEWX = A(K)*X + C(K)*Y + E(K)\np.y = m.b*q.x + m.d*q.y + m.f\n"
+    + table("acbdefp"),
+    "listed in a sentence": "Each line lists a, b, e, c, d and f, then p.\n" + table("abecdfp"),
+    "counted from 0": columns(["m00", "m01", "m10", "m11", "m02", "m12", "p"]),
+    "basic": "".join(
+        f"{10 * at} DATA {row}\n" for at, row in enumerate(table(separator=",").split(), 1)
+    ),
+    "labels of several words": "".join(
+        map("{} {}\n".format, ["stem", "the rest", "left leaf", "right"], table().splitlines())
+    ),
+    "a count and a range": "Plot -3 < x < 3 and 0 < y < 10.\n4\n" + table(),
+    "matrices alone": "Here A = [a c; b d] and t = [e; f].\n" + table("acbdefp"),
+    "one matrix alone": "[[a, b, c], [d, e, f], [0, 0, 1]]\n" + HEADER + table("abecdfp"),
     "only x": "% x' = ax + cy + e\n" + table("acbdefp"),
     "offsets first": "// X = A + B*x + C*y\n// Y = D + E*x + F*y\n" + table("eabfcdp"),
     "recurrence": "x_{n+1} = a_i x_n + b_i y_n + c_i\ny_{n+1} = d_i x_n + e_i y_n + f_i\n"
@@ -241,6 +255,15 @@ def test_each_angle_has_its_own_unit(unit, angles):
     assert_rows(opened(f"r,s,theta{unit},phi{unit},h,k\n" + "".join(rows)), DRAGON)
 
 
+def test_a_similarity_has_one_scale_and_one_angle():
+    assert_rows(opened("scale,angle,dx,dy\n1/\u221a2,45,0,0\n1/\u221a2,135,1,0"), DRAGON)
+
+
+def test_weights_are_never_running_totals():
+    with pytest.warns(GpuIfsWarning, match="sum to 2.8"):
+        assert_rows(opened("a b c d e f weight\n" + table(rows=TOTALS)), TOTALS)
+
+
 def test_a_formula_may_calculate():
     formula = (
         "x' = r cos(\u03b8) x - r sin(\u03b8) y + e, y' = r sin(\u03b8) x + r cos(\u03b8) y + f\n"
@@ -259,6 +282,7 @@ def test_a_formula_may_calculate():
             "x' = ax + by + + c ), y' = dx + ey + ? f\n" + table(),
             "line 1: passing over this formula",
         ),
+        (f"; {ABC}\nfern {{\n{table()}}}", "entries are read as Fractint reads them"),
         ("r s theta phi e f\n.5 .5 pi/4 0.785 0 0", "line 2: reading '0.785' as degrees"),
     ],
 )
@@ -304,6 +328,11 @@ def test_points_with_any_marks_for_thousands(header, separator, marks):
         lines = [["x", "y"]] * header + [[*map(cell, point)] for point in points]
         Path("a.csv").write_text("\n".join(map(separator.join, lines)), encoding="utf-8")
         assert read_set("a.csv").points.tolist() == points
+
+
+def test_one_number_can_show_which_mark_is_for_thousands():
+    Path("a.csv").write_text("x;y\n0,5;1.004,5\n2.500;1.234.567\n")
+    assert read_set("a.csv").points.tolist() == [[0.5, 1004.5], [2500, 1234567]]
 
 
 def test_a_point_with_more_numbers_than_headings_is_refused():

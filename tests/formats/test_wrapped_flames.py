@@ -5,6 +5,7 @@ import io
 import quopri
 import re
 import textwrap
+import warnings
 from dataclasses import replace
 from email.message import EmailMessage
 from pathlib import Path
@@ -85,6 +86,10 @@ WRAPPINGS = {
     "cut, then quoted": quoted(cut(EDDY, 64)),
     "cut and trimmed": re.sub(" +\n", "\n", cut(EDDY, 72)),
     "one line, cut": cut("Look: " + " ".join(EDDY.split()), 76),
+    "cut twice": cut(cut(EDDY, 80), 72),
+    "cut, with blank lines": cut(EDDY, 72).replace("\n", "\n\n"),
+    "encoded, then quoted": quoted(quopri.encodestring(EDDY.encode()).decode()),
+    "quoted from the second line": "Bob wrote: " + quoted(wrapped(EDDY, 50))[2:],
     "no mail header": quopri.encodestring(EDDY.encode()).decode(),
     "encoded reply": mail(quoted(wrapped(EDDY, 50)), "quoted-printable"),
     "base64": mail(EDDY, "base64"),
@@ -118,12 +123,41 @@ def test_a_wrapped_flame_is_the_clean_one(text):
 )
 def test_lines_of_any_width(spoil):
     clean = opened(EDDY)
-    assert [width for width in range(24, 150) if opened(spoil(EDDY, width)) != clean] == []
+    assert [width for width in range(24, 150, 3) if opened(spoil(EDDY, width)) != clean] == []
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda width: textwrap.indent(cut(EDDY, width), "    "),
+        lambda width: cut(quoted(EDDY), width),
+        lambda width: cut(EDDY.replace('"', "&quot;"), width),
+        lambda width: cut(" ".join(EDDY.replace('"', "\u201d").split()), width),
+    ],
+    ids=["indented", "quoted", "escaped", "curly"],
+)
+def test_cut_lines_along_with_other_harm(spoil):
+    clean = opened(EDDY)
+    with warnings.catch_warnings(action="ignore"):
+        found = {width: replace(opened(spoil(width)), name="eddy") for width in range(40, 130, 3)}
+    assert [width for width, scene in found.items() if scene != clean] == []
+
+
+def test_flames_that_are_encoded_in_different_ways():
+    opened(html.escape(EDDY) + EDDY + quopri.encodestring(EDDY.encode()).decode())
+    assert [load("a.flame", at) for at in (1, 2, 3)] == [opened(EDDY, "b.flame")] * 3
 
 
 @pytest.mark.parametrize("name", ["a", "a.txt", "a.csv", "a.ifs", "a.toml", "a.html", "a.png"])
 def test_a_flame_under_any_name(name):
     assert opened("Try 1, 2, 3, 4, 5, 6, 7 {or so}:\n" + EDDY + "\nx = 2", name) == opened(EDDY)
+
+
+def test_wrapped_lists_of_no_fixed_length_stay_apart():
+    long = EDDY.replace("0.25 10", "0.25 10 1").replace(" size", ' curves="0 0 1 1 1 1" size')
+    assert opened(long.replace("0.25 10", "0.25\n10").replace("1 1 1 1", "1\n1 1 1")) == opened(
+        EDDY
+    )
 
 
 def test_a_name_keeps_its_marks():

@@ -99,7 +99,7 @@ def _tags(text: str) -> Iterator[tuple[Element, bool]]:
 def _attributes(inside: str) -> Iterator[tuple[str, str]]:
     for name, *spellings in _ATTRIBUTE.findall(inside):
         if name := name.strip():
-            yield name, _REFERENCE.sub(_character, "".join(spellings))
+            yield name, _REFERENCE.sub(_character, "".join(spellings).replace("\n", " "))
 
 
 def _character(match: re.Match[str]) -> str:
@@ -146,6 +146,8 @@ class ElementReader:
                 self.warn(f"a quote or an = is misplaced in {quoted(name)}; ignoring the attribute")
             elif "\n" in name:
                 self.warn(f"a line ends inside {quoted(name)}; ignoring the attribute")
+        if "coefs" in self.attributes and "xform" not in self.element.tag:
+            self.warn(f"the tag {quoted(self.element.tag)} is unknown; ignoring its map")
         if stray := re.search(r'\b\w++="[-.\d]', self.element.text):
             self.warn(f"{quoted(stray[0][:-3])} is outside its tag; ignoring the attribute")
 

@@ -64,7 +64,7 @@ def _colors_of(child: ElementReader) -> dict[int, Sequence[float]]:
         return {}
     if "index0" in values or "index1" in values:
         return _blend_of_two(child)
-    layout = values.get("format", "RGB").strip().upper()
+    layout = "".join(values.get("format", "RGB").split()).upper()
     if layout not in ("RGB", "RGBA"):
         raise InputError(f"a palette's format must be RGB or RGBA, not {quoted(layout)}")
     rgb = _from_hex(child.element.text, len(layout))

@@ -1,7 +1,6 @@
 """Reads .flame files, as flam3, Apophysis, Fractorium and JWildfire write them."""
 
 import math
-import re
 from dataclasses import fields, replace
 from fractions import Fraction
 from functools import partial
@@ -38,8 +37,9 @@ _MAX_NAMES_LISTED = 8
 def match(text: str) -> Match:
     """Look for a flame's tags, inside which a line may be cut."""
     tags = text.replace("\n", "").lower() if "<" in text else ""
-    has_flame = "<flame" in tags and re.search(r"<xform|</flame>|<flame\s++\w++=", tags)
-    return Match.SURE if has_flame else Match.NO
+    if "<flame" not in tags:
+        return Match.NO
+    return Match.SURE if "<xform" in tags or "</flame>" in tags else Match.MAYBE
 
 
 def flames_in(text: str, path: str) -> list[tuple[str, Element]]:
@@ -148,7 +148,7 @@ def _tone(flame: ElementReader) -> Tone:
     for name in filter(flame.has, (each.name for each in fields(look))):
         if name not in LOOK_CHOICES:
             look = adjusted_look(look, name, flame.number(name))
-        elif (word := flame.attributes[name].strip().lower()) in LOOK_CHOICES[name]:
+        elif (word := "".join(flame.attributes[name].split()).lower()) in LOOK_CHOICES[name]:
             look = adjusted_look(look, name, word)
         else:
             flame.warn(f"flam3 has no {name} {quoted(word)}; using {getattr(look, name)}")

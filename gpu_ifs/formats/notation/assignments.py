@@ -30,9 +30,10 @@ def maps_by_name(defined: Definitions, text: str, has_other_maps: bool) -> list[
     names = [name for name in columns if len(columns[name]) > has_other_maps]
     if len({*standard_names(names)} - {"", "p"}) < 4:
         matrices, offsets = defined.matrices_and_offsets()
-        if has_other_maps or not len(matrices) == len(offsets) == 1:
+        if has_other_maps or len(matrices) != 1 or offsets[1:]:
             return []
-        formula = Formula([Clause(0, "", f"{matrices[0]} x + {offsets[0]}", "f", ("x",))])
+        body = f"{matrices[0]} x + {offsets[0]}" if offsets else f"{matrices[0]} (x, y, 1)"
+        formula = Formula([Clause(0, "", body, "f", ("x",))])
         return maps_by_formula(formula, [*matrices, *offsets], defined)
 
     with located(path):

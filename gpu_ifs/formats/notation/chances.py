@@ -15,8 +15,11 @@ from gpu_ifs.model.numbers import exact
 from gpu_ifs.model.weights import sums_to_one
 
 _SHARE = re.compile(r"(?<![\w.,/-])(?:(\d++(?:\.\d++)?) ?%|(0?\.\d++|\d++/[1-9]\d*+)(?![\w%]))")
-_NUMBER_AFTER = re.compile(r"[\s,:|(]*+(\.?\d[\d./]*+(?: ?%)?)")
+_NUMBER_AFTER = re.compile(r"[-\s,:|(]*+(\.?\d[\d./]*+(?: ?%)?)")
 _EQUATION_NUMBER = re.compile(r"[\s,]*+\([1-9][\d.]*+\)")
+_SIZE = re.compile(
+    r"(?im)^(?!.*(?:prob|chance|chosen|time)).*(?:scal|size|shrink|ratio|contract).*"
+)
 _EQUAL = re.compile(r"(?i)\bequal(?:ly)? (?:prob|likel|chance|weight)|equiprob")
 
 
@@ -45,12 +48,16 @@ def stated_chances(given: Sequence[Definition], labels: Sequence[str], path: str
                 f"but {len(weights)} probabilities"
             )
     are_totals = all(key_of(each.clause.name) == TOTALS for each in listed)
-    return mended_chances(weights, path or "the maps", are_totals)
+    return mended_chances(weights, path or "the maps", are_totals or None)
 
 
 def chance_after(clause: Clause, remark: str) -> Definition | None:
     """Return the probability that a bare number straight after a formula gives, if there is one."""
-    if _EQUATION_NUMBER.match(remark) or not (found := _NUMBER_AFTER.match(remark)):
+    if (
+        _EQUATION_NUMBER.match(remark)
+        or _SIZE.match(remark)
+        or not (found := _NUMBER_AFTER.match(remark))
+    ):
         return None
     return next(defined([replace(clause, name="p", body=found[1])]))
 
@@ -60,6 +67,7 @@ def mentioned_chances(text: str, count: int, path: str) -> list[Fraction]:
 
     The numbers may mean something else, so they count only if each map has one and they add up.
     """
+    text = _SIZE.sub("", text)
     found = (
         exact(percent) / 100 if percent else exact(share) for percent, share in _SHARE.findall(text)
     )

@@ -10,9 +10,9 @@ from gpu_ifs.formats.notation.spelling import JOIN, NAME, plain
 
 # A percent sign that follows no number starts a comment, as in LaTeX and MATLAB.
 COMMENT = re.compile(r"(?:[#\uff03]|//|(?<![\d\\(])(?<!\d )%|(?<=\d )%(?= *+[A-Za-z]))(.*+)")
-# Arithmetic on coordinates, a call or a matrix. Text with these must not be passed over as prose.
+# Arithmetic on coordinates, or a matrix. Text with these must not be passed over as prose.
 MATHEMATICS = re.compile(
-    r"\d *+\*?[xyz]\w{0,5} *+[-+/]|\b[xyz](?:_\w++)? *+[/*] *+[\d(]|\w\( *+-?\.?\d"
+    r"\d *+\*?[xyz]\w{0,5} *+[-+/]|\b[xyz](?:_\w++)? *+[/*] *+[\d(]"
     r"|(?:[-+(] *+[\d./]++|\.\d++) *+\*? *+[xyz](?:\b|_)|[(\[][-\d./ ,]++;"
 )
 
@@ -21,7 +21,8 @@ _PARAMETER = r"(?:[a-zXYZP](?:_?(?:new|next|now|last|old|n)|\d)?'*+)"
 # What can stand before the sign: "a", "a(1)", "x'", "f1(x, y)" or "(x', y')".
 _HEAD = re.compile(
     rf"(?<![\w'])(?:(?P<letter>{NAME})\*?(?:[(\[] *+(?:[A-Za-z]?\d++)? *+[)\]])?"
-    rf"|(?:(?![xyz]\b)(?P<function>{NAME})\s*+)?(?:[(\[{{]\s*+)++"
+    rf"|(?:(?![xyz]\b)(?![A-Za-z]{{2,}}\s)(?P<function>{NAME})\s*+)?"
+    rf"(?:[(\[{{]\s*+)++"
     rf"(?P<point>{_PARAMETER}(?:[\s,;]++(?:{_PARAMETER}|1)){{0,2}})[\s;]*+(?:[)\]}}]\s*+)++(?:\^T)?)"
     r"\s*+$"
 )
@@ -44,6 +45,7 @@ class Clause:
     name: str = ""
     parameters: tuple[str, ...] = ()
     place: int = 0  # Among all the text's clauses.
+    is_in_sentence: bool = False  # Words come before it in its statement.
 
     @property
     def is_bare(self) -> bool:
@@ -96,7 +98,7 @@ def _split(line: int, statement: str) -> Iterator[Clause]:
     if opening := (_trimmed(opening) if heads else opening.strip()):
         yield Clause(line, whole, opening)
 
-    counted = 0
+    counted, is_in_sentence = 0, bool(re.search("[A-Za-z]{3}", statement[: starts[0]]))
     waiting: list[re.Match[str]] = []  # In "b = c = 0", b waits for the body of c.
     for (head, start), end in zip(heads, starts[1:], strict=True):
         line, counted = line + statement.count(JOIN, counted, start), start
@@ -109,7 +111,8 @@ def _split(line: int, statement: str) -> Iterator[Clause]:
                 waiting = points[-1:]
             for each in waiting:
                 name, point = each["letter"] or each["function"] or "", each["point"] or ""
-                yield Clause(line, whole, body, canonical(name), tuple(re.findall(NAME, point)))
+                parameters = tuple(re.findall(NAME, point))
+                yield Clause(line, whole, body, canonical(name), parameters, 0, is_in_sentence)
             waiting = []
 
 
@@ -124,6 +127,7 @@ def _heads(statement: str) -> Iterator[tuple[re.Match[str], int]]:
         is_coordinate = head["point"] or re.match(r"[xyzXYZ](?![A-Za-z])", head["letter"])
         is_term = start > 0 and before.endswith(tuple("+-*/^"))
         is_factor = start > 0 and head["letter"] in tuple("xyz") and before[-1:].isdigit()
+        is_factor &= not statement.endswith(("  ", "\t", JOIN), 0, head.start())
         is_sum = start == 0 and re.search(r"\w *+[+*/]$", before)
         if not (is_term or is_factor or is_sum) and (sign[0] == "=" or is_coordinate):
             yield head, (start := sign.end())

@@ -54,6 +54,11 @@ class Definitions:
             len({name.rstrip(_DIGITS) for name in lists}) >= 4
             or len({*standard_names(lists)} - {""}) >= 4
         )
+        if has_lists and (twice := [name for name, count in Counter(lists).items() if count > 1]):
+            with located(path):
+                raise InputError(
+                    f"{quoted(twice[0])} is given two lists; keep one system in a file"
+                )
         listed = [one for each in self.all for one in (each.each() if has_lists else [each])]
 
         counts = Counter(each.clause.name for each in listed)
@@ -75,7 +80,9 @@ class Definitions:
     def chances(self) -> list[Definition]:
         """Return the probabilities. Ask last, as a formula may take p for a coefficient."""
         named = (each for each in self.all if is_probability(each.clause.name))
-        given = (each for each in named if re.search(r"\d", each.clause.body))
+        given = (
+            each for each in named if re.search(r"\d", each.clause.body) and not _is_point(each)
+        )
         return [each for each in given if each.clause.name.rstrip(_DIGITS) not in self._used]
 
     def matrices_and_offsets(self) -> tuple[list[str], list[str]]:
@@ -99,6 +106,15 @@ class Definitions:
         self._used.update(columns)
         for row in zip(*columns.values(), strict=True):
             yield row[0].clause, [each.value(self.path) for each in row]
+
+
+def _is_point(definition: Definition) -> bool:
+    """Return whether a P is a point, as in "start with P = (0, 0)", and not a probability."""
+    return (
+        definition.clause.is_in_sentence
+        and definition.clause.name[0] == "P"
+        and len(definition.each()) == 2
+    )
 
 
 def _is_matrix(definition: Definition) -> bool:

@@ -22,7 +22,7 @@ _FORMULA_START = re.compile(r"(?i)[-+\d\s./*(\[]*+[xyz](?![\w.])")
 _AXIS_WORD = re.compile(r"(?i)i?[xyz]")
 # These say what the point is called, and are no map: "z = x + iy", "v = (x, y)", "x = x_new".
 _DECLARATION = re.compile(r"\W*+x *+(?:\+ *+(?:i[ *]*+y|y[ *]*+i)|[,; ] *+y)(?![\w']| *+[-+*/])")
-_REMARK = re.compile(r"""\s*+(?:$|[.;:()\]}=|"\w]|,(?!\d))""")
+_REMARK = re.compile(r"""\s*+(?:$|[.;:()\]}=|"\w]|- |,(?!\d))""")
 _SHAPES = "write a map as x/3 + 1, as (x/2, y/2), or as (x/2, y/2, z/2)"
 
 
@@ -55,6 +55,17 @@ class Formula:
     def is_numbered(self) -> bool:
         """Whether it is one particular map, such as f2."""
         return not self.axes and self.first.name[-1:].isdigit()
+
+    @property
+    def style(self) -> str:
+        """What the maps of one text have in common: "f1" for f2, or the names of equations."""
+        if self.axes:
+            return " ".join(sorted(each.name.rstrip("0123456789") for each in self.clauses))
+        return (
+            re.sub(r"\d+", "1", self.first.name)
+            if self.is_numbered
+            else "f" * bool(self.first.name)
+        )
 
     def is_general(self, reading: Reading) -> bool:
         """Return whether its unknown letters only show what form the maps have, as in Ax + b."""
@@ -103,7 +114,8 @@ def sort_clauses(clauses: Iterable[Clause]) -> Sorted:
     for clause in given:
         axis = _axis_of(clause, targets)
         last = found.formulas[-1] if found.formulas else Formula([])
-        if axis and last.axes and axis not in last.axes:
+        is_next = last.axes and axis not in last.axes and not _is_aside(last.first, clause)
+        if axis and is_next:
             last.clauses.append(clause)
             last.axes += axis
         elif clause.is_bare and not is_bare_map(clause.body, has_equations):
@@ -129,10 +141,17 @@ def is_bare_map(text: str, among_equations: bool = False) -> bool:
     return bool(_FORMULA_START.match(text) and re.search(r"[(\[/*]", text))
 
 
+def _is_aside(first: Clause, second: Clause) -> bool:
+    """Return whether two equations are no pair, as in "y = mx + b" and a later "x' = ..."."""
+    styles = {re.sub("[xyzuv]", "", each.name.lower()) for each in (first, second)}
+    return len(styles) > 1 and first.statement != second.statement
+
+
 def _is_declaration(clause: Clause) -> bool:
     if clause.parameters or not re.fullmatch("[A-Za-z]", clause.name):
         return False
-    is_copy = _TARGET.fullmatch(clause.body) and clause.name in clause.body != clause.name
+    body = clause.body.rstrip(". ")
+    is_copy = _TARGET.fullmatch(body) and clause.name in body != clause.name
     return bool(is_copy or (clause.name not in "xy" and _DECLARATION.match(clause.body)))
 
 

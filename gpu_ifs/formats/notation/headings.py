@@ -21,10 +21,10 @@ _SPELLINGS = {
     "d": "a22 m22",
     "e": "b1 tx",
     "f": "b2 ty",
-    "p": "pr weight weights chance",
-    "r": "",
+    "p": "pr weight weights chance freq frequency",
+    "r": "scale",
     "s": "",
-    "theta": "",
+    "theta": "angle rotation",
     "phi": "psi",
     TOTALS: "",
 }
@@ -45,7 +45,7 @@ def key_of(heading: str) -> str:
     if _TOTALS.search(text):
         return TOTALS
     text = re.sub(r"^prob.*|^p\W*%.*", "p", canonical(text))
-    text = re.sub(r"\s*+[(\[].*|[_{}]", "", text).strip()
+    text = re.sub(r"^[a-z]{3,}_(?=[a-fp]$)|\s*+[(\[].*|[_{}]", "", text).strip()
     return text[:-1] if text.endswith("i") and text not in _NAMES and text[:-1] in _NAMES else text
 
 
@@ -57,8 +57,15 @@ def is_probability(name: str) -> bool:
 def standard_names(headings: Sequence[str]) -> list[str]:
     """Return each heading's standard name, or ""."""
     keys = list(map(key_of, headings))
+    if "a00" in keys or "m00" in keys:  # These count from 0.
+        keys = [
+            key.translate(str.maketrans("012", "123"))
+            if key[1:2] in ("0", "1") and key[:1] in "am"
+            else key
+            for key in keys
+        ]
     names = [_NAMES.get(key, "") for key in keys]
-    if "e" not in names and "f" not in names and len(set(names) - {""}) >= 4:
+    if "e" not in names and "f" not in names and len(set(names) - {""}) >= 2:
         pairs = [pair.split() for pair in _OFFSETS.split(", ")]
         pairs += [[key, key.replace("x", "y")] for key in keys if "x" in key]
         if found := next((pair for pair in pairs if set(pair) <= set(keys)), None):

@@ -1,7 +1,7 @@
 """How a row of numbers makes a map: as a formula in the file says, or else in the usual way."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -10,7 +10,7 @@ from itertools import islice
 
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.formats.notation.algebra import Linear, Value, constant, degrees
-from gpu_ifs.formats.notation.clauses import COMMENT, clauses_of
+from gpu_ifs.formats.notation.clauses import COMMENT, Clause, clauses_of
 from gpu_ifs.formats.notation.formulas import Formula, sort_clauses
 from gpu_ifs.formats.notation.headings import (
     ANGLES,
@@ -20,11 +20,22 @@ from gpu_ifs.formats.notation.headings import (
     standard_names,
 )
 from gpu_ifs.formats.notation.parser import Parser
+from gpu_ifs.formats.notation.spelling import plain
 from gpu_ifs.model.affine import AffineMap
 
 USUAL = "x' = ax + by + e, y' = cx + dy + f"
 
-_SIGNS = re.compile(r"=|->|[\u2190\u2192\u21a6]|mapsto|\\to\b|arrow")
+# What a program or Markdown adds to a letter: "map.a", "A(K)", "*a*".
+_DECORATION = re.compile(r"\b[A-Za-z]\w{0,20}+\.(?=[A-Za-z]\b)|(?<=[A-Za-z])[(\[][A-Za-z][)\]]|\*")
+_SUM = re.compile(
+    r"(?i)\b([a-w]) *+x\w{0,5}+ *+([-+]) *+([a-w]) *+y\w{0,5}+ *+\+ *+([a-w]|t[xy])\b"
+)
+# [a b; c d] with [e; f] after it, or [a b e; c d f].
+_MATRIX_ROW = r"([a-f])[, ]++([a-f])(?:[, ]++([a-f]))?"
+_MATRIX = re.compile(
+    rf"[\[(] *+{_MATRIX_ROW} *+(?:;|[\])],? *+[\[(])\s*+{_MATRIX_ROW} *+[\]);]"
+    r"(?:.{0,80}?[\[(] *+([a-f])[,; ]++([a-f]) *+[\])])?"
+)
 _ROW_OF_NUMBERS = re.compile(r"(?m)^[^A-Za-z=\n\d]*+\d[^A-Za-z=\n]*+$")
 _MAX_CHARACTERS, _MAX_CLAUSES = 2**20, 1000
 
@@ -74,33 +85,60 @@ class Lettering:
             return self.stated.map_of(values)
         if "theta" not in values:
             return AffineMap(*(constant(values[name]) for name in COEFFICIENTS))
+        values = {
+            "s": values["r"],
+            "phi": values["theta"],
+            **values,
+        }  # A similarity has one of each.
         r, s, theta, phi, e, f = (constant(values[name]) for name in ROTATION_FORM)
         return AffineMap.from_scale_rotation((r, s), (theta, phi), (e, f))
 
 
 def stated_in(text: str, path: str) -> list[Stated]:
     """Return the formulas with letters for coefficients, from anywhere in the text."""
-    if not _SIGNS.search(text):
+    if text.isascii() and not re.search(r"[xyXY]|[\[{(] *+[a-f]", text):
         return []
     text = _ROW_OF_NUMBERS.sub("", text)[:_MAX_CHARACTERS]
-    text = re.sub(r"(?m)^[ \t]*+[;*%]++", "", COMMENT.sub(r"; \1", text))
+    text = re.sub(r"(?m)^[ \t]*+[;%]++", "", COMMENT.sub(r"; \1", text))
     clauses = (each for each in clauses_of(text) if not each.is_bare)
     clauses = (each for each in clauses if re.search("[A-Za-z]", each.body))
-    return list(_stated(sort_clauses(islice(clauses, _MAX_CLAUSES)).formulas, path))
+    formulas = sort_clauses(islice(clauses, _MAX_CLAUSES)).formulas
+    found, faults = _stated(formulas, path)
+    if not any(each.order for each in found):
+        found += _stated(_formulas_in_words(plain(text)), path)[0]
+    if faults and not found:
+        warn(faults[0])
+    return found
 
 
-def _stated(formulas: Sequence[Formula], path: str) -> Iterator[Stated]:
-    has_warned = False
+def _formulas_in_words(text: str) -> list[Formula]:
+    """Return what sums such as "ax + by + c", or matrices of letters, say outside any equation."""
+    text = _DECORATION.sub("", text)
+    sums = []
+    for found in islice(_SUM.finditer(text), 8):
+        body = "{} x {} {} y + {}".format(*found.groups()).lower()
+        sums.append(Clause(text.count("\n", 0, found.start()) + 1, found[0], body, "x'"))
+    for found in () if sums else islice(_MATRIX.finditer(text), 1):
+        a, b, e, c, d, f, *offsets = found.groups()
+        line, (e, f) = text.count("\n", 0, found.start()) + 1, (e, f) if e else offsets
+        rows = (f"{a} x + {b} y + {e}", f"{c} x + {d} y + {f}") if e and f else ()
+        sums = [Clause(line, found[0], row, "x'") for row in rows]
+    return [Formula([*pair], "xy") for pair in zip(sums[::2], sums[1::2], strict=False)]
+
+
+def _stated(formulas: Sequence[Formula], path: str) -> tuple[list[Stated], list[str]]:
+    """Return the formulas that have letters, and a message for each such that cannot be read."""
+    found, faults = [], []
     for formula in formulas:
         try:
             formula = _completed(formula)
             if len(letters := formula.read({}).letters) >= 3:
-                yield Stated(formula, tuple(letters))
+                found.append(Stated(formula, tuple(letters)))
         except InputError as error:
             body = " ".join(each.body for each in formula.clauses)
-            if len(set(re.findall(r"\b([a-f])[xy]?\b", body))) > 3 and not has_warned:
-                has_warned = True
-                warn(f"{formula.first.where(path)}: passing over this formula ({error})")
+            if len(set(re.findall(r"\b([a-f])[xy]?\b", body))) > 3:
+                faults.append(f"{formula.first.where(path)}: passing over this formula ({error})")
+    return found, faults
 
 
 def _completed(formula: Formula) -> Formula:
@@ -120,7 +158,9 @@ def headed_lettering(
 ) -> Lettering:
     """Return the lettering of columns with these headings. `lack` reports any that are missing."""
     keys, names = list(map(key_of, headings)), standard_names(headings)
-    form = ROTATION_FORM if "theta" in names else COEFFICIENTS
+    form: Sequence[str] = (
+        ROTATION_FORM if "theta" in names and not {*COEFFICIENTS} <= {*names} else COEFFICIENTS
+    )
     needed = {at for at, name in enumerate(names) if name in form}
     fitting = []
     for each in stated:
@@ -134,6 +174,8 @@ def headed_lettering(
             fitting.append(Lettering(columns, each))
     if fitting:
         return _agreed(fitting)
+    if form == ROTATION_FORM and "phi" not in names and names.count("r") + names.count("s") == 1:
+        form, names = ("r", "theta", "e", "f"), ["r" if name == "s" else name for name in names]
     if missing := [name for name in form if name not in names]:
         raise InputError(f"{lack} {', '.join(missing)}")
     if repeated := [name for name in form if names.count(name) > 1]:
@@ -146,9 +188,16 @@ def unheaded_lettering(columns: Sequence[int], stated: Sequence[Stated], path: s
     fitting, unclear = [], []
     for each in (each for each in stated if len(each.letters) >= 5):
         letters = sorted(each.letters, key=str.lower)
-        # a1 a2 b1 b2 c1 c2 would be in order, but so would a1 b1 c1 a2 b2 c2.
-        stems = {name.rstrip("0123456789") for name in letters if name[-1].isdigit()}
-        if each.order and len(letters) == 6 and len(stems) < 3:
+        # Longer names have no one order: a1 a2 b1 b2 c1 c2, or a1 b1 c1 a2 b2 c2?
+        has_order = (
+            all(len(name) == 1 for name in letters) or len({name[0] for name in letters}) == 1
+        )
+        is_usual = each.order == [(1, name) for name in letters]
+        if (
+            each.order
+            and len(letters) == 6
+            and (has_order or is_usual or letters[4:] == ["tx", "ty"])
+        ):
             fitting.append(Lettering(dict(zip(letters, columns, strict=True)), each))
         else:
             unclear.append(each)

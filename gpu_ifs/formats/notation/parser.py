@@ -157,6 +157,8 @@ class Parser:
         """Parse one expression, which is a sum of products."""
         total = self._product()
         while self.peek() in ("+", "-") and not self._starts_next_value():
+            if isinstance(total, tuple) and (self._is_prose(1) or self.peek(2) == "%"):
+                break  # This is a dash before a remark.
             total = algebra.add(total, self._product())
         return total
 

@@ -91,8 +91,12 @@ def _unstacked(found: re.Match[str]) -> str:
     upper, lower = (list(re.finditer(_DRAWN_ROW, line)) for line in (lines[0], lines[-1]))
     if len(upper) != len(lower) or len(upper) < 2 or sum("=" in line for line in lines) != 1:
         return found[0]
-    pieces = [(top.start(), f"[{top[1]}; {end[1]}]") for top, end in zip(upper, lower, strict=True)]
+    pieces = []
     for line in lines:
+        own = [*re.finditer(_DRAWN_ROW, line)] or upper
+        if "=" in line:  # The other lines may not be aligned with this one.
+            rows = zip(own if len(own) == len(upper) else upper, upper, lower, strict=True)
+            pieces += [(place.start(), f"[{top[1]}; {end[1]}]") for place, top, end in rows]
         rest = re.sub(_DRAWN_ROW, lambda row: " " * len(row[0]), line)
         pieces += [(word.start(), word[0]) for word in re.finditer(r"\S+", rest)]
     return " ".join(piece for _, piece in sorted(pieces)) + "\n" * (len(lines) - 1)
@@ -120,7 +124,8 @@ _LATEX: list[_Rule] = [
         lambda found: found[0].replace("\n", JOIN),
     ),
     (
-        r"(?s)\\begin\{(?:\w*matrix|array)\*?\}(?: *+[{\[][lcr| ]*+[}\]])?"
+        r"(?s)\\begin\{(?:\w*matrix|array)\*?\}"
+        r"(?: *+(?:[{\[][lcr| ]*+[}\]]|\{\*\{\d++\}\{[lcr]\}\}))?"
         r"((?:(?!\\begin|\\end).)*+)\\end\{[\w*]*+\}",
         _matrix,
     ),
@@ -146,8 +151,12 @@ _EVERYWHERE: list[_Rule] = [
     # Markdown, and programming languages.
     (r"`|(?<![\w)])\*\*([^*\s][^*\n]{0,80})\*\*", r"\1"),
     (r"\b(?:np|numpy|c?math|Math)\.(?:(?:as)?array)?|(?<=[=-] )c(?=\()|(?i:(?<=pi)\(\))", ""),
+    (r"\blambda (\w++), ?(\w++):", r"(\1, \2) ="),
+    (r"(?m)^( *+)(\w{0,4}x\w{0,4}, ?\w{0,4}y\w{0,4}) = (?!\()(.*+)", r"\1(\2) = (\3)"),
+    (r"(?<=\d) per ?cent\b", "%"),
     (r":=|(?<=\s)<-(?=\s)", "="),
     (r"\|->|-->|=>", "->"),
+    (r"\{([A-Za-z]_\w)\}", r"\1"),  # MathType wraps names in braces.
     # The steps of a recurrence, and then other subscripts.
     (
         rf"(?<=[xyzXYZ])(?:_\{{{_INDEX}\}}|\^\{{\({_INDEX}\)\}}|\[{_INDEX}\]"
@@ -165,6 +174,7 @@ _EVERYWHERE: list[_Rule] = [
         r".{0,200}?(?<!\w)[\[(|] *+y\w*+ *+[\])|].*+",
         _unstacked,
     ),
+    (r"(?m)^ *+\|(?=.*=).*+", lambda row: row[0].replace("|", "  ")),
     # Other ways to give a letter its value.
     (
         r"(?i)\b(?:prob(?:ability|abilities|s)?|chances?|weights?)\b[.\"']?"

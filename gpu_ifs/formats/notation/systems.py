@@ -1,6 +1,7 @@
 """Reads a whole system from notation: `S(1/2) T(1, 0)`, `x/3 + 2/3`, or a textbook's equations."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -16,7 +17,7 @@ from gpu_ifs.formats.notation.definitions import Definitions
 from gpu_ifs.formats.notation.formulas import Formula, Reading, is_bare_map, sort_clauses
 from gpu_ifs.formats.notation.headings import is_probability, standard_names
 from gpu_ifs.formats.notation.parser import BUILT_IN, Parser, refuse_letters
-from gpu_ifs.formats.notation.steps import polygon
+from gpu_ifs.formats.notation.steps import Maps, polygon
 from gpu_ifs.model.affine import AffineMap3D
 from gpu_ifs.model.limits import MAX_MAPS, MapCounter, check_map_count
 from gpu_ifs.model.numbers import looks_numeric
@@ -33,7 +34,8 @@ def match(text: str) -> Match:
     """Tell notation from a table. That may have formulas too, but it has rows of bare numbers."""
     sample = COMMENT.sub("", text).lstrip()[:_SAMPLE_CHARACTERS]
     clauses = list(islice(clauses_of(sample), _SAMPLE_CLAUSES))
-    rows = {each for each in clauses if each.is_bare and _is_row(each.body)}
+    bare = (each for each in clauses if each.is_bare and _is_row(each.body))
+    rows = {each for each in bare if "=" not in each.statement or _count_numbers(each.body) > 2}
     found = sort_clauses(each for each in clauses if each not in rows)
     numeric = [each for each in found.definitions if re.search(r"\d", each.body)]
     names = [each.name for each in numeric]
@@ -46,7 +48,7 @@ def match(text: str) -> Match:
         return Match.NO  # A table may be written as an array: "M = [...]".
     if not rows:
         has_matrices = any(re.match(r"[(\[{](?:\s*+[(\[{]|.*;)", each.body) for each in numeric)
-        is_assigned = len(named) >= 4 or (has_matrices and len(numeric) >= 4)
+        is_assigned = len(named) >= 4 or (has_matrices and len(numeric) >= 2)
         return Match.SURE if found.formulas or is_assigned else Match.NO
     explicit = sum(bool(re.search(r"\b\d", each.first.body)) for each in found.formulas)
     return Match.SURE if explicit > len(rows) or (explicit and _is_readable(text)) else Match.NO
@@ -133,9 +135,10 @@ class _Reader:
         with located(self._path):
             check_map_count(len(formulas))
         has_y, has_maps = any("y" in each.axes for each in formulas), False
+        numbered: dict[str, Maps] = {}
         repeated: list[Placed] = []
-        for formula in formulas:
-            where = formula.first.where(self._path)
+        for formula in self._without_asides(formulas):
+            first, where = formula.first, formula.first.where(self._path)
             with located(where):
                 if has_y and len(formula.axes) == 1:
                     raise InputError("a map needs an equation for x, and one for y")
@@ -145,18 +148,34 @@ class _Reader:
                     refuse_letters(reading.letters)
                 if not reading.letters:
                     formula.check_remarks(reading)
-            if _is_starting_point(formula, reading):
-                warn(f"{where}: taking this as a starting point, and not as a map")
-            elif not reading.letters:
+                if first.name in numbered and numbered[first.name].maps != reading.maps.maps:
+                    raise InputError(f"{first.name} is given twice; keep one system in a file")
+            if first.name in numbered or _is_starting_point(formula, reading):
+                continue
+            if not reading.letters:
                 self._remarks += zip(formula.clauses, reading.remarks, strict=True)
+                numbered |= {first.name: reading.maps} if formula.is_numbered else {}
                 has_maps = True
-                yield formula.first, reading.maps
+                yield first, reading.maps
             elif has_columns:  # The same form may be stated twice.
                 again = maps_by_formula(formula, reading.letters, defined)
                 if repeated and [each for _, each in again] != [each for _, each in repeated]:
                     raise InputError(f"{where}: {quoted(reading.letters[0])} has several values")
                 repeated = again
         yield from repeated or maps_by_name(defined, self._text, has_maps)
+
+    def _without_asides(self, formulas: Sequence[Formula]) -> Iterator[Formula]:
+        """Leave out a formula that is in a sentence, and is not written as the maps are."""
+        listed = Counter(each.style for each in formulas if not each.first.is_in_sentence)
+        for formula in formulas:
+            first = formula.first
+            if first.is_in_sentence and listed.total() > 1 and not listed[formula.style]:
+                if any(MATHEMATICS.search(each.body) for each in formula.clauses):
+                    warn(
+                        f"{first.where(self._path)}: taking this formula as a remark, not as a map"
+                    )
+            else:
+                yield formula
 
     def _prose(self) -> list[tuple[Clause, str]]:
         """Return the text that is no formula. What follows a second = only restates one."""
@@ -189,13 +208,17 @@ class _Reader:
 def _is_title(clause: Clause) -> bool:
     words = set(re.findall(r"[^\W\d_]{3,}", clause.body.lower()))
     return (
-        bool(words - BUILT_IN) and not MATHEMATICS.search(clause.body) and not _is_row(clause.body)
+        bool(words - BUILT_IN)
+        and not re.search(rf"{MATHEMATICS.pattern}|\w\( *+-?\.?\d", clause.body)
+        and not _is_row(clause.body)
     )
 
 
 def _is_starting_point(formula: Formula, reading: Reading) -> bool:
     moves = (any(row[:3]) for each in reading.maps.maps for row in each.rows)
-    return bool(_STARTING_POINT.fullmatch(formula.first.name)) and not any(moves)
+    first = formula.first
+    is_point = _STARTING_POINT.fullmatch(first.name or "".join(first.parameters[:1]))
+    return bool(is_point) and not any(moves)
 
 
 def _default_weights(maps: list[AffineMap3D]) -> str | list[Fraction]:

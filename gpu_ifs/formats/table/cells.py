@@ -8,7 +8,7 @@ import csv
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
@@ -31,6 +31,7 @@ _GROUPED = re.compile(
     r"[-+\u2212]?[1-9]\d{0,2}(?P<mark>[,. '\u2019\xa0\u202f\u2009])\d{3}"
     r"(?:(?P=mark)\d{3})*+(?!(?P=mark))[.,]\d++"
     r"|[-+\u2212]?[1-9]\d{0,2}(?P<space>[ '\u2019\xa0\u202f\u2009])\d{3}(?:(?P=space)\d{3})*+"
+    r"|[-+\u2212]?[1-9]\d{0,2}(?P<twice>[,.])\d{3}(?:(?P=twice)\d{3})++"
 )
 _THOUSANDS_OR_DECIMALS = re.compile(r"\D?[1-9]\d{0,2}([,.])\d{3}")
 _COMMENT_LINE = re.compile(r"\s*(?:#+|//|%+)(.*)")
@@ -45,7 +46,10 @@ _CALCULATION = re.compile(
     r"[\u221a\u03c0\u00b0\u00ba^*(\\]|(?i:sqrt|pi|sin|cos)|/ *+(?:\u03c6|phi)"
 )
 # A number in brackets is a label, a footnote or an accountant's negative. A lone phi is a heading.
-_NO_CALCULATION = re.compile(r"[-\d.,]*+ ?\( *+[\d.,]++ *+\)|\\\w*phi")
+# 1/2 sqrt(3) has two readings.
+_NO_CALCULATION = re.compile(
+    r"[-\d.,]*+ ?\( *+[\d.,]++ *+\)|\\\w*phi|.*/\d++ ?(?:\u221a|\\?sqrt).*"
+)
 _SPACED_THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}(?: \d{3})++(?:[.,]\d++)?(?!\S)|\S++")
 _LATEX_MARKUP = re.compile(r"\\\\(?:\[\w+\])?|\\\w*(?:line|rule)\b|\$|\\[,;!()]|\\(?![A-Za-z])")
 
@@ -80,7 +84,7 @@ class Row:
 
 
 def is_number(cell: str) -> bool:
-    return _is_plain_number(cell) or _calculated(cell) is not None
+    return bool(cell) and (_is_plain_number(cell) or _calculated(cell) is not None)
 
 
 def number(cell: str) -> Fraction:
@@ -125,7 +129,32 @@ def split_rows(lines: Sequence[tuple[int, str]], path: str) -> list[Row]:
     if separator is None and _has_split_thousands(rows):
         joined = [Row(line, tuple(_SPACED_THOUSANDS.findall(content))) for line, content in lines]
         rows = rows if _has_split_thousands(joined) else joined
-    return [row for row in rows if any(row.cells)]
+    return _with_whole_labels([row for row in rows if any(row.cells)], separator)
+
+
+def _with_whole_labels(rows: list[Row], separator: str | None) -> list[Row]:
+    """Return the rows with each map's label as one cell of its own.
+
+    Spaces may have split it, as in "left leaf 0.2 ...", or not, as in "DATA 0.2, ...".
+    """
+    maps = {
+        at: row.cells
+        for at, row in enumerate(rows)
+        if len(row.cells) >= 6 and row.number_count >= 5
+    }
+    if separator is None:
+        sizes = {at: [*map(is_number, cells)].index(True) for at, cells in maps.items()}
+        if 0 in sizes.values() or len({*sizes.values()}) < 2:
+            return rows
+        mended = {at: (" ".join(maps[at][:size]), *maps[at][size:]) for at, size in sizes.items()}
+    else:
+        mended = {at: (*cells[0].rpartition(" ")[::2], *cells[1:]) for at, cells in maps.items()}
+        has_labels = all(
+            re.search("[A-Za-z]", each[0]) and is_number(each[1]) for each in mended.values()
+        )
+        if not has_labels or all(each[1].isdigit() for each in mended.values()):  # As in "map 1".
+            return rows
+    return [Row(row.line, mended[at]) if at in mended else row for at, row in enumerate(rows)]
 
 
 def _score(sample: Sequence[str], separator: str | None) -> tuple[int, ...]:
@@ -160,6 +189,23 @@ def _has_split_thousands(rows: Sequence[Row]) -> bool:
     numeric = [row for row in rows[-_SAMPLE_LINES:] if row.number_count == len(row.cells)]
     pieces = (re.fullmatch(r"0\d\d(?:[.,]\d+)?", cell) for row in numeric for cell in row.cells[1:])
     return len({len(row.cells) for row in numeric}) > 1 or any(pieces)
+
+
+def without_thousands(rows: Sequence[Row]) -> Sequence[Row]:
+    """Return the rows with 2500 for "2.500", if "1.004,5" shows that points mark thousands here."""
+    cells = [cell for row in rows for cell in row.cells if "." in cell or "," in cell]
+    for mark in ".,":
+        rest = [
+            cell for cell in cells if mark in cell and not _THOUSANDS_OR_DECIMALS.fullmatch(cell)
+        ]
+        grouped = (_GROUPED.fullmatch(cell) for cell in rest if _is_plain_number(cell))
+        if {found and (found["mark"] or found["twice"]) for found in grouped} == {mark}:
+            pattern = re.compile(rf"^(\D?[1-9]\d{{0,2}})[{mark}](\d{{3}})$")
+            return [
+                replace(row, cells=tuple(pattern.sub(r"\1\2", cell) for cell in row.cells))
+                for row in rows
+            ]
+    return rows
 
 
 def check_decimal_marks(
@@ -206,6 +252,9 @@ def _split(content: str, separator: str | None) -> tuple[str, ...]:
     if separator is None:
         if " " in content and not content.isascii():  # Then no-break spaces may group thousands.
             content = re.sub(r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}\b)", "", content)
+        content = (
+            re.sub(r"(?<=[\d)]) ?/ ?(?=[\d\u221as(])", "/", content) if "/" in content else content
+        )
         return tuple(word.strip('"') for word in content.rstrip(";,\t ").split())
     try:
         cells = next(csv.reader([content], delimiter=separator, skipinitialspace=True))
@@ -217,7 +266,7 @@ def _split(content: str, separator: str | None) -> tuple[str, ...]:
 def _with_decimal_point(cell: str) -> str:
     """Return the cell with no marks for thousands, and with a point for its decimal comma."""
     if grouped := _GROUPED.fullmatch(cell):
-        cell = cell.replace(grouped["mark"] or grouped["space"], "")
+        cell = cell.replace(grouped["mark"] or grouped["space"] or grouped["twice"], "")
     return cell if "." in cell or "," not in cell else re.sub(r",(?=\d)", ".", cell)
 
 

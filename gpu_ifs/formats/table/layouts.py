@@ -12,6 +12,7 @@ from gpu_ifs.model.weights import sums_to_one
 
 Sections = tuple[list[Row], list[Row]]  # The titles with the header, and the maps.
 
+_REMARK = re.compile(r"(?:=|->|[\u2192\u21a6]).*[xy]|[<\u2264] ?[xy]\b|\d to -?\d")
 _MAX_HEADINGS, _MAX_LETTER_ROWS = 200, 1000
 
 
@@ -22,8 +23,9 @@ def with_a_row_for_each_map(
     return _from_blocks(rows) or _from_columns(rows, stated, path)
 
 
-def has_formula(cells: Iterable[str]) -> bool:
-    return bool(re.search(r"(?:=|->|[\u2192\u21a6]).*[xy]", " ".join(cells)[:1000]))
+def is_remark(cells: Iterable[str]) -> bool:
+    """Return whether the cells hold a formula or a range, as in "-3 < x < 3", and so no map."""
+    return bool(_REMARK.search(" ".join(cells)[:1000]))
 
 
 def known_names(cells: Sequence[str], stated: Sequence[Stated]) -> set[str]:
@@ -73,20 +75,16 @@ def _from_columns(rows: Sequence[Row], stated: Sequence[Stated], path: str) -> S
         if not cells and len(known_names(row.cells, stated)) >= 4:
             return None  # This header shows that the letters below only name the maps.
         is_heading = not letters and (counts_up(cells) or not known_names([label], stated))
-        if (
-            label
-            and cells
-            and not has_formula(row.cells)
-            and not (is_heading or _repeats(rows, at))
-        ):
+        if label and cells and not is_remark(row.cells) and not (is_heading or _repeats(rows, at)):
             letters.setdefault(label, []).extend((row.line, cell) for cell in cells)
-    if len(known_names([*letters], stated)) < 4:
+    if len(known := known_names([*letters], stated)) < 2:
         return None
 
     count = max(map(len, letters.values()))
     first_line = next(iter(letters.values()))[0][0]
-    if count in (6, 7) and _may_be_maps(letters, stated):
-        if len(letters) >= 6:
+    is_unheaded = first_line == rows[0].line
+    if len(known) < 4 or (count in (6, 7) and _may_be_maps(letters, stated, is_unheaded)):
+        if len(letters) >= 6 and count in (6, 7):
             warn(
                 f"{path}, line {first_line}: reading each row as a map; "
                 "if each column is one, label the rows a to f, and p"
@@ -120,7 +118,9 @@ def _repeats(rows: Sequence[Row], at: int) -> bool:
     )
 
 
-def _may_be_maps(letters: dict[str, list[tuple[int, str]]], stated: Sequence[Stated]) -> bool:
+def _may_be_maps(
+    letters: dict[str, list[tuple[int, str]]], stated: Sequence[Stated], is_unheaded: bool
+) -> bool:
     """Return whether rows of six or seven numbers are rather maps that are named a, b, c, ..."""
     try:
         lettering = headed_lettering([*letters], stated)
@@ -133,4 +133,4 @@ def _may_be_maps(letters: dict[str, list[tuple[int, str]]], stated: Sequence[Sta
     goes_on = "g" in (
         key_of(each) for at, each in enumerate(letters) if at not in lettering.columns.values()
     )
-    return ends_in_chances or goes_on
+    return ends_in_chances or goes_on or (is_unheaded and "".join(letters) == "ABCDEF")

@@ -10,7 +10,7 @@ from pathlib import Path
 from gpu_ifs.errors import InputError, check_count, located, quoted, warn
 from gpu_ifs.formats.entry import Entry, Match
 from gpu_ifs.formats.notation.algebra import Linear, constant
-from gpu_ifs.formats.notation.headings import ANGLES, COEFFICIENTS, TOTALS, standard_names
+from gpu_ifs.formats.notation.headings import ANGLES, COEFFICIENTS, TOTALS, key_of, standard_names
 from gpu_ifs.formats.notation.lettering import (
     Lettering,
     Stated,
@@ -27,10 +27,11 @@ from gpu_ifs.formats.table.cells import (
     plain_lines,
     split_rows,
     value,
+    without_thousands,
 )
 from gpu_ifs.formats.table.layouts import (
     counts_up,
-    has_formula,
+    is_remark,
     known_names,
     with_a_row_for_each_map,
 )
@@ -42,6 +43,7 @@ MAX_ROWS, MAX_CELLS = 4 * MAX_MAPS, 2**21
 
 _MAX_TITLES = 200  # The header is among this many rows above the maps.
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 2000
+_LISTED_LETTERS = re.compile(r"\b[a-f](?:[, ]++(?:and )?[a-f]\b){5}")
 # Fractint's comments, which bare rows keep. Semicolons between cells come three or more to a line.
 _SEMICOLON_COMMENT = re.compile(
     r"(?m)^[ \t]*+;++(?!.*;.*;)|(?<=[\d\s]);(?= *+\w*?[A-Za-z]{2}[^;\n]*+$)"
@@ -49,7 +51,9 @@ _SEMICOLON_COMMENT = re.compile(
 
 
 def match(text: str) -> Match:
-    """Look for rows of numbers. A table has no mark of its own, so this is never sure."""
+    """Look for rows of numbers. If there is more than a plain header beside them, it is not sure."""
+    if re.fullmatch(r"(?:[a-p,;\t ]*+\n)?(?:[-+\d.,;eE\t ]{11,}+\n*+)++", text):
+        return Match.SURE
     lines = islice(plain_lines(text, lambda comment: False), _SAMPLE_LINES)
     rows = split_rows([(line, content[:_SAMPLE_CHARACTERS]) for line, content in lines], "")
     counts = [row.number_count for row in rows if "=" not in "".join(row.cells)]
@@ -71,7 +75,7 @@ def read(text: str, path: str) -> list[Entry]:
         check_count(sum(len(row.cells) for row in rows), MAX_CELLS, "cells")
     stated = stated_in(text, path)
     above, body = with_a_row_for_each_map(rows, stated, path) or _sections(rows)
-    build = partial(_scene, above[-_MAX_TITLES:], body, stated, path)
+    build = partial(_scene, above[-_MAX_TITLES:], body, stated, text, path)
     return [Entry(Path(path).stem, len(body), build)]
 
 
@@ -91,7 +95,9 @@ def _header_and_rows(scene: Scene) -> list[list[str]]:
     return [[*COEFFICIENTS, "p"], *decimal_rows(scene)]
 
 
-def _scene(above: Sequence[Row], body: Sequence[Row], stated: Sequence[Stated], path: str) -> Scene:
+def _scene(
+    above: Sequence[Row], body: Sequence[Row], stated: Sequence[Stated], text: str, path: str
+) -> Scene:
     """Return the scene of the rows in `body`. Those `above` are titles and headers."""
     if not body:
         raise InputError(f"{path}: no maps found; each needs a row of numbers a b c d e f [p]")
@@ -105,7 +111,8 @@ def _scene(above: Sequence[Row], body: Sequence[Row], stated: Sequence[Stated], 
         chance_heading = "" if chance is None else headings[chance]
     else:
         used = _unnamed_columns(body, path)
-        lettering, chance_heading = unheaded_lettering(used[:6], stated, path), ""
+        lettering = unheaded_lettering(_in_listed_order(used[:6], text), stated, path)
+        chance_heading = ""
         chance = used[6] if used[6:] else None
         if above and _looks_like_header(above[-1], body[0]):
             warn(
@@ -115,20 +122,28 @@ def _scene(above: Sequence[Row], body: Sequence[Row], stated: Sequence[Stated], 
     with located(path):
         check_map_count(len(body))
     columns = [*lettering.columns.values(), *([] if chance is None else [chance])]
+    body = without_thousands(body)
     check_decimal_marks(body, columns, path, refused=",")
     in_radians = any(re.search(r"\brad(ians?)?\b", " ".join(row.cells), re.I) for row in above)
     if not in_radians:
         _check_angles(body, lettering, path)
-    maps = (
-        _map_row(row, lettering, chance, "%" in chance_heading, in_radians, path) for row in body
+    shares = [] if chance is None else [row.cell(chance) for row in body]
+    in_percent = (
+        "%" in chance_heading
+        and "%" not in "".join(shares)
+        and any(is_number(each) and number(each) > 1 for each in shares)
     )
-    system = system_from_rows(maps, path, path, standard_names([chance_heading]) == [TOTALS])
+    maps = (_map_row(row, lettering, chance, in_percent, in_radians, path) for row in body)
+    are_totals = {TOTALS: True, "weight": False, "weights": False}.get(key_of(chance_heading))
+    system = system_from_rows(maps, path, path, are_totals)
     return Scene(system, Path(path).stem, origin=path)
 
 
 def _sections(rows: Sequence[Row]) -> tuple[Sequence[Row], Sequence[Row]]:
     """Return the titles and headers above the maps, and the maps. Notes below are dropped."""
     places = [place for place, row in enumerate(rows) if _is_data(row)]
+    if places and [*filter(None, rows[places[0]].cells)] == [str(len(places) - 1)]:
+        del places[0]  # This is the count of the maps.
     if len(places) > 1 and counts_up([cell for cell in rows[places[0]].cells if cell]):
         del places[0]  # pandas heads unnamed columns 0, 1, 2, ...
         return [], rows[places[0] : places[-1] + 1]
@@ -141,7 +156,7 @@ def _is_data(row: Row) -> bool:
     In doubt it is, because a damaged row must be reported and not skipped as a title.
     """
     filled = [cell for cell in row.cells if cell]
-    if filled[0].casefold() in ("total", "sum") or (has_formula(filled) and row.number_count < 6):
+    if filled[0].casefold() in ("total", "sum") or (is_remark(filled) and row.number_count < 6):
         return False
     words = re.split(r"[\s,;|]+", " ".join(filled))
     with_digits = sum(any(map(str.isdigit, word)) for word in words)
@@ -158,7 +173,7 @@ def _is_header(comment: str) -> bool:
 
 def _looks_like_header(row: Row, first_map: Row) -> bool:
     is_as_wide = sum(map(bool, row.cells)) == sum(map(bool, first_map.cells))
-    return is_as_wide and not has_formula(row.cells)
+    return is_as_wide and not is_remark(row.cells)
 
 
 def _headings(header: Row, body: Sequence[Row], path: str) -> list[str]:
@@ -234,6 +249,14 @@ def _unnamed_columns(body: Sequence[Row], path: str) -> list[int]:
     )
 
 
+def _in_listed_order(columns: list[int], text: str) -> list[int]:
+    """Return the columns of a to f, if a sentence lists them: "each row is a, b, e, c, d and f"."""
+    for found in _LISTED_LETTERS.finditer(text):
+        if sorted(letters := re.findall(r"\b[a-f]\b", found[0])) == [*COEFFICIENTS]:
+            return [columns[letters.index(letter)] for letter in COEFFICIENTS]
+    return columns
+
+
 def _has_index(body: Sequence[Row], used: Sequence[int]) -> bool:
     """Return whether the first of the `used` columns only numbers the rows."""
     first = [row.cell(used[0]) for row in body]
@@ -272,8 +295,7 @@ def _map_row(
     values = {name: _value(row, column, name, path) for name, column in lettering.columns.items()}
     weight: Fraction | None = None
     if chance is not None:
-        weight = constant(_value(row, chance, "p", path))
-        weight /= 100 if in_percent and "%" not in row.cell(chance) else 1
+        weight = constant(_value(row, chance, "p", path)) / (100 if in_percent else 1)
     with located(f"{path}, line {row.line}"):
         return MapRow(row.line, lettering.map_of(values, in_radians), weight)
 

@@ -21,6 +21,7 @@ from gpu_ifs.formats.table.cells import (
     number,
     plain_lines,
     split_rows,
+    without_thousands,
 )
 from gpu_ifs.formats.table.layouts import counts_up, with_a_row_for_each_map
 from gpu_ifs.formats.text import STANDARD_INPUT, name_of, read_text
@@ -29,6 +30,7 @@ MAX_LINES = 2**24
 _SAMPLE_ROWS = 500  # The header and the columns are found from this many rows.
 # Mixed separators leave a note joined to a number, as in "0.5 1.5 2.5,checked".
 _NUMBER_AND_NOTE = re.compile(r"[-+]?[\d.]++(?:,\d++)?[,;][^\W\d]")
+_DAMAGED = re.compile(rf"{SPREADSHEET_ERROR.pattern}|-?[\d.,]++\s++-?[\d.,]++$")
 
 
 def read(path: StrPath) -> NDArray[np.float64] | None:
@@ -66,11 +68,11 @@ def read(path: StrPath) -> NDArray[np.float64] | None:
         raise InputError(f"{path}, line {rows[first].line}: a point has at most three numbers")
     if (table := _read_with_numpy(text, rows[first], columns)) is not None:
         return table
-    points, body = [], _rows(text, path)[first:]
+    points, body = [], without_thousands(_rows(text, path)[first:])
     check_decimal_marks(body, columns, path)
     for row in body:
         with located(f"{path}, line {row.line}"):
-            if row.number_count or any(map(SPREADSHEET_ERROR.match, row.cells)):
+            if row.number_count or any(map(_DAMAGED.match, row.cells)):
                 points.append([_coordinate(row.cell(column)) for column in columns])
     return np.array(points)
 
