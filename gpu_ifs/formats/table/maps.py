@@ -51,7 +51,7 @@ _SEMICOLON_COMMENT = re.compile(
 
 
 def match(text: str) -> Match:
-    """Look for rows of numbers. If there is more than a plain header beside them, it is not sure."""
+    """Look for rows of numbers. It is sure only if nothing but a plain header is beside them."""
     if re.fullmatch(r"(?:[a-p,;\t ]*+\n)?(?:[-+\d.,;eE\t ]{11,}+\n*+)++", text):
         return Match.SURE
     lines = islice(plain_lines(text, lambda comment: False), _SAMPLE_LINES)
