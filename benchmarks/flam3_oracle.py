@@ -79,7 +79,7 @@ def scene_of(flame: str) -> gpu_ifs.Scene:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "one.flame")
         path.write_text(flame, encoding="utf-8")
-        return gpu_ifs.load(path)
+        return gpu_ifs.load(path, dialect="flam3")
 
 
 def blocks(pixels: np.ndarray) -> np.ndarray:

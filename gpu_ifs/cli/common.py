@@ -13,7 +13,7 @@ from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.cli.help import Decorator, Heading, option
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.files import expanded, first_free, is_same_file
-from gpu_ifs.formats.sources import is_notation_source
+from gpu_ifs.formats.sources import DIALECT_NAMES, is_notation_source
 from gpu_ifs.formats.text import name_of
 from gpu_ifs.imaging.png_file import is_own_png
 from gpu_ifs.model.tone import PALETTES
@@ -60,6 +60,14 @@ unsupported_option = option(
     is_flag=True,
     help="Open a flame even if it has features that gpu-ifs cannot draw, such as an unknown "
     "variation or a 3D camera. They are left out.",
+)
+dialect_option = option(
+    "Source",
+    "--dialect",
+    metavar="NAME",
+    default="auto",
+    help=f"Whose meaning a flame has: {', '.join(DIALECT_NAMES)}.  "
+    "[default: auto, the program that wrote it]",
 )
 
 quiet_option = option(

@@ -23,6 +23,7 @@ from gpu_ifs.rendering.saving import save
 @common.output_option("The file to write: .toml, .flame, .ifs, .csv, .tsv or .txt.", required=True)
 @common.entry_option
 @common.unsupported_option
+@common.dialect_option
 @option(
     "Output",
     "--power",
@@ -30,7 +31,12 @@ from gpu_ifs.rendering.saving import save
     help="Write every composition of K maps. That system has the same attractor.",
 )
 def convert_command(
-    source: str, output: str, entry: str | None, ignore_unsupported: bool, power: int | None
+    source: str,
+    output: str,
+    entry: str | None,
+    ignore_unsupported: bool,
+    dialect: str,
+    power: int | None,
 ) -> None:
     """Write a system in another format.
 
@@ -39,7 +45,7 @@ def convert_command(
     Only a .toml file keeps everything. A .flame file keeps the maps, the colours and the camera.
     The other formats keep only the maps.
     """
-    found = read_entries(source, ignore_unsupported)  # A pipe can be read only once.
+    found = read_entries(source, ignore_unsupported, dialect)  # A pipe can be read only once.
     with located(name_of(source)):
         chosen = pick(found, entry)
     scene = chosen.build()

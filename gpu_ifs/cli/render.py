@@ -35,6 +35,7 @@ _PREVIEW_SPP = 20
 @common.picture_option("the density as an array", "a PNG named after SOURCE, in this folder")
 @common.entry_option
 @common.unsupported_option
+@common.dialect_option
 @common.size_option("the file's, or 1920x1080")
 @option(
     "Quality",
@@ -81,6 +82,7 @@ def render_command(
     output: str | None,
     entry: str | None,
     ignore_unsupported: bool,
+    dialect: str,
     quiet: bool,
     as_json: bool,
     **options: Any,
@@ -96,7 +98,7 @@ def render_command(
       -               any of those files, on standard input
       maps as text    "x/3; x/3 + 2/3", "S(1/2) T((0,0), (1,0), (0,1))" or "polygon(5)"
     """
-    scene = load(source, entry, ignore_unsupported=ignore_unsupported)
+    scene = load(source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect)
     output = output or common.default_output(_usual_name(source, entry), source, options["palette"])
     take = options.pop
     # On the command line the limit covers the whole process, including what it already holds.

@@ -31,7 +31,7 @@ class Format:
         needs_flam3_look: Whether `write` must be given a size, a fixed frame and flam3's tone
             settings. `save` then works them out for a scene that leaves them open.
         may_be_unsupported: Whether a file may use features that gpu-ifs lacks. `read` then takes
-            a third argument, `ignore_unsupported`.
+            two more arguments, `ignore_unsupported` and `dialect`.
     """
 
     suffixes: tuple[str, ...]

@@ -19,12 +19,17 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, is_affine
 
 READABLE = suffixes_where(lambda each: each.read)
+DIALECT_NAMES = ("auto", "flam3", "apophysis", "fractorium", "jwildfire")
 
 _PRESETS = Path(__file__).parent.parent / "presets"
 
 
 def load(
-    source: StrPath, entry: str | int | None = None, *, ignore_unsupported: bool = False
+    source: StrPath,
+    entry: str | int | None = None,
+    *,
+    ignore_unsupported: bool = False,
+    dialect: str = "auto",
 ) -> Scene:
     """Return the Scene that a preset, a file or typed maps describe.
 
@@ -37,11 +42,13 @@ def load(
             `entries(source)` lists them. None opens the first that holds maps.
         ignore_unsupported: A flame that uses a feature which gpu-ifs lacks, such as an unknown
             variation or a 3D camera, is refused. True opens it without that, with a warning.
+        dialect: Whose meaning a flame has: "flam3", "apophysis", "fractorium" or "jwildfire".
+            "auto" takes the program that wrote it.
 
     Raises:
         InputError: The source or the entry does not exist, or has a fault.
     """
-    found = read_entries(source, ignore_unsupported)
+    found = read_entries(source, ignore_unsupported, dialect)
     with located(name_of(source)):
         chosen = pick(found, entry)
     return chosen.build()
@@ -68,20 +75,26 @@ def presets() -> list[str]:
     return list(_preset_names())
 
 
-def read_entries(source: StrPath, ignore_unsupported: bool = False) -> list[Entry]:
+def read_entries(
+    source: StrPath, ignore_unsupported: bool = False, dialect: str = "auto"
+) -> list[Entry]:
     """Return a source's entries, of which there is at least one."""
     name = _checked_source(source)
+    if dialect not in DIALECT_NAMES:
+        raise InputError(f"the dialect must be {_either(DIALECT_NAMES)}, not {quoted(dialect)}")
     if source == STANDARD_INPUT:
-        return _read_file(name, name_of(name), ignore_unsupported)
+        return _read_file(name, name_of(name), ignore_unsupported, dialect)
     if is_preset(name):
-        return _read_file(_PRESETS / f"{name.lower()}.toml", name.lower(), ignore_unsupported)
+        return _read_file(
+            _PRESETS / f"{name.lower()}.toml", name.lower(), ignore_unsupported, dialect
+        )
     if is_notation_source(name):
         from gpu_ifs.formats.notation import systems
 
         return systems.read(name, "")
     if not _exists(name):
         raise InputError(_not_found_message(Path(name)))
-    return _read_file(Path(expanded(name)), name, ignore_unsupported)
+    return _read_file(Path(expanded(name)), name, ignore_unsupported, dialect)
 
 
 def is_preset(source: str) -> bool:
@@ -142,7 +155,7 @@ def _exists(name: str) -> bool:
     return os.path.exists(expanded(name))  # noqa: PTH110 - Path raises for a very long name.
 
 
-def _read_file(path: StrPath, name: str, ignore_unsupported: bool) -> list[Entry]:
+def _read_file(path: StrPath, name: str, ignore_unsupported: bool, dialect: str) -> list[Entry]:
     """Return the entries of the file at `path`, which messages call `name`."""
     with located(name):
         if not (text := text_in(path)):
@@ -154,7 +167,7 @@ def _read_file(path: StrPath, name: str, ignore_unsupported: bool) -> list[Entry
         if file_format is None:
             raise InputError(f"unknown kind of file; gpu-ifs reads {', '.join(READABLE)}")
     if file_format.may_be_unsupported:
-        return file_format.read(text, name, ignore_unsupported)
+        return file_format.read(text, name, ignore_unsupported, dialect)
     return file_format.read(text, name)
 
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from gpu_ifs.errors import InputError, check_count, located, quoted, warn
 from gpu_ifs.formats.entry import MAX_ENTRIES, Entry, Match
+from gpu_ifs.formats.flame.attributes import warn_of_undrawn
+from gpu_ifs.formats.flame.dialects import Dialect, dialect_of
 from gpu_ifs.formats.flame.markup import Element, ElementReader, elements_named
 from gpu_ifs.formats.flame.palettes import read_palette
 from gpu_ifs.formats.flame.repairs import repaired
@@ -17,7 +19,7 @@ from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, Size, picture_size, po
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_map_count
 from gpu_ifs.model.numbers import checked_float, checked_int, exact
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
+from gpu_ifs.model.tone import FLAM3_TONE, Tone
 
 _DEFAULT_SIZE, _DEFAULT_SCALE = (100, 100), 50
 _CAMERA_3D = (
@@ -36,16 +38,21 @@ _MAX_NAMES_LISTED = 8
 
 def match(text: str) -> Match:
     """Look for a flame's tags, inside which a line may be cut."""
-    tags = text.replace("\n", "").lower() if "<" in text else ""
+    tags = _as_flames(text).replace("\n", "").lower() if "<" in text else ""
     if "<flame" not in tags:
         return Match.NO
     return Match.SURE if "<xform" in tags or "</flame>" in tags else Match.MAYBE
 
 
+def _as_flames(text: str) -> str:
+    """Return the text with the usual tag for each `<jwf-flame>`, which is a flame in layers."""
+    return text.replace("<jwf-flame ", "<flame ").replace("</jwf-flame>", "</flame>")
+
+
 def flames_in(text: str, path: str) -> list[tuple[str, Element]]:
     """Return each `<flame>` with its name. One with no name is named after the file."""
     with located(path):
-        flames = elements_named(repaired(text), "flame")
+        flames = elements_named(repaired(_as_flames(text)), "flame")
         check_count(len(flames), MAX_ENTRIES, "entries")
     if not flames:
         raise InputError(f"{path}: the file holds no <flame> element")
@@ -55,18 +62,20 @@ def flames_in(text: str, path: str) -> list[tuple[str, Element]]:
     return [(name or other, each) for name, other, each in zip(names, unnamed, flames, strict=True)]
 
 
-def read(text: str, path: str, ignore_unsupported: bool = False) -> list[Entry]:
+def read(
+    text: str, path: str, ignore_unsupported: bool = False, dialect: str = "auto"
+) -> list[Entry]:
     found = []
     for name, element in flames_in(text, path):
         maps = count_maps(ElementReader(element, path).children())
-        build = partial(_scene, name, element, path, ignore_unsupported)
+        build = partial(_scene, name, element, path, ignore_unsupported, dialect)
         found.append(Entry(name, maps, build, is_remark=not maps, is_template=element.is_closed))
     return found
 
 
-def _scene(name: str, element: Element, path: str, ignore_unsupported: bool) -> Scene:
+def _scene(name: str, element: Element, path: str, ignore_unsupported: bool, wanted: str) -> Scene:
     flame = ElementReader(element, path)
-    children = flame.children()
+    children, dialect = flame.children(), dialect_of(flame, wanted)
     if not element.is_closed:
         raise InputError(f"{flame.where}: the flame has no </flame>, so it may be cut short")
     layers = [place for place, child in enumerate(children) if child.element.tag == "layer"]
@@ -75,8 +84,9 @@ def _scene(name: str, element: Element, path: str, ignore_unsupported: bool) -> 
         check_map_count(count_maps(children), MAX_FLAME_MAPS)
     for each in (flame, *children):
         each.warn_of_damage()
-    system = read_system(flame, children)
+    system = read_system(flame, children, dialect)
     _check_support(flame, children, len(layers), ignore_unsupported)
+    warn_of_undrawn(flame, children, dialect.name)
     palette = read_palette(flame, children)
     with located(flame.where):
         size = picture_size(flame.numbers("size", 2)) if flame.has("size") else _DEFAULT_SIZE
@@ -86,8 +96,8 @@ def _scene(name: str, element: Element, path: str, ignore_unsupported: bool) -> 
         return Scene(
             system,
             name,
-            camera=_camera(flame, size, magnification),
-            tone=replace(_tone(flame), palette=palette),
+            camera=_camera(flame, size, magnification, dialect),
+            tone=dialect.retoned(replace(_tone(flame, dialect), palette=palette), flame),
             size=size,
             spp=quality if quality > 0 else None,
             supersample=_supersample(flame),
@@ -126,12 +136,15 @@ def _check_support(
         )
 
 
-def _camera(flame: ElementReader, size: Size, magnification: Fraction) -> Camera:
+def _camera(flame: ElementReader, size: Size, magnification: Fraction, dialect: Dialect) -> Camera:
     """Return the flame's camera, converted from the file's y down to y up."""
     x, y = flame.numbers("center", 2) if flame.has("center") else (Fraction(0), Fraction(0))
     scale = positive(flame.number("scale", _DEFAULT_SCALE), "scale")
     scale *= magnification * positive(flame.number("cam_zoom", 1), "cam_zoom")  # JWildfire's zoom.
-    return Camera((x, -y), size[1] / scale, rotate=-flame.number("rotate"))
+    turn = -flame.number("rotate")
+    if not flame.has("rotate") and dialect.name == "apophysis":  # Its own `angle` is in radians.
+        turn = flame.number("angle") * 180 / exact(math.pi)
+    return Camera((x, -y), size[1] / scale, rotate=turn)
 
 
 def _supersample(flame: ElementReader) -> int:
@@ -143,8 +156,8 @@ def _supersample(flame: ElementReader) -> int:
     return min(max(wanted, 1), MAX_SUPERSAMPLE)
 
 
-def _tone(flame: ElementReader) -> Tone:
-    look = Flam3Look()
+def _tone(flame: ElementReader, dialect: Dialect) -> Tone:
+    look = dialect.look
     for name in filter(flame.has, (each.name for each in fields(look))):
         if name not in LOOK_CHOICES:
             look = adjusted_look(look, name, flame.number(name))
@@ -152,18 +165,34 @@ def _tone(flame: ElementReader) -> Tone:
             look = adjusted_look(look, name, word)
         else:
             flame.warn(f"flam3 has no {name} {quoted(word)}; using {getattr(look, name)}")
+    if not dialect.estimates_density:
+        look = replace(look, estimator_radius=0.0)
     if flame.number("passes", 1) > 1 and look.estimator_radius:
         flame.warn("the flame is drawn in one pass, so it is a little sharper than in flam3")
     if _has_curves(flame):
-        flame.warn("the flame's colour curves are not applied; flam3 ignores them too")
+        flame.warn("the flame's colour curves are not applied, so its colours may differ")
     numbers = {
         name: flame.number(name) for name in ("gamma", "brightness", "vibrancy") if flame.has(name)
     }
-    channels = flame.numbers("background", 3) if flame.has("background") else [Fraction(0)] * 3
+    channels = _background(flame)
     if not all(0 <= channel <= 1 for channel in channels):
         flame.warn("the background is clipped to between 0 and 1, which flam3 does not do")
     background = [min(max(math.floor(256 * channel), 0), 255) for channel in channels]
     return adjusted_tone(replace(FLAM3_TONE, flam3=look), background=background, **numbers)
+
+
+def _background(flame: ElementReader) -> list[Fraction]:
+    """Return the background's red, green and blue. Of JWildfire's gradient, return the mean."""
+    kind, names = flame.attributes.get("background_type", ""), ["background"]
+    if kind.startswith("GRADIENT"):
+        names = [
+            f"background_{each}"
+            for each in ("ul", "ur", "ll", "lr", "cc")[: 4 + kind.endswith("C")]
+        ]
+    colors = [flame.numbers(name, 3) if flame.has(name) else [Fraction(0)] * 3 for name in names]
+    if any(each != colors[0] for each in colors):
+        flame.warn("the background is a gradient; drawing its mean colour")
+    return [sum(each, Fraction(0)) / len(colors) for each in zip(*colors, strict=True)]
 
 
 def _has_curves(flame: ElementReader) -> bool:

@@ -6,12 +6,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from gpu_ifs.errors import InputError, located, quoted
+from gpu_ifs.formats.flame.dialects import Dialect
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import Flame, Xform, dead_end, flipped
+from gpu_ifs.model.flame import Flame, Xform, checked_opacity, dead_end, flipped
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients
 from gpu_ifs.model.numbers import checked_int, exact, looks_numeric
-from gpu_ifs.model.variations import aliases, parameter_owners, variation_specs
+from gpu_ifs.model.variations import aliases, checked_setting, parameter_owners, variation_specs
 
 # flam3's variations, in the order in which the oldest files number them.
 FLAM3_VARIATIONS = tuple(
@@ -55,7 +56,7 @@ def is_final(child: ElementReader) -> bool:
         return child.element.tag == "finalxform" and bool(child.number("enabled", 1))
 
 
-def read_system(flame: ElementReader, children: Sequence[ElementReader]) -> Flame:
+def read_system(flame: ElementReader, children: Sequence[ElementReader], dialect: Dialect) -> Flame:
     """Return the Flame that a `<flame>`'s children give. Only the first final xform is used."""
     xforms: list[Xform] = []
     final = None
@@ -67,10 +68,10 @@ def read_system(flame: ElementReader, children: Sequence[ElementReader]) -> Flam
                 if not child.number("kind"):
                     child.warn("for kind 0, flam3 picks a symmetry at random; using none")
             elif tag == "xform":
-                xforms.append(_xform(child, len(xforms)))
+                xforms.append(_xform(child, len(xforms), dialect))
         if final is None and is_final(child):
             with located(child.where):
-                final = replace(_xform(child, len(xforms)), xaos=())
+                final = replace(_xform(child, len(xforms), dialect), xaos=())
     with located(flame.where):
         system = _flame(xforms, final, flame.number("soloxform", -1))
     if (stuck := dead_end(system)) is not None:
@@ -105,22 +106,26 @@ def _symmetry_kind(child: ElementReader) -> int:
     return checked_int(child.number("kind"), "a symmetry's kind", -MAX_FLAME_MAPS, MAX_FLAME_MAPS)
 
 
-def _xform(child: ElementReader, index: int) -> Xform:
+def _xform(child: ElementReader, index: int, dialect: Dialect) -> Xform:
     """Return an element's Xform. As in flam3, the default colour is 0 or 1 by its `index`."""
     color = child.numbers("color", 1, 2)[0] if child.has("color") else index % 2
     speed = Fraction(1, 2)
     for name in filter(child.has, child.attributes):  # If both are given, the later one counts.
-        if name in ("color_speed", "symmetry"):
+        if name in dialect.color_speeds:
             speed = child.number(name) if name == "color_speed" else (1 - child.number(name)) / 2
+    is_last, color_type = child.element.tag != "xform", child.attributes.get("color_type", "UNSET")
+    if dialect.final_keeps_color and (color_type == "NONE" or (is_last and color_type == "UNSET")):
+        speed = Fraction(0)
+    opacity = checked_opacity(child.number("opacity", 1))  # A final transform's is a chance.
     is_hidden = child.attributes.get("plotmode", "").strip() == "off"
     return Xform(
         _affine(child, "coefs"),
-        _variations(child),
+        _variations(child, dialect),
         weight=child.number("weight") if child.element.tag == "xform" else 1,
-        color=color,
+        color=dialect.color(checked_setting(color, "color")),
         color_speed=speed,
         post=_affine(child, "post"),
-        opacity=0 if is_hidden else child.number("opacity", 1),
+        opacity=0 if is_hidden else opacity if is_last else dialect.opacity(opacity),
         xaos=child.words("chaos") if child.has("chaos") else (),
     )
 
@@ -134,7 +139,7 @@ def _affine(child: ElementReader, name: str) -> AffineMap:
     return affine
 
 
-def _variations(child: ElementReader) -> dict[str, Fraction]:
+def _variations(child: ElementReader, dialect: Dialect) -> dict[str, Fraction | float]:
     """Return the weights and parameters of the variations in use, in the file's order."""
     given = {aliases().get(key, key): key for key in child.attributes if child.has(key)}
     settings: dict[str, Fraction] = {}
@@ -149,7 +154,10 @@ def _variations(child: ElementReader) -> dict[str, Fraction]:
     settings["linear"] = settings.get("linear", 0) + child.number("linear3D")
     weights = {name: weight for name, weight in settings.items() if weight}
     parameters = (name for name in given if parameter_owners().get(name) in weights)
-    return weights | {name: child.number(given[name]) for name in parameters}
+    read = {name: child.number(given[name]) for name in parameters}
+    defaults = (variation_specs()[name].dialect_defaults.get(dialect.name, {}) for name in weights)
+    omitted = {name: value for each in defaults for name, value in each.items() if name not in read}
+    return {**weights, **read, **omitted}
 
 
 def unsupported_variations(child: ElementReader) -> list[str]:

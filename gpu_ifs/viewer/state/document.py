@@ -49,8 +49,8 @@ class Document:
         return self._reading is not None
 
     def open(self, location: str) -> None:
-        ignores_unsupported = self.source.ignores_unsupported
-        self._read(lambda: read_source(location, None, ignores_unsupported), self._switch)
+        options = self.source.options
+        self._read(lambda: read_source(location, None, *options), self._switch)
 
     def open_entry(self, index: int) -> None:
         source, self._browsed_index = self.source, index
@@ -210,8 +210,8 @@ class Document:
         if self._reading and self._reading[1] == self._reload:
             self._reading = None
         entry = Entry(scene.name, len(scene.system.maps), lambda: scene)
-        box, ignores_unsupported = self._state.box, self.source.ignores_unsupported
-        source = Source(location, stamp_of(location), [entry], 0, scene, box, ignores_unsupported)
+        box, options = self._state.box, self.source.options
+        source = Source(location, stamp_of(location), [entry], 0, scene, box, options)
         self._attach(source, self._state.content, was_written_here=True)
         self._notifications.show_and_log(f"saved {location}")
         if then:

@@ -17,6 +17,7 @@ from gpu_ifs.model.camera import DEFAULT_SIZE, Box, check_zoom
 from gpu_ifs.model.scene import Scene
 
 Stamp = tuple[int, int, int] | None
+FlameOptions = tuple[bool, str]  # Whether to ignore what is unsupported, and the dialect.
 
 _MAX_TRIES = 50
 
@@ -35,7 +36,7 @@ class Source:
     index: int
     scene: Scene
     box: Box
-    ignores_unsupported: bool = False
+    options: FlameOptions = (False, "auto")
 
     @property
     def path(self) -> Path | None:
@@ -46,9 +47,7 @@ class Source:
 
     def entry(self, index: int) -> "Source":
         """Return the Source of another entry of the same file."""
-        return _build_source(
-            self.location, self.stamp, self.entries, index, self.ignores_unsupported
-        )
+        return _build_source(self.location, self.stamp, self.entries, index, self.options)
 
     def reread(self) -> "Source":
         """Read the file again, and return the entry of the same name, wherever it has moved.
@@ -56,35 +55,35 @@ class Source:
         If no entry has that name, return the one nearest to the old position.
         """
         stamp = stamp_of(self.location)
-        entries = read_entries(self.location, self.ignores_unsupported)
+        entries = read_entries(self.location, *self.options)
         name = self.entries[self.index].name
         named = [index for index, entry in enumerate(entries) if entry.name == name]
         index = min(named or range(len(entries)), key=lambda index: abs(index - self.index))
-        return _build_source(self.location, stamp, entries, index, self.ignores_unsupported)
+        return _build_source(self.location, stamp, entries, index, self.options)
 
 
 def read_source(
-    location: str, entry: str | None = None, ignore_unsupported: bool = False
+    location: str, entry: str | None = None, ignore_unsupported: bool = False, dialect: str = "auto"
 ) -> Source:
     """Read a preset, a file or notation.
 
     If no `entry` is named and the first does not open, warn and return the next that does.
     """
-    location = expanded(location)
+    location, options = expanded(location), (ignore_unsupported, dialect)
     # The stamp comes first, so that a write during the reading shows as a change.
-    stamp, entries = stamp_of(location), read_entries(location, ignore_unsupported)
+    stamp, entries = stamp_of(location), read_entries(location, *options)
     with located(name_of(location)):
         chosen = pick(entries, entry)
     index = next(index for index, each in enumerate(entries) if each is chosen)
     try:
-        return _build_source(location, stamp, entries, index, ignore_unsupported)
+        return _build_source(location, stamp, entries, index, options)
     except InputError as error:
         if entry is not None:
             raise
         # The other entries are chosen in the window, so the window must open with one of them.
         for other in range(index + 1, min(index + _MAX_TRIES, len(entries))):
             with suppress(InputError):
-                source = _build_source(location, stamp, entries, other, ignore_unsupported)
+                source = _build_source(location, stamp, entries, other, options)
                 warn(f"{error}; opening {quoted(entries[other].name)} instead")
                 return source
         raise
@@ -119,7 +118,7 @@ def home_box(scene: Scene) -> Box:
 
 
 def _build_source(
-    location: str, stamp: Stamp, entries: Sequence[Entry], index: int, ignores_unsupported: bool
+    location: str, stamp: Stamp, entries: Sequence[Entry], index: int, options: FlameOptions
 ) -> Source:
     """Build one entry's scene, and check it.
 
@@ -129,4 +128,4 @@ def _build_source(
     with located(scene.origin):
         check_view(scene)
         box = survey_of(scene.system).visible_box()
-    return Source(location, stamp, entries, index, scene, box, ignores_unsupported)
+    return Source(location, stamp, entries, index, scene, box, options)

@@ -76,6 +76,7 @@ VARIATION(foci) { return scaled(weight, swap_xy(half_tangent(y, x, -1.0f))); }
 
 // Curls the plane by the complex function z / (1 + c1 z + c2 z^2).
 VARIATION(curl) {
+    DEFAULT_IN(jwildfire, curl_c1, 0.1);
     Real c1 = PARAMETER(curl_c1, 1);
     Real c2 = PARAMETER(curl_c2, 0);
     Point z = point(x, y), rest = complex_mul(z, point(c1 + c2 * x, c2 * y));
@@ -84,6 +85,14 @@ VARIATION(curl) {
 
 // Applies the Mobius map (az + b) / (cz + d), which takes circles to circles or lines.
 VARIATION(mobius) {
+    DEFAULT_IN(jwildfire, mobius_re_a, 0.1);
+    DEFAULT_IN(jwildfire, mobius_re_b, 0.2);
+    DEFAULT_IN(jwildfire, mobius_re_c, -0.15);
+    DEFAULT_IN(jwildfire, mobius_re_d, 0.21);
+    DEFAULT_IN(jwildfire, mobius_im_a, 0.2);
+    DEFAULT_IN(jwildfire, mobius_im_b, -0.12);
+    DEFAULT_IN(jwildfire, mobius_im_c, -0.15);
+    DEFAULT_IN(jwildfire, mobius_im_d, 0.1);
     ALIAS(Re_A, mobius_re_a);
     ALIAS(Im_A, mobius_im_a);
     ALIAS(Re_B, mobius_re_b);

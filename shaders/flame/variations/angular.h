@@ -37,6 +37,8 @@ VARIATION(disc) {
 
 // Turns angle into radius and x + y into angle, which makes a disc with an adjustable twist.
 VARIATION(disc2) {
+    DEFAULT_IN(jwildfire, disc2_rot, 2);
+    DEFAULT_IN(jwildfire, disc2_twist, 0.5);
     Real rate = PARAMETER(disc2_rot, 0);
     Real twist = PARAMETER(disc2_twist, 0);
     Real past_a_turn = twist - max_of(min_of(twist, TAU), -TAU);
@@ -61,6 +63,10 @@ VARIATION(diamond) {
 
 // Twists the plane ever more tightly towards a circle whose radius is the weight.
 VARIATION(whorl) {
+    DEFAULT_IN(fractorium, whorl_inside, 1);
+    DEFAULT_IN(fractorium, whorl_outside, 1);
+    DEFAULT_IN(jwildfire, whorl_inside, 0.1);
+    DEFAULT_IN(jwildfire, whorl_outside, 0.2);
     Real inside = PARAMETER(whorl_inside, 0);
     Real outside = PARAMETER(whorl_outside, 0);
     Real depth = weight - norm_of(x, y);
@@ -69,6 +75,12 @@ VARIATION(whorl) {
 
 // Spins a disc whose radius is the weight, and pushes the rest of the plane away from it.
 VARIATION(lazysusan) {
+    DEFAULT_IN(fractorium, lazysusan_spin, 3.141592653589793);
+    DEFAULT_IN(jwildfire, lazysusan_space, 0.4);
+    DEFAULT_IN(jwildfire, lazysusan_twist, 0.2);
+    DEFAULT_IN(jwildfire, lazysusan_spin, 0.1);
+    DEFAULT_IN(jwildfire, lazysusan_x, 0.1);
+    DEFAULT_IN(jwildfire, lazysusan_y, 0.2);
     Real center_x = PARAMETER(lazysusan_x, 0);
     Real center_y = PARAMETER(lazysusan_y, 0);
     Real spin = PARAMETER(lazysusan_spin, 0);
@@ -94,6 +106,10 @@ VARIATION(fan) { return scaled(weight, apply_fan(x, y, splat(xform.e), splat(xfo
 
 // Cuts the plane into fan blades of adjustable size, and swaps them in pairs.
 VARIATION(fan2) {
+    DEFAULT_IN(fractorium, fan2_x, 0.7071067811865476);
+    DEFAULT_IN(fractorium, fan2_y, -0.7071067811865476);
+    DEFAULT_IN(jwildfire, fan2_x, 0.5);
+    DEFAULT_IN(jwildfire, fan2_y, 1.2);
     Real size = PARAMETER(fan2_x, 0);
     Real phase = PARAMETER(fan2_y, 0);
     return scaled(weight, swap_xy(apply_fan(x, y, size, phase)));
@@ -107,6 +123,10 @@ FUNCTION Real apply_wedge(Real angle, Real count, Real gap) {
 
 // Cuts the plane into wedges and opens gaps between them, with an optional hole and swirl.
 VARIATION(wedge) {
+    DEFAULT_IN(fractorium, wedge_angle, 1.570796326794897);
+    DEFAULT_IN(fractorium, wedge_count, 2);
+    DEFAULT_IN(jwildfire, wedge_angle, 1.570796326794897);
+    DEFAULT_IN(jwildfire, wedge_swirl, 0.1);
     Real gap = PARAMETER(wedge_angle, 0);
     Real hole = PARAMETER(wedge_hole, 0);
     Real count = PARAMETER(wedge_count, 1);
@@ -117,6 +137,12 @@ VARIATION(wedge) {
 
 // Inverts the plane in the unit circle, then cuts it into wedges with gaps between them.
 VARIATION(wedge_sph) {
+    DEFAULT_IN(fractorium, wedge_sph_angle, 1.570796326794897);
+    DEFAULT_IN(fractorium, wedge_sph_count, 2);
+    DEFAULT_IN(jwildfire, wedge_sph_angle, 0.2);
+    DEFAULT_IN(jwildfire, wedge_sph_hole, 0.2);
+    DEFAULT_IN(jwildfire, wedge_sph_count, 2);
+    DEFAULT_IN(jwildfire, wedge_sph_swirl, 0.3);
     Real gap = PARAMETER(wedge_sph_angle, 0);
     Real hole = PARAMETER(wedge_sph_hole, 0);
     Real count = PARAMETER(wedge_sph_count, 1);

@@ -23,6 +23,7 @@ VARIATION(bipolar) {
 // It takes bipolar coordinates about (-weight, 0) and (weight, 0), halves them, and reads them as
 // polar coordinates.
 VARIATION(flux) {
+    DEFAULT_IN(jwildfire, flux_spread, 0.3);
     Real spread = PARAMETER(flux_spread, 0);
     Real ratio = norm_squared(x + weight, y) / norm_squared(x - weight, y);
     Real between = atan2_from_x(x - weight, y) - atan2_from_x(x + weight, y);

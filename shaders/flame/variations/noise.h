@@ -29,6 +29,7 @@ VARIATION(noise) {
 // Adds the blur of a random spin and zoom about the origin.
 // It returns only the displacement, so it is used together with another variation.
 VARIATION(radial_blur) {
+    DEFAULT_IN(jwildfire, radial_blur_angle, 0.5);
     Real blend = PARAMETER(radial_blur_angle, 0);
     Point amounts = scaled(weight * random_gaussian(random), cos_sin_turns(0.25f * blend));
     Point spin = cos_sin(amounts.y);
@@ -43,6 +44,7 @@ VARIATION(square) {
 
 // Ignores the point and draws a disc cut into slices, with gaps between them.
 VARIATION(pie) {
+    DEFAULT_IN(fractorium, pie_rotation, 0.5);
     Real slices = PARAMETER(pie_slices, 6);
     Real turn = PARAMETER(pie_rotation, 0);
     Real fill = PARAMETER(pie_thickness, 0.5);
@@ -79,6 +81,8 @@ VARIATION(twintrian) {
 
 // Scatters points to fill a shape that is bounded by a parabola.
 VARIATION(parabola) {
+    DEFAULT_IN(jwildfire, parabola_width, 1);
+    DEFAULT_IN(jwildfire, parabola_height, 0.5);
     Real height = PARAMETER(parabola_height, 0);
     Real width = PARAMETER(parabola_width, 0);
     Point unit = cos_sin(norm_of(x, y));

@@ -12,6 +12,10 @@ VARIATION(bent2) {
 
 // Cuts the plane into strips both ways, and mirrors every other strip across an axis.
 VARIATION(split) {
+    DEFAULT_IN(fractorium, split_xsize, 0.5);
+    DEFAULT_IN(fractorium, split_ysize, 0.5);
+    DEFAULT_IN(jwildfire, split_xsize, 0.4);
+    DEFAULT_IN(jwildfire, split_ysize, 0.6);
     Real rate_x = PARAMETER(split_xsize, 0);
     Real rate_y = PARAMETER(split_ysize, 0);
     Mask flips_x = cos_of(PI * rate_y * y) < 0.0f, flips_y = cos_of(PI * rate_x * x) < 0.0f;
@@ -20,6 +24,8 @@ VARIATION(split) {
 
 // Cuts the plane along both axes, and moves the four quarters apart.
 VARIATION(splits) {
+    DEFAULT_IN(jwildfire, splits_x, 0.4);
+    DEFAULT_IN(jwildfire, splits_y, 0.6);
     Real gap_x = PARAMETER(splits_x, 0);
     Real gap_y = PARAMETER(splits_y, 0);
     return scaled(weight, point(x + negated_if(x < 0.0f, gap_x), y + negated_if(y < 0.0f, gap_y)));
@@ -31,6 +37,12 @@ FUNCTION Real separate_axis(Real value, Real gap, Real pull) {
 
 // Pushes points away from both axes, most strongly nearby, which opens a cross-shaped gap.
 VARIATION(separation) {
+    DEFAULT_IN(fractorium, separation_x, 1);
+    DEFAULT_IN(fractorium, separation_y, 1);
+    DEFAULT_IN(jwildfire, separation_x, 0.5);
+    DEFAULT_IN(jwildfire, separation_xinside, 0.05);
+    DEFAULT_IN(jwildfire, separation_y, 0.25);
+    DEFAULT_IN(jwildfire, separation_yinside, 0.025);
     Real gap_x = PARAMETER(separation_x, 0);
     Real gap_y = PARAMETER(separation_y, 0);
     Real pull_x = PARAMETER(separation_xinside, 0);
@@ -44,6 +56,8 @@ FUNCTION Real mirror_in_strip(Real value, Real width) {
 
 // Cuts the plane into a grid of rectangles, and turns each by half a turn in its place.
 VARIATION(rectangles) {
+    DEFAULT_IN(jwildfire, rectangles_x, 0.3);
+    DEFAULT_IN(jwildfire, rectangles_y, 0.2);
     Real width = PARAMETER(rectangles_x, 1);
     Real height = PARAMETER(rectangles_y, 1);
     return scaled(weight, point(mirror_in_strip(x, width), mirror_in_strip(y, height)));
@@ -57,6 +71,10 @@ FUNCTION Real wrap_axis(Real value, Real limit) {
 
 // Wraps the whole plane into one rectangle around the origin.
 VARIATION(modulus) {
+    DEFAULT_IN(fractorium, modulus_x, 1);
+    DEFAULT_IN(fractorium, modulus_y, 1);
+    DEFAULT_IN(jwildfire, modulus_x, 0.2);
+    DEFAULT_IN(jwildfire, modulus_y, 0.5);
     Real limit_x = PARAMETER(modulus_x, 0);
     Real limit_y = PARAMETER(modulus_y, 0);
     return scaled(weight, point(wrap_axis(x, limit_x), wrap_axis(y, limit_y)));
@@ -64,6 +82,9 @@ VARIATION(modulus) {
 
 // Cuts the plane into upright stripes, then narrows and bows each one.
 VARIATION(stripes) {
+    DEFAULT_IN(fractorium, stripes_space, 0.5);
+    DEFAULT_IN(jwildfire, stripes_space, 0.2);
+    DEFAULT_IN(jwildfire, stripes_warp, 0.6);
     Real space = PARAMETER(stripes_space, 0);
     Real bow = PARAMETER(stripes_warp, 0);
     Real aside = x - floor(x + 0.5f);
@@ -78,6 +99,7 @@ FUNCTION Real interleave_cells(Real value, Real size) {
 
 // Cuts the plane into square cells, and interleaves the cells of the four quarters into one.
 VARIATION(cell) {
+    DEFAULT_IN(jwildfire, cell_size, 0.6);
     Real size = PARAMETER(cell_size, 1);
     return scaled(weight, point(interleave_cells(x, size), -interleave_cells(y, size)));
 }

@@ -60,6 +60,8 @@ VARIATION(rings) {
 
 // Cuts the plane into concentric rings of adjustable width, and rescales each along the radius.
 VARIATION(rings2) {
+    DEFAULT_IN(fractorium, rings2_val, 1);
+    DEFAULT_IN(jwildfire, rings2_val, 0.01);
     Real size = PARAMETER(rings2_val, 0);
     Real r = norm_of(x, y), gap = size * size + TINY, ring = trunc((r + gap) / (2.0f * gap));
     ring = ring < 2147483648.0f ? ring : splat(-2147483648.0f); // flam3 counts rings in an int.
@@ -68,6 +70,9 @@ VARIATION(rings2) {
 
 // Makes the radius swell and shrink with the angle, which turns circles into lobed blobs.
 VARIATION(blob) {
+    DEFAULT_IN(jwildfire, blob_low, 0.3);
+    DEFAULT_IN(jwildfire, blob_high, 1.2);
+    DEFAULT_IN(jwildfire, blob_waves, 6);
     Real low = PARAMETER(blob_low, 0);
     Real high = PARAMETER(blob_high, 1);
     Real lobes = PARAMETER(blob_waves, 1);
@@ -91,6 +96,8 @@ VARIATION(ngon) {
 
 // Bends circles around the origin into the stars and flowers of Gielis's superformula.
 VARIATION(super_shape) {
+    DEFAULT_IN(jwildfire, super_shape_rnd, 3);
+    DEFAULT_IN(jwildfire, super_shape_m, 1);
     Real scatter = PARAMETER(super_shape_rnd, 0);
     Real m = PARAMETER(super_shape_m, 0);
     Real n1 = PARAMETER(super_shape_n1, 1);
@@ -105,6 +112,8 @@ VARIATION(super_shape) {
 
 // Scatters points along their rays to fill the petals of a flower.
 VARIATION(flower) {
+    DEFAULT_IN(jwildfire, flower_holes, 0.4);
+    DEFAULT_IN(jwildfire, flower_petals, 7);
     Real petals = PARAMETER(flower_petals, 0);
     Real hole = PARAMETER(flower_holes, 0);
     Real reach = (random_uniform(random) - hole) * cos_of(petals * atan2_from_x(x, y));
@@ -121,6 +130,8 @@ VARIATION(conic) {
 
 // Tilts the plane about the x axis and shows it in perspective.
 VARIATION(perspective) {
+    DEFAULT_IN(jwildfire, perspective_angle, 0.62);
+    DEFAULT_IN(jwildfire, perspective_dist, 2.2);
     Real tilt = PARAMETER(perspective_angle, 0);
     Real depth = PARAMETER(perspective_dist, 0);
     Point unit = cos_sin_turns(0.25f * tilt);

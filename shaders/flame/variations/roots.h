@@ -32,6 +32,10 @@ VARIATION(juliascope) {
 
 // Takes one of the n complex roots at random, then cuts the result into wedges with gaps.
 VARIATION(wedge_julia) {
+    DEFAULT_IN(jwildfire, wedge_julia_power, 7);
+    DEFAULT_IN(jwildfire, wedge_julia_dist, 0.2);
+    DEFAULT_IN(jwildfire, wedge_julia_count, 2);
+    DEFAULT_IN(jwildfire, wedge_julia_angle, 0.3);
     Real gap = PARAMETER(wedge_julia_angle, 0);
     Real count = PARAMETER(wedge_julia_count, 1);
     Real degree = PARAMETER(wedge_julia_power, 1);
@@ -49,6 +53,8 @@ FUNCTION Point complex_power(Real x, Real y, Point exponent, Real turn) {
 
 // Raises the point to a complex power and takes a random root, which makes spiral copies.
 VARIATION(cpow) {
+    DEFAULT_IN(jwildfire, cpow_i, 0.1);
+    DEFAULT_IN(jwildfire, cpow_power, 1.5);
     Real real_part = PARAMETER(cpow_r, 1);
     Real imaginary_part = PARAMETER(cpow_i, 0);
     Real degree = PARAMETER(cpow_power, 1);
@@ -59,6 +65,8 @@ VARIATION(cpow) {
 
 // Raises the point to a complex power, which twists the plane into a spiral in Escher's style.
 VARIATION(escher) {
+    DEFAULT_IN(fractorium, escher_beta, 3);
+    DEFAULT_IN(jwildfire, escher_beta, 0.3);
     Real beta = PARAMETER(escher_beta, 0);
     Point exponent = point(0.5f + 0.5f * cos_of(beta), 0.5f * sin_of(beta));
     return scaled(weight, complex_power(x, y, exponent, splat(0.0f)));

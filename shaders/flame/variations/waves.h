@@ -27,6 +27,12 @@ VARIATION(waves) {
 
 // Ripples x and y with sine waves of adjustable size and frequency.
 VARIATION(waves2) {
+    DEFAULT_IN(fractorium, waves2_freqx, 2);
+    DEFAULT_IN(fractorium, waves2_freqy, 2);
+    DEFAULT_IN(jwildfire, waves2_scalex, 0.25);
+    DEFAULT_IN(jwildfire, waves2_scaley, 0.5);
+    DEFAULT_IN(jwildfire, waves2_freqx, 1.570796326794897);
+    DEFAULT_IN(jwildfire, waves2_freqy, 0.7853981633974483);
     Real size_x = PARAMETER(waves2_scalex, 0);
     Real size_y = PARAMETER(waves2_scaley, 0);
     Real rate_x = PARAMETER(waves2_freqx, 0);
@@ -45,6 +51,12 @@ VARIATION(popcorn) {
 
 // Jitters x and y with bursts of fine ripples, of adjustable size and frequency.
 VARIATION(popcorn2) {
+    DEFAULT_IN(fractorium, popcorn2_x, 0.1);
+    DEFAULT_IN(fractorium, popcorn2_y, 0.1);
+    DEFAULT_IN(fractorium, popcorn2_c, 3);
+    DEFAULT_IN(jwildfire, popcorn2_x, 1);
+    DEFAULT_IN(jwildfire, popcorn2_y, 0.5);
+    DEFAULT_IN(jwildfire, popcorn2_c, 1.5);
     Real size_x = PARAMETER(popcorn2_x, 0);
     Real size_y = PARAMETER(popcorn2_y, 0);
     Real rate = PARAMETER(popcorn2_c, 0);
@@ -53,6 +65,10 @@ VARIATION(popcorn2) {
 
 // Folds the plane into smooth, overlapping veils with Peter de Jong's map.
 VARIATION(pdj) {
+    DEFAULT_IN(jwildfire, pdj_a, 1);
+    DEFAULT_IN(jwildfire, pdj_b, 2);
+    DEFAULT_IN(jwildfire, pdj_c, 3);
+    DEFAULT_IN(jwildfire, pdj_d, 4);
     Real a = PARAMETER(pdj_a, 0);
     Real b = PARAMETER(pdj_b, 0);
     Real c = PARAMETER(pdj_c, 0);
@@ -62,6 +78,10 @@ VARIATION(pdj) {
 
 // Ripples the plane with waves that grow with the distance from the axes.
 VARIATION(auger) {
+    DEFAULT_IN(fractorium, auger_freq, 5);
+    DEFAULT_IN(fractorium, auger_scale, 0.1);
+    DEFAULT_IN(jwildfire, auger_sym, 0.1);
+    DEFAULT_IN(jwildfire, auger_scale, 0.9);
     Real symmetry = PARAMETER(auger_sym, 0);
     Real depth = PARAMETER(auger_weight, 0.5);
     Real rate = PARAMETER(auger_freq, 1);
@@ -77,6 +97,8 @@ FUNCTION Real gaussian_bump(Real value, Real width) {
 
 // Pushes a bell-shaped bump into the plane along each axis.
 VARIATION(curve) {
+    DEFAULT_IN(jwildfire, curve_xamp, 0.25);
+    DEFAULT_IN(jwildfire, curve_yamp, 0.5);
     Real size_x = PARAMETER(curve_xamp, 0);
     Real size_y = PARAMETER(curve_yamp, 0);
     Real width_x = PARAMETER(curve_xlength, 1);

@@ -1,0 +1,108 @@
+"""Sorts a flame's attributes and tags: each is drawn, or is harmless, or is named in a warning."""
+
+import re
+from collections.abc import Sequence
+
+from gpu_ifs.errors import InputError, quoted
+from gpu_ifs.formats.flame.markup import ElementReader
+
+# The reader draws these, refuses them, or has a warning of its own for them.
+_READ = re.compile(
+    r"name|version|size|center|scale|zoom|rotate|angle|quality|(?:super|over)sample|passes|soloxform"
+    r"|background(?:_(?:type|ul|ur|ll|lr|cc))?|brightness|gamma|gamma_threshold|vibrancy|highlight_power"
+    r"|filter|filter_shape|estimator_(?:radius|minimum|curve)|palette|palette_mode|hue"
+    r"|cam_(?:zoom|pitch|yaw|roll|bank|persp|perspective|dof)|curves|(?:overall|red|green|blue)_curve"
+)
+_READ_IN_JWILDFIRE = re.compile(r"white_level|balancing_(?:red|green|blue)")
+# These do not change a still 2D picture beyond its noise and sharpness.
+_HARMLESS = re.compile(
+    "|".join(
+        (
+            # Notes, records, and editors' settings.
+            r"nick|url|id|gen|notes|brood|genebank|plugins|xmlns.*|meta_info_\w+|flam3h_\w+|\w+_profile",
+            r".*[ #].*|grad_edit_\w+|zbuffer_\w+|bg_transparency|layer_name|smooth_gradient",
+            # Animation.
+            r"time|frame|frame_count|fps|temporal_\w+|(?:palette_)?interpolation\w*|hsv_rgb_palette_blend",
+            r"stagger|rotations\w*|seconds_per_rotation|\w*rotate_xforms_cw|blend_seconds|linear_blend",
+            r"animations|motion_blur_(?:timestep|decay)|\w+Curve_\w+",
+            # Sampling and sharpening.
+            r"batches|sub_batch_size|fuse|enable_de|de_\w+|antialias_\w+|\w*denoiser\w*",
+            r"filter_(?:type|kernel|sharpness|low_density|indicator)",
+            # These act only along with a 3D camera, or with one of the settings below.
+            r"new_linear|preserve_z|new_dof|blur_curve|cam_(?:zpos|[xyz]focus|dof_\w+|pos_z|zdim(?:color|dist))",
+            r"post_symmetry_\w+|stereo3d_\w+|post_blur_\w+|post_bokeh_\w+|mixer_\w+|sld_\w+|shading_\w+",
+            r"gradient_map_\w+",
+        )
+    )
+)
+# These are not drawn, so each gets a warning unless it has one of its neutral values.
+_NEUTRAL: dict[str, tuple[float | str, ...]] = {
+    **dict.fromkeys(("contrast", "saturation", "fg_opacity", "rand_range"), (1,)),
+    **dict.fromkeys(("balancing_red", "balancing_green", "balancing_blue"), (1,)),
+    **dict.fromkeys(("cam_pos_x", "cam_pos_y", "cam_zdimish", "logscale_k2"), (0,)),
+    **dict.fromkeys(("post_blur_radius", "motion_blur_length", "solid_rendering"), (0,)),
+    "sld_render_enabled": (0,),
+    **dict.fromkeys(("post_symmetry_type", "stereo3d_mode"), ("NONE",)),
+    **dict.fromkeys(("background_image", "gradient_map"), ()),
+    "cam_dist": (0, 1),
+    "low_density_brightness": (0, 0.24),
+    "mixer_mode": ("OFF",),
+    "shading_shading": ("FLAT",),
+}
+_NEUTRAL_IN_XFORM: dict[str, tuple[float | str, ...]] = {
+    **dict.fromkeys(("mod_gamma", "mod_contrast", "mod_saturation", "mod_hue"), (0,)),
+    "wfield_type": ("NONE",),
+    "color_type": ("UNSET", "NONE", "DIFFUSION"),
+}
+_NEUTRAL_IN_LAYER: dict[str, tuple[float | str, ...]] = {
+    "gradient_map": (),
+    "visible": (1,),
+    "weight": (1,),
+}
+_TAGS = (
+    "xform",
+    "finalxform",
+    "symmetry",
+    "palette",
+    "color",
+    "colors",
+    "layer",
+    "motion",
+    "flame_motion",
+)
+_MAX_NAMES_LISTED = 8
+
+
+def warn_of_undrawn(flame: ElementReader, children: Sequence[ElementReader], dialect: str) -> None:
+    """Name, in one warning, all that may change the picture and that the reader passes over."""
+    names = []
+    for name in filter(flame.has, flame.attributes):
+        if dialect == "jwildfire" and _READ_IN_JWILDFIRE.fullmatch(name):
+            continue
+        is_known = _READ.fullmatch(name) or _HARMLESS.fullmatch(name[:100])
+        if not _is_neutral(flame, name, _NEUTRAL[name]) if name in _NEUTRAL else not is_known:
+            names.append(name)
+    for child in children:
+        tag = child.element.tag
+        neutral = _NEUTRAL_IN_LAYER if tag == "layer" else _NEUTRAL_IN_XFORM
+        names += [
+            name
+            for name in neutral
+            if child.has(name) and not _is_neutral(child, name, neutral[name])
+        ]
+        if tag not in _TAGS and child.attributes and "coefs" not in child.attributes:
+            names.append(f"<{tag}>")
+    if names := list(dict.fromkeys(names)):
+        more = f" and {len(names) - _MAX_NAMES_LISTED} more" * (len(names) > _MAX_NAMES_LISTED)
+        listed = ", ".join(quoted(name, 30) for name in names[:_MAX_NAMES_LISTED])
+        flame.warn(f"drawing the flame without {listed}{more}, so it may look different")
+
+
+def _is_neutral(element: ElementReader, name: str, neutral: tuple[float | str, ...]) -> bool:
+    try:
+        return (
+            element.attributes[name].strip().upper() in neutral
+            or float(element.number(name)) in neutral
+        )
+    except (InputError, OverflowError):
+        return False
