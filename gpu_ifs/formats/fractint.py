@@ -88,10 +88,12 @@ def match(text: str) -> Match:
         return Match.SURE if braces else Match.NO  # `read` names the limit.
     is_array = _ROW_OF_AN_ARRAY.search(text)
     for block in () if is_array else blocks_of(text):
-        is_named = re.search(r"\w", block.name) and not re.search(r"[=\\&\[]", block.name)
+        has_commas = any("," in text or "&" in text for _, text in block.body)
+        is_code = re.search(r"[=\\&\[]" if has_commas else r"=$", block.name)
+        is_named = re.search(r"\w", block.name) and not is_code
         if is_named and not block.is_remark and sum(len(words) for _, words in block.words) >= 6:
             return Match.SURE
-    return Match.NO if re.search(r"\{\s*+\{|\\(?:begin|frac)", text) else Match.MAYBE
+    return Match.NO if re.search(r"\{\s*+\{|\\(?:begin|frac)\{", text) else Match.MAYBE
 
 
 def read(text: str, path: str) -> list[Entry]:

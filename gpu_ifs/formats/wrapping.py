@@ -10,7 +10,7 @@ _ENCODING_HEADER = re.compile(r"(?im)^Content-Transfer-Encoding: *+(?:base64|quo
 _NO_ESCAPE = re.compile(r"=(?![0-9A-F]{2}| *+\n)")
 
 _PAGE = re.compile(
-    r"(?i)<(?:br|p|pre|div|span|sub|td|html|code)(?=[ />])[^<>]*+>"
+    r"(?i)<(?:br|p|pre|div|span|sub|td|html|code)(?=[ />])[^<>]*+>(?!\S{0,200} \{)"
     r"|&(?:amp;)*+(?:(?:lt|#0*60|#x3c);flame|nbsp;)"
 )
 _HIDDEN = re.compile(r"(?is)<(script|style|head)\b.*?(?:</\1>|\Z)")
@@ -36,13 +36,19 @@ def unwrapped(text: str) -> str:
     if _ENCODING_HEADER.search(text):
         text = _from_mail(text)
     text = _unquoted(text)  # The marks may have been added before the encoding, or after it.
-    if (escaped := text.count("=3D")) > 1 and escaped > len(_NO_ESCAPE.findall(text)):
+    if (escaped := text.count("=3D")) and _is_quoted_printable(text, escaped):
         text = _from_quoted_printable(text)
     elif escaped:
         text = _ENCODED_FLAME.sub(lambda found: _from_quoted_printable(found[0]), text)
     if _PAGE.search(text) or "=&quot;" in text:
         text = _from_page(text)
     return _unquoted(text)
+
+
+def _is_quoted_printable(text: str, escaped: int) -> bool:
+    """Return whether most equals signs are encoded. On one line alone, they may be a name."""
+    is_spread = "=\n" in text or "\n" in text[text.find("=3D") : text.rfind("=3D")]
+    return is_spread and escaped > len(_NO_ESCAPE.findall(text))
 
 
 def _from_quoted_printable(text: str) -> str:

@@ -47,6 +47,17 @@ def test_maps_and_probabilities_read_back(suffix, rows):
     )
 
 
+@pytest.mark.parametrize("suffix", [".toml", ".flame", ".ifs"])
+@pytest.mark.parametrize(
+    "name", ["[[map]]", "x=x/2", "type=ifs", "<flame><xform>", "<br>", ">a", "a=3Db=3D"]
+)
+def test_a_name_does_not_pass_for_another_format(tmp_path, suffix, name):
+    system = System.from_table([[0.5, 0, 0, 0.5, at, 0] for at in (0, 1)])
+    save(Scene(system, name), tmp_path / f"a{suffix}")
+    found = load(tmp_path / f"a{suffix}")
+    assert (found.name, found.system.maps) == (name, system.maps)
+
+
 @pytest.mark.parametrize("suffix", [".toml", ".flame"])
 def test_a_long_xaos_keeps_every_digit(tmp_path, suffix):
     factors = np.random.default_rng(1).random((40, 40)) * np.logspace(-9, 20, 40)[:, None]

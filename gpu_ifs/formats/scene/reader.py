@@ -44,7 +44,8 @@ _AFFINE_FORMS = (("matrix", "offset"), ("scale", "rotate", "offset"), ("from", "
 _COLOR_KEYS = ("color", "color_speed")
 _XFORM_KEYS = ("variations", "post", "opacity")
 _MARKS = (
-    r"""(?m)^[^\S\n]*+(?:\[\[ *+["']?maps?["']? *+\]\]|\[(?:camera|tone|flam3|final)\]"""
+    r"""(?m)^[^\S\n]*+(?:(?:\[\[ *+["']?maps?["']? *+\]\]|\[(?:camera|tone|flam3|final)\])"""
+    r"""(?![^#\n]*\{)"""
     r"""|["']?notation["']? *+= *+["'\u201c]|["']?map["']? *+= *+\[(?:\s|#.*+)*+\{)"""
 )
 
