@@ -6,7 +6,7 @@ from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import moran_rows, print_json, print_table
 from gpu_ifs.errors import located
-from gpu_ifs.formats.text import name_of
+from gpu_ifs.formats import text
 from gpu_ifs.geometry.dimension.api import checked_orders, dimension, name_of
 from gpu_ifs.geometry.separation import separation
 from gpu_ifs.geometry.sets import read_set
@@ -48,7 +48,7 @@ def dimension_command(
         common.refuse_to_overwrite(plot, source)
         check_plot(plot)
     shape = read_set(source, entry)
-    with located("" if isinstance(shape, Scene) else name_of(source)):
+    with located("" if isinstance(shape, Scene) else text.name_of(source)):
         found = dimension(shape, wanted)
     facts: dict[str, Any] = {
         "box": found.box,
