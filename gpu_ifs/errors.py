@@ -1,7 +1,7 @@
 """The exceptions and the one warning that gpu-ifs raises, and helpers for their messages."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -73,6 +73,12 @@ def quoted(text: object, limit: int = 60) -> str:
         return repr(shortened(str(text), limit))
     except (ValueError, RecursionError):  # Python will not spell out a huge int or a deep list.
         return f"a huge {type(text).__name__}"
+
+
+def quoted_list(names: Sequence[str], most: int = 8, limit: int = 60) -> str:
+    """Return the first `most` names, each as `quoted` gives it, and how many more there are."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(quoted(name, limit) for name in names[:most]) + more
 
 
 def shortened(text: str, limit: int = 60) -> str:

@@ -98,11 +98,13 @@ def identified(text: str, path: StrPath) -> tuple[Format | None, str]:
     from gpu_ifs.formats.wrapping import unwrapped
 
     text = unwrapped(text)
+    table = named if named in TABLES else TABLES[0]  # They share one `match`, so one is enough.
+    candidates = (each for each in FORMATS if each is table or each not in TABLES)
     possible = []
-    for each in sorted(FORMATS, key=lambda each: each is not named):
+    for each in sorted(candidates, key=lambda each: each is not named):
         if (found := each.match(text) if each.match else Match.NO) == Match.SURE:
             return each, text
-        if found and (each is named or each in TABLES):  # Rows of numbers need no suffix.
+        if found and (each is named or each is table):  # Rows of numbers need no suffix.
             possible.append(each)
     return next(iter(possible), named), text
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from gpu_ifs.errors import InputError, quoted
+from gpu_ifs.errors import InputError, quoted_list
 from gpu_ifs.formats.flame.markup import ElementReader
 
 # The reader draws these, refuses them, or has a warning of its own for them.
@@ -70,7 +70,6 @@ _TAGS = (
     "motion",
     "flame_motion",
 )
-_MAX_NAMES_LISTED = 8
 
 
 def warn_of_undrawn(flame: ElementReader, children: Sequence[ElementReader], dialect: str) -> None:
@@ -79,8 +78,10 @@ def warn_of_undrawn(flame: ElementReader, children: Sequence[ElementReader], dia
     for name in filter(flame.has, flame.attributes):
         if dialect == "jwildfire" and _READ_IN_JWILDFIRE.fullmatch(name):
             continue
-        is_known = _READ.fullmatch(name) or _HARMLESS.fullmatch(name[:100])
-        if not _is_neutral(flame, name, _NEUTRAL[name]) if name in _NEUTRAL else not is_known:
+        if name in _NEUTRAL:
+            if not _is_neutral(flame, name, _NEUTRAL[name]):
+                names.append(name)
+        elif not (_READ.fullmatch(name) or _HARMLESS.fullmatch(name[:100])):
             names.append(name)
     for child in children:
         tag = child.element.tag
@@ -92,10 +93,9 @@ def warn_of_undrawn(flame: ElementReader, children: Sequence[ElementReader], dia
         ]
         if tag not in _TAGS and child.attributes and "coefs" not in child.attributes:
             names.append(f"<{tag}>")
-    if names := list(dict.fromkeys(names)):
-        more = f" and {len(names) - _MAX_NAMES_LISTED} more" * (len(names) > _MAX_NAMES_LISTED)
-        listed = ", ".join(quoted(name, 30) for name in names[:_MAX_NAMES_LISTED])
-        flame.warn(f"drawing the flame without {listed}{more}, so it may look different")
+    if names:
+        listed = quoted_list(list(dict.fromkeys(names)), limit=30)
+        flame.warn(f"drawing the flame without {listed}, so it may look different")
 
 
 def _is_neutral(element: ElementReader, name: str, neutral: tuple[float | str, ...]) -> bool:

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.model.numbers import checked_float
 from gpu_ifs.model.tone import Flam3Look, Palette, Tone
@@ -100,9 +99,10 @@ DIALECTS = (
 def dialect_of(flame: ElementReader, wanted: str) -> Dialect:
     """Return the dialect of this name, or for "auto" that of the program that wrote the flame."""
     version = flame.attributes.get("version", "")
-    for each in DIALECTS:
-        if wanted == each.name or (wanted == "auto" and re.search(each.version, version)):
-            # Fractorium writes a `symmetry` for Apophysis, and ignores it in its own files.
-            is_own_file = each.name == "fractorium" and "ember" in version.lower()
-            return replace(each, color_speeds=("color_speed",)) if is_own_file else each
-    raise InputError(f"no dialect is named {quoted(wanted)}")
+    if wanted == "auto":
+        found = next(each for each in DIALECTS if re.search(each.version, version))
+    else:
+        found = next(each for each in DIALECTS if each.name == wanted)
+    # Fractorium writes a `symmetry` for Apophysis, and ignores it in its own files.
+    is_own_file = found.name == "fractorium" and "ember" in version.lower()
+    return replace(found, color_speeds=("color_speed",)) if is_own_file else found

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
-from gpu_ifs.errors import InputError, check_count, located, quoted, warn
+from gpu_ifs.errors import InputError, check_count, located, quoted, quoted_list, warn
 from gpu_ifs.formats.entry import MAX_ENTRIES, Entry, Match
 from gpu_ifs.formats.flame.attributes import warn_of_undrawn
 from gpu_ifs.formats.flame.dialects import Dialect, dialect_of
@@ -33,7 +33,6 @@ _CAMERA_3D = (
 )
 # The attributes that hold colour curves, and how many numbers a point has: x, y, perhaps a weight.
 _CURVES = {"curves": 3, **{f"{name}_curve": 2 for name in ("overall", "red", "green", "blue")}}
-_MAX_NAMES_LISTED = 8
 
 
 def match(text: str) -> Match:
@@ -116,11 +115,7 @@ def _check_support(
         angles = [name for name in _CAMERA_3D if flame.number(name)]
     unsupported = []
     if names:
-        more = (
-            f" and {len(names) - _MAX_NAMES_LISTED} more" if len(names) > _MAX_NAMES_LISTED else ""
-        )
-        listed = ", ".join(map(quoted, names[:_MAX_NAMES_LISTED])) + more
-        unsupported.append(f"the variation{'s' * (len(names) > 1)} {listed}")
+        unsupported.append(f"the variation{'s' * (len(names) > 1)} {quoted_list(names)}")
     if angles:
         unsupported.append(f"a 3D camera ({', '.join(angles)})")
     if layers > 1:

@@ -87,9 +87,8 @@ def _with_whole_words(text: str) -> str:
         return f'{found[1]}="{" ".join(words)}"' + "\n" * found[0].count("\n")
 
     text, cut_names = _CUT_NAME.subn(joined, _TAG_START.sub(joined, text))
-    if (
-        not cut_names
-    ):  # Then it is likelier that a xaos has one number too many than that it is cut.
+    # With no other sign of cuts, a xaos with one number too many is left as it is.
+    if not cut_names:
         counts["chaos"] = 0
     return _CUT_VALUE.sub(mended, text)
 

@@ -85,11 +85,8 @@ class Lettering:
             return self.stated.map_of(values)
         if "theta" not in values:
             return AffineMap(*(constant(values[name]) for name in COEFFICIENTS))
-        values = {
-            "s": values["r"],
-            "phi": values["theta"],
-            **values,
-        }  # A similarity has one of each.
+        # A similarity has one scale and one angle, for both axes.
+        values = {"s": values["r"], "phi": values["theta"], **values}
         r, s, theta, phi, e, f = (constant(values[name]) for name in ROTATION_FORM)
         return AffineMap.from_scale_rotation((r, s), (theta, phi), (e, f))
 
@@ -164,7 +161,8 @@ def headed_lettering(
     needed = {at for at, name in enumerate(names) if name in form}
     fitting = []
     for each in stated:
-        columns = {"phi": keys.index("phi")} if "phi" in keys else {}  # Else, the golden ratio.
+        # A formula reads phi as the golden ratio, unless a column has that name.
+        columns = {"phi": keys.index("phi")} if "phi" in keys else {}
         for letter, name in zip(each.letters, standard_names(each.letters), strict=True):
             if key_of(letter) in keys:
                 columns[letter] = keys.index(key_of(letter))

@@ -128,7 +128,8 @@ class _Reader:
 
     def _maps(self) -> Iterator[Placed]:
         formulas, defined = self._sorted.formulas, self._defined
-        if not self._has_equations:  # Then what is no title may be a constant map.
+        # Among bare maps, every line but a title is read as one, since "2/3" is a constant map.
+        if not self._has_equations:
             others = (each for each in self._sorted.prose if not (self._path and _is_title(each)))
             formulas = [*formulas, *(Formula([each]) for each in others)]
             formulas.sort(key=lambda each: each.first.place)

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from gpu_ifs.errors import InputError, check_count, located, quoted, warn
+from gpu_ifs.errors import InputError, check_count, located, quoted, quoted_list, warn
 from gpu_ifs.formats.entry import Entry, Match
 from gpu_ifs.formats.notation.algebra import Linear, constant
 from gpu_ifs.formats.notation.headings import ANGLES, COEFFICIENTS, TOTALS, key_of, standard_names
@@ -212,13 +212,12 @@ def _chance_column(
                 raise InputError(f"{where}: there are two columns for {wanted}")
             return found[0]
     ignored = [
-        quoted(headings[at])
+        headings[at]
         for at in others
         if at > min(taken) and not names[at] and all(is_number(row.cell(at)) for row in body)
     ]
     if ignored:
-        more = f" and {len(ignored) - 1} more" if ignored[1:] else ""
-        warn(f"{where}: ignoring {ignored[0]}{more}; name it p if it is a probability")
+        warn(f"{where}: ignoring {quoted_list(ignored, 1)}; name it p if it is a probability")
     return None
 
 
