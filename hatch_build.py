@@ -1,4 +1,4 @@
-"""Builds the CPU back end's shared libraries, one for each instruction set.
+"""Builds the CPU back end's shared libraries, two for each instruction set.
 
 pip runs this as a build hook. After editing `shaders/`, run `python hatch_build.py` to rebuild.
 `build_wheels.py` runs it for other platforms.
@@ -52,6 +52,9 @@ AVX2 = ["-mavx2", "-mfma", "-mbmi2"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"]
 AVX512 += ["-mprefer-vector-width=512"]
 
+# Each library's name, with its source and its own flags. The catalogue is too large for -O3.
+LIBRARIES = {"{}": ("cpu/library.cpp", []), "{}-catalogue": ("cpu/catalogue.cpp", ["-O1"])}
+
 
 def cross_target() -> str | None:
     return os.environ.get(PLATFORM_VARIABLE) or None
@@ -89,10 +92,10 @@ def builds(*command: str) -> bool:
             return False
 
 
-def source_hash_flag() -> str:
+def source_hash_flag(name: str = "cpu/library.cpp") -> str:
     """Return the flag that stamps a library with its source's hash, as the package computes it."""
     reader = runpy.run_path(str(ROOT / "gpu_ifs" / "shader_files.py"))
-    source = reader["device_source"](reader["CPU_SOURCE"])
+    source = reader["device_source"](name)
     return f"-DSOURCE_HASH={reader['source_hash'](source)}ull"
 
 
@@ -101,24 +104,26 @@ def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
     tag = wheel_platform()
     suffix = ".dll" if tag.startswith(("win", "mingw")) else ".so"
     links_by_hand = compiler == ZIG and tag == "win_amd64"
-    command = [*compiler, *flags_for(compiler), source_hash_flag()]
+    command = [*compiler, *flags_for(compiler)]
     if cross_target() or links_by_hand:
         command += ["-target", PLATFORMS[tag]]
     if tag.startswith("macosx"):  # Or the library would record the scratch folder as its name.
         command += ["-Wl,-install_name,gpu-ifs"]
-    command.append(str(ROOT.resolve() / "shaders" / "cpu" / "library.cpp"))
+    wanted = {}
+    for stem, (source, tuning) in LIBRARIES.items():
+        own = [*tuning, source_hash_flag(source), str(ROOT.resolve() / "shaders" / source)]
+        wanted |= {stem.format(isa): flags + own for isa, flags in instruction_sets().items()}
 
-    def build(name: str, isa_flags: list[str]) -> Path:
+    def build(name: str, flags: list[str]) -> Path:
         # Built aside and renamed, so that a running program keeps the library it has mapped.
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             built = Path(scratch, name + suffix)
             if links_by_hand:
-                build_dll([*command, *isa_flags], built)
+                build_dll([*command, *flags], built)
             else:
-                subprocess.run([*command, *isa_flags, "-o", str(built)], check=True)
+                subprocess.run([*command, *flags, "-o", str(built)], check=True)
             return built.replace(folder / built.name)
 
-    wanted = instruction_sets()
     with ThreadPoolExecutor() as pool:
         return list(pool.map(build, wanted, wanted.values()))
 

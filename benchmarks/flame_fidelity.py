@@ -18,7 +18,7 @@ import numpy as np
 from PIL import Image
 
 import gpu_ifs
-from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
+from gpu_ifs.formats.flame.variations import FLAM3_VARIATIONS
 
 Case = tuple[str, str]
 

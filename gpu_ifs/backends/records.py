@@ -1,6 +1,7 @@
 """The data that kernels read, and its packing into the structs of shaders/common/records.h."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple, Protocol
@@ -13,9 +14,9 @@ from gpu_ifs.imaging.filters import Estimator
 from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.layouts import declarations
 from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.catalogue import Phase, VariationSpec
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import PALETTE_SIZE, Palette
-from gpu_ifs.model.variations import Phase, VariationSpec
 
 RECORDS = declarations("common/records.h")
 
@@ -65,39 +66,104 @@ class AffineTables:
         return np.ascontiguousarray(words).view(np.float32)
 
 
+class ZRule(IntEnum):
+    """What a 2D variation adds to z. The numbers are those of shaders/flame/full_step.h."""
+
+    DROPPED = 0
+    WEIGHTED = 1
+    KEPT = 2
+
+
+class Term(NamedTuple):
+    """One way in which a kernel runs a variation."""
+
+    spec: VariationSpec
+    phase: Phase
+    prefix: Phase  # The phase that its name has, which its formula may ask for.
+    replaces: bool
+    z_rule: ZRule
+    memory: int = 0  # The number of its memory, from 1, if it remembers something.
+
+    @property
+    def prefix_number(self) -> int:
+        """The prefix, as shaders/flame/variations.h numbers it."""
+        return (Phase.MAIN, Phase.PRE, Phase.POST).index(self.prefix)
+
+
 @dataclass(frozen=True, eq=False)
 class FlameTables:
-    """A flame, with y down. `xforms` and `parameters` have the final xform first."""
+    """A flame, with y down. The rows of `xforms` and `parameters` have the maps from 1 on."""
 
     draws: ClassVar[str] = "flames"
 
     xforms: Packed  # The Xform structs, one to a row.
-    # A row for each xform, with the weight and then the parameters of each of `variations`.
+    # A row for each xform, with the weight and then the parameters of each of `terms`.
     parameters: NDArray[np.float32]
-    variations: tuple[tuple[VariationSpec, int], ...]  # Those in use, with their weight's column.
+    terms: tuple[tuple[Term, int], ...]  # In the order in which they run, with their columns.
     probabilities: tuple[Fraction, ...]
-    choices: Packed  # Shape (xaos rows, columns, 2): alias tables. Row 0 has no xaos.
+    choices: Packed  # Shape (xaos rows, columns, 2): alias tables. Row i starts layer i.
     shift: int  # A random word, shifted right by this, is a column of `choices`.
-    has_final: bool
+    has_final: bool  # Whether row 0 is a final xform.
+    is_full: bool  # Whether it takes the steps of shaders/flame/full_step.h.
+    dialect: int
+    layer_palettes: tuple[Palette, ...]  # Those of the layers after the first.
+
+    @property
+    def _maps(self) -> NDArray[np.void]:
+        return self.xforms[1:][: len(self.probabilities)].view(RECORDS.dtype("Xform"))
 
     @property
     def most_per_sample(self) -> int:
-        """An opacity above 1 weighs a sample more. The final xform's is no weight."""
-        weights = self.xforms[1:].view(RECORDS.dtype("Xform"))["visibility"]
-        return int(255 * weights.max()) + 1
+        """An opacity above 1 weighs a sample more. A final xform's is no weight."""
+        return int(255 * self._maps["visibility"].max()) + 1
+
+    @property
+    def memories(self) -> int:
+        return max((term.memory for term, _ in self.terms), default=0)
+
+    @property
+    def walker_records(self) -> int:
+        """How many SavedWalker structs hold one walker on a GPU."""
+        return 1 + self.is_full + self.memories
+
+    @property
+    def turns_per_step(self) -> int:
+        """The most turns that a step takes through its own loops, and those of its variations."""
+        loops = sum(int(most) for term, _ in self.terms for (most,) in term.spec.marks("MAX_TURNS"))
+        stages = (
+            1 + self.has_final + int((self._maps["finals_end"] - self._maps["first_final"]).max())
+        )
+        return stages * (loops + self.is_full)
+
+    def colors(self, palette: Palette) -> tuple[Packed, int]:
+        """Return the layers' colours one after another, and how many each layer has."""
+        if not self.layer_palettes:
+            return (packed := pack_flame_palette(palette)), len(packed) - 1
+        tables = [pack_palette(each) for each in (palette, *self.layer_palettes)]
+        return np.pad(tables, [(0, 0), (0, 1)], mode="edge").ravel(), PALETTE_SIZE
 
     def macros(self) -> dict[str, str]:
         """Return the macros that specialise a GPU kernel. The flame's numbers stay out of them."""
 
-        def calls(phase: Phase) -> str:
-            chosen = ((spec.name, at) for spec, at in self.variations if spec.phase is phase)
-            return " ".join(f"ADD(vary_{name}, {at}u)" for name, at in chosen)
+        def call(term: Term, column: int) -> str:
+            seen = "source" if term.phase is Phase.MAIN else "total"
+            return (
+                f"TERM({term.spec.reach.name}, vary_{term.spec.name}, {column}u, "
+                f"{term.prefix_number}u, {seen}, {str(term.replaces).lower()}, "
+                f"{term.z_rule:d}u, {term.memory})"
+            )
 
-        return {
-            "EACH_PRE_VARIATION(ADD)": calls(Phase.PRE),
-            "EACH_VARIATION(ADD)": calls(Phase.MAIN),
+        lists = {
+            f"{phase.name}_TERMS": " ".join(call(*it) for it in self.terms if it[0].phase is phase)
+            for phase in Phase
+        }
+        return lists | {
             "PARAMETERS_PER_ROW": f"{self.parameters.shape[1]}u",
             "HAS_FINAL": str(int(self.has_final)),
+            "IS_FULL": str(int(self.is_full)),
+            "MEMORIES": str(self.memories),
+            "LAYERS": f"{1 + len(self.layer_palettes)}u",
+            "DIALECT": f"{self.dialect}u",
         }
 
 

@@ -16,7 +16,7 @@ from gpu_ifs.integrators.affine.survey import bare_maps
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.integrators.survey import Survey
 from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
-from gpu_ifs.model.flame import Flame, Xform, final_of, xaos_row, xform_summary, xforms_of
+from gpu_ifs.model.flame import Flame, Xform, finals_of, xaos_row, xform_summary, xforms_of
 from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, full_maps, is_affine
@@ -66,7 +66,7 @@ def _system_facts(scene: Scene) -> dict[str, Any]:
         _map_facts(system, xform, affine) | {"probability": float(probability)}
         for xform, affine, probability in rows
     ]
-    final = final_of(system)
+    final = next(iter(finals_of(system)), None)
     return {
         "name": scene.name,
         "maps": maps,
@@ -173,7 +173,7 @@ def _print_affine(scene: Scene, facts: dict[str, Any]) -> None:
 
 
 def _print_flame(scene: Scene, facts: dict[str, Any]) -> None:
-    system, final = scene.system, final_of(scene.system)
+    system, final = scene.system, next(iter(finals_of(scene.system)), None)
     pairs = enumerate(zip(xforms_of(system), system.probabilities, strict=True), 1)
     listed = [(str(number), xform, f"{float(p):.6g}") for number, (xform, p) in pairs]
     if final:

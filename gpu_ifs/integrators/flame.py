@@ -8,8 +8,6 @@ and leave a pool of walkers of every age. Short walks branch off from those. One
 end of its life starts a new one, so the samples' ages are spread just as flam3's are.
 """
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Self
@@ -21,27 +19,23 @@ from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.base import Backend, DeviceProfile, Film, Report
 from gpu_ifs.backends.records import (
     NEWBORN,
-    RECORDS,
     WORK_ITEM,
     Ancestry,
-    FlameTables,
     Tables,
     WorkItems,
-    alias_table,
-    pack_structs,
 )
 from gpu_ifs.errors import InputError
 from gpu_ifs.integrators import work
 from gpu_ifs.integrators.base import Integrator, Sampler, Target
+from gpu_ifs.integrators.flame_tables import flame_tables
 from gpu_ifs.integrators.survey import FULL, Effort, Survey, extremes
 from gpu_ifs.integrators.words import apply
 from gpu_ifs.integrators.work import Cover
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import Flame, Xform, final_of, flipped, xaos_row, xforms_of
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
-from gpu_ifs.model.variations import Phase, VariationSpec, terms_of, variation_specs
 
 # A walker takes 15 steps unplotted (flam3's fuse), and then 10,000 plotted (its sub-batch).
 _WARM_UP, _LIFE = 15, 10_000
@@ -53,8 +47,6 @@ _MIN_BRANCH_STEPS = 8  # Rounding the number of branches up may halve this.
 _SURVEY_WALKERS, _SURVEY_WARM_UP = 256, 40
 _POINTS_PER_CHAIN = 32  # The survey has as many points as an affine one of the same effort.
 _FLIP_Y = AffineMap(1, 0, 0, -1)
-
-_VISIBILITY_POWER = math.log2(10)  # In flam3, half the opacity gives a tenth of the weight.
 
 
 class FlameIntegrator(Integrator):
@@ -242,76 +234,3 @@ def _float32_spacing(scene: Scene) -> float:
     camera = scene.camera
     assert camera.center and camera.span and scene.size
     return float(max(map(abs, camera.center)) * scene.size[1] * camera.zoom / camera.span / 2**23)
-
-
-@lru_cache(maxsize=4)
-def flame_tables(flame: Flame) -> FlameTables:
-    """Pack a flame into the tables that its kernel reads. There, y points down."""
-    maps, final = xforms_of(flame), final_of(flame)
-    xforms = [final or Xform(variations={}), *maps]
-    # Maps with the same xaos share a row of the table.
-    rows = {xaos: row for row, xaos in enumerate(dict.fromkeys(each.xaos for each in xforms))}
-    probabilities = np.array(flame.probabilities, float)
-    choices, shifts = zip(
-        *(alias_table(_next_map_probabilities(probabilities, xaos)) for xaos in rows), strict=True
-    )
-
-    structs = np.zeros(len(xforms), RECORDS.dtype("Xform"))
-    for prefix, part in (("", "affine"), ("post_", "post")):
-        values = np.array([flipped(getattr(each, part)).coefficients for each in xforms], float)
-        with np.errstate(over="ignore"):
-            for name, column in zip("abcdef", values.T, strict=True):
-                structs[prefix + name] = column
-    colors, speeds = np.array([(each.color or 0, each.color_speed or 0) for each in xforms]).T
-    with np.errstate(over="ignore"):
-        structs["color_scale"], structs["color_offset"] = 1 - speeds, colors * speeds
-    # The final xform's visibility is the chance that it applies.
-    structs["visibility"] = [xforms[0].opacity, *(each.opacity**_VISIBILITY_POWER for each in maps)]
-    structs["xaos_row"] = [rows[each.xaos] for each in xforms]
-
-    variations = _variations_in(xforms)
-    return FlameTables(
-        xforms=pack_structs(structs),
-        parameters=_parameters(xforms, variations),
-        variations=variations,
-        probabilities=flame.probabilities,
-        choices=np.stack(choices),
-        shift=shifts[0],
-        has_final=final is not None,
-    )
-
-
-def _next_map_probabilities(probabilities: Floats, xaos: Sequence[float]) -> Floats:
-    """Return each map's chance to follow one with this xaos. Xaos that bars them all is ignored."""
-    weights = probabilities * xaos_row(xaos, len(probabilities))
-    return weights / total if (total := sum(weights.tolist())) else probabilities
-
-
-def _variations_in(xforms: Sequence[Xform]) -> tuple[tuple[VariationSpec, int], ...]:
-    """Return the variations in use, in the order in which kernels run them, with their columns."""
-    names = {term.name for xform in xforms for term in terms_of(xform.variations)}
-    specs = [variation_specs()[name] for name in names]
-    placed, column = [], 0
-    for spec in sorted(specs, key=lambda spec: (spec.phase is not Phase.PRE, spec.number)):
-        if spec.phase is Phase.POST or spec.uses_z or spec.sets_color:
-            raise InputError(
-                f"cannot draw the variation {spec.name}: the kernels have no post_ phase, "
-                "and carry neither z nor a variation's colour"
-            )
-        placed.append((spec, column))
-        column += 1 + len(spec.parameters)
-    return tuple(placed)
-
-
-def _parameters(
-    xforms: Sequence[Xform], variations: Sequence[tuple[VariationSpec, int]]
-) -> NDArray[np.float32]:
-    """Return the table with each xform's weights and parameters, in the variations' columns."""
-    columns = {spec.name: column for spec, column in variations}
-    width = sum(1 + len(spec.parameters) for spec, _ in variations)
-    table = np.zeros((len(xforms), max(width, 1)), np.float32)
-    for row, xform in zip(table, xforms, strict=True):
-        for term in terms_of(xform.variations):
-            values = term.weight, *(value for _, value in term.parameters)
-            row[columns[term.name] :][: len(values)] = values
-    return table

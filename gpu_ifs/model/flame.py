@@ -10,16 +10,28 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.catalogue import Reach
+from gpu_ifs.model.flame_view import FlameCamera, PostSymmetry
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients, check_map_count, checked_maps
-from gpu_ifs.model.numbers import Number, checked_float, checked_fraction, short_text
+from gpu_ifs.model.numbers import (
+    Number,
+    checked_float,
+    checked_fraction,
+    checked_int,
+    exact,
+    short_text,
+)
 from gpu_ifs.model.system import System, default_colors, weights_to_store
+from gpu_ifs.model.tone import Color, Palette
 from gpu_ifs.model.variations import (
     LINEAR,
     MAX_SETTING,
+    Variation,
     Variations,
     checked_setting,
     checked_variations,
@@ -28,6 +40,17 @@ from gpu_ifs.model.variations import (
 from gpu_ifs.model.weights import checked_weights, iterated, one_for_each
 
 DEFAULT_COLOR_SPEED = 0.5
+# The order is that of shaders/flame/full_step.h.
+COLOR_TYPES = ("diffusion", "none", "cyclic", "target", "palette_target", "distance")
+PLANES = ("yz", "zx", "post_yz", "post_zx")  # An Xform's maps that involve z.
+# Where each program reads the colours 0 and 1, in rows of a palette of 256.
+PALETTE_ROWS = {
+    "flam3": (0, 256),
+    "apophysis": (0, 256),
+    "fractorium": (0, 255),
+    "jwildfire": (0.5, 254.5),
+}
+MAX_FINALS = 32
 _MAX_OPACITY = 5  # One sample of a higher opacity would not fit a sheet's 16 bits.
 
 
@@ -49,6 +72,14 @@ class Xform:
         opacity: From 0, which hides the map's points, to 5.
         xaos: For each xform of the flame, a factor on its chance to come after this one.
             Factors that are left off the end are 1.
+        yz: An affine map of (y, z), which follows the linear part of `affine`.
+        zx: An affine map of (x, z), which follows that. The three offsets are added last.
+        post_yz: The same as `yz`, for `post`.
+        post_zx: The same as `zx`, for `post`.
+        color_type: How it changes a walker's colour: "diffusion" as in flam3, or "none",
+            "cyclic", "target", "palette_target" or "distance" as in JWildfire.
+        target_color: The red, green and blue that a "target" moves towards, from 0 to 255.
+        direct_color: The share of a variation's change of colour that counts.
     """
 
     affine: AffineMap
@@ -59,6 +90,13 @@ class Xform:
     post: AffineMap
     opacity: float
     xaos: tuple[float, ...]
+    yz: AffineMap
+    zx: AffineMap
+    post_yz: AffineMap
+    post_zx: AffineMap
+    color_type: str
+    target_color: Color
+    direct_color: float
 
     def __init__(
         self,
@@ -71,8 +109,16 @@ class Xform:
         post: AffineMap = IDENTITY,
         opacity: Number = 1.0,
         xaos: Iterable[Number] = (),
+        yz: AffineMap = IDENTITY,
+        zx: AffineMap = IDENTITY,
+        post_yz: AffineMap = IDENTITY,
+        post_zx: AffineMap = IDENTITY,
+        color_type: str = "diffusion",
+        target_color: Iterable[int] = (0, 0, 0),
+        direct_color: Number = 1.0,
     ) -> None:
-        for name, part in (("affine part", affine), ("post", post)):
+        planes = dict(zip(PLANES, (yz, zx, post_yz, post_zx), strict=True))
+        for name, part in (("affine part", affine), ("post", post), *planes.items()):
             if not isinstance(part, AffineMap):
                 raise InputError(f"an xform's {name} must be an AffineMap, not {quoted(part)}")
         if (share := checked_fraction(weight, "weight")) < 0:
@@ -86,7 +132,28 @@ class Xform:
             post=post,
             opacity=checked_opacity(opacity),
             xaos=checked_xaos(xaos),
+            **planes,
+            color_type=_checked_choice(color_type, "color_type", COLOR_TYPES),
+            target_color=_checked_levels(target_color),
+            direct_color=checked_setting(direct_color, "direct_color"),
         )
+
+
+# The attributes that flam3's xforms lack, with the values that change nothing.
+ADDED_TO_XFORM: dict[str, Any] = {
+    **dict.fromkeys(PLANES, IDENTITY),
+    "color_type": "diffusion",
+    "target_color": (0, 0, 0),
+    "direct_color": 1.0,
+}
+_SHAPE_OF_XFORM = attrgetter("variations", "post", "opacity", "xaos", *ADDED_TO_XFORM)
+
+
+class Layer(NamedTuple):
+    """A further flame in the same picture. Its walkers keep to its own xforms and palette."""
+
+    flame: "Flame"
+    palette: Palette
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -101,6 +168,13 @@ class Flame(System):
         xforms: From 1 to 1,024 Xforms.
         final: An Xform that moves each point that is plotted, but not its walker. Its opacity is
             the chance that it does so. Its weight and xaos play no part.
+        later_finals: More final xforms, which follow `final` in their order.
+        layers: More flames, each with its palette, as `load` gives them. All are sampled equally.
+        camera: The view of a 3D flame, as another flame has it. `yaw` and `pitch` turn it.
+        symmetry: Copies of the picture, as another flame has them.
+        dialect: The program whose formulas the variations follow, where programs disagree:
+            "flam3", "apophysis", "fractorium" or "jwildfire". A .flame file is written for it.
+        preserve_z: Whether JWildfire's 2D variations pass z on.
         maps: If given, these AffineMaps replace the xforms' affine parts.
         probabilities: If given, these replace the xforms' weights, as for a System.
         colors: If given, these replace the xforms' colours.
@@ -109,6 +183,12 @@ class Flame(System):
 
     xforms: tuple[Xform, ...]
     final: Xform | None
+    later_finals: tuple[Xform, ...]
+    layers: tuple[Layer, ...]
+    camera: FlameCamera | None
+    symmetry: PostSymmetry | None
+    dialect: str
+    preserve_z: bool
 
     _takes_plain_maps = False
 
@@ -124,12 +204,19 @@ class Flame(System):
         xforms: Iterable[Xform],
         final: Xform | None = None,
         *,
+        later_finals: Iterable[Xform] = (),
+        layers: Iterable[Layer] = (),
+        camera: FlameCamera | None = None,
+        symmetry: PostSymmetry | None = None,
+        dialect: str = "flam3",
+        preserve_z: bool = False,
         maps: Iterable[AffineMap] | None = None,
         probabilities: str | Iterable[Number] | None = None,
         colors: Iterable[Number] | None = None,
         color_speeds: Iterable[Number] | None = None,
     ) -> None:
-        parts = _checked_xforms(xforms, final)
+        finals = _checked_finals(final, later_finals)
+        parts = _checked_xforms(xforms)
         parts = _with_each(parts, "affine", maps, "affine maps")
         affines = checked_maps((each.affine for each in parts), MAX_FLAME_MAPS)
         given = (each.weight for each in parts) if probabilities is None else probabilities
@@ -148,7 +235,20 @@ class Flame(System):
             (usual if each.color is None else each.color for each, usual in spread),
             (DEFAULT_COLOR_SPEED if speed is None else speed for speed in speeds),
         )
-        vars(self).update(xforms=parts, final=final)
+        if not (
+            isinstance(camera, FlameCamera | None) and isinstance(symmetry, PostSymmetry | None)
+        ):
+            raise InputError("a Flame's camera and symmetry must come from another flame")
+        vars(self).update(
+            xforms=parts,
+            final=finals[0] if finals else None,
+            later_finals=finals[1:],
+            layers=_checked_layers(layers, len(parts)),
+            camera=camera,
+            symmetry=symmetry,
+            dialect=_checked_choice(dialect, "dialect", tuple(PALETTE_ROWS)),
+            preserve_z=bool(preserve_z),
+        )
 
     def __eq__(self, other: object) -> bool:
         return self._identity == other._identity if isinstance(other, Flame) else NotImplemented
@@ -158,8 +258,36 @@ class Flame(System):
 
     @cached_property
     def _identity(self) -> tuple[object, ...]:
-        shapes = tuple((each.variations, each.post, each.opacity, each.xaos) for each in self._full)
-        return self.maps, self.probabilities, self.colors, self.color_speeds, shapes, final_of(self)
+        maps = self.maps, self.probabilities, self.colors, self.color_speeds
+        rules = () if self._is_flam3s else (self.dialect, self.preserve_z)
+        view = self.layers, self.camera, self.symmetry
+        return maps, tuple(map(_SHAPE_OF_XFORM, self._full)), finals_of(self), view, rules
+
+    @cached_property
+    def _is_flam3s(self) -> bool:
+        terms = _terms_in(self)
+        return not (takes_full_steps(self) or is_3d(self) or self.preserve_z) and all(
+            term.is_flam3s and not term.spec.differs_in(rules_of(self)) for term in terms
+        )
+
+    @property
+    def _direction(self) -> tuple[Fraction, Fraction] | None:
+        camera = self.camera or FlameCamera()
+        return (exact(camera.yaw), exact(camera.pitch)) if self._is_3d else None
+
+    def _turned(self, angles: Mapping[str, Any]) -> dict[str, object]:
+        return {"camera": replace(self.camera or FlameCamera(), **angles)}
+
+    @cached_property
+    def _is_3d(self) -> bool:
+        return (
+            self.camera is not None
+            or any(getattr(each, name) != IDENTITY for each in all_xforms(self) for name in PLANES)
+            or any(
+                term.spec.has("USES_Z") and (self.dialect != "flam3" or not term.spec.is_core)
+                for term in _terms_in(self)
+            )
+        )
 
     @cached_property
     def _full(self) -> tuple[Xform, ...]:
@@ -172,9 +300,9 @@ class Flame(System):
 
     @cached_property
     def _is_affine(self) -> bool:
-        return self.final is None and all(
-            (each.variations, each.post, each.opacity, each.xaos) == (LINEAR, IDENTITY, 1, ())
-            for each in self._full
+        plain = LINEAR, IDENTITY, 1, (), *ADDED_TO_XFORM.values()
+        return not (self.final or self.layers or self.camera or self.symmetry) and all(
+            _SHAPE_OF_XFORM(each) == plain for each in self._full
         )
 
     def _with_maps(self, maps: Sequence[Any], weights: Any, colors: Any, speeds: Any) -> "Flame":
@@ -194,12 +322,65 @@ def xforms_of(system: System) -> Sequence[Xform]:
     ]
 
 
-def final_of(system: System) -> Xform | None:
-    """Return the system's final xform, if it has one, with no default left open."""
-    if not isinstance(system, Flame) or (final := system.final) is None:
-        return None
-    color, speed = final.color or 0.0, final.color_speed or 0.0
-    return replace(final, weight=Fraction(1), color=color, color_speed=speed, xaos=())
+def finals_of(system: System) -> tuple[Xform, ...]:
+    """Return the system's final xforms in their order, with no default left open."""
+    if not isinstance(system, Flame) or system.final is None:
+        return ()
+    return tuple(
+        replace(it, weight=1, color=it.color or 0.0, color_speed=it.color_speed or 0.0, xaos=())
+        for it in (system.final, *system.later_finals)
+    )
+
+
+def layers_of(flame: Flame) -> list[Flame]:
+    """Return the flame itself, and then that of each further layer."""
+    return [flame, *(layer.flame for layer in flame.layers)]
+
+
+def all_xforms(flame: Flame) -> list[Xform]:
+    """Return the xforms of every layer, the final ones included."""
+    parts = ((*each.xforms, each.final, *each.later_finals) for each in layers_of(flame))
+    return [xform for part in parts for xform in part if xform]
+
+
+def _terms_in(flame: Flame) -> set[Variation]:
+    return {term for xform in all_xforms(flame) for term in terms_of(xform.variations)}
+
+
+def rules_of(flame: Flame) -> str:
+    """Return the dialect whose formulas the kernels follow. Fractorium's stand for Apophysis's."""
+    return "fractorium" if flame.dialect == "apophysis" else flame.dialect
+
+
+def is_flam3s(flame: Flame) -> bool:
+    """Return whether flam3 has all that the flame uses, so that its dialect changes nothing."""
+    return flame._is_flam3s
+
+
+def is_3d(flame: Flame) -> bool:
+    """Return whether the flame has a 3D camera, or anything that lifts it out of its plane."""
+    return flame._is_3d
+
+
+def takes_full_steps(flame: Flame) -> bool:
+    """Return whether the picture depends on more than a walker's x, y and place in the palette."""
+    extras = flame.later_finals, flame.layers, flame.symmetry, flame.camera not in _FLAT_CAMERAS
+    shaping = {name: ADDED_TO_XFORM[name] for name in (*PLANES, "color_type")}.items()
+    return (
+        any(extras)
+        or any(
+            getattr(each, name) != usual for each in all_xforms(flame) for name, usual in shaping
+        )
+        or any(it.spec.reach is Reach.FULL and not is_flatten(it) for it in _terms_in(flame))
+    )
+
+
+_FLAT_CAMERAS = None, FlameCamera()
+
+
+def is_flatten(term: Variation) -> bool:
+    """Return whether a variation only sets z to 0, which a 2D walker can pass over."""
+    return term.spec.name == "flatten"
 
 
 def affine_system_of(xforms: Sequence[Xform], weights: str | Iterable[Number]) -> System:
@@ -271,18 +452,58 @@ def _optional_setting(value: object, what: str) -> float | None:
     return None if value is None else checked_setting(value, what)
 
 
-def _checked_xforms(given: object, final: object) -> tuple[Xform, ...]:
-    xforms = tuple(islice(given, MAX_FLAME_MAPS + 1)) if isinstance(given, Iterable) else None
+def _checked_choice(value: object, what: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}")
+    return value
+
+
+def _checked_levels(value: object) -> tuple[int, ...]:
+    levels = tuple(islice(iterated(value, "target_color"), 4))
+    if len(levels) != 3:
+        raise InputError(f"target_color must be three numbers, not {quoted(value)}")
+    return tuple(checked_int(level, "a level of target_color", 0, 255) for level in levels)
+
+
+def _listed_xforms(given: object, most: int) -> tuple[Xform, ...]:
+    xforms = tuple(islice(given, most + 1)) if isinstance(given, Iterable) else None
     if xforms is None or not all(isinstance(each, Xform) for each in xforms):
         raise InputError("a Flame is made from a list of Xforms")
-    if not isinstance(final, Xform | None):
-        raise InputError(f"a Flame's final must be one Xform or None, not {type(final).__name__}")
-    check_map_count(len(xforms), MAX_FLAME_MAPS)
-    for each in (*xforms, final) if final else xforms:
-        check_coefficients(each.post)
-    if final:
-        check_coefficients(final.affine)
+    for each in xforms:
+        for part in (each.post, each.yz, each.zx, each.post_yz, each.post_zx):
+            if part is not IDENTITY:
+                check_coefficients(part)
     return xforms
+
+
+def _checked_xforms(given: object) -> tuple[Xform, ...]:
+    xforms = _listed_xforms(given, MAX_FLAME_MAPS)
+    check_map_count(len(xforms), MAX_FLAME_MAPS)
+    return xforms
+
+
+def _checked_finals(first: object, later: object) -> tuple[Xform, ...]:
+    if not isinstance(first, Xform | None):
+        raise InputError(f"a Flame's final must be one Xform or None, not {type(first).__name__}")
+    finals = _listed_xforms([first] if first else [], 1) + _listed_xforms(later, MAX_FINALS)
+    if len(finals) > MAX_FINALS:
+        raise InputError(f"a flame can have at most {MAX_FINALS} final xforms")
+    for each in finals:
+        check_coefficients(each.affine)
+    return finals
+
+
+def _checked_layers(given: object, maps: int) -> tuple[Layer, ...]:
+    """Return the layers with only their xforms: the view and the dialect are the whole flame's."""
+    layers = []
+    for each in islice(iterated(given, "layers"), MAX_FLAME_MAPS):
+        if not isinstance(each, Layer) or each.flame.layers:
+            raise InputError("a Flame's layers must come from another flame")
+        flame = each.flame
+        plain = Flame(flame.xforms, flame.final, later_finals=flame.later_finals)
+        layers.append(Layer(plain, each.palette))
+        check_map_count(maps := maps + len(flame.xforms), MAX_FLAME_MAPS)
+    return tuple(layers)
 
 
 def _with_each(

@@ -1,7 +1,7 @@
 """Iterated function systems: affine maps with their probabilities and colours, in 2D or 3D."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
@@ -161,6 +161,14 @@ class System:
         """Return a system of this kind from other maps, weights, colours and colour speeds."""
         return System(maps, weights, colors=colors, color_speeds=speeds)
 
+    @property
+    def _direction(self) -> tuple[Fraction, Fraction] | None:
+        return None
+
+    def _turned(self, angles: Mapping[str, Any]) -> dict[str, object]:
+        """Return the attributes that change when the system is seen from these angles."""
+        return dict(angles)
+
 
 @dataclass(frozen=True, init=False)
 class System3D(System):
@@ -202,6 +210,10 @@ class System3D(System):
     def _full_maps(self) -> Sequence[Any]:
         return self.maps_3d
 
+    @property
+    def _direction(self) -> tuple[Fraction, Fraction]:
+        return self.yaw, self.pitch
+
     def _with_maps(self, maps: Sequence[Any], weights: Any, colors: Any, speeds: Any) -> "System3D":
         return System3D(
             maps, weights, colors=colors, color_speeds=speeds, yaw=self.yaw, pitch=self.pitch
@@ -232,6 +244,11 @@ def rotation_of(system: System3D) -> Floats:
     return view_rotation(system.yaw, system.pitch)
 
 
+def direction_of(system: System) -> tuple[Fraction, Fraction] | None:
+    """Return the yaw and pitch that a 3D system or a 3D flame is seen from, or None in 2D."""
+    return system._direction
+
+
 def seen_from(system: Kind, yaw: object = None, pitch: object = None) -> Kind:
     """Return the 3D system seen from another direction. An angle of None stays as it is."""
     given = {"yaw": yaw, "pitch": pitch}
@@ -240,10 +257,12 @@ def seen_from(system: Kind, yaw: object = None, pitch: object = None) -> Kind:
     }
     if not angles:
         return system
-    if not isinstance(system, System3D):
+    if direction_of(system) is None:
         raise InputError(f"{' and '.join(angles)} can only turn a 3D system; use rotate in 2D")
     turned = copy(system)  # Checking every map again would slow down a drag in the window.
-    vars(turned).update(angles)
+    vars(turned).update(system._turned(angles))
+    for stale in ("_identity", "_is_flam3s", "_is_affine"):
+        vars(turned).pop(stale, None)
     return turned
 
 

@@ -1,104 +1,25 @@
-"""Variations: the nonlinear functions of a flame's xforms.
+"""An xform's variations: the nonlinear functions that it uses, with their weights and parameters."""
 
-Each one is defined once, in shaders/flame/variations. Its name, parameters, defaults and
-documentation are read from that definition.
-"""
-
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from enum import Enum
-from functools import cache
 
 from gpu_ifs.errors import InputError, quoted, suggestion
-from gpu_ifs.model.numbers import checked_float
-from gpu_ifs.shader_files import device_source
+from gpu_ifs.model.catalogue import (
+    PRIORITY,
+    Key,
+    Phase,
+    Reach,
+    VariationSpec,
+    find_key,
+    known_names,
+    named_phase,
+)
+from gpu_ifs.model.numbers import checked_float, checked_int
 
 MAX_SETTING = 1e30
+MAX_TERMS = 128  # In one xform. flam3 has 99 variations.
 
-_DEFINITION = r"(?m)^((?://.*\n)*)VARIATION\((\w+)\)"
-_STATEMENT = r" (PARAMETER|ALIAS|DEFAULT_IN)\(([^)]*)\);"
-
-
-class Phase(Enum):
-    """When a variation runs. Main variations are summed, and the others run one after another."""
-
-    PRE = "pre"
-    MAIN = "main"
-    POST = "post"
-
-
-@dataclass(frozen=True)
-class VariationSpec:
-    """What the definition of one variation declares."""
-
-    name: str
-    number: int  # Its position in the device source, by which the CPU library finds it.
-    summary: str  # One sentence on what it does.
-    phase: Phase
-    parameters: dict[str, float]  # Their defaults, in the order in which the kernel reads them.
-    aliases: dict[str, str]  # Other spellings of the variation or a parameter, and our names.
-    dialect_defaults: dict[str, dict[str, float]]  # By dialect, the defaults that differ.
-    uses_z: bool
-    sets_color: bool
-
-    def defaults_in(self, dialect: str) -> dict[str, float]:
-        """Return the values that this program gives to parameters that a file leaves out."""
-        return self.parameters | self.dialect_defaults.get(dialect, {})
-
-
-@cache
-def variation_specs() -> dict[str, VariationSpec]:
-    """Return every variation that gpu-ifs has, by name."""
-    return parse_specs(device_source("flame/variations.h"))
-
-
-def parse_specs(source: str) -> dict[str, VariationSpec]:
-    """Read the variations that a piece of device source defines."""
-    _, *parts = re.split(_DEFINITION, source)
-    definitions = enumerate(zip(parts[::3], parts[1::3], parts[2::3], strict=True))
-    return {
-        name: _parse_spec(name, number, comment, body)
-        for number, (comment, name, body) in definitions
-    }
-
-
-def _parse_spec(name: str, number: int, comment: str, body: str) -> VariationSpec:
-    parameters, aliases = {}, {}
-    dialect_defaults: dict[str, dict[str, float]] = {}
-    for statement, listed in re.findall(_STATEMENT, body):
-        *names, last = (argument.strip() for argument in listed.split(","))
-        if statement == "PARAMETER":
-            parameters[names[0]] = float(last)
-        elif statement == "ALIAS":
-            aliases[names[0]] = last
-        else:
-            dialect_defaults.setdefault(names[0], {})[names[1]] = float(last)
-    return VariationSpec(
-        name,
-        number,
-        summary=comment.partition("\n")[0].removeprefix("//").strip(),
-        phase=next((each for each in Phase if name.startswith(f"{each.value}_")), Phase.MAIN),
-        parameters=parameters,
-        aliases=aliases,
-        dialect_defaults=dialect_defaults,
-        uses_z="USES_Z;" in body,
-        sets_color="SETS_COLOR;" in body,
-    )
-
-
-@cache
-def parameter_owners() -> dict[str, str]:
-    """Return the name of each parameter's variation."""
-    specs = variation_specs().values()
-    return {parameter: spec.name for spec in specs for parameter in spec.parameters}
-
-
-@cache
-def aliases() -> dict[str, str]:
-    """Return our name for each other spelling of a variation or a parameter."""
-    specs = variation_specs().values()
-    return {alias: name for spec in specs for alias, name in spec.aliases.items()}
+_PRIORITIES = {-1: Phase.PRE, 0: Phase.MAIN, 1: Phase.POST}
 
 
 def checked_setting(value: object, what: str) -> float:
@@ -110,10 +31,45 @@ def checked_setting(value: object, what: str) -> float:
 class Variation:
     """One use of a variation in an xform."""
 
-    name: str
+    name: str  # With its prefix and repeat mark, such as "post_curl" or "bubble#1#".
     weight: float
-    parameters: tuple[tuple[str, float], ...] = ()  # All of them, in the order of its spec.
+    parameters: tuple[tuple[str, float], ...] = ()  # All of its spec's, in their order.
     phase: Phase = Phase.MAIN
+
+    @property
+    def key(self) -> Key:
+        key = find_key(self.name)
+        assert key
+        return key
+
+    @property
+    def spec(self) -> VariationSpec:
+        return self.key.spec
+
+    @property
+    def replaces(self) -> bool:
+        """Whether its term takes the place of the point, instead of being added."""
+        return self.key.prefix is not Phase.MAIN and not self.spec.has("ADDS_IN_CHAIN")
+
+    @property
+    def is_flam3s(self) -> bool:
+        """Whether flam3 can draw it."""
+        return self.spec.is_core and self.settings().keys() <= {
+            self.spec.name,
+            *(self.spec.parameters.keys() - self.spec.added_parameters),
+        }
+
+    def settings(self, dialect: str = "") -> dict[str, float]:
+        """Return its weight and then its parameters, as we or this program spell them."""
+        key, spec = self.key, self.spec
+        values: dict[str | None, float] = {None: self.weight}
+        for name, value in self.parameters:
+            is_usual = value == spec.parameters[name] == spec.defaults_in(dialect, key.prefix)[name]
+            if not (name in spec.added_parameters and is_usual):
+                values[name] = value
+        if self.phase is not named_phase(key):
+            values[PRIORITY] = -1 if self.phase is Phase.PRE else 1
+        return {key._replace(parameter=name).spelled(dialect): it for name, it in values.items()}
 
 
 class Variations(Mapping[str, float]):
@@ -124,11 +80,13 @@ class Variations(Mapping[str, float]):
 
     def __init__(self, settings: Mapping[str, float], terms: Iterable[Variation]) -> None:
         self._settings, self._terms = dict(settings), tuple(terms)
-        # The order of a sum does not matter, but the order of a chain does.
         pre, main, post = (
             tuple(term for term in self._terms if term.phase is phase) for phase in Phase
         )
-        self._identity = pre, tuple(sorted(main, key=lambda term: term.name)), post
+        # The order of a chain matters. That of a sum does only if a term can read the others'.
+        if len(main) > 1 and all(term.spec.reach is not Reach.FULL for term in main):
+            main = tuple(sorted(main, key=lambda term: (term.spec.number, term.name)))
+        self._identity = *pre, *main, *post
 
     def __getitem__(self, key: str) -> float:
         return self._settings[key]
@@ -170,18 +128,30 @@ def checked_variations(settings: object) -> Variations:
             'variations must be a dict of weights and parameters, such as {"swirl": 0.5}, '
             f"not {quoted(settings)}"
         )
-    specs, numbers = variation_specs(), {}
+    numbers: dict[Key, float] = {}
     for given, value in settings.items():
-        key = aliases().get(given, given)
-        if key not in specs and key not in parameter_owners():
-            hint = suggestion(str(key), [*specs, *parameter_owners()])
-            raise InputError(f"no variation or parameter is named {quoted(key)}{hint}")
-        numbers[key] = checked_setting(value, key)
-    terms = []
-    for spec in (specs[name] for name, weight in numbers.items() if weight and name in specs):
-        values = tuple((key, numbers.get(key, usual)) for key, usual in spec.parameters.items())
-        terms.append(Variation(spec.name, numbers[spec.name], values, spec.phase))
-    return Variations(numbers, terms)
+        if not (key := find_key(given) if isinstance(given, str) else None):
+            hint = suggestion(str(given), known_names())
+            raise InputError(f"no variation or parameter is named {quoted(given)}{hint}")
+        numbers[key] = checked_setting(value, given)
+    terms = [_term(key, numbers) for key, value in numbers.items() if value and not key.parameter]
+    if len(terms) > MAX_TERMS:
+        raise InputError(f"an xform has {len(terms):,} variations, and the limit is {MAX_TERMS}")
+    return Variations({key.spelled(): value for key, value in numbers.items()}, terms)
+
+
+def _term(key: Key, numbers: Mapping[Key, float]) -> Variation:
+    values = tuple(
+        (name, numbers.get(key._replace(parameter=name), usual))
+        for name, usual in key.spec.parameters.items()
+    )
+    phase, moved = named_phase(key), key._replace(parameter=PRIORITY)
+    if moved in numbers:
+        wanted = _PRIORITIES[checked_int(numbers[moved], moved.spelled(), -1, 1)]
+        if phase not in (Phase.MAIN, wanted):
+            raise InputError(f"{moved.spelled()} cannot move a variation whose name has a phase")
+        phase = wanted
+    return Variation(key.spelled(), numbers[key], values, phase)
 
 
 def terms_of(variations: Mapping[str, object]) -> tuple[Variation, ...]:
@@ -189,7 +159,11 @@ def terms_of(variations: Mapping[str, object]) -> tuple[Variation, ...]:
     return checked_variations(variations)._terms
 
 
-def spelled_out(variations: Mapping[str, object]) -> dict[str, float]:
-    """Return each weight and then all of its parameters, so that no reader's default matters."""
-    terms = terms_of(variations)
-    return dict(pair for term in terms for pair in ((term.name, term.weight), *term.parameters))
+def terms_to_run(variations: Mapping[str, object]) -> tuple[Variation, ...]:
+    """Return the same in the order in which a kernel runs them."""
+    return checked_variations(variations)._identity
+
+
+def spelled_out(variations: Mapping[str, object], dialect: str = "") -> dict[str, float]:
+    """Return each weight and then its parameters, so that no reader's default matters."""
+    return dict(pair for term in terms_of(variations) for pair in term.settings(dialect).items())

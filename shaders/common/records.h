@@ -35,6 +35,16 @@ struct Xform {
     float color_scale, color_offset;
     float visibility; // the weight of its samples; for the final xform, the chance that it applies
     uint xaos_row;    // the row of the xaos table that chooses the next map
+    uint dialect;     // whose formulas the variations follow
+    // Only flame/full_step.h reads the rest.
+    float xz, yz, zx, zy, zz, z_offset; // the affine map's terms from z and to z
+    float post_xz, post_yz, post_zx, post_zy, post_zz, post_z_offset;
+    uint layer, first_final, finals_end; // its layer, and the rows of that layer's final xforms
+    uint color_type, target_rgb;
+    float own_color, color_amount;  // its place in the palette, and the colour type's strength
+    float direct_color;             // the share of a variation's change of colour that counts
+    float first_color, color_span;  // These take the dialect's colours 0 to 1 to ours.
+    uint padding;
 };
 
 #define FINAL 0u // The final xform's index in the tables. Map i has index i + 1.

@@ -74,6 +74,8 @@ FUNCTION Uint to_uint(Real value) { return (Uint) __builtin_convertvector(value,
 FUNCTION Real to_real(Int value) { return __builtin_convertvector(value, Real); }
 FUNCTION Real to_real(Uint small) { return to_real((Int)small); }
 
+FUNCTION Real signed_to_real(Uint bits) { return to_real((Int)bits); }
+
 FUNCTION uint round_up(uint count, uint unit) { return (count + unit - 1) / unit * unit; }
 FUNCTION uint min_of(uint one, uint other) { return one < other ? one : other; }
 
@@ -91,6 +93,9 @@ FUNCTION Real max_of(Real value, float limit) {
     Real limits = Real{} + limit;
     return value > limits ? value : limits;
 }
+
+FUNCTION Real min_of(Real value, Real limit) { return value < limit ? value : limit; }
+FUNCTION Real max_of(Real value, Real limit) { return value > limit ? value : limit; }
 
 // Transposes each 4x4 block of four vectors. Doing it twice restores them.
 FUNCTION void transpose(Real& a, Real& b, Real& c, Real& d) {

@@ -7,6 +7,8 @@ typedef unsigned long long uint64;
 
 #define FUNCTION __device__ __forceinline__
 #define ALIGNED_16 __align__(16) // Four words then load in one instruction.
+#define UNROLLED _Pragma("unroll") // An array that a loop indexes can then stay in registers.
+#define TABLE __device__ const
 #define INOUT(Type) Type&
 #define log2 log2f
 #define exp2 exp2f

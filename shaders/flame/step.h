@@ -5,9 +5,6 @@
 // The target adds up the variations between `apply_affine` and `apply_post_affine`. For its
 // Palette, it supplies palette_size, is_interpolated, load_color and load_next_color.
 
-#include "math.h"
-#include "variations.h"
-
 // A walker's `life` packs three numbers into one word. From the low bits up, they are its
 // consecutive retries, the steps that it has left, and its row of the xaos table.
 #define MAX_RETRIES 4u
@@ -66,18 +63,23 @@ FUNCTION Point respawn_if_diverged(Point p, Mask diverged, INOUT(Random) random)
     return point(diverged ? fresh.x : p.x, diverged ? fresh.y : p.y);
 }
 
-// Completes a step whose variations added up to `total`, and returns whether to plot it. A step
-// that diverges does not count, unless MAX_RETRIES steps in a row diverged before it.
+// Ages a walker by a step, and returns whether to plot it. A step that diverges does not count,
+// unless MAX_RETRIES steps in a row diverged before it.
+FUNCTION Mask count_step(uint plotted, Xform xform, Mask diverged, INOUT(Uint) life) {
+    Mask counts = !diverged || (life & (ONE_STEP - 1u)) == MAX_RETRIES;
+    Uint steps = life & STEPS_MASK;
+    life = counts ? steps + ((xform.xaos_row << ROW_SHIFT) - ONE_STEP) : life + 1u;
+    return counts && steps <= plotted;
+}
+
+// Completes a step whose variations added up to `total`, and returns whether to plot it.
 FUNCTION Mask finish_step(uint plotted, Xform xform, Point total, INOUT(FlameWalker) walker,
                           INOUT(Random) random) {
     Point moved = apply_post_affine(xform, total);
     Mask diverged = has_diverged(moved);
     walker.position = respawn_if_diverged(moved, diverged, random);
     walker.color = apply_color(xform, walker.color);
-    Mask counts = !diverged || (walker.life & (ONE_STEP - 1u)) == MAX_RETRIES;
-    Uint steps = walker.life & STEPS_MASK;
-    walker.life = counts ? steps + ((xform.xaos_row << ROW_SHIFT) - ONE_STEP) : walker.life + 1u;
-    return counts && steps <= plotted;
+    return count_step(plotted, xform, diverged, walker.life);
 }
 
 // Returns the walker as it is plotted: the final xform does not affect the walk itself. That

@@ -14,6 +14,8 @@
 #define Palette int
 #define XformParams uint // the index of an xform's first weight in `parameters`
 #define GLOBALS 0
+#define UNROLLED
+#define TABLE const
 #define INOUT(Type) inout Type
 #define round_even roundEven
 #define bits_of floatBitsToUint

@@ -29,6 +29,7 @@ struct SavedWalker {
 
 FUNCTION uint to_uint(float value) { return uint(int(value)); }
 FUNCTION float to_real(uint value) { return float(value); }
+FUNCTION float signed_to_real(uint bits) { return float(int(bits)); }
 FUNCTION float splat(float value) { return value; }
 FUNCTION uint splat(uint value) { return value; }
 FUNCTION bool any_of(bool mask) { return mask; }

@@ -11,10 +11,10 @@ from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import GpuIfsWarning, InputError, MachineError, load, render
 from gpu_ifs.backends.cpu.library import usable_instruction_sets
 from gpu_ifs.backends.reference.tone import tone_mapped
-from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
+from gpu_ifs.formats.flame.variations import FLAM3_VARIATIONS
 from gpu_ifs.integrators.flame import flame_tables, lives
+from gpu_ifs.model.catalogue import variation_specs
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
-from gpu_ifs.model.variations import variation_specs
 from gpu_ifs.rendering import devices, regions, still
 from support.cuda_host import stand_in
 from support.driving import GPU_PROFILE, developed, planned, sampled_whole

@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from gpu_ifs.model.variations import variation_specs
+from gpu_ifs.model.catalogue import variation_specs
 from gpu_ifs.shader_files import SHADERS, device_source
 from support import gl_sources, glslang, radv, tour
 

@@ -5,8 +5,8 @@ import shutil
 import numpy as np
 import pytest
 
-from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
-from gpu_ifs.model.variations import variation_specs
+from gpu_ifs.formats.flame.variations import FLAM3_VARIATIONS
+from gpu_ifs.model.catalogue import variation_specs
 
 needs_flam3 = pytest.mark.skipif(not shutil.which("flam3-render"), reason="needs flam3-utils")
 

@@ -9,8 +9,8 @@ import moderngl
 
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import load, render
+from gpu_ifs.model.catalogue import variation_specs
 from gpu_ifs.model.region import Region
-from gpu_ifs.model.variations import variation_specs
 from gpu_ifs.rendering import devices
 from support import isolation, tour
 from support.driving import planned, sums_of

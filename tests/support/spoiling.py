@@ -2,7 +2,7 @@
 
 import re
 
-from gpu_ifs.model.variations import variation_specs
+from gpu_ifs.model.catalogue import variation_specs
 
 WRITTEN = (".toml", ".flame", ".ifs", ".csv", ".tsv", ".txt")
 

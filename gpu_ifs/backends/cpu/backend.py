@@ -65,7 +65,7 @@ class CpuBackend:
     def __init__(self, threads: int | None = None) -> None:
         instruction_set = library.chosen_instruction_set()
         threads = threads or library.usable_cores()
-        self.cores = Cores(library.load_library(instruction_set), threads)
+        self.cores = Cores(instruction_set, threads)
         count = "1 thread" if threads == 1 else f"{threads} threads"
         self.device = f"{library.processor_name()} ({instruction_set}, {count})"
         self.profile = DeviceProfile(

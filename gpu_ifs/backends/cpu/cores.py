@@ -1,6 +1,5 @@
 """The threads that run the CPU library."""
 
-import ctypes
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.backends.cpu.library import LANES, aligned_zeros
+from gpu_ifs.backends.cpu.library import LANES, aligned_zeros, load_library
 
 # The sizes of each thread's two kinds of tile: 32-bit counters, and packed 64-bit cells.
 COUNTER_CELLS = 2**19
@@ -32,8 +31,9 @@ def _take_tiles() -> Tiles:
 class Cores:
     """A pool of threads, each with its own tiles, and the library that they call."""
 
-    def __init__(self, library: ctypes.CDLL, count: int) -> None:
-        self.library, self.count = library, count
+    def __init__(self, instruction_set: str, count: int) -> None:
+        self.instruction_set, self.count = instruction_set, count
+        self.library = load_library(instruction_set)
         self.tiles = [_take_tiles() for _ in range(count)]
         self._pool = ThreadPoolExecutor(count, "gpu-ifs")
 

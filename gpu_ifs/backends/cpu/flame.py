@@ -12,8 +12,8 @@ from gpu_ifs.backends.cpu.cores import Cores, Task
 from gpu_ifs.backends.cpu.histograms import Memory, PackedHistogram
 from gpu_ifs.backends.cpu.library import CPU, aligned_zeros
 from gpu_ifs.backends.records import FlameTables, WorkItems
+from gpu_ifs.model.catalogue import Phase
 from gpu_ifs.model.tone import Palette
-from gpu_ifs.model.variations import Phase
 
 # Outside this range of probabilities, packets would add noise. They would take a rarer map too
 # seldom, and bunch together under a commoner one.
@@ -25,7 +25,8 @@ class FlameKernel:
 
     def __init__(self, cores: Cores, spec: FilmSpec, memory: Memory) -> None:
         assert isinstance(spec.tables, FlameTables)
-        self._cores, self._flame = cores, _NativeFlame(spec.tables, spec.palette)
+        self._cores = cores
+        self._flame = _NativeFlame(spec.tables, spec.palette, cores.instruction_set)
         self._most_per_sample = spec.tables.most_per_sample
         self.histogram = PackedHistogram(cores, memory, spec.width, spec.height, spec.spare_bytes)
 
@@ -54,7 +55,7 @@ def trace(tables: FlameTables, item: WorkItems) -> Floats:
 
     The baseline build traces them, so a frame that is fitted to them is the same on any machine.
     """
-    flame = _NativeFlame(tables, Palette(((0, 0, 0),)))
+    flame = _NativeFlame(tables, Palette(((0, 0, 0),)), "baseline")
     memory = flame.queue_memory(item["walkers"].item())
     points = np.empty((item["samples"].item(), 3), np.float32)
     baseline = library.load_library("baseline")
@@ -62,30 +63,46 @@ def trace(tables: FlameTables, item: WorkItems) -> Floats:
     return np.asarray(points[:count].T.astype(np.float64))
 
 
+def move_points(
+    tables: FlameTables, palette: Palette, points: Floats, instruction_set: str, map_index: int = 0
+) -> tuple[Floats, Packed]:
+    """Return where one map and the final xforms take these points, and the points' marks.
+
+    The tables are those of full steps. The points are rows x, y, z and colour, with y down.
+    """
+    count = points.shape[1]
+    rows = np.zeros((5, -(-count // 16) * 16), np.float32)
+    rows[:4, :count] = points
+    inputs = _NativeFlame(tables, palette, instruction_set).inputs
+    library.load_library(instruction_set).move_points(inputs, map_index, 1, rows, rows.shape[1])
+    return rows[:4, :count].astype(np.float64), rows[4, :count].view(np.uint32)
+
+
 class _NativeFlame:
     """A flame as the library reads it."""
 
-    def __init__(self, tables: FlameTables, palette: Palette) -> None:
-        self._maps = len(tables.probabilities)
+    def __init__(self, tables: FlameTables, palette: Palette, instruction_set: str) -> None:
+        self._maps, self._records = len(tables.probabilities), 1 + tables.is_full
         self._uses_packets = len(tables.choices) == 1 and all(
             _RAREST_IN_PACKETS <= chance <= _COMMONEST_IN_PACKETS
             for chance in filter(None, tables.probabilities)
         )
-        colors = records.pack_flame_palette(palette)
+        colors, size = tables.colors(palette)
         running = np.cumsum(np.array(tables.probabilities, float))
-        terms, term_starts = _terms(tables)
+        terms, term_starts = _terms(tables, instruction_set)
         self.inputs = CPU.record(
             "FlameInputs",
             xforms=tables.xforms,
             term_starts=term_starts,
             terms=terms,
             parameters=tables.parameters,
-            palette=CPU.record(
-                "Palette", colors=colors, size=len(colors) - 1, blends=palette.is_interpolated
-            ),
+            palette=CPU.record("Palette", colors=colors, size=size, blends=palette.is_interpolated),
             choices=library.alias_rows(tables.choices, tables.shift),
             maps=self._maps,
             has_final=tables.has_final,
+            is_full=tables.is_full,
+            layers=1 + len(tables.layer_palettes),
+            memories=tables.memories,
             cumulative_weights=np.rint(running / running[-1] * 2**32).astype(np.uint64),
         )
 
@@ -95,17 +112,23 @@ class _NativeFlame:
             return CPU.record("QueueMemory", records=None, ends=None)
         ends = np.empty(2 * (self._maps + 1), np.uintp)
         # A walker's record has 16 bytes. The scheduler pads each queue by fewer than 20 records.
-        queues = aligned_zeros(16 * len(ends) * (walkers + 20), np.uint8)
+        queues = aligned_zeros(16 * self._records * len(ends) * (walkers + 20), np.uint8)
         return CPU.record("QueueMemory", records=queues, ends=ends)
 
 
-def _terms(tables: FlameTables) -> tuple[Packed, Packed]:
+def _terms(tables: FlameTables, instruction_set: str) -> tuple[Packed, Packed]:
     """Return a Term struct for each variation of each xform, and where each xform's terms start."""
-    described = [(spec.number, at, spec.phase is Phase.PRE) for spec, at in tables.variations]
-    numbers, columns, are_pre = np.array(described, np.intp).reshape(-1, 3).T
-    is_used = tables.parameters[:, columns] != 0
-    xform, variation = np.nonzero(is_used)
-    terms = np.zeros(len(xform), CPU.dtype("Term"))
-    terms["variation"], terms["is_pre"] = numbers[variation], are_pre[variation]
-    terms["offset"] = xform * tables.parameters.shape[1] + columns[variation]
+    described = np.zeros(len(tables.terms), CPU.dtype("Term"))
+    for struct, (term, column) in zip(described, tables.terms, strict=True):
+        struct["loop"], struct["offset"] = (
+            library.variation_loop(instruction_set, term.spec),
+            column,
+        )
+        struct["phase"], struct["prefix"] = list(Phase).index(term.phase), term.prefix_number
+        for name in ("replaces", "z_rule", "memory"):
+            struct[name] = getattr(term, name)
+    is_used = tables.parameters[:, described["offset"]] != 0
+    xform, which = np.nonzero(is_used)
+    terms = described[which]
+    terms["offset"] += (xform * tables.parameters.shape[1]).astype(np.uint32)
     return records.pack_structs(terms), np.cumsum([0, *is_used.sum(axis=1)]).astype(np.uint32)

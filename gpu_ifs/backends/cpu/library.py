@@ -16,7 +16,8 @@ from gpu_ifs.arrays import Packed
 from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.layouts import declarations
-from gpu_ifs.shader_files import CPU_SOURCE, source_hash
+from gpu_ifs.model.catalogue import VariationSpec
+from gpu_ifs.shader_files import CPU_CATALOGUE_SOURCE, CPU_SOURCE, device_source, source_hash
 
 INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
 
@@ -49,18 +50,36 @@ def load_library(instruction_set: str) -> ctypes.CDLL:
 
     ctypes releases the GIL during each call, so threads run in parallel.
     """
-    path = _FOLDER / (instruction_set + (".dll" if os.name == "nt" else ".so"))
+    library = _opened(instruction_set, CPU.source)
+    for name, (result, arguments) in CPU.exports().items():
+        function = getattr(library, name)
+        function.restype, function.argtypes = result, arguments
+    return library
+
+
+@cache
+def _catalogue(instruction_set: str) -> ctypes.CDLL:
+    library = _opened(f"{instruction_set}-catalogue", device_source(CPU_CATALOGUE_SOURCE))
+    library.variation_loop.restype = ctypes.c_uint64
+    return library
+
+
+def variation_loop(instruction_set: str, spec: VariationSpec) -> int:
+    """Return the address of a variation's loop. Those that flam3 lacks are in a second library."""
+    library = (load_library if spec.is_core else _catalogue)(instruction_set)
+    return int(library.variation_loop(spec.number))
+
+
+def _opened(name: str, source: str) -> ctypes.CDLL:
+    path = _FOLDER / (name + (".dll" if os.name == "nt" else ".so"))
     try:
         library = ctypes.CDLL(str(path))
     except OSError as error:
         reason = f"its library does not load ({error})" if path.exists() else "it is not built"
         raise UnavailableError("cpu", reason, _REBUILD, device_present=True) from error
-    if _hash_of(library) != source_hash(CPU.source):
+    if _hash_of(library) != source_hash(source):
         reason = "its library was built from other source"
         raise UnavailableError("cpu", reason, _REBUILD, device_present=True)
-    for name, (result, arguments) in CPU.exports().items():
-        function = getattr(library, name)
-        function.restype, function.argtypes = result, arguments
     return library
 
 

@@ -117,14 +117,16 @@ class FlameKernel:
         flame = spec.tables
         assert isinstance(flame, FlameTables)
         self._workspace, self._store, self._seconds = workspace, store, spec.launch_seconds
-        self._flame, colors = flame, records.pack_flame_palette(spec.palette)
+        self._flame, (colors, color_count) = flame, flame.colors(spec.palette)
+        # A step may be retried. The variations' loops get half of llvmpipe's turns.
+        self._most_steps = min(_MAX_FLAME_STEPS, max(2**14 // max(flame.turns_per_step, 1), 1))
         self._arguments: Arguments = {
             "xforms": tables.filled("xforms", flame.xforms),
             "parameters": tables.filled("parameters", flame.parameters.ravel()),
             "choices": tables.filled("choices", flame.choices.reshape(-1, 2)),
             "shift": flame.shift,
             "colors": tables.filled("colors", colors),
-            "color_count": len(colors) - 1,
+            "color_count": color_count,
             "blends": int(spec.palette.is_interpolated),
         }
 
@@ -140,9 +142,8 @@ class FlameKernel:
         lives = ancestry.items if ancestry else items[:0]
         pool_size = int(lives["walkers"].sum()) * ancestry.snapshots if ancestry else 0
         widest = max(len(lives), *(stop - first for first, stop in batches)) * FLAME_LANES
-        walkers = workspace.scratch.get(
-            "walkers", np.uint32, pool_size + widest, _SAVED_WALKER_WORDS
-        )
+        records_needed = (pool_size + widest) * self._flame.walker_records
+        walkers = workspace.scratch.get("walkers", np.uint32, records_needed, _SAVED_WALKER_WORDS)
         memory = {"walkers": walkers, "saved_start": pool_size}
         if ancestry:
             self._fill_pool(ancestry, memory, report)
@@ -191,7 +192,7 @@ class FlameKernel:
             placed, done = {**arguments, "first_item": first, "item_count": stop - first}, 0
             while done < end:
                 steps = min(
-                    max(pace.limit(self._seconds) // weight, 1), _MAX_FLAME_STEPS, end - done
+                    max(pace.limit(self._seconds) // weight, 1), self._most_steps, end - done
                 )
                 now = {**placed, "steps_done": done, "steps": steps}
                 # Past `plotted`, walkers that needed no warm-up are idle.

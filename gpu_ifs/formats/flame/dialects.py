@@ -6,12 +6,13 @@ which is what the model holds, so nothing after the reader asks which program it
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from gpu_ifs.formats.flame.markup import ElementReader
+from gpu_ifs.model.flame import PALETTE_ROWS
 from gpu_ifs.model.numbers import checked_float
 from gpu_ifs.model.tone import Flam3Look, Palette, Tone
 
@@ -26,9 +27,8 @@ class Dialect:
         look: The settings that a file may leave out.
         estimates_density: Whether it obeys `estimator_radius`.
         has_linear_opacity: Whether opacity is a plain weight, rather than flam3's curve.
-        palette_rows: The rows at which the colours 0 and 1 are read. flam3 has 0 and 256.
         color_speeds: The attributes that give a colour's speed. Of several, the later one counts.
-        final_keeps_color: Whether a final transform leaves the colour alone, unless it has a type.
+        variation_names: Our names for the variations that it calls by another's name.
         retoned: Returns the tone that draws in flam3's look what this program draws.
     """
 
@@ -37,14 +37,13 @@ class Dialect:
     look: Flam3Look = field(default_factory=Flam3Look)
     estimates_density: bool = True
     has_linear_opacity: bool = True
-    palette_rows: tuple[float, float] = (0, 256)
     color_speeds: tuple[str, ...] = ("color_speed", "symmetry")
-    final_keeps_color: bool = False
+    variation_names: Mapping[str, str] = field(default_factory=dict)
     retoned: Callable[[Tone, ElementReader], Tone] = lambda tone, flame: tone
 
     def color(self, given: float) -> float:
         """Return the colour that reads the same row of the palette in flam3."""
-        first, last = self.palette_rows
+        first, last = PALETTE_ROWS[self.name]
         return (first + (last - first) * given) / 256
 
     def opacity(self, given: float) -> float:
@@ -80,19 +79,22 @@ DIALECTS = (
         "fractorium",
         "(?i)ember|flam3h",  # FLAM3H, for Houdini, writes its files for Fractorium.
         Flam3Look(highlight_power=1, palette_mode="linear"),
-        palette_rows=(0, 255),
         retoned=_fractorium_tone,
     ),
     Dialect(
         "jwildfire",
         r"(?i)jwildfire|^\d\.\d+ \(\d\d\.\d\d\.\d{4}\)",  # Its first versions gave only a date.
         estimates_density=False,
-        palette_rows=(0.5, 254.5),
         color_speeds=("symmetry",),
-        final_keeps_color=True,
+        variation_names={"flatten": "post_flatten"},
         retoned=_jwildfire_tone,
     ),
     FLAM3,
+)
+# In its own files, Fractorium ignores the `symmetry` that it writes for Apophysis, and its pre_blur
+# is the pre_ form of blur.
+FRACTORIUMS_OWN = replace(
+    DIALECTS[1], color_speeds=("color_speed",), variation_names={"pre_blur": "pre_disc_blur"}
 )
 
 
@@ -103,6 +105,5 @@ def dialect_of(flame: ElementReader, wanted: str) -> Dialect:
         found = next(each for each in DIALECTS if re.search(each.version, version))
     else:
         found = next(each for each in DIALECTS if each.name == wanted)
-    # Fractorium writes a `symmetry` for Apophysis, and ignores it in its own files.
     is_own_file = found.name == "fractorium" and "ember" in version.lower()
-    return replace(found, color_speeds=("color_speed",)) if is_own_file else found
+    return FRACTORIUMS_OWN if is_own_file else found

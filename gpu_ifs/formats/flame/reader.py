@@ -13,7 +13,9 @@ from gpu_ifs.formats.flame.dialects import Dialect, dialect_of
 from gpu_ifs.formats.flame.markup import Element, ElementReader, elements_named
 from gpu_ifs.formats.flame.palettes import read_palette
 from gpu_ifs.formats.flame.repairs import repaired
-from gpu_ifs.formats.flame.xforms import count_maps, is_final, read_system, unsupported_variations
+from gpu_ifs.formats.flame.systems import settled
+from gpu_ifs.formats.flame.variations import unsupported_variations
+from gpu_ifs.formats.flame.xforms import count_maps, is_final, read_layer
 from gpu_ifs.formats.settings import LOOK_CHOICES, adjusted_look, adjusted_tone
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, Size, picture_size, positive
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_map_count
@@ -83,7 +85,9 @@ def _scene(name: str, element: Element, path: str, ignore_unsupported: bool, wan
         check_map_count(count_maps(children), MAX_FLAME_MAPS)
     for each in (flame, *children):
         each.warn_of_damage()
-    system = read_system(flame, children, dialect)
+    system = settled(
+        replace(read_layer(flame, children, dialect), dialect=dialect.name), flame, dialect
+    )
     _check_support(flame, children, len(layers), ignore_unsupported)
     warn_of_undrawn(flame, children, dialect.name)
     palette = read_palette(flame, children)
@@ -109,7 +113,11 @@ def _check_support(
 ) -> None:
     """Refuse a flame that uses features which gpu-ifs lacks, or warn if told to ignore them."""
     names = list(
-        dict.fromkeys(name for child in children for name in unsupported_variations(child))
+        dict.fromkeys(
+            name
+            for child in children
+            for name in unsupported_variations(child, dialect_of(flame, "auto"))
+        )
     )
     with located(flame.where):
         angles = [name for name in _CAMERA_3D if flame.number(name)]

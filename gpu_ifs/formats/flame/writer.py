@@ -7,9 +7,9 @@ from dataclasses import asdict
 from fractions import Fraction
 
 from gpu_ifs.errors import warn
-from gpu_ifs.formats.flame.xforms import FLAM3_VARIATIONS
+from gpu_ifs.formats.flame.variations import FLAM3_VARIATIONS
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import Xform, final_of, flipped, xaos_row, xforms_of
+from gpu_ifs.model.flame import Xform, finals_of, flipped, xaos_row, xforms_of
 from gpu_ifs.model.limits import MAX_FLAME_MAPS
 from gpu_ifs.model.numbers import decimal_text, exact, float_text
 from gpu_ifs.model.scene import Scene
@@ -29,7 +29,7 @@ def write(scene: Scene) -> str:
         warn(
             f"gpu-ifs will not open this file, as it reads flames of up to {MAX_FLAME_MAPS:,} maps"
         )
-    xforms, final = xforms_of(system), final_of(system)
+    xforms, final = xforms_of(system), next(iter(finals_of(system)), None)
     _warn_of_variations_flam3_lacks([*xforms, final] if final else xforms)
     lines = [f"<flame {_attribute_text(_flame_attributes(scene))}>"]
     for xform in xforms:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from gpu_ifs.formats.scene.reader import VERSION
 from gpu_ifs.formats.settings import color_text
 from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
-from gpu_ifs.model.flame import Flame, Xform, final_of, xforms_of
+from gpu_ifs.model.flame import Flame, Xform, finals_of, xforms_of
 from gpu_ifs.model.numbers import exact, exact_text, float_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System3D, full_maps
@@ -60,7 +60,7 @@ def write(scene: Scene) -> str:
     for xform, affine in zip(xforms_of(system), full_maps(system), strict=True):
         keys = _xform_keys(xform, xform.weight, isinstance(system, Flame))
         tables.append(_table("[[map]]", **_affine_keys(affine), **keys))
-    if final := final_of(system):
+    if final := next(iter(finals_of(system)), None):
         keys = _xform_keys(final, weight=None, is_flame=True)
         tables.append(_table("[final]", **_affine_keys(final.affine), **keys))
     return "\n".join(tables)

@@ -1,29 +1,8 @@
 // One step for a batch of a flame's walkers that have all chosen the same map. It runs one
 // variation at a time over the whole batch, so one build serves every flame.
 
-#include "variation_loops.h"
-
-// One variation in one xform.
-struct Term {
-    uint variation; // its number, in the order of definition
-    uint offset;    // index of its weight in FlameInputs.parameters
-    uint is_pre;
-};
-
-// All that the threads read to plot a flame.
-struct FlameInputs {
-    const Xform* xforms;
-    const uint* term_starts;          // index of each xform's first term, and then the end
-    const Term* terms;
-    const float* parameters;          // each variation's weight, followed by its parameters
-    Palette palette;
-    TableRows choices;                // thresholds and aliases, for each row of the xaos table
-    uint maps;                        // the number of xforms, without the final one
-    uint has_final;
-    const uint64* cumulative_weights; // the running sum of the probabilities, out of 2^32
-};
-
-constexpr uint BATCH_VECTORS = BATCH / WIDTH;
+#include "inputs.h"
+#include "full_batch.h"
 
 // Steps batches of one work item's walkers, and passes their samples to a Plotter.
 template <class Plotter> class Batch {
@@ -35,10 +14,12 @@ public:
 
     Batch(const FlameInputs& flame, const WorkItem& item, Plotter& plotter)
         : flame(flame), item(item), plotter(plotter),
-          random(random_stream(item.key0, item.key1, lane_indices())) {}
+          random(random_stream(item.key0, item.key1, lane_indices())), full(this->flame) {}
 
     // Applies one map to the walkers. Lanes whose life is 0 are computed too, but not plotted.
-    void step(uint map, FlameWalker* const* walkers, uint vectors) {
+    // Only a flame of full steps has `extras`.
+    void step(uint map, FlameWalker* const* walkers, WalkerExtras* const* extras, uint vectors) {
+        if (flame.is_full) return step_fully(map, walkers, extras, vectors);
         const Xform xform = flame.xforms[map + 1];
         const uint steps = plotted_steps(item);
         add_variations(map + 1, walkers, vectors);
@@ -55,9 +36,22 @@ public:
     }
 
 private:
-    Point inputs[BATCH_VECTORS] = {}, totals[BATCH_VECTORS] = {};
+    Point inputs[BATCH_VECTORS] = {}, totals[BATCH_VECTORS] = {}, aside[BATCH_VECTORS] = {};
     Mask visible[BATCH_VECTORS];
     FlameWalker finals[BATCH_VECTORS], *final_pointers[BATCH_VECTORS];
+    FullBatch full;
+
+    NOT_INLINED void step_fully(uint map, FlameWalker* const* walkers, WalkerExtras* const* extras,
+                                uint vectors) {
+        plotter.template for_each_prefetching<2>(vectors, [&](uint k) INLINED {
+            final_pointers[k] = full.shown + k;
+        });
+        full.step(map + 1, plotted_steps(item), walkers, extras, vectors, random);
+        const Xform& xform = flame.xforms[map + 1];
+        if (xform.visibility == 0.0f) return;
+        plotter.template add_batch<true>(item, xform, final_pointers, full.visible, full.colors,
+                                         vectors);
+    }
 
     void add_variations(uint xform_index, FlameWalker* const* walkers, uint vectors) {
         const Xform xform = flame.xforms[xform_index];
@@ -66,10 +60,19 @@ private:
             totals[k] = point(Real{}, Real{});
         });
         const Term* end = flame.terms + flame.term_starts[xform_index + 1];
-        for (const Term* term = flame.terms + flame.term_starts[xform_index]; term < end; ++term)
-            VARIATION_LOOPS.loops[term->variation](flame.parameters + term->offset,
-                                                   flame.xforms[xform_index], inputs,
-                                                   term->is_pre ? inputs : totals, vectors, random);
+        for (const Term* term = flame.terms + flame.term_starts[xform_index]; term < end; ++term) {
+            Point* to = term->phase == PRE_PHASE ? inputs : totals;
+            const Point* from = term->phase == MAIN_PHASE ? inputs : to;
+            if (term->replaces) from = set_aside(to, vectors);
+            const Xform* owner = flame.xforms + xform_index;
+            flame.run(*term, {owner, term->prefix, vectors, from, to, nullptr, nullptr}, random);
+        }
+    }
+
+    // Returns a copy of the points, and zeroes them, so that adding a term replaces them.
+    NOT_INLINED const Point* set_aside(Point* points, uint vectors) {
+        for (uint k = 0; k < vectors; ++k) aside[k] = points[k], points[k] = point(ZERO, ZERO);
+        return aside;
     }
 
     void plot(const Xform& xform, FlameWalker* const* walkers, uint vectors) {
@@ -84,6 +87,6 @@ private:
             this->random = random;
             walkers = final_pointers;
         }
-        plotter.add_batch(item, xform, walkers, visible, vectors);
+        plotter.template add_batch<false>(item, xform, walkers, visible, nullptr, vectors);
     }
 };

@@ -19,6 +19,7 @@ public:
             packets[k] = spawn_walker(batch.item, batch.random);
             packets[k].life =
                 lane_indices() + k * WIDTH < batch.item.walkers ? packets[k].life : 0u;
+            if (batch.flame.is_full) extras[k] = no_extras();
         }
         do {
             Uint bits = draw();
@@ -32,6 +33,7 @@ private:
     const uint quarter, count;
     FlameWalker packets[MAX_PACKETS];
     FlameWalker* order[MAX_PACKETS];
+    WalkerExtras extras[MAX_PACKETS], *ordered_extras[MAX_PACKETS];
     uint strides[MAX_PACKETS], stride_count = 0; // the strides that visit every packet
 
     Uint draw() { return random_bits(batch.random = random_next(batch.random)); }
@@ -49,6 +51,8 @@ private:
             order[k] = packets + place;
             place = place + stride < count ? place + stride : place + stride - count;
         }
+        if (batch.flame.is_full)
+            for (uint k = 0; k < count; ++k) ordered_extras[k] = extras + (order[k] - packets);
     }
 
     // Gives each map its share of the ordered packets, rounded at random. That is unbiased for
@@ -56,8 +60,10 @@ private:
     void step(uint rounding) {
         for (uint map = 0, k = 0; k < count; ++map) {
             const uint end = (batch.flame.cumulative_weights[map] * count + rounding) >> 32;
-            for (uint vectors; k < end; k += vectors)
-                batch.step(map, order + k, vectors = min_of(end - k, BATCH_VECTORS));
+            for (uint vectors; k < end; k += vectors) {
+                vectors = min_of(end - k, BATCH_VECTORS);
+                batch.step(map, order + k, ordered_extras + k, vectors);
+            }
         }
     }
 
@@ -68,20 +74,26 @@ private:
         uint places[4];
         for (uint part = 0; part < 4; ++part) places[part] = random_below(quarter, bits[part]);
         for (uint round = 0; round < quarter; ++round) {
-            Real* four[4];
+            uint four[4];
             for (uint part = 0; part < 4; ++part) {
                 places[part] = places[part] + 1 == quarter ? 0 : places[part] + 1;
-                four[part] = (Real*)(packets + part * quarter + places[part]);
-                lives |= ((FlameWalker*)four[part])->life;
+                four[part] = part * quarter + places[part];
+                lives |= packets[four[part]].life;
             }
-            for (uint field = 0; field < sizeof(FlameWalker) / sizeof(Real); ++field) {
-                Real rows[4];
-                for (uint part = 0; part < 4; ++part)
-                    rows[part] = (Real)in_record_order((Uint)four[part][field]);
-                transpose(rows[0], rows[1], rows[2], rows[3]);
-                for (uint part = 0; part < 4; ++part) four[part][field] = rows[part];
-            }
+            trade_lanes(packets, four);
+            if (SELDOM(batch.flame.is_full)) trade_lanes(extras, four);
         }
         return any_of(is_alive(lives));
+    }
+
+    // Transposes each field of four structs of vectors.
+    template <class Packet> INLINED static void trade_lanes(Packet* all, const uint* four) {
+        for (uint field = 0; field < sizeof(Packet) / sizeof(Real); ++field) {
+            Real rows[4];
+            for (uint part = 0; part < 4; ++part)
+                rows[part] = (Real)in_record_order(((Uint*)(all + four[part]))[field]);
+            transpose(rows[0], rows[1], rows[2], rows[3]);
+            for (uint part = 0; part < 4; ++part) ((Real*)(all + four[part]))[field] = rows[part];
+        }
     }
 };

@@ -41,8 +41,10 @@ public:
         prefetched = next < last ? next : last;
     }
 
+    // With HAS_RGB, the samples' colours are in `rgb`, and are not looked up.
+    template <bool HAS_RGB>
     void add_batch(const WorkItem item, const Xform xform, FlameWalker* const* walkers,
-                   const Mask* visible, uint vectors) {
+                   const Mask* visible, const Uint* rgb, uint vectors) {
         const uint64 arrived = prefetched > LAG ? prefetched - LAG : 0;
         const uint64 must_free = queued > RING - BATCH ? queued - (RING - BATCH) : 0;
         deposit_to(arrived > must_free ? arrived : must_free);
@@ -51,7 +53,7 @@ public:
         const Uint missed = lane_indices() + spare;
         const Palette colors = palette;
         const bool uses_palette_hits =
-            colors.size <= PLAIN_COLORS && is_opaque_unblended(colors, xform);
+            !HAS_RGB && colors.size <= PLAIN_COLORS && is_opaque_unblended(colors, xform);
         uint64 end = queued;
         auto put = [&](Uint cell, Real coordinate) INLINED {
             const uint slot = end % RING, own = PLAIN_COLORS + slot;
@@ -60,10 +62,12 @@ public:
                 store(hit_indices + slot, to_uint(palette_position(colors, coordinate)));
             } else {
                 store(hit_indices + slot, lane_indices() + own);
-                store_pairs(hits + own, hit_of(colors, xform, coordinate));
+                store_pairs(hits + own, HAS_RGB ? hit_of_rgb(xform, (Uint)coordinate)
+                                                : hit_of(colors, xform, coordinate));
             }
             end += WIDTH;
         };
+        auto color_of = [&](uint k) INLINED { return HAS_RGB ? (Real)rgb[k] : walkers[k]->color; };
         auto cell_of = [&](uint k) INLINED {
             Sample projected =
                 project(item, walkers[k]->position.x, walkers[k]->position.y, walkers[k]->color);
@@ -77,7 +81,7 @@ public:
         uint count = 0;
         for_each_prefetching<1>(vectors, [&](uint k) INLINED {
             __m512i cell = (__m512i)cell_of(k);
-            __m512 color = walkers[k]->color;
+            __m512 color = color_of(k);
             __mmask16 lanes = _mm512_cmpneq_epi32_mask(cell, (__m512i)missed);
             store(kept_cells + count, _mm512_mask_compress_epi32(cell, lanes, cell));
             store(coordinates + count, _mm512_mask_compress_ps(color, lanes, color));
@@ -89,8 +93,7 @@ public:
             put(load<Uint>(kept_cells + k * WIDTH), load<Real>(coordinates + k * WIDTH));
         });
 #else
-        for_each_prefetching<2>(vectors,
-                                [&](uint k) INLINED { put(cell_of(k), walkers[k]->color); });
+        for_each_prefetching<2>(vectors, [&](uint k) INLINED { put(cell_of(k), color_of(k)); });
 #endif
         queued = end;
     }
@@ -165,8 +168,9 @@ struct PointPlotter {
         for (uint k = 0; k < vectors; ++k) work(k);
     }
 
+    template <bool>
     void add_batch(const WorkItem&, const Xform&, FlameWalker* const* walkers, const Mask* visible,
-                   uint vectors) {
+                   const Uint*, uint vectors) {
         for (uint index = 0; index < vectors * WIDTH; ++index) {
             uint k = index / WIDTH, lane = index % WIDTH;
             if (!visible[k][lane]) continue;

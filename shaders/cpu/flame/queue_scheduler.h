@@ -6,18 +6,25 @@ template <class Plotter> class QueueScheduler {
 public:
     // `storage` holds two sets of queues, and `ends` holds their end pointers. Each set has a queue
     // for each map and one for dead walkers, each of `capacity` records. The host allocates both.
+    // In a flame of full steps, `storage` is twice as large, and its second half has the extras.
     QueueScheduler(Batch<Plotter>& batch, WalkerRecord* storage, WalkerRecord** ends)
         : batch(batch), maps(batch.flame.maps), capacity((batch.item.walkers + 15) / 16 * 16 + 4),
-          queues{storage, storage + (maps + 1) * capacity}, ends{ends, ends + maps + 1} {}
+          queues{storage, storage + (maps + 1) * capacity}, ends{ends, ends + maps + 1},
+          to_extras(2 * (maps + 1) * capacity) {}
 
     void run() {
         const uint count = batch.item.walkers;
         clear(filling);
         for (uint spawned = 0; spawned < count; spawned += WIDTH) {
             FlameWalker fresh = spawn_walker(batch.item, batch.random);
+            if (batch.flame.is_full) {
+                const Uint numbers = record_indices() + spawned;
+                fresh.life = in_a_layer(fresh.life, batch.item, numbers, batch.flame.layers);
+                extras[0] = no_extras();
+            }
             store_walkers(moved, fresh);
             store(chosen, in_record_order(choose_by_rows(fresh.life, batch.random)));
-            enqueue(moved, chosen, min_of(WIDTH, count - spawned), ends[filling]);
+            enqueue_moved(min_of(WIDTH, count - spawned));
         }
         for (bool is_any_alive = true; is_any_alive && !batch.plotter.is_stopped();) {
             uint full = filling;
@@ -36,9 +43,11 @@ private:
     const uint maps, capacity;
     WalkerRecord* const queues[2];
     WalkerRecord** const ends[2];
+    const uint to_extras; // from a walker's record to that of its extras
     uint filling = 0;
 
     FlameWalker walkers[BATCH_VECTORS], *pointers[BATCH_VECTORS];
+    WalkerExtras extras[BATCH_VECTORS] = {}, *extras_pointers[BATCH_VECTORS];
     alignas(64) WalkerRecord moved[BATCH];
     alignas(64) uint chosen[BATCH];
 
@@ -59,11 +68,27 @@ private:
         last.position = point(is_real ? last.position.x : 0.3f, is_real ? last.position.y : 0.4f);
         last.life = is_real ? last.life : 0u;
 
-        batch.step(map, pointers, vectors);
+        for (uint k = 0; batch.flame.is_full && k < vectors; ++k) {
+            extras[k] = load_extras(from + to_extras + k * WIDTH);
+            extras_pointers[k] = extras + k;
+        }
+        extras[vectors - 1].z = is_real ? extras[vectors - 1].z : 0.0f;
+
+        batch.step(map, pointers, extras_pointers, vectors);
         TableRows rows = batch.flame.choices;
         rows.words += 2 * row * rows.length;
         with_sized_tables(rows, [&](auto choices) { choose(row, choices, vectors); });
-        enqueue(moved, chosen, count, ends[filling]);
+        enqueue_moved(count);
+    }
+
+    void enqueue_moved(uint count) {
+        if (!batch.flame.is_full) return enqueue(moved, chosen, count, ends[filling]);
+        alignas(64) WalkerRecord moved_extras[BATCH];
+        for (uint k = 0; k * WIDTH < count; ++k) store_extras(moved_extras + k * WIDTH, extras[k]);
+        for (uint i = 0; i < count; ++i) {
+            WalkerRecord* to = ends[filling][chosen[i]]++;
+            to[0] = moved[i], to[to_extras] = moved_extras[i];
+        }
     }
 
     template <class Choices> void choose(uint row, Choices choices, uint vectors) {

@@ -1,79 +1,92 @@
-// Binds the shared flame code to SIMD lanes, and compiles each variation into a loop over a batch.
+// Binds the variations to SIMD lanes, and compiles each into a loop over a batch. The main library
+// and the catalogue's both include it, before their variations.
 
 typedef const float* __restrict__ XformParams; // one map's weights and parameters
 
 FUNCTION Real load_param(XformParams params, uint slot) { return splat(params[slot]); }
 
-// A flame's colours, with red in the lowest byte. `blends` is nonzero to interpolate between them.
-struct Palette {
-    const uint* colors;
-    uint size, blends;
-};
+#define DIALECT_OF(xform) xform.dialect
+#define TABLE static const
+#define table_at(table, index) gather(table, index)
 
-FUNCTION uint palette_size(Palette palette) { return palette.size; }
-FUNCTION bool is_interpolated(Palette palette) { return palette.blends; }
-
-// Where microcode slows gathers, permutes over 16 registers are several times faster than a gather.
-FUNCTION Uint load_color(Palette palette, Uint index) {
-    if (WIDTH == 16 && palette.size == 256) return look_up<256>(palette.colors, index);
-    return gather(palette.colors, index);
-}
-
-FUNCTION Uint load_next_color(Palette palette, Uint index) {
-    return ++palette.colors, load_color(palette, index);
-}
+#include "../../flame/math.h"
+#include "../../flame/variations.h"
 
 // Variations are numbered in the order of their definitions, both here and in Python.
-struct Point;
 constexpr uint FIRST_NUMBER = __COUNTER__ + 1;
-template <uint NUMBER> static Point vary(XformParams, uint, Xform, Real, Real, Real, Random&);
+template <uint NUMBER> struct Numbered {};
 
-#define VARIATION_NAMED(name)                           \
-    template <> __attribute__((always_inline)) inline \
-    Point vary<__COUNTER__ - FIRST_NUMBER>(VARIATION_ARGUMENTS)
+#define NEXT_NUMBER (__COUNTER__ - FIRST_NUMBER)
+#define DEFINE_VARIATION(Result, name, ...) FUNCTION Result vary(Numbered<NEXT_NUMBER>, __VA_ARGS__)
 
-#include "../../flame/step.h"
+// A vector of walkers' z, and their z term: first the carried one, and then the variation's own.
+struct Depth {
+    Real z, term;
+};
 
-constexpr uint VARIATION_COUNT = __COUNTER__ - FIRST_NUMBER;
-constexpr uint BATCH = 256; // walkers
+// One variation's work on a batch. It adds its terms to `totals`, which may be `inputs`.
+struct TermBatch {
+    const Xform* xform;
+    uint prefix, vectors;
+    const Point* inputs;
+    Point* totals;
+    Depth* depths;     // Null in a 2D flame.
+    StepState* states; // Likewise.
+};
 
-typedef void VariationLoop(XformParams, const Xform&, const Point*, Point*, uint, Random&);
+typedef void VariationLoop(XformParams, const TermBatch&, Random&);
 
-// Adds one variation to the totals of a batch. It computes two vectors at a time, because one chain
-// of dependent arithmetic cannot keep a core busy. If `vectors` is odd, the extra vector holds
-// stale values, and nothing reads its result.
-template <uint NUMBER>
-static void add_variation(XformParams params, const Xform& original, const Point* inputs,
-                          Point* totals, uint vectors, Random& state) {
-    const Xform xform = original;
-    Random random = state;
+template <class Type> Type& some();
+
+// Returns 0 for a VARIATION, 1 for a LIFTING_VARIATION and 2 for a FULL_VARIATION.
+#define PROBE(...) \
+    decltype(vary(tag, nullptr, 0, Xform{}, 0, Real{}, Real{}, Real{}, __VA_ARGS__), 0u)
+template <class Tag> constexpr auto kind_of(Tag tag, int) -> PROBE(some<Random>()) { return 0; }
+template <class Tag> constexpr auto kind_of(Tag tag, int) -> PROBE(some<Random>(), Real{}, Real{}) {
+    return 1;
+}
+template <class Tag> constexpr uint kind_of(Tag, long) { return 2; }
+
+// Runs one variation on AT_ONCE vectors at a time: one chain of dependent arithmetic cannot keep a
+// core busy. A vector past the batch's end holds stale values, and nothing reads its result.
+template <uint NUMBER, uint AT_ONCE>
+static void add_variation(XformParams params, const TermBatch& given, Random& state) {
+    constexpr Numbered<NUMBER> tag;
+    const TermBatch batch = given;
+    const Xform xform = *batch.xform;
     const Real weight = splat(*params);
+    Random random = state;
+    auto term_of = [&](uint k) INLINED {
+        const Real x = batch.inputs[k].x, y = batch.inputs[k].y;
+        if constexpr (kind_of(tag, 0) == 0) {
+            return vary(tag, params, 0, xform, batch.prefix, x, y, weight, random);
+        } else {
+            Depth depth = batch.depths ? batch.depths[k] : Depth{};
+            auto call = [&](auto&... more) INLINED {
+                return vary(tag, params, 0, xform, batch.prefix, x, y, weight, random, depth.z,
+                            depth.term, more...);
+            };
+            Point3 term;
+            if constexpr (kind_of(tag, 0) == 1) term = call();
+            else term = call(batch.states[k]);
+            if (batch.depths) batch.depths[k].term = term.z;
+            return xy_of(term);
+        }
+    };
     uint k = 0;
     do {
-        Point one = vary<NUMBER>(params, 0, xform, inputs[k].x, inputs[k].y, weight, random);
-        Point two =
-            vary<NUMBER>(params, 0, xform, inputs[k + 1].x, inputs[k + 1].y, weight, random);
-        totals[k] = sum_of(totals[k], one);
-        totals[k + 1] = sum_of(totals[k + 1], two);
-    } while ((k += 2) < vectors);
+        Point one = term_of(k);
+        if constexpr (AT_ONCE == 2) batch.totals[k + 1] = sum_of(batch.totals[k + 1], term_of(k + 1));
+        batch.totals[k] = sum_of(batch.totals[k], one);
+    } while ((k += AT_ONCE) < batch.vectors);
     state = random;
 }
 
-// The table of every variation's loop, indexed by the variation's number.
-struct VariationLoops {
-    VariationLoop* loops[VARIATION_COUNT] = {};
-
-    // Fills entries [FIRST, END) by halves, as compilers limit the depth of recursion.
-    template <uint FIRST, uint END> constexpr void fill() {
-        if constexpr (END - FIRST == 1) {
-            loops[FIRST] = add_variation<FIRST>;
-        } else {
-            fill<FIRST, (FIRST + END) / 2>();
-            fill<(FIRST + END) / 2, END>();
-        }
-    }
-
-    constexpr VariationLoops() { fill<0, VARIATION_COUNT>(); }
-};
-
-constexpr VariationLoops VARIATION_LOOPS;
+// Returns the loop of a variation in [FIRST, END). It halves them, as compilers limit recursion.
+template <uint FIRST, uint END, uint AT_ONCE> FUNCTION VariationLoop* find_loop(uint number) {
+    constexpr uint MIDDLE = (FIRST + END) / 2;
+    if constexpr (FIRST == END) return nullptr;
+    else if constexpr (FIRST == MIDDLE) return add_variation<FIRST, AT_ONCE>;
+    else if (number < MIDDLE) return find_loop<FIRST, MIDDLE, AT_ONCE>(number);
+    else return find_loop<MIDDLE, END, AT_ONCE>(number);
+}

@@ -50,3 +50,22 @@ EXPORT uint trace_flame(const WorkItem* item, const FlameInputs* inputs, const Q
     run_item(*inputs, *item, *memory, plotter);
     return (plotter.next - points) / 3;
 }
+
+// Moves points through one map of a flame of full steps, and its final xforms. `points` has rows
+// of x, y, z, colour and marks. Its `count` is a multiple of 16.
+EXPORT void move_points(const FlameInputs* inputs, uint map, uint key, float* points, uint count) {
+    FullBatch batch(*inputs);
+    Random random = random_stream(key, map, lane_indices());
+    for (uint first = 0; first < count; first += WIDTH) {
+        auto at = [&](uint row) { return points + uint64{row} * count + first; };
+        Point position = point(load<Real>(at(0)), load<Real>(at(1)));
+        FlameWalker walker = {position, load<Real>(at(3)), splat(ONE_STEP)}, *one = &walker;
+        WalkerExtras extras = {load<Real>(at(2)), load<Uint>(at(4))}, *its = &extras;
+        batch.step(map + 1, ONE_STEP, &one, &its, 1, random);
+        // A point that diverged did not use up its step.
+        const Real lost = is_alive(walker.life) ? not_a_number() : ZERO;
+        store(at(0), batch.shown[0].position.x + lost), store(at(1), batch.shown[0].position.y + lost);
+        store(at(2), batch.shown_extras[0].z), store(at(3), batch.shown[0].color);
+        store(at(4), batch.shown_extras[0].marks);
+    }
+}

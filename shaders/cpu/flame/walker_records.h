@@ -30,6 +30,16 @@ FUNCTION void store_walkers(WalkerRecord* to, FlameWalker walkers) {
     rows[0] = a, rows[1] = b, rows[2] = c, rows[3] = d;
 }
 
+// A walker's extras fill half of a second record.
+FUNCTION WalkerExtras load_extras(const WalkerRecord* from) {
+    FlameWalker fields = load_walkers(from);
+    return {fields.color, fields.life};
+}
+
+FUNCTION void store_extras(WalkerRecord* to, WalkerExtras extras) {
+    store_walkers(to, {point(ZERO, ZERO), extras.z, extras.marks});
+}
+
 // Appends each record to the queue of its map.
 NOT_INLINED static void enqueue(const WalkerRecord* records, const uint* maps, uint64 count,
                                 WalkerRecord** ends) {

@@ -12,13 +12,20 @@ FUNCTION Point random_gaussian_2d(INOUT(Random) random) {
 }
 
 // Ignores the point and draws a disc that is brightest at its centre.
-VARIATION(blur) { return scaled(weight, random_in_disc(random)); }
+VARIATION(blur) {
+    ALIAS(disc_blur, blur); // The name pre_blur is taken, so its pre_ form is pre_disc_blur.
+    ADDS_IN_CHAIN;
+    return scaled(weight, random_in_disc(random));
+}
 
 // Ignores the point and draws a soft, round spot that fades outwards.
 VARIATION(gaussian_blur) { return scaled(weight, random_gaussian_2d(random)); }
 
 // Blurs the point with a soft, round spot before the other variations see it.
-VARIATION(pre_blur) { return scaled(weight, random_gaussian_2d(random)); }
+VARIATION(pre_blur) {
+    ADDS_IN_CHAIN;
+    return scaled(weight, random_gaussian_2d(random));
+}
 
 // Multiplies x and y by random amounts, which smears the picture through the origin.
 VARIATION(noise) {

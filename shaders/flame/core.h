@@ -1,0 +1,11 @@
+// The variations that the CPU's main library holds: flam3's, and the stages of the view.
+
+#include "variations/flam3/radial.h"
+#include "variations/flam3/angular.h"
+#include "variations/flam3/waves.h"
+#include "variations/flam3/piecewise.h"
+#include "variations/flam3/analytic.h"
+#include "variations/flam3/coordinates.h"
+#include "variations/flam3/roots.h"
+#include "variations/flam3/noise.h"
+#include "view.h"
