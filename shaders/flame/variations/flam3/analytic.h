@@ -28,7 +28,12 @@ VARIATION(exponential) { return from_polar(weight * exp_of(x - 1.0f), PI * y); }
 
 // Takes the complex logarithm, which unrolls circles around the origin into a horizontal band.
 VARIATION(log) {
-    return scaled(weight, point(0.5f * log_of(norm_squared(x, y)), atan2_from_x(x, y)));
+    CARRIES_Z(fractorium);
+    ALIAS(log_, log);
+    Real base = ADDED_PARAMETER(log_base, 2.718281828459045);
+    Point unrolled = complex_log(point(x, y));
+    if (any_of(base != 2.718281828f)) unrolled.x /= log_of(max_of(base, TINY));
+    return scaled(weight, unrolled);
 }
 
 // Takes the complex sine, which bends the grid into ellipses and hyperbolas.
@@ -72,19 +77,33 @@ VARIATION(csch) { return scaled(weight, complex_inverse(swap_xy(complex_sine(y, 
 VARIATION(coth) { return scaled(weight, swap_xy(half_tangent(2.0f * y, 2.0f * x, -1.0f))); }
 
 // Draws the far left and far right of the plane into two foci, with circles around each.
-VARIATION(foci) { return scaled(weight, swap_xy(half_tangent(y, x, -1.0f))); }
+VARIATION(foci) {
+    CARRIES_Z(fractorium);
+    return scaled(weight, swap_xy(half_tangent(y, x, -1.0f)));
+}
 
 // Curls the plane by the complex function z / (1 + c1 z + c2 z^2).
+// In JWildfire's post_curl, the weight scales c1 and c2 instead of the result.
 VARIATION(curl) {
     DEFAULT_IN(jwildfire, curl_c1, 0.1);
+    DEFAULT_IN(jwildfire, pre_curl_c1, 0);
+    DEFAULT_IN(jwildfire, post_curl_c1, 0);
     Real c1 = PARAMETER(curl_c1, 1);
     Real c2 = PARAMETER(curl_c2, 0);
+    if (IN_DIALECT(jwildfire) && prefix == POST_PREFIX) {
+        c1 *= weight;
+        c2 *= weight;
+        weight = ONE;
+    }
     Point z = point(x, y), rest = complex_mul(z, point(c1 + c2 * x, c2 * y));
     return scaled(weight, complex_mul(z, complex_inverse(point(1.0f + rest.x, rest.y))));
 }
 
 // Applies the Mobius map (az + b) / (cz + d), which takes circles to circles or lines.
 VARIATION(mobius) {
+    CARRIES_Z(fractorium);
+    DEFAULT_IN(fractorium, mobius_re_a, 1);
+    DEFAULT_IN(fractorium, mobius_re_d, 1);
     DEFAULT_IN(jwildfire, mobius_re_a, 0.1);
     DEFAULT_IN(jwildfire, mobius_re_b, 0.2);
     DEFAULT_IN(jwildfire, mobius_re_c, -0.15);

@@ -2,11 +2,13 @@
 
 // Rotates each point by an angle that changes with its squared radius, which makes a whirlpool.
 VARIATION(swirl) {
+    CARRIES_Z(fractorium);
     return scaled(weight, complex_mul(point(x, y), swap_xy(cos_sin(norm_squared(x, y)))));
 }
 
 // Doubles each point's angle around the origin, which bends lines into horseshoes.
 VARIATION(horseshoe) {
+    CARRIES_Z(fractorium);
     return scaled(weight / (norm_of(x, y) + TINY), point((x - y) * (x + y), 2.0f * x * y));
 }
 
@@ -32,6 +34,7 @@ VARIATION(heart) {
 
 // Turns angle into radius and radius into angle, which winds the plane into a disc.
 VARIATION(disc) {
+    CARRIES_Z(fractorium);
     return swap_xy(from_polar(weight / PI * atan2_from_y(x, y), PI * norm_of(x, y)));
 }
 
@@ -49,6 +52,7 @@ VARIATION(disc2) {
 
 // Turns the plane inside out and winds it into a spiral around the origin.
 VARIATION(spiral) {
+    CARRIES_Z(fractorium);
     Real r = norm_of(x, y);
     Point unit = cos_sin(r);
     return scaled(weight / (r + TINY), point(y / r + unit.y, x / r - unit.x));
@@ -74,7 +78,9 @@ VARIATION(whorl) {
 }
 
 // Spins a disc whose radius is the weight, and pushes the rest of the plane away from it.
+// Fractorium also scales the place of the disc by the weight.
 VARIATION(lazysusan) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(fractorium, lazysusan_spin, 3.141592653589793);
     DEFAULT_IN(jwildfire, lazysusan_space, 0.4);
     DEFAULT_IN(jwildfire, lazysusan_twist, 0.2);
@@ -90,7 +96,9 @@ VARIATION(lazysusan) {
     Real r = norm_of(arm.x, arm.y);
     Point turn = cos_sin(spin + twist * (weight - r));
     turn = point(r < weight ? turn.x : 1.0f + space / r, r < weight ? turn.y : splat(0.0f));
-    return sum_of(scaled(weight, complex_mul(arm, turn)), point(center_x, -center_y));
+    Point center = point(center_x, -center_y);
+    if (IN_DIALECT(fractorium)) center = scaled(weight, center);
+    return sum_of(scaled(weight, complex_mul(arm, turn)), center);
 }
 
 // Cuts the plane into fan blades, and swaps each blade with its neighbour.
@@ -106,6 +114,7 @@ VARIATION(fan) { return scaled(weight, apply_fan(x, y, splat(xform.e), splat(xfo
 
 // Cuts the plane into fan blades of adjustable size, and swaps them in pairs.
 VARIATION(fan2) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(fractorium, fan2_x, 0.7071067811865476);
     DEFAULT_IN(fractorium, fan2_y, -0.7071067811865476);
     DEFAULT_IN(jwildfire, fan2_x, 0.5);
@@ -123,6 +132,7 @@ FUNCTION Real apply_wedge(Real angle, Real count, Real gap) {
 
 // Cuts the plane into wedges and opens gaps between them, with an optional hole and swirl.
 VARIATION(wedge) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(fractorium, wedge_angle, 1.570796326794897);
     DEFAULT_IN(fractorium, wedge_count, 2);
     DEFAULT_IN(jwildfire, wedge_angle, 1.570796326794897);

@@ -11,24 +11,43 @@ FUNCTION Point random_gaussian_2d(INOUT(Random) random) {
     return scaled(r, random_direction(random));
 }
 
+// Returns the sum of six uniform numbers, minus 3, as JWildfire's blurs use before the others.
+// JWildfire draws four of the six only once for each thread, so this is its average over threads.
+FUNCTION Real random_wide_gaussian(INOUT(Random) random) {
+    Real total = random_gaussian(random) - 1.0f;
+    total += random_uniform(random);
+    return total + random_uniform(random);
+}
+
 // Ignores the point and draws a disc that is brightest at its centre.
 VARIATION(blur) {
+    CARRIES_Z(fractorium);
     ALIAS(disc_blur, blur); // The name pre_blur is taken, so its pre_ form is pre_disc_blur.
     ADDS_IN_CHAIN;
     return scaled(weight, random_in_disc(random));
 }
 
 // Ignores the point and draws a soft, round spot that fades outwards.
-VARIATION(gaussian_blur) { return scaled(weight, random_gaussian_2d(random)); }
+VARIATION(gaussian_blur) {
+    CARRIES_Z(fractorium);
+    ADDS_IN_CHAIN;
+    return scaled(weight, random_gaussian_2d(random));
+}
 
 // Blurs the point with a soft, round spot before the other variations see it.
 VARIATION(pre_blur) {
+    CARRIES_Z(fractorium);
     ADDS_IN_CHAIN;
+    if (IN_DIALECT(jwildfire)) {
+        Real r = random_wide_gaussian(random);
+        return scaled(weight * r, random_direction(random));
+    }
     return scaled(weight, random_gaussian_2d(random));
 }
 
 // Multiplies x and y by random amounts, which smears the picture through the origin.
 VARIATION(noise) {
+    CARRIES_Z(fractorium);
     Point spot = random_in_disc(random);
     return scaled(weight, point(x * spot.x, y * spot.y));
 }
@@ -36,6 +55,8 @@ VARIATION(noise) {
 // Adds the blur of a random spin and zoom about the origin.
 // It returns only the displacement, so it is used together with another variation.
 VARIATION(radial_blur) {
+    CARRIES_Z(fractorium);
+    ALIAS(radial_gaussian, radial_blur);
     DEFAULT_IN(jwildfire, radial_blur_angle, 0.5);
     Real blend = PARAMETER(radial_blur_angle, 0);
     Point amounts = scaled(weight * random_gaussian(random), cos_sin_turns(0.25f * blend));
@@ -45,12 +66,15 @@ VARIATION(radial_blur) {
 
 // Ignores the point and draws an evenly filled square.
 VARIATION(square) {
+    CARRIES_Z(fractorium);
+    ADDS_IN_CHAIN;
     Real across = random_uniform(random) - 0.5f;
     return scaled(weight, point(across, random_uniform(random) - 0.5f));
 }
 
 // Ignores the point and draws a disc cut into slices, with gaps between them.
 VARIATION(pie) {
+    ADDS_IN_CHAIN;
     DEFAULT_IN(fractorium, pie_rotation, 0.5);
     Real slices = PARAMETER(pie_slices, 6);
     Real turn = PARAMETER(pie_rotation, 0);
@@ -62,6 +86,7 @@ VARIATION(pie) {
 
 // Ignores the point and draws an arch-shaped curve.
 VARIATION(arch) {
+    ADDS_IN_CHAIN;
     Point unit = cos_sin_turns(0.5f * weight * random_uniform(random));
     return scaled(weight * unit.y, point(splat(1.0f), unit.y / unit.x));
 }

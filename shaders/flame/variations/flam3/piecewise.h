@@ -23,12 +23,21 @@ VARIATION(split) {
 }
 
 // Cuts the plane along both axes, and moves the four quarters apart.
+// JWildfire also slides each half along its cut.
 VARIATION(splits) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(jwildfire, splits_x, 0.4);
     DEFAULT_IN(jwildfire, splits_y, 0.6);
     Real gap_x = PARAMETER(splits_x, 0);
     Real gap_y = PARAMETER(splits_y, 0);
-    return scaled(weight, point(x + negated_if(x < 0.0f, gap_x), y + negated_if(y < 0.0f, gap_y)));
+    Real left = ADDED_PARAMETER(splits_lshear, 0);
+    Real right = ADDED_PARAMETER(splits_rshear, 0);
+    Real below = ADDED_PARAMETER(splits_ushear, 0);
+    Real above = ADDED_PARAMETER(splits_dshear, 0);
+    Point moved = point(x + negated_if(x < 0.0f, gap_x), y + negated_if(y < 0.0f, gap_y));
+    if (IN_DIALECT(jwildfire))
+        moved = sum_of(moved, point(y < 0.0f ? -above : below, x < 0.0f ? -left : right));
+    return scaled(weight, moved);
 }
 
 FUNCTION Real separate_axis(Real value, Real gap, Real pull) {
@@ -37,6 +46,7 @@ FUNCTION Real separate_axis(Real value, Real gap, Real pull) {
 
 // Pushes points away from both axes, most strongly nearby, which opens a cross-shaped gap.
 VARIATION(separation) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(fractorium, separation_x, 1);
     DEFAULT_IN(fractorium, separation_y, 1);
     DEFAULT_IN(jwildfire, separation_x, 0.5);
@@ -56,6 +66,7 @@ FUNCTION Real mirror_in_strip(Real value, Real width) {
 
 // Cuts the plane into a grid of rectangles, and turns each by half a turn in its place.
 VARIATION(rectangles) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(jwildfire, rectangles_x, 0.3);
     DEFAULT_IN(jwildfire, rectangles_y, 0.2);
     Real width = PARAMETER(rectangles_x, 1);

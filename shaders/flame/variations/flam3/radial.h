@@ -1,16 +1,32 @@
 // Variations that mostly move a point along its ray from the origin.
 
 // Keeps the shape as it is, and only scales it by the weight.
-VARIATION(linear) { return scaled(weight, point(x, y)); }
+VARIATION(linear) {
+    CARRIES_Z(fractorium);
+    return scaled(weight, point(x, y));
+}
 
 // Inverts the plane in the unit circle.
-VARIATION(spherical) { return scaled(weight / (norm_squared(x, y) + TINY), point(x, y)); }
+VARIATION(spherical) {
+    CARRIES_Z(fractorium);
+    return scaled(weight / (norm_squared(x, y) + TINY), point(x, y));
+}
 
 // Wraps the plane around a sphere, which is seen as a disc.
-VARIATION(bubble) { return scaled(4.0f * weight / (norm_squared(x, y) + 4.0f), point(x, y)); }
+// Only JWildfire's z lies on the sphere. Fractorium's rises to a spike above the centre.
+LIFTING_VARIATION(bubble) {
+    USES_Z;
+    Real spread = norm_squared(x, y), shrink = 4.0f * weight / (spread + 4.0f), height = ZERO;
+    if (IN_DIALECT(jwildfire)) height = 2.0f * shrink - weight;
+    if (IN_DIALECT(fractorium)) height = 8.0f * weight / nonzero(spread);
+    return lifted(scaled(shrink, point(x, y)), height);
+}
 
 // Squeezes the whole plane into a disc, as a fisheye lens does.
-VARIATION(eyefish) { return scaled(2.0f * weight / (norm_of(x, y) + 1.0f), point(x, y)); }
+VARIATION(eyefish) {
+    CARRIES_Z(fractorium);
+    return scaled(2.0f * weight / (norm_of(x, y) + 1.0f), point(x, y));
+}
 
 // Squeezes the whole plane into a disc, as a fisheye lens does, and swaps x and y.
 VARIATION(fisheye) { return scaled(2.0f * weight / (norm_of(x, y) + 1.0f), point(y, x)); }
@@ -23,12 +39,15 @@ VARIATION(scry) {
 
 // Turns a central disc inside out, like a coin whose radius is the weight.
 VARIATION(loonie) {
+    CARRIES_Z(fractorium);
     Real excess = weight * weight / norm_squared(x, y) - 1.0f;
     return scaled(excess > 0.0f ? weight * sqrt(excess) : weight, point(x, y));
 }
 
 // Throws points near the two diagonals far outwards, which makes a diagonal cross.
 VARIATION(cross) {
+    CARRIES_Z(fractorium);
+    ALIAS(cross2, cross);
     Real difference = (x - y) * (x + y);
     return scaled(weight / sqrt(difference * difference + TINY), point(x, y));
 }
@@ -41,6 +60,7 @@ VARIATION(butterfly) {
 
 // Divides x by the squared radius and keeps y, which bends rays into hyperbolas.
 VARIATION(hyperbolic) {
+    CARRIES_Z(fractorium);
     Real r = norm_of(x, y), padded = r + TINY;
     return scaled(weight / r, point(x / padded, y * padded));
 }
@@ -52,7 +72,9 @@ VARIATION(power) {
 }
 
 // Cuts the plane into concentric rings, sized by the xform's x offset, and swaps x and y.
+// JWildfire leaves the weight off x and y.
 VARIATION(rings) {
+    if (IN_DIALECT(jwildfire)) weight = ONE;
     Real r = norm_of(x, y), gap = splat(xform.e * xform.e + TINY);
     Real ringed = fmod_of(r + gap, 2.0f * gap) - gap + r * (1.0f - gap);
     return scaled(weight * ringed / r, point(y, x));
@@ -60,6 +82,7 @@ VARIATION(rings) {
 
 // Cuts the plane into concentric rings of adjustable width, and rescales each along the radius.
 VARIATION(rings2) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(fractorium, rings2_val, 1);
     DEFAULT_IN(jwildfire, rings2_val, 0.01);
     Real size = PARAMETER(rings2_val, 0);
@@ -82,6 +105,7 @@ VARIATION(blob) {
 
 // Bends circles around the origin into polygons, and divides by a power of the radius.
 VARIATION(ngon) {
+    CARRIES_Z(fractorium);
     Real sides = PARAMETER(ngon_sides, 5);
     Real exponent = PARAMETER(ngon_power, 3);
     Real circle = PARAMETER(ngon_circle, 1);

@@ -13,6 +13,7 @@ FUNCTION Real root_radius(Real x, Real y, Real degree, Real exponent) {
 
 // Takes one of the n complex roots at random, which makes n copies around the origin.
 VARIATION(julian) {
+    CARRIES_Z(fractorium);
     Real degree = PARAMETER(julian_power, 1);
     Real exponent = PARAMETER(julian_dist, 1);
     Real branch = floor(abs(degree) * random_uniform(random));
@@ -22,6 +23,7 @@ VARIATION(julian) {
 
 // Takes one of the n complex roots at random and mirrors every other one, like a kaleidoscope.
 VARIATION(juliascope) {
+    CARRIES_Z(fractorium);
     Real degree = PARAMETER(juliascope_power, 1);
     Real exponent = PARAMETER(juliascope_dist, 1);
     Real branch = floor(abs(degree) * random_uniform(random));
@@ -65,6 +67,7 @@ VARIATION(cpow) {
 
 // Raises the point to a complex power, which twists the plane into a spiral in Escher's style.
 VARIATION(escher) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(fractorium, escher_beta, 3);
     DEFAULT_IN(jwildfire, escher_beta, 0.3);
     Real beta = PARAMETER(escher_beta, 0);

@@ -1,10 +1,19 @@
 // Variations that ripple each axis.
 
 // Takes the sine of x and of y, which folds the whole plane into a square.
-VARIATION(sinusoidal) { return scaled(weight, point(sin_of(x), sin_of(y))); }
+VARIATION(sinusoidal) {
+    CARRIES_Z(fractorium);
+    return scaled(weight, point(sin_of(x), sin_of(y)));
+}
 
 // Wraps the plane around an upright cylinder, which is seen from the side.
-VARIATION(cylinder) { return scaled(weight, point(sin_of(x), y)); }
+// JWildfire's is flat. Its cylinder_apo has the depth.
+LIFTING_VARIATION(cylinder) {
+    USES_Z;
+    Real height = carried_z;
+    if (IN_DIALECT(fractorium)) height = weight * cos_of(x);
+    return lifted(scaled(weight, point(sin_of(x), y)), height);
+}
 
 // Maps (x, y) to (sin x / cos y, tan y), which makes an hourglass that flares to infinity.
 VARIATION(tangent) {
@@ -26,7 +35,10 @@ VARIATION(waves) {
 }
 
 // Ripples x and y with sine waves of adjustable size and frequency.
-VARIATION(waves2) {
+// Fractorium also ripples z, in rings around the origin.
+LIFTING_VARIATION(waves2) {
+    CARRIES_Z(fractorium);
+    USES_Z;
     DEFAULT_IN(fractorium, waves2_freqx, 2);
     DEFAULT_IN(fractorium, waves2_freqy, 2);
     DEFAULT_IN(jwildfire, waves2_scalex, 0.25);
@@ -37,7 +49,12 @@ VARIATION(waves2) {
     Real size_y = PARAMETER(waves2_scaley, 0);
     Real rate_x = PARAMETER(waves2_freqx, 0);
     Real rate_y = PARAMETER(waves2_freqy, 0);
-    return scaled(weight, point(x + size_x * sin_of(rate_x * y), y + size_y * sin_of(rate_y * x)));
+    Real size_z = ADDED_PARAMETER(waves2_scalez, 0);
+    Real rate_z = ADDED_PARAMETER(waves2_freqz, 0);
+    Point rippled = point(x + size_x * sin_of(rate_x * y), y + size_y * sin_of(rate_y * x));
+    Real height = carried_z;
+    if (IN_DIALECT(fractorium)) height += weight * size_z * sin_of(rate_z * norm_of(x, y));
+    return lifted(scaled(weight, rippled), height);
 }
 
 FUNCTION Point apply_popcorn(Real x, Real y, Point size, Real rate) {
@@ -65,6 +82,7 @@ VARIATION(popcorn2) {
 
 // Folds the plane into smooth, overlapping veils with Peter de Jong's map.
 VARIATION(pdj) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(jwildfire, pdj_a, 1);
     DEFAULT_IN(jwildfire, pdj_b, 2);
     DEFAULT_IN(jwildfire, pdj_c, 3);
@@ -78,6 +96,7 @@ VARIATION(pdj) {
 
 // Ripples the plane with waves that grow with the distance from the axes.
 VARIATION(auger) {
+    CARRIES_Z(fractorium);
     DEFAULT_IN(fractorium, auger_freq, 5);
     DEFAULT_IN(fractorium, auger_scale, 0.1);
     DEFAULT_IN(jwildfire, auger_sym, 0.1);
