@@ -52,8 +52,8 @@ AVX2 = ["-mavx2", "-mfma", "-mbmi2"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"]
 AVX512 += ["-mprefer-vector-width=512"]
 
-# Each library's name, with its source and its own flags. The catalogue is too large for -O3.
-LIBRARIES = {"{}": ("cpu/library.cpp", []), "{}-catalogue": ("cpu/catalogue.cpp", ["-O1"])}
+MAIN_SOURCE = "cpu/library.cpp"
+LIBRARIES = {"{}": MAIN_SOURCE, "{}-catalogue": "cpu/catalogue.cpp"}  # By instruction set.
 
 
 def cross_target() -> str | None:
@@ -66,10 +66,12 @@ def instruction_sets() -> dict[str, list[str]]:
     return {"baseline": []}
 
 
-def flags_for(compiler: list[str]) -> list[str]:
+def flags_for(compiler: list[str], source: str = MAIN_SOURCE) -> list[str]:
+    flags = FLAGS if source == MAIN_SOURCE else [*FLAGS, "-O1"]  # The catalogue is too large for -O3.
     if compiler == ZIG:
-        return [*FLAGS, "-nostdlib++"]  # Or it would build all of libc++ first.
-    return [*FLAGS, *GCC_TUNING] if builds(*compiler, *GCC_TUNING, "-Werror") else FLAGS
+        return [*flags, "-nostdlib++"]  # Or it would build all of libc++ first.
+    is_tuned = source == MAIN_SOURCE and builds(*compiler, *GCC_TUNING, "-Werror")
+    return [*flags, *GCC_TUNING] if is_tuned else flags
 
 
 def system_compiler() -> list[str] | None:
@@ -92,7 +94,7 @@ def builds(*command: str) -> bool:
             return False
 
 
-def source_hash_flag(name: str = "cpu/library.cpp") -> str:
+def source_hash_flag(name: str = MAIN_SOURCE) -> str:
     """Return the flag that stamps a library with its source's hash, as the package computes it."""
     reader = runpy.run_path(str(ROOT / "gpu_ifs" / "shader_files.py"))
     source = reader["device_source"](name)
@@ -104,14 +106,14 @@ def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
     tag = wheel_platform()
     suffix = ".dll" if tag.startswith(("win", "mingw")) else ".so"
     links_by_hand = compiler == ZIG and tag == "win_amd64"
-    command = [*compiler, *flags_for(compiler)]
+    command = [*compiler]
     if cross_target() or links_by_hand:
         command += ["-target", PLATFORMS[tag]]
     if tag.startswith("macosx"):  # Or the library would record the scratch folder as its name.
         command += ["-Wl,-install_name,gpu-ifs"]
     wanted = {}
-    for stem, (source, tuning) in LIBRARIES.items():
-        own = [*tuning, source_hash_flag(source), str(ROOT.resolve() / "shaders" / source)]
+    for stem, source in LIBRARIES.items():
+        own = [*flags_for(compiler, source), source_hash_flag(source), str(ROOT.resolve() / "shaders" / source)]
         wanted |= {stem.format(isa): flags + own for isa, flags in instruction_sets().items()}
 
     def build(name: str, flags: list[str]) -> Path:

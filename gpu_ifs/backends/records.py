@@ -110,7 +110,7 @@ class FlameTables:
 
     @property
     def _maps(self) -> NDArray[np.void]:
-        return self.xforms[1:][: len(self.probabilities)].view(RECORDS.dtype("Xform"))
+        return np.asarray(self.xforms[1:][: len(self.probabilities)].view(RECORDS.dtype("Xform")))
 
     @property
     def most_per_sample(self) -> int:
@@ -204,6 +204,9 @@ def pack_tone_map(tone_map: ToneMap, width: int, height: int, border: int) -> Pa
     """Return the ToneMap struct for so many pixels, with `border` more cells on each side."""
     tone, estimator = tone_map.tone, tone_map.estimator
     red, green, blue = (level / 255 for level in tone.background)
+    look, (columns, rows) = tone_map.look, tone_map.picture_size
+    gradient = _packed_colors(np.array(look.background_gradient or [tone.background] * 5))
+    places = "top_left", "top_right", "bottom_left", "bottom_right", "middle"
     return _pack_record(
         "ToneMap",
         gain=tone_map.gain,
@@ -230,6 +233,15 @@ def pack_tone_map(tone_map: ToneMap, width: int, height: int, border: int) -> Pa
         border=border,
         columns=width * tone_map.supersample + 2 * border,
         rows=height * tone_map.supersample + 2 * border,
+        glow=tone_map.glow,
+        color_gain=look.color_gain,
+        is_graded=look.is_graded,
+        has_curves=bool(look.curves),
+        has_gradient=bool(look.background_gradient),
+        added_saturation=look.saturation - 1,
+        per_column=1 / max(columns - 1, 1),
+        per_row=1 / max(rows - 1, 1),
+        **dict(zip(places, gradient.tolist(), strict=True)),
     )
 
 

@@ -101,7 +101,12 @@ _frame_options = _combined(
     option("View", "--rotate", metavar="DEGREES", help="Turn the picture anticlockwise."),
 )
 direction_options = _combined(
-    option("View", "--yaw", metavar="DEGREES", help="Look at a 3D system from the right."),
+    option(
+        "View",
+        "--yaw",
+        metavar="DEGREES",
+        help="Look at a 3D system from the right, or spin a 3D flame.",
+    ),
     option("View", "--pitch", metavar="DEGREES", help="Look at a 3D system from above."),
 )
 

@@ -19,7 +19,7 @@ from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
 from gpu_ifs.model.flame import Flame, Xform, finals_of, xaos_row, xform_summary, xforms_of
 from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System, System3D, full_maps, is_affine
+from gpu_ifs.model.system import System, System3D, direction_of, full_maps, is_affine
 from gpu_ifs.model.variations import spelled_out
 
 Map = AffineMap | AffineMap3D
@@ -66,11 +66,12 @@ def _system_facts(scene: Scene) -> dict[str, Any]:
         _map_facts(system, xform, affine) | {"probability": float(probability)}
         for xform, affine, probability in rows
     ]
-    final = next(iter(finals_of(system)), None)
+    finals = [_map_facts(system, final, final.affine) for final in finals_of(system)]
     return {
         "name": scene.name,
         "maps": maps,
-        **({"final": _map_facts(system, final, final.affine)} if final else {}),
+        **({"final": finals[0]} if finals else {}),
+        **({"later_finals": finals[1:]} if finals[1:] else {}),
         "contractivity": system.contractivity if is_affine(system) else None,
         "bounds": _floats(survey.bounds()),
         "bounded": survey.is_bounded,
@@ -173,16 +174,22 @@ def _print_affine(scene: Scene, facts: dict[str, Any]) -> None:
 
 
 def _print_flame(scene: Scene, facts: dict[str, Any]) -> None:
-    system, final = scene.system, next(iter(finals_of(scene.system)), None)
+    system = scene.system
+    assert isinstance(system, Flame)
     pairs = enumerate(zip(xforms_of(system), system.probabilities, strict=True), 1)
     listed = [(str(number), xform, f"{float(p):.6g}") for number, (xform, p) in pairs]
-    if final:
-        listed.append(("final", final, ""))
+    listed += [("final", final, "") for final in finals_of(system)]
     rows: list[tuple[object, ...]] = [("map", *"abcdef", "p", "then")]
     for label, xform, probability in listed:
         numbers = (f"{float(value):.6g}" for value in xform.affine.coefficients)
         rows.append((label, *numbers, probability, xform_summary(xform)))
     click.echo(f"{printable(scene.name)}, a flame: x' = ax + by + e, y' = cx + dy + f, with y up\n")
     print_table(rows, ">" * 8 + "<")
+    if system.layers:
+        click.echo(f"\nthese are the maps of the first of {len(system.layers) + 1} layers")
+    if direction := direction_of(system):
+        click.echo(
+            "\nit is 3D, and seen from yaw {:.6g}, pitch {:.6g}".format(*map(float, direction))
+        )
     left, bottom, right, top = (f"{side:.6g}" for side in facts["bounds"])
     click.echo(f"\nmost of the mass is in x {left} to {right}, y {bottom} to {top}")

@@ -13,7 +13,7 @@ import numpy as np
 
 from gpu_ifs.errors import InputError, check_count, quoted, shortened, suggestion, warn
 from gpu_ifs.model.camera import Size, picture_size
-from gpu_ifs.model.numbers import checked_float, checked_fraction, checked_int, exact
+from gpu_ifs.model.numbers import checked_float, checked_fraction, checked_int, exact, exact_pair
 from gpu_ifs.model.tone import (
     FILTER_SHAPES,
     MAX_COLORS,
@@ -21,6 +21,7 @@ from gpu_ifs.model.tone import (
     PALETTE_SIZE,
     PALETTES,
     Color,
+    Curve,
     Flam3Look,
     Palette,
     Tone,
@@ -41,7 +42,12 @@ _FLAM3_LIMITS = {
     "estimator_radius": (0, 1000),
     "estimator_minimum": (0, 1000),
     "estimator_curve": (0, 100),
+    "contrast": (1e-6, 10**6),
+    "glow": (-(10**6), 10**6),
+    "color_gain": (0, 10**6),
+    "saturation": (0, 100),
 }
+_MAX_CURVE_POINTS = 256
 LOOK_CHOICES = {"palette_mode": PALETTE_MODES, "filter_shape": FILTER_SHAPES}
 
 DEFAULT_DPI = 300
@@ -57,14 +63,21 @@ _SIDES = re.compile(rf"([\d.,/]++) *+{_UNIT}? *+[x\u00d7] *+([\d.,/]++) *+{_UNIT
 def adjusted_tone(tone: Tone, **settings: object) -> Tone:
     """Return the tone with these settings read, checked and put in. Any that is None is skipped."""
     for name, value in settings.items():
-        if value is not None:
+        if value is not None and name == "background":
+            tone = tone.on(read_color(value))
+        elif value is not None:
             tone = replace(tone, **{name: _read_setting(tone, name, value)})  # type: ignore[arg-type]
     return tone
 
 
 def adjusted_look(look: Flam3Look, name: str, value: object) -> Flam3Look:
     """Return flam3's look with one setting read, checked and put in."""
-    if name not in LOOK_CHOICES:
+    if name == "curves":
+        value = _curves(value)
+    elif name == "background_gradient":
+        if len(value := _colors(_list_items(value, 6))) != 5:
+            raise InputError("background_gradient must be five colours: four corners and a centre")
+    elif name not in LOOK_CHOICES:
         value = checked_float(value, name, *_FLAM3_LIMITS[name])
     elif (word := str(value).strip().lower()) in LOOK_CHOICES[name]:
         value = word
@@ -75,11 +88,21 @@ def adjusted_look(look: Flam3Look, name: str, value: object) -> Flam3Look:
     return replace(look, **{name: value})  # type: ignore[arg-type]
 
 
+def _curves(value: object) -> tuple[Curve, ...]:
+    curves = [_list_items(each, _MAX_CURVE_POINTS + 1) for each in _list_items(value, 5)]
+    if len(curves) != 4 or not all(2 <= len(each) <= _MAX_CURVE_POINTS for each in curves):
+        raise InputError(f"curves must be four lists of 2 to {_MAX_CURVE_POINTS} points")
+
+    def point(pair: object) -> tuple[float, float]:
+        x, y = (checked_float(it, "a curve's level", 0, 1) for it in exact_pair(pair, "a point"))
+        return x, y
+
+    return tuple(tuple(map(point, each)) for each in curves)
+
+
 def _read_setting(tone: Tone, name: str, value: object) -> object:
     if name == "palette":
         return read_palette(value)
-    if name == "background":
-        return read_color(value)
     if name == "transparent":
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"transparent must be true or false, not {quoted(value)}")

@@ -63,6 +63,8 @@ _SHAPES: dict[str, tuple[float, Callable[[Floats], Floats]]] = {
 @lru_cache(maxsize=8)
 def flam3_taps(shape: str, radius: float, supersample: int) -> Floats:
     """Return a weight for each cell of a pixel, and for as many more on either side as it needs."""
+    if shape == "point":
+        return np.eye(1, supersample).ravel()
     support, value_at = _SHAPES[shape]
     width = 2 * support * supersample * radius
     count = int(width) + 1

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from gpu_ifs.arrays import Floats
+from gpu_ifs.imaging.curves import curve_tables
 from gpu_ifs.imaging.filters import Estimator, estimator, flam3_taps
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.tone import Flam3Look, Tone
@@ -33,6 +34,9 @@ class ToneMap:
     hit_density: float = 1.0  # The density that one sample gives its cell. See `log_unit_density`.
     opacity_scale: float = 1.0
     hit_weight: int = 1  # What an opaque sample adds to its cell's hits.
+    samples_per_cell: float = 1.0  # On average, counting those that miss.
+    film: Region | None = None  # The film's pixels, within a picture of `picture_size`.
+    picture_size: tuple[int, int] = (1, 1)
 
     is_flam3: ClassVar[bool] = False
     # Density estimation needs more buffers, and makes the picture depend on the sample count.
@@ -62,6 +66,25 @@ class ToneMap:
     @property
     def highlight_power(self) -> float:
         return 0.0
+
+    @property
+    def look(self) -> Flam3Look:
+        return self.tone.flam3 or Flam3Look()
+
+    @property
+    def glow(self) -> float:
+        """The coverage that is added to a lit cell, times one more than its hits."""
+        return self.look.glow / self.samples_per_cell
+
+    @property
+    def corner(self) -> tuple[int, int]:
+        """The column and the row of the film's first pixel in the picture."""
+        return (self.film.left, self.film.top) if self.film else (0, 0)
+
+    def table(self) -> Floats:
+        """Return the filter's taps, followed by the curves' tables if there are any."""
+        curves = curve_tables(self.look.curves).ravel() if self.look.curves else np.empty(0)
+        return np.concatenate([self.taps(), curves])
 
     @property
     def estimator(self) -> Estimator | None:
@@ -113,21 +136,16 @@ class Flam3ToneMap(ToneMap):
 
     is_flam3 = may_estimate_density = True
 
-    @property
-    def look(self) -> Flam3Look:
-        assert self.tone.flam3
-        return self.tone.flam3
-
     def log_unit_density(self, log_typical_density: float, log_frame_area: float) -> float:
         return log_frame_area
 
     @property
     def gain(self) -> float:
-        return min(self.hit_density / self.hit_weight, _MAX_GAIN)
+        return min(self.hit_density / self.hit_weight / self.look.contrast, _MAX_GAIN)
 
     @property
     def contrast(self) -> float:
-        return _FLAM3_CONTRAST * self.tone.brightness
+        return _FLAM3_CONTRAST * self.tone.brightness * self.look.contrast
 
     @property
     def toe(self) -> float:

@@ -77,7 +77,7 @@ def pack_flame(flame: Flame, is_full: bool) -> FlameTables:
     probabilities = tuple(share / len(layers) for each in layers for share in each.probabilities)
     chances = np.array(probabilities, float)
     # The first rows of the xaos table start the layers. Maps with the same xaos share a row.
-    followers = [(index, ()) for index in range(len(layers))]
+    followers: list[tuple[int, tuple[float, ...]]] = [(index, ()) for index in range(len(layers))]
     followers += [(row.layer, row.xform.xaos) for row in maps]
     numbers = {key: number for number, key in enumerate(dict.fromkeys(followers))}
     owners = np.array([row.layer for row in maps])
@@ -126,7 +126,9 @@ def _rows(flame: Flame, is_full: bool) -> list[_Row]:
 
 def _term(variation: Variation, flame: Flame, is_full: bool, memories: Iterator[int]) -> Term:
     spec, memory = variation.spec, 0
-    if spec.has("REMEMBERS") and not (memory := next(memories, 0)):
+    values = dict(variation.parameters)
+    needs_one = any(values[name] >= float(it) for name, it in spec.marks("REMEMBERS_IF"))
+    if (needs_one or spec.has("REMEMBERS")) and not (memory := next(memories, 0)):
         raise InputError(
             f"a flame can use {spec.name} and other variations with a memory "
             f"only {MAX_MEMORIES} times in all"
@@ -203,7 +205,9 @@ def _camera_matrix(camera: FlameCamera) -> Floats:
 def _in_plane(affine: AffineMap, first: int, second: int) -> Floats:
     """Return the 3x3 matrix that applies a map's linear part to these two axes."""
     matrix = np.eye(3)
-    matrix[np.ix_([first, second], [first, second])] = np.reshape(affine.coefficients[:4], (2, 2))
+    matrix[np.ix_([first, second], [first, second])] = np.array(affine.coefficients[:4]).reshape(
+        2, 2
+    )
     return matrix
 
 
@@ -225,13 +229,15 @@ def _structs(rows: Sequence[_Row], flame: Flame) -> NDArray[np.void]:
         for row, it in zip(rows, xforms, strict=True)
     ]
     after = [_matrix(each.post, each.post_yz, each.post_zx) for each in xforms]
-    colors, speeds = np.array([(each.color or 0, each.color_speed or 0) for each in xforms]).T
+    colors, speeds = np.array(
+        [(each.color or 0, each.color_speed or 0) for each in xforms], float
+    ).T
     types = np.array(
         [COLOR_TYPES.index("none" if it.is_view else it.xform.color_type) for it in rows]
     )
     moves = np.isin(types, [COLOR_TYPES.index(name) for name in ("diffusion", "palette_target")])
     # JWildfire has one number for the strength of every colour type. It is 1 - 2 * color_speed.
-    amounts = {"cyclic": 1 - 2 * speeds, "distance": 2 - 2 * speeds}
+    amounts: dict[str, Floats] = {"cyclic": 1 - 2 * speeds, "distance": 2 - 2 * speeds}
     first, last = PALETTE_ROWS[flame.dialect]
     fields = {
         **dict(zip(_MATRIX_FIELDS, np.reshape(before, (-1, 12)).T, strict=True)),
@@ -249,7 +255,9 @@ def _structs(rows: Sequence[_Row], flame: Flame) -> NDArray[np.void]:
         "color_type": types,
         "target_rgb": [int.from_bytes(bytes(each.target_color), "little") for each in xforms],
         "own_color": colors,
-        "color_amount": [amounts.get(it.color_type, speeds)[at] for at, it in enumerate(xforms)],
+        "color_amount": np.select(
+            [types == COLOR_TYPES.index(it) for it in amounts], [*amounts.values()], speeds
+        ),
         "direct_color": [each.direct_color for each in xforms],
         "first_color": first / 256,
         "color_span": (last - first) / 256,

@@ -55,7 +55,7 @@ class VariationSpec:
     @cached_property
     def _statements(self) -> list[tuple[str, tuple[str, ...]]]:
         found = re.findall(_STATEMENT, re.sub("//.*", "", self.body))
-        return [(word, tuple(listed.replace(",", " ").split())) for word, listed in found]
+        return [(word, tuple(re.findall(r"[^,\s][^,]*", listed))) for word, listed in found]
 
     def marks(self, *words: str) -> list[tuple[str, ...]]:
         """Return the arguments of each statement with one of these words."""
@@ -100,8 +100,9 @@ class VariationSpec:
         return next((its for it, its, ours in spellings if (it, ours) == (dialect, name)), None)
 
     def differs_in(self, dialect: str) -> bool:
-        """Return whether its formula asks for this dialect."""
-        return f"IN_DIALECT({dialect})" in self.body
+        """Return whether its x or y is other than usual there."""
+        only_in_z = self.is_core and self.reach is Reach.SPACE  # As bubble and cylinder do.
+        return f"IN_DIALECT({dialect})" in self.body and not only_in_z
 
 
 def parse_specs(source: str, first: int = 0) -> dict[str, VariationSpec]:
@@ -176,7 +177,8 @@ def _renamed(parameter: str, old: str, new: str, otherwise: str = "") -> str:
 @cache
 def _keys(is_core: bool) -> dict[str, Key]:
     """Return what each name means, in lower case. A variation's name beats a parameter's."""
-    weights, parameters = {}, {}
+    weights: dict[str, Key] = {}
+    parameters: dict[str, Key] = {}
     for spec in _flam3_specs() if is_core else _other_specs().values():
         known = {spec.name: None} | {name: name for name in spec.parameters}
         stems, others = {spec.name: Phase.MAIN}, {}
@@ -191,7 +193,7 @@ def _keys(is_core: bool) -> dict[str, Key]:
             for name in spec.parameters:
                 if stem == spec.name or name.startswith(spec.name):
                     others.setdefault(_renamed(name, spec.name, stem), Key(spec, phase, "", name))
-        parameters |= {name.lower(): key for name, key in others.items()}
+        parameters |= {name.lower().replace(" ", "_"): key for name, key in others.items()}
     return parameters | weights
 
 
@@ -205,7 +207,7 @@ def _prefix_of(name: str) -> Phase:
 def find_key(name: str) -> Key | None:
     """Return what a name means, in any letter case and by any alias, or None if it is unknown."""
     repeat = found[0] if (found := _REPEAT.search(name)) else ""
-    whole = name.replace(repeat, "", 1).lower()
+    whole = name.replace(repeat, "", 1).lower().replace(" ", "_")
     plain = whole.removesuffix(f"_{PRIORITY}")
     prefix = _prefix_of(plain)
     for keys in map(_keys, (True, False)):

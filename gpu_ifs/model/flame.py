@@ -266,8 +266,15 @@ class Flame(System):
     @cached_property
     def _is_flam3s(self) -> bool:
         terms = _terms_in(self)
-        return not (takes_full_steps(self) or is_3d(self) or self.preserve_z) and all(
-            term.is_flam3s and not term.spec.differs_in(rules_of(self)) for term in terms
+        is_plain = all(
+            getattr(xform, name) == usual
+            for xform in all_xforms(self)
+            for name, usual in ADDED_TO_XFORM.items()
+        )
+        return (
+            is_plain
+            and not (takes_full_steps(self) or is_3d(self) or self.preserve_z)
+            and all(term.is_flam3s and not term.spec.differs_in(rules_of(self)) for term in terms)
         )
 
     @property
@@ -284,7 +291,7 @@ class Flame(System):
             self.camera is not None
             or any(getattr(each, name) != IDENTITY for each in all_xforms(self) for name in PLANES)
             or any(
-                term.spec.has("USES_Z") and (self.dialect != "flam3" or not term.spec.is_core)
+                term.spec.has("USES_Z") and (self.dialect == "jwildfire" or not term.spec.is_core)
                 for term in _terms_in(self)
             )
         )
@@ -327,7 +334,13 @@ def finals_of(system: System) -> tuple[Xform, ...]:
     if not isinstance(system, Flame) or system.final is None:
         return ()
     return tuple(
-        replace(it, weight=1, color=it.color or 0.0, color_speed=it.color_speed or 0.0, xaos=())
+        replace(
+            it,
+            weight=Fraction(1),
+            color=it.color or 0.0,
+            color_speed=it.color_speed or 0.0,
+            xaos=(),
+        )
         for it in (system.final, *system.later_finals)
     )
 
@@ -358,7 +371,10 @@ def is_flam3s(flame: Flame) -> bool:
 
 
 def is_3d(flame: Flame) -> bool:
-    """Return whether the flame has a 3D camera, or anything that lifts it out of its plane."""
+    """Return whether the flame has a 3D camera, or anything that lifts it out of its plane.
+
+    Outside JWildfire, flam3's own variations do not count: most flames with bubble are meant flat.
+    """
     return flame._is_3d
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Color = tuple[int, int, int]
+Curve = tuple[tuple[float, float], ...]
 
 PALETTE_SIZE = 256
 MAX_COLORS = 2**16
@@ -59,12 +60,16 @@ PALETTE_MODES = ("step", "linear")
 FILTER_SHAPES = (
     *("gaussian", "hermite", "box", "triangle", "bell", "quadratic", "bspline", "mitchell"),
     *("catrom", "blackman", "hanning", "hamming", "lanczos2", "lanczos3"),
+    "point",  # One cell of each pixel, as Fractorium has it for a filter of 0.
 )
 
 
 @dataclass(frozen=True)
 class Flam3Look:
-    """The settings that only flam3's look has, with flam3's names and defaults."""
+    """The settings that only flam3's look has, with flam3's names and defaults.
+
+    Those from `contrast` on came later, and their defaults change nothing.
+    """
 
     gamma_threshold: float = 0.01
     highlight_power: float = -1.0
@@ -74,6 +79,22 @@ class Flam3Look:
     estimator_radius: float = 9.0
     estimator_minimum: float = 0.0
     estimator_curve: float = 0.4
+    contrast: float = 1.0  # It divides the density, and multiplies its logarithm.
+    glow: float = 0.0  # Light for cells with few hits, which fades as the samples grow.
+    color_gain: float = 1.0  # A factor on the palette's colours, which may take them past white.
+    saturation: float = 1.0  # What it has over 1 is added to a finished pixel's HSL saturation.
+    # The points of four curves that map a finished level: for all channels, red, green and blue.
+    curves: tuple[Curve, ...] = ()
+    # The background at the top left, top right, bottom left, bottom right and centre.
+    background_gradient: tuple[Color, ...] = ()
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether a pixel's colour depends on more than its light and one background."""
+        return bool(self.saturation != 1 or self.curves or self.background_gradient)
+
+
+ADDED_TO_LOOK = ("contrast", "glow", "color_gain", "saturation", "curves", "background_gradient")
 
 
 @dataclass(frozen=True)
@@ -102,6 +123,11 @@ class Tone:
         return replace(
             self, flam3=replace(look, **{key: getattr(look, key) / side for key in widths})
         )
+
+    def on(self, background: Color) -> "Tone":
+        """Return the tone with a background of one colour."""
+        look = self.flam3 and replace(self.flam3, background_gradient=())
+        return replace(self, background=background, flam3=look)
 
     def plot_palette(self) -> Palette:
         """Return the palette to plot with: on a light background, its dark stops if it has any."""

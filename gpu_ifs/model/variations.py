@@ -1,4 +1,4 @@
-"""An xform's variations: the nonlinear functions that it uses, with their weights and parameters."""
+"""An xform's variations: its nonlinear functions, with their weights and parameters."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass

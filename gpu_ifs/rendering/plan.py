@@ -51,12 +51,20 @@ class RenderPlan:
         mass_over_density = math.exp(min(self.cover.log_mass - log_density, 100))
         return mass_over_density * width * height * supersample**2
 
-    def tone_map(self) -> ToneMap:
-        """Return the tone map, exposed for the samples of all passes."""
-        tone_map = self.settings.tone_map
+    def tone_map(self, region: Region | None = None) -> ToneMap:
+        """Return the tone map of a region's film, exposed for the samples of all passes."""
+        tone_map, size = self.settings.tone_map, self.settings.size
+        cells = size[0] * size[1] * self.settings.supersample**2
         log_unit = tone_map.log_unit_density(self.log_typical_density, self.log_frame_area)
         hit_density = self.samples_for_a_hit(log_unit) / sum(self.samples_per_pass)
-        return replace(tone_map, hit_density=hit_density, hit_weight=self.integrator.hit_weight)
+        return replace(
+            tone_map,
+            hit_density=hit_density,
+            hit_weight=self.integrator.hit_weight,
+            samples_per_cell=sum(self.samples_per_pass) / cells,
+            film=region and self.pixels_of(region),
+            picture_size=size,
+        )
 
 
 def plan_render(

@@ -101,7 +101,9 @@ class RegionRender:
         plan, hit_weight = self.plan, self.plan.integrator.hit_weight
         whole = plan.pixels_of(self.region)
         inner = self.region.moved(-whole.left, -whole.top)
-        pixels, hits, total_hits = self.film.tone_map(plan.tone_map(), inner, outputs.density)
+        pixels, hits, total_hits = self.film.tone_map(
+            plan.tone_map(self.region), inner, outputs.density
+        )
         mass_of_a_hit = math.exp(plan.cover.log_mass) / (sum(plan.samples_per_pass) * hit_weight)
         return FinishedRegion(
             pixels if outputs.pixels else None,

@@ -71,7 +71,17 @@ struct ToneMap {
     uint width, height;    // of the picture, in pixels
     uint border;           // cells of the histogram that lie beyond each side of the picture
     uint columns, rows;    // of the histogram, in cells
+    // Only flam3's look reads the rest.
+    float glow;            // coverage that is added to a lit cell, times one more than its hits
+    float color_gain;
+    uint is_graded;        // 1 if tone/grade.h finishes the pixels
+    uint has_curves, has_gradient;
+    float added_saturation;
+    float per_column, per_row; // a pixel's step, as a share of the whole picture
+    uint top_left, top_right, bottom_left, bottom_right, middle; // the gradient's colours
 };
+
+#define CURVE_STEPS 256u // A colour curve's table has one more entry than this.
 
 // One blur kernel of density estimation. Its weights are stored from the centre row down.
 // KERNEL_PADDING zeros come before the first row and after every row.

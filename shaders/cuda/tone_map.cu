@@ -26,9 +26,10 @@ struct ToneBuffers {
 extern "C" __global__ void __launch_bounds__(SQUARE_SIDE * SQUARE_SIDE, 4)
 tone_map(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
          const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels,
-         uint64* hits, uint origin, uint stride, uint width, uint height, uint left, uint top) {
+         uint64* hits, uint origin, uint stride, uint width, uint height, uint left, uint top,
+         uint column, uint row) {
     ToneBuffers buffers = {(const uint*)histogram, taps, blurred, pixels, (uint*)hits};
-    Placement place = {origin, stride, width, height};
+    Placement place = {origin, stride, width, height, column, row};
     tone_map_pixel(buffers, *tone, place, left + patch_column(), top + patch_row());
 }
 
@@ -36,8 +37,9 @@ tone_map(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
 extern "C" __global__ void __launch_bounds__(SQUARE_SIDE * SQUARE_SIDE, 4)
 display(const uint64* __restrict__ histogram, const ToneMap* __restrict__ tone,
         const float* __restrict__ taps, const float* __restrict__ blurred, uint* pixels,
-        uint origin, uint stride, uint width, uint height, uint left, uint top) {
+        uint origin, uint stride, uint width, uint height, uint left, uint top,
+         uint column, uint row) {
     ToneBuffers buffers = {(const uint*)histogram, taps, blurred, pixels, nullptr};
-    Placement place = {origin, stride, width, height};
+    Placement place = {origin, stride, width, height, column, row};
     display_pixel(buffers, *tone, place, left + patch_column(), top + patch_row());
 }

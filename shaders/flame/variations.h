@@ -9,7 +9,7 @@
 // An xform sums its main variations. Any variation can also run before them as pre_NAME, or after
 // them as post_NAME. There it is part of a chain: it reads the point so far, and replaces it.
 //
-// The target supplies DEFINE_VARIATION, DIALECT_OF, and load_param for its XformParams.
+// The target supplies DEFINE_VARIATION, DIALECT_OF, XformArgument, and load_param for its XformParams.
 
 // All that a FULL_VARIATION may read and change besides its own term.
 struct StepState {
@@ -36,22 +36,22 @@ FUNCTION Uint direct_rgb(Real red, Real green, Real blue) {
 #define PRE_PREFIX 1u
 #define POST_PREFIX 2u
 
-#define PLANE_ARGUMENTS                                                                   \
-    XformParams params, uint slot, Xform xform, uint prefix, Real x, Real y, Real weight, \
+#define PLANE_ARGUMENTS                                                                           \
+    XformParams params, uint slot, XformArgument xform, uint prefix, Real x, Real y, Real weight, \
         INOUT(Random) random
 #define SPACE_ARGUMENTS PLANE_ARGUMENTS, Real z, Real carried_z
 #define FULL_ARGUMENTS SPACE_ARGUMENTS, INOUT(StepState) state
 
 // A variation of x and y, which returns a Point. In a 3D flame its z term is `carried_z`: 0, z or
 // weight * z, by the dialect's rule and the marks below.
-#define VARIATION(name) DEFINE_VARIATION(Point, vary_##name, PLANE_ARGUMENTS)
+#define VARIATION(name) DEFINE_VARIATION(Point, vary_##name, PLANE)
 
 // A variation that returns a Point3, whose x and y do not depend on z. A 2D flame drops its z.
-#define LIFTING_VARIATION(name) DEFINE_VARIATION(Point3, vary_##name, SPACE_ARGUMENTS)
+#define LIFTING_VARIATION(name) DEFINE_VARIATION(Point3, vary_##name, SPACE)
 
 // A variation that returns a Point3, and may use z and `state` freely. Its flame takes the slower
 // steps of full_step.h.
-#define FULL_VARIATION(name) DEFINE_VARIATION(Point3, vary_##name, FULL_ARGUMENTS)
+#define FULL_VARIATION(name) DEFINE_VARIATION(Point3, vary_##name, FULL)
 
 // Reads the variation's next parameter. `fallback` is its value where a file gives none. Each must
 // be in an unconditional statement of its own.
@@ -99,8 +99,9 @@ FUNCTION Uint direct_rgb(Real red, Real green, Real blue) {
 // Marks a variation that changes state.color or state.rgb.
 #define SETS_COLOR
 
-// Marks a variation that uses state.remembered.
+// Marks a variation that uses state.remembered, always or where a parameter reaches this value.
 #define REMEMBERS
+#define REMEMBERS_IF(parameter, value)
 
 // Gives the most turns that a variation's loops take in all. Some drivers limit those of a launch.
 #define MAX_TURNS(count)

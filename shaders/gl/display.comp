@@ -4,7 +4,7 @@
 #include "tone_buffers.glsl"
 
 void main() {
-    Placement place = {origin, stride, width, height};
+    Placement place = {origin, stride, width, height, column, row};
     display_pixel(GLOBALS, tone_settings, place, left + gl_GlobalInvocationID.x,
                   top + gl_GlobalInvocationID.y);
 }

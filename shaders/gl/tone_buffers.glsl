@@ -10,7 +10,7 @@ layout(std430, binding = 4) writeonly buffer pixels_buffer { uint pixel_words[];
 layout(std430, binding = 5) writeonly buffer hits_buffer { uint hit_words[]; };
 
 uniform uint left, top; // the corner of this launch's patch of pixels
-uniform uint origin, stride, width, height; // Placement explains these.
+uniform uint origin, stride, width, height, column, row; // Placement explains these.
 
 #define histogram_word(buffers, index) histogram[index]
 #define filter_tap(buffers, index) filter_taps[index]

@@ -4,7 +4,8 @@
 // those whose weight it has as 0. So threads that chose different maps run together through any
 // variation that those maps share. IS_FULL selects the steps of flame/full_step.h.
 
-#define DEFINE_VARIATION(Result, name, arguments) FUNCTION Result name(arguments)
+#define DEFINE_VARIATION(Result, name, kind) FUNCTION Result name(kind##_ARGUMENTS)
+#define XformArgument Xform
 #define DIALECT_OF(xform) DIALECT
 #define table_at(table, index) table[index]
 #define load_any_color load_color

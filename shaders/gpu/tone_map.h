@@ -4,6 +4,10 @@
 
 #include "cells.h"
 
+#define CurveTables ToneBuffers
+#define curve_entry filter_tap
+#include "../tone/grade.h"
+
 // Returns a cell's light, after density estimation if that is on.
 FUNCTION Light light_of(ToneBuffers buffers, ToneMap tone, uint cell) {
     if (tone.max_radius == 0u) return expose_cell(buffers, tone, cell);
@@ -55,12 +59,19 @@ FUNCTION void count_pixel_hits(ToneBuffers buffers, ToneMap tone, uint x, uint y
 struct Placement {
     uint origin, stride; // the index of the tile's corner, and the strip's width
     uint width, height;  // of the part of the tile that lies in the strip
+    uint column, row;    // of the tile's corner in the whole picture
 };
+
+FUNCTION Pixel finished_pixel(ToneBuffers buffers, ToneMap tone, Placement place, uint x, uint y) {
+    Light light = filter_pixel(buffers, tone, x, y);
+    if (tone.is_graded == 0u) return encode(tone, light);
+    return encode_graded(buffers, tone, light, float(place.column + x), float(place.row + y));
+}
 
 FUNCTION void tone_map_pixel(ToneBuffers buffers, ToneMap tone, Placement place, uint x, uint y) {
     if (x >= place.width || y >= place.height) return;
     uint index = place.origin + y * place.stride + x;
-    Pixel pixel = encode(tone, filter_pixel(buffers, tone, x, y));
+    Pixel pixel = finished_pixel(buffers, tone, place, x, y);
     pixel_out(buffers, 2u * index) = pixel.red_green;
     pixel_out(buffers, 2u * index + 1u) = pixel.blue_alpha;
     count_pixel_hits(buffers, tone, x, y, index);
@@ -69,5 +80,5 @@ FUNCTION void tone_map_pixel(ToneBuffers buffers, ToneMap tone, Placement place,
 FUNCTION void display_pixel(ToneBuffers buffers, ToneMap tone, Placement place, uint x, uint y) {
     if (x >= place.width || y >= place.height) return;
     pixel_out(buffers, place.origin + y * place.stride + x) =
-        to_bytes(encode(tone, filter_pixel(buffers, tone, x, y)));
+        to_bytes(finished_pixel(buffers, tone, place, x, y));
 }

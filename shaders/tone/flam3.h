@@ -8,7 +8,10 @@ FUNCTION Light expose_flam3(ToneMap tone, Real red, Real green, Real blue, Real 
     Light light;
     light.coverage =
         tone.contrast * (density < 0.03f ? series : 0.693147181f * log2(1.0f + density));
-    Real per_level = light.coverage * tone.hit_weight / (255.0f * max_of(hits, 1.0f));
+    if (tone.glow != 0.0f)
+        light.coverage += hits > 0.0f ? tone.glow / (1.0f + hits / tone.hit_weight) : splat(0.0f);
+    Real per_level = tone.color_gain * light.coverage * tone.hit_weight /
+                     (255.0f * max_of(hits, 1.0f));
     light.red = red * per_level;
     light.green = green * per_level;
     light.blue = blue * per_level;
@@ -53,7 +56,7 @@ FUNCTION Highlight highlight_of(ToneMap tone, Real brightest) {
 }
 
 FUNCTION Uint flam3_channel(ToneMap tone, Real light, Real gain, Real offset, Real opacity,
-                            float background) {
+                            Real background) {
     Real vivid = gain * light + offset;
     if (tone.vibrancy != 1.0f)
         vivid += (1.0f - tone.vibrancy) * tone.opacity_scale *
@@ -62,10 +65,10 @@ FUNCTION Uint flam3_channel(ToneMap tone, Real light, Real gain, Real offset, Re
                                            : vivid + (1.0f - opacity) * background;
     // flam3 truncates 256 * value to an 8-bit level. Rounding our level to 8 bits must match that.
     value = max_of(value * 256.0f - 0.5f, 0.0f) * (1.0f / 255.0f);
-    return to_level(opacity > 0.0f ? value : splat(background));
+    return to_level(opacity > 0.0f ? value : background);
 }
 
-FUNCTION Pixel encode_flam3(ToneMap tone, Light light) {
+FUNCTION Pixel encode_flam3(ToneMap tone, Light light, Rgb background) {
     Real coverage = max_of(light.coverage, 1e-30f);
     Real opacity = light.coverage > 0.0f ? opacity_of(tone, coverage) : splat(0.0f);
     Real gain = tone.vibrancy * opacity / coverage;
@@ -75,9 +78,9 @@ FUNCTION Pixel encode_flam3(ToneMap tone, Light light) {
     gain *= highlight.scale;
     opacity = min_of(opacity, 1.0f);
     Real offset = highlight.offset, alpha = tone.transparent * opacity + (1.0f - tone.transparent);
-    Uint red = flam3_channel(tone, light.red, gain, offset, opacity, tone.background_red);
-    Uint green = flam3_channel(tone, light.green, gain, offset, opacity, tone.background_green);
-    Uint blue = flam3_channel(tone, light.blue, gain, offset, opacity, tone.background_blue);
+    Uint red = flam3_channel(tone, light.red, gain, offset, opacity, background.red);
+    Uint green = flam3_channel(tone, light.green, gain, offset, opacity, background.green);
+    Uint blue = flam3_channel(tone, light.blue, gain, offset, opacity, background.blue);
     Pixel pixel;
     pixel.red_green = red | green << 16u;
     pixel.blue_alpha = blue | to_level(alpha) << 16u;

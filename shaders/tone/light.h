@@ -1,9 +1,24 @@
-// The two forms of colour in tone mapping: Light while it is filtered, and Pixel when it is stored.
+// The forms of colour in tone mapping: Light while it is filtered, and Pixel when it is stored.
 
 // Coverage, and colour premultiplied by it, so that filtering leaves no fringe.
 struct Light {
     Real red, green, blue, coverage;
 };
+
+// A colour as it is shown, from 0 to 1.
+struct Rgb {
+    Real red, green, blue;
+};
+
+FUNCTION Rgb rgb_of(Real red, Real green, Real blue) {
+    Rgb color = {red, green, blue};
+    return color;
+}
+
+FUNCTION Rgb flat_background(ToneMap tone) {
+    return rgb_of(splat(tone.background_red), splat(tone.background_green),
+                  splat(tone.background_blue));
+}
 
 // A stored pixel: four 16-bit levels, the first of each pair in the low half. Alpha is straight.
 struct Pixel {

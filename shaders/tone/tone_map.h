@@ -14,6 +14,6 @@ FUNCTION Light expose(ToneMap tone, Real red, Real green, Real blue, Real hits) 
 }
 
 FUNCTION Pixel encode(ToneMap tone, Light light) {
-    if (tone.is_flam3 != 0u) return encode_flam3(tone, light);
+    if (tone.is_flam3 != 0u) return encode_flam3(tone, light, flat_background(tone));
     return encode_native(tone, light);
 }

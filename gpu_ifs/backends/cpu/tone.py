@@ -32,7 +32,7 @@ class ToneMapper:
         self, cores: Cores, histogram: PlainHistogram | PackedHistogram, tone_map: ToneMap
     ) -> None:
         self._cores, self._histogram, self._tone_map = cores, histogram, tone_map
-        self._taps, estimator = records.pack_floats(tone_map.taps()), tone_map.estimator
+        self._taps, estimator = records.pack_floats(tone_map.table()), tone_map.estimator
         self._kernels, self._weights = records.blur_kernels(estimator)
         self._ring_bytes = (2 * (estimator.max_radius if estimator else 0) + 2) * _RING_ROW_BYTES
 
@@ -51,7 +51,7 @@ class ToneMapper:
         def finish_tile(tile: Region, sums: Histogram, tone: Packed) -> None:
             part = np.empty_like(pixels[tile.slices(window)])
             counts = np.zeros(part.shape[:2], np.uint64)
-            run(self._inputs(sums), tone, part, counts, 0, tile.height)
+            run(self._inputs(sums, tile.left, tile.top), tone, part, counts, 0, tile.height)
             pixels[tile.slices(window)] = part
             totals.append(int(counts.sum()))
             if all_hits is not None:
@@ -68,7 +68,7 @@ class ToneMapper:
 
         def show_tile(tile: Region, sums: Histogram, tone: Packed) -> None:
             part = np.empty_like(out[tile.slices()])
-            run(self._inputs(sums), tone, part, 0, tile.height)
+            run(self._inputs(sums, tile.left, tile.top), tone, part, 0, tile.height)
             out[tile.slices()] = part
 
         self._in_tiles(histogram, Region(0, 0, *out.shape[1::-1]), show_tile)
@@ -105,7 +105,8 @@ class ToneMapper:
         histogram.settle()
         self._cores.for_each(unpack_tile, tiles)
 
-    def _inputs(self, sums: Histogram) -> Any:
+    def _inputs(self, sums: Histogram, left: int = 0, top: int = 0) -> Any:
+        column, row = self._tone_map.corner
         ring = aligned_zeros(self._ring_bytes, np.uint8)
         return CPU.record(
             "ToneInputs",
@@ -114,6 +115,8 @@ class ToneMapper:
             kernels=self._kernels,
             weights=self._weights,
             ring=ring,
+            column=column + left,
+            row=row + top,
         )
 
 

@@ -45,7 +45,7 @@ class ToneMapper:
         self._workspace, self._device = workspace, workspace.device
         self._scratch = workspace.scratch
         self._store, self._tone_map, self._launch_seconds = store, tone_map, launch_seconds
-        self._taps = tone_map.taps().astype(np.float32)
+        self._taps = tone_map.taps()
 
     def tone_map(self, window: Region, keeps_hits: bool) -> ToneMapped:
         pixels, total = np.empty((window.height, window.width, 4), np.uint16), 0
@@ -105,7 +105,7 @@ class ToneMapper:
         tone = records.pack_tone_map(tone_map, tile.width, tile.height, tone_map.reach)
         arguments = {
             "tone": scratch.filled("tone", tone[None]),
-            "taps": scratch.filled("taps", self._taps),
+            "taps": scratch.filled("taps", tone_map.table().astype(np.float32)),
             "histogram": scratch.get("sums", np.uint64, 4 * cells),
         }
         if not tone_map.estimator:  # The kernel then never reads `blurred`, so any floats will do.
@@ -151,6 +151,8 @@ class ToneMapper:
             yield from self._density_estimation(cells, shared)
             place = {"origin": top * strip.width + left, "stride": strip.width}
             place |= {"width": kept.width, "height": kept.height}
+            column, row = self._tone_map.corner
+            place |= {"column": column + whole.left, "row": row + whole.top}
             taps = len(self._taps) ** 2 * _TAPS_PER_EXPOSURE
             yield from self._filter(name, kept, taps, {**shared, **place})
 

@@ -1,9 +1,12 @@
 """Both looks in plain float64: the independent reference for shaders/tone."""
 
+import colorsys
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
+from gpu_ifs.imaging.curves import curve_tables
 from gpu_ifs.imaging.filters import EXACT_COUNTS, Estimator
 from gpu_ifs.imaging.tone_map import ToneMap
 
@@ -65,7 +68,9 @@ def _finish_native(light: Floats, tone_map: ToneMap) -> NDArray[np.uint16]:
 def _flam3_look(histogram: NDArray[np.uint64], tone_map: ToneMap) -> NDArray[np.uint16]:
     hits = histogram[..., 3:].astype(np.float64)
     coverage = tone_map.contrast * np.log1p(tone_map.gain * hits)
+    coverage += (hits > 0) * tone_map.glow / (1 + hits / tone_map.hit_weight)
     color = histogram[..., :3] / np.maximum(hits, 1) * (tone_map.hit_weight / 255)
+    color *= tone_map.look.color_gain
     light = np.concatenate([color * coverage, coverage], axis=-1)
     if tone_map.estimator:
         light = _estimate_density(light, hits[..., 0] / tone_map.hit_weight, tone_map.estimator)
@@ -108,10 +113,42 @@ def _finish_flam3(light: Floats, tone_map: ToneMap) -> NDArray[np.uint16]:
         vivid = vivid * (fitting + min(-power, 1) * (1 - fitting))
     vivid += (1 - tone.vibrancy) * tone_map.opacity_scale * color.clip(min=0) ** (1 / tone.gamma)
 
-    opacity, background = opacity.clip(max=1), np.divide(tone.background, 255)
+    opacity, background = opacity.clip(max=1), _background(tone_map, *opacity.shape[:2])
     if tone.transparent:
         shown, alpha = vivid / np.maximum(opacity, 1e-30), opacity
     else:
         shown, alpha = vivid + (1 - opacity) * background, np.ones_like(opacity)
-    shown = np.where(opacity > 0, (256 * shown - 0.5) / 255, background)
+    shown = _graded(np.where(opacity > 0, (256 * shown - 0.5) / 255, background), tone_map)
     return np.asarray(np.concatenate([shown, alpha], axis=-1).clip(0, 1) * 65535 + 0.5, np.uint16)
+
+
+def _background(tone_map: ToneMap, rows: int, columns: int) -> Floats:
+    """Return each pixel's background. A gradient blends a 3x3 grid of colours."""
+    if not tone_map.look.background_gradient:
+        return np.divide(tone_map.tone.background, 255)
+    a, b, c, d, middle = np.divide(tone_map.look.background_gradient, 255)
+    grid = [[a, (a + b) / 2, b], [(a + c) / 2, middle, (b + d) / 2], [c, (c + d) / 2, d]]
+    across, down = (
+        [
+            np.interp(first + np.arange(count), np.linspace(0, max(side - 1, 1), 3), it)
+            for it in np.eye(3)
+        ]
+        for first, count, side in zip(
+            tone_map.corner, (columns, rows), tone_map.picture_size, strict=True
+        )
+    )
+    return np.asarray(np.einsum("iy,jx,ijc->yxc", down, across, grid))
+
+
+def _graded(shown: Floats, tone_map: ToneMap) -> Floats:
+    look, shown = tone_map.look, shown.clip(0, 1)
+
+    def saturated(color: Floats) -> tuple[float, ...]:
+        hue, lightness, saturation = colorsys.rgb_to_hls(*color)
+        return colorsys.hls_to_rgb(hue, lightness, min(max(saturation + look.saturation - 1, 0), 1))
+
+    if look.saturation != 1:
+        shown = np.apply_along_axis(saturated, -1, shown)
+    for channel, table in enumerate(curve_tables(look.curves) if look.curves else ()):
+        shown[..., channel] = np.interp(shown[..., channel], np.linspace(0, 1, len(table)), table)
+    return shown

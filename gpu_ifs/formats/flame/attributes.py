@@ -11,9 +11,13 @@ _READ = re.compile(
     r"name|version|size|center|scale|zoom|rotate|angle|quality|(?:super|over)sample|passes|soloxform"
     r"|background(?:_(?:type|ul|ur|ll|lr|cc))?|brightness|gamma|gamma_threshold|vibrancy|highlight_power"
     r"|filter|filter_shape|estimator_(?:radius|minimum|curve)|palette|palette_mode|hue"
-    r"|cam_(?:zoom|pitch|yaw|roll|bank|persp|perspective|dof)|curves|(?:overall|red|green|blue)_curve"
+    r"|cam_(?:zoom|pitch|yaw|persp|perspective|dof|zpos)|post_symmetry_\w+|new_linear|blur_curve"
+    r"|curves|(?:overall|red|green|blue)_curve|contrast"
 )
-_READ_IN_JWILDFIRE = re.compile(r"white_level|balancing_(?:red|green|blue)")
+_READ_IN_JWILDFIRE = re.compile(
+    r"white_level|balancing_(?:red|green|blue)|low_density_brightness|saturation|smooth_gradient"
+    r"|cam_(?:roll|pos_[xyz])"
+)
 # These do not change a still 2D picture beyond its noise and sharpness.
 _HARMLESS = re.compile(
     "|".join(
@@ -28,21 +32,22 @@ _HARMLESS = re.compile(
             # Sampling and sharpening.
             r"batches|sub_batch_size|fuse|enable_de|de_\w+|antialias_\w+|\w*denoiser\w*",
             r"filter_(?:type|kernel|sharpness|low_density|indicator)",
-            # These act only along with a 3D camera, or with one of the settings below.
-            r"new_linear|preserve_z|new_dof|blur_curve|cam_(?:zpos|[xyz]focus|dof_\w+|pos_z|zdim(?:color|dist))",
-            r"post_symmetry_\w+|stereo3d_\w+|post_blur_\w+|post_bokeh_\w+|mixer_\w+|sld_\w+|shading_\w+",
+            # These act only along with JWildfire's 3D, or with one of the settings below.
+            r"preserve_z|new_dof|cam_(?:[xyz]focus|dof_\w+|zdim(?:color|dist))",
+            r"stereo3d_\w+|post_blur_\w+|post_bokeh_\w+|mixer_\w+|sld_\w+|shading_\w+",
             r"gradient_map_\w+",
         )
     )
 )
 # These are not drawn, so each gets a warning unless it has one of its neutral values.
 _NEUTRAL: dict[str, tuple[float | str, ...]] = {
-    **dict.fromkeys(("contrast", "saturation", "fg_opacity", "rand_range"), (1,)),
+    **dict.fromkeys(("saturation", "fg_opacity", "rand_range"), (1,)),
     **dict.fromkeys(("balancing_red", "balancing_green", "balancing_blue"), (1,)),
-    **dict.fromkeys(("cam_pos_x", "cam_pos_y", "cam_zdimish", "logscale_k2"), (0,)),
+    **dict.fromkeys(("cam_pos_x", "cam_pos_y", "cam_pos_z", "cam_roll", "cam_bank"), (0,)),
+    **dict.fromkeys(("cam_zdimish", "logscale_k2"), (0,)),
     **dict.fromkeys(("post_blur_radius", "motion_blur_length", "solid_rendering"), (0,)),
     "sld_render_enabled": (0,),
-    **dict.fromkeys(("post_symmetry_type", "stereo3d_mode"), ("NONE",)),
+    "stereo3d_mode": ("NONE",),
     **dict.fromkeys(("background_image", "gradient_map"), ()),
     "cam_dist": (0, 1),
     "low_density_brightness": (0, 0.24),
@@ -52,13 +57,8 @@ _NEUTRAL: dict[str, tuple[float | str, ...]] = {
 _NEUTRAL_IN_XFORM: dict[str, tuple[float | str, ...]] = {
     **dict.fromkeys(("mod_gamma", "mod_contrast", "mod_saturation", "mod_hue"), (0,)),
     "wfield_type": ("NONE",),
-    "color_type": ("UNSET", "NONE", "DIFFUSION"),
 }
-_NEUTRAL_IN_LAYER: dict[str, tuple[float | str, ...]] = {
-    "gradient_map": (),
-    "visible": (1,),
-    "weight": (1,),
-}
+_NEUTRAL_IN_LAYER: dict[str, tuple[float | str, ...]] = {"gradient_map": ()}
 _TAGS = (
     "xform",
     "finalxform",
@@ -91,7 +91,10 @@ def warn_of_undrawn(flame: ElementReader, children: Sequence[ElementReader], dia
             for name in neutral
             if child.has(name) and not _is_neutral(child, name, neutral[name])
         ]
-        if tag not in _TAGS and child.attributes and "coefs" not in child.attributes:
+        is_misspelt_map = (
+            "coefs" in child.attributes and "xform" not in tag
+        )  # It has its own warning.
+        if tag not in _TAGS and child.attributes and not is_misspelt_map:
             names.append(f"<{tag}>")
     if names:
         listed = quoted_list(list(dict.fromkeys(names)), limit=30)

@@ -1,20 +1,18 @@
 """What a .flame file means to each program that writes one.
 
-The same attribute draws differently in each. A dialect turns its program's meaning into flam3's,
-which is what the model holds, so nothing after the reader asks which program it was.
+The same attribute draws differently in each. The reader turns a program's meaning into flam3's,
+which is what the model holds, and the writer turns it back. Only the variations' formulas ask later
+which program it was.
 """
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-
-import numpy as np
 
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.model.flame import PALETTE_ROWS
-from gpu_ifs.model.numbers import checked_float
-from gpu_ifs.model.tone import Flam3Look, Palette, Tone
+from gpu_ifs.model.tone import Flam3Look
 
 
 @dataclass(frozen=True)
@@ -23,71 +21,68 @@ class Dialect:
 
     Args:
         name: What `--dialect` and a variation's DEFAULT_IN call it.
+        program: What people call it, and what we put in the `version` of a file for it.
         version: Matches the `version` attribute of its files.
         look: The settings that a file may leave out.
         estimates_density: Whether it obeys `estimator_radius`.
         has_linear_opacity: Whether opacity is a plain weight, rather than flam3's curve.
         color_speeds: The attributes that give a colour's speed. Of several, the later one counts.
         variation_names: Our names for the variations that it calls by another's name.
-        retoned: Returns the tone that draws in flam3's look what this program draws.
     """
 
     name: str
+    program: str
     version: str
     look: Flam3Look = field(default_factory=Flam3Look)
     estimates_density: bool = True
     has_linear_opacity: bool = True
     color_speeds: tuple[str, ...] = ("color_speed", "symmetry")
     variation_names: Mapping[str, str] = field(default_factory=dict)
-    retoned: Callable[[Tone, ElementReader], Tone] = lambda tone, flame: tone
 
     def color(self, given: float) -> float:
         """Return the colour that reads the same row of the palette in flam3."""
         first, last = PALETTE_ROWS[self.name]
-        return (first + (last - first) * given) / 256
+        return given if last == 256 else tidied((first + (last - first) * given) / 256)
+
+    def own_color(self, ours: float) -> float:
+        """Return the colour that `color` turns into this one."""
+        first, last = PALETTE_ROWS[self.name]
+        return (256 * ours - first) / (last - first)
 
     def opacity(self, given: float) -> float:
         """Return the opacity that weighs as much in flam3, where half gives a tenth."""
-        return given ** math.log10(2) if self.has_linear_opacity and given > 0 else given
+        return tidied(given ** math.log10(2)) if self.has_linear_opacity else given
+
+    def own_opacity(self, ours: float) -> float:
+        """Return the opacity that `opacity` turns into this one."""
+        return ours ** math.log2(10) if self.has_linear_opacity else ours
 
 
-def _fractorium_tone(tone: Tone, flame: ElementReader) -> Tone:
-    if flame.number("filter", 1) == 0 and flame.number("supersample", 1) > 1:
-        flame.warn("with filter 0, Fractorium shows one cell of each pixel; averaging them all")
-    return tone
+def tidied(value: float) -> float:
+    """Round a converted number, so that converting it back and forth gives it again."""
+    return float(f"{value:.12g}")
 
 
-def _jwildfire_tone(tone: Tone, flame: ElementReader) -> Tone:
-    """Its coverage is 2 log10(1 + density), and its colours are scaled by 200 / white_level."""
-
-    def setting(name: str, default: float, least: float = 0) -> float:
-        return checked_float(flame.number(name, default), name, least, 10**6)
-
-    gains = np.array([setting(f"balancing_{name}", 1) for name in ("red", "green", "blue")])
-    levels = np.array(tone.palette.stops) * gains * 200 / setting("white_level", 220, 1e-3)
-    if levels.max() > 265:
-        flame.warn("white_level or the balance takes colours past white; they are clipped")
-    stops = tuple(map(tuple, np.rint(levels.clip(max=255)).astype(int).tolist()))
-    brightness = tone.brightness * 2 / math.log(10) / (268 / 256)
-    return replace(tone, palette=Palette(stops), brightness=brightness)
-
-
-FLAM3 = Dialect("flam3", "", has_linear_opacity=False)
+FLAM3 = Dialect("flam3", "flam3", "", has_linear_opacity=False)
 DIALECTS = (
-    Dialect("apophysis", "(?i)apophysis", estimates_density=False),
+    Dialect("apophysis", "Apophysis", "(?i)apophysis", estimates_density=False),
     Dialect(
         "fractorium",
+        "Fractorium (Ember)",
         "(?i)ember|flam3h",  # FLAM3H, for Houdini, writes its files for Fractorium.
         Flam3Look(highlight_power=1, palette_mode="linear"),
-        retoned=_fractorium_tone,
     ),
     Dialect(
         "jwildfire",
+        "JWildfire",
         r"(?i)jwildfire|^\d\.\d+ \(\d\d\.\d\d\.\d{4}\)",  # Its first versions gave only a date.
         estimates_density=False,
         color_speeds=("symmetry",),
-        variation_names={"flatten": "post_flatten"},
-        retoned=_jwildfire_tone,
+        variation_names={
+            "flatten": "post_flatten",
+            "blur_square": "square",
+            "gaussian": "gaussian_blur",
+        },
     ),
     FLAM3,
 )

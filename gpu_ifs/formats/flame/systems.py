@@ -7,7 +7,7 @@ from gpu_ifs.formats.flame.dialects import FRACTORIUMS_OWN, Dialect
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.model.catalogue import Phase
 from gpu_ifs.model.flame import Flame, Layer, Xform, all_xforms, is_3d, is_flatten
-from gpu_ifs.model.variations import Variation, terms_of
+from gpu_ifs.model.variations import Variation, checked_variations, terms_of
 
 # Before `new_linear`, Apophysis passed z on only through an xform with one of these.
 _OLD_3D_VARIATIONS = frozenset(
@@ -54,7 +54,8 @@ def _with_terms(xform: Xform, terms: Sequence[Variation]) -> Xform:
         return xform
     names = {term.name for term in old}
     parameters = {name: value for name, value in xform.variations.items() if name not in names}
-    return replace(xform, variations={term.name: term.weight for term in terms} | parameters)
+    weights = {term.name: term.weight for term in terms}
+    return replace(xform, variations=checked_variations(weights | parameters))
 
 
 def _with_a_main_variation(xform: Xform) -> Xform:

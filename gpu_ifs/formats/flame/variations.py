@@ -34,6 +34,7 @@ _NOT_VARIATIONS = re.compile(
 # Other programs' variations whose names look like parameters of ours.
 _LOOK_ALIKES = re.compile(r"(?:blur|dc)_\w+|\w+_(?:3[dD]\w*|wf|js|rs|bs|dc)")
 _LONGEST_NAME = 100
+_NEXT_TO_NOTHING = Fraction(1, 10**15)
 
 
 def _keys(child: ElementReader, dialect: Dialect) -> dict[str, Key | None]:
@@ -59,11 +60,15 @@ def read_variations(child: ElementReader, dialect: Dialect) -> Settings:
         if name in ("var", "var1"):  # As in flam3, these drop all weights before them.
             weights = _numbered(child, name)
         elif name in keys and not keys[name].parameter:
-            weights[keys[name]] = child.number(name)
+            is_whole = (dialect.name, name) == ("jwildfire", "flatten")  # Its post_flatten is not.
+            weights[keys[name]] = Fraction(1) if is_whole else child.number(name)
     given = {key: name for name, key in keys.items() if key.parameter}
     settings: Settings = {}
     parameters: Settings = {}
     for key, weight in weights.items():
+        # JWildfire runs a variation of weight 0 too, so artists use one for its colour alone.
+        if not weight and dialect.name == "jwildfire" and key.spec.has("SETS_COLOR"):
+            weight = _NEXT_TO_NOTHING
         if weight and (placed := _placed(child, key, given)):
             settings[placed.spelled()] = weight
             parameters |= _parameters(child, key, placed, given, dialect)
@@ -110,7 +115,10 @@ def _parameters(
                 values[name] = value
         elif default != spec.parameters[name]:
             values[name] = default
-    if named_phase(key) is Phase.MAIN and (priority := _priority(child, key, given)):
+    priority = _priority(child, key, given)
+    if priority is None and (dialect.name, spec.name) == ("jwildfire", "farblur"):
+        priority = 1
+    if named_phase(key) is Phase.MAIN and priority:
         values[PRIORITY] = priority
     in_effect = spec.parameters | values
     exceptions = spec.marks("OWN_PATTERN_UNLESS")

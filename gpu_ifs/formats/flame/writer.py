@@ -1,19 +1,23 @@
-"""Writes a .flame file that flam3, Apophysis and Fractorium read."""
+"""Writes a .flame file, in the dialect of the program that can draw the scene."""
 
 import re
 import textwrap
-from collections.abc import Sequence
-from dataclasses import asdict
 from fractions import Fraction
 
-from gpu_ifs.errors import warn
-from gpu_ifs.formats.flame.variations import FLAM3_VARIATIONS
+from gpu_ifs.errors import quoted_list, warn
+from gpu_ifs.formats.flame.dialects import DIALECTS, Dialect
+from gpu_ifs.formats.flame.features import features_of
+from gpu_ifs.formats.flame.tones import tone_attributes
+from gpu_ifs.formats.flame.view import view_attributes
+from gpu_ifs.formats.flame.xforms import COLOR_TYPE_NAMES, PLANE_ATTRIBUTES, plane_flipped
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import Xform, finals_of, flipped, xaos_row, xforms_of
+from gpu_ifs.model.flame import Flame, Xform, finals_of, flipped, is_3d, xaos_row, xforms_of
 from gpu_ifs.model.limits import MAX_FLAME_MAPS
 from gpu_ifs.model.numbers import decimal_text, exact, float_text
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.variations import spelled_out, terms_of
+from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import Palette
+from gpu_ifs.model.variations import spelled_out
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
@@ -29,60 +33,95 @@ def write(scene: Scene) -> str:
         warn(
             f"gpu-ifs will not open this file, as it reads flames of up to {MAX_FLAME_MAPS:,} maps"
         )
-    xforms, final = xforms_of(system), next(iter(finals_of(system)), None)
-    _warn_of_variations_flam3_lacks([*xforms, final] if final else xforms)
-    lines = [f"<flame {_attribute_text(_flame_attributes(scene))}>"]
-    for xform in xforms:
-        xaos = xaos_row(xform.xaos, len(system.maps)) if xform.xaos else None
-        attributes = {"weight": xform.weight, **_xform_attributes(xform), "chaos": xaos}
+    dialect, layers = _dialect_for(scene), system.layers if isinstance(system, Flame) else ()
+    tag, lines = "flame", _layer_lines(system, tone.plot_palette(), dialect)
+    if layers:
+        parts = [lines, *(_layer_lines(*layer, dialect) for layer in layers)]
+        opening = '<layer weight="1" density="1" visible="1">'
+        tag, lines = "jwf-flame", [line for part in parts for line in (opening, *part, "</layer>")]
+    heading = f"<{tag} {_attribute_text(_flame_attributes(scene, dialect))}>"
+    return "\n".join([heading, *lines, f"</{tag}>", ""])
+
+
+def _dialect_for(scene: Scene) -> Dialect:
+    """Return the flame's own dialect. If flam3 lacks something, return one that lacks the least."""
+    own = scene.system.dialect if isinstance(scene.system, Flame) else "flam3"
+    features = features_of(scene)
+    lacking = {
+        name: [feature for feature, programs in features.items() if name not in programs]
+        for name in (("flam3", "fractorium", "jwildfire") if own == "flam3" else (own,))
+    }
+    chosen = min(lacking, key=lambda name: len(lacking[name]))
+    dialect = next(each for each in DIALECTS if each.name == chosen)
+    if lacking[chosen]:
+        warn(
+            f"the file is for {dialect.program}, which will draw it without "
+            f"{quoted_list(lacking[chosen])}; a .toml scene keeps everything"
+        )
+    return dialect
+
+
+def _layer_lines(system: System, palette: Palette, dialect: Dialect) -> list[str]:
+    lines = []
+    for xform in xforms_of(system):
+        attributes = {"weight": xform.weight, **_xform_attributes(xform, dialect)}
+        attributes["opacity"] = dialect.own_opacity(xform.opacity)
+        attributes["chaos"] = xaos_row(xform.xaos, len(system.maps)) if xform.xaos else None
         lines.append(f"  <xform {_attribute_text(attributes)}/>")
-    if final:
-        lines.append(f"  <finalxform {_attribute_text(_xform_attributes(final))}/>")
-    digits = textwrap.wrap(tone.plot_palette().table().tobytes().hex().upper(), _DIGITS_PER_LINE)
+    for final in finals_of(system):
+        lines.append(f"  <finalxform {_attribute_text(_xform_attributes(final, dialect))}/>")
+    digits = textwrap.wrap(palette.table().tobytes().hex().upper(), _DIGITS_PER_LINE)
     lines += ['  <palette count="256" format="RGB">', *(f"    {line}" for line in digits)]
-    return "\n".join([*lines, "  </palette>", "</flame>", ""])
+    return [*lines, "  </palette>"]
 
 
-def _flame_attributes(scene: Scene) -> dict[str, object]:
-    camera, tone = scene.camera, scene.tone
-    assert camera.center and camera.span and scene.size and tone.flam3
-    (x, y), span = camera.center, camera.span / camera.zoom
-    if max(abs(x), abs(y), Fraction(1)) > span * _MAX_ZOOM:
+def _flame_attributes(scene: Scene, dialect: Dialect) -> dict[str, object]:
+    camera, system = scene.camera, scene.system
+    assert camera.center and camera.span and scene.size
+    if max(*map(abs, camera.center), Fraction(1)) > camera.span / camera.zoom * _MAX_ZOOM:
         warn("the zoom is deeper than a flame can be drawn; only a .toml scene keeps it")
+    flame = system if isinstance(system, Flame) else None
+    passes_z = flame and (flame.preserve_z if dialect.name == "jwildfire" else is_3d(flame))
     return {
         "name": scene.name,
-        "version": "gpu-ifs",
+        "version": "gpu-ifs" + f", for {dialect.program}" * (dialect.name != "flam3"),
         "size": scene.size,
-        "center": (x, -y),
-        "scale": scene.size[1] / span,
-        "rotate": -camera.rotate,
+        **view_attributes(camera, scene.size, system, dialect),
         "quality": scene.spp,
         "supersample": scene.supersample,
         "oversample": scene.supersample,  # As Apophysis spells it.
-        "background": [round(level / 255, 6) for level in tone.background],
-        "brightness": tone.brightness,
-        "gamma": tone.gamma,
-        "vibrancy": tone.vibrancy,
-        **asdict(tone.flam3),
+        **tone_attributes(
+            scene.tone, dialect, scene.supersample or 1, flame.symmetry if flame else None
+        ),
+        "new_linear": 1 if passes_z else None,  # JWildfire reads it as preserve_z.
     }
 
 
-def _xform_attributes(xform: Xform) -> dict[str, object]:
+def _xform_attributes(xform: Xform, dialect: Dialect) -> dict[str, object]:
+    variations = spelled_out(xform.variations, dialect.name)
+    if dialect.name == "fractorium":  # In its own files, pre_blur is the pre_ form of blur.
+        names = {"pre_blur": "pre_gaussian_blur", "pre_disc_blur": "pre_blur"}
+        variations = {names.get(name, name): value for name, value in variations.items()}
+    planes = {
+        it: plane_flipped(name, getattr(xform, name)) for name, it in PLANE_ATTRIBUTES.items()
+    }
+    types = {ours: theirs for theirs, ours in COLOR_TYPE_NAMES.items()}
+    usual_type = "DIFFUSION" if dialect.name == "jwildfire" else None
     return {
-        "color": xform.color,
-        "symmetry": 1 - 2 * exact(xform.color_speed),  # Apophysis reads only this.
+        "color": dialect.own_color(xform.color or 0.0),
+        "symmetry": 1 - 2 * exact(xform.color_speed),  # Apophysis and JWildfire read only this.
         "color_speed": xform.color_speed,
-        **spelled_out(xform.variations),
+        "color_type": types.get(xform.color_type, usual_type),
+        "targetcolor": [it / 255 for it in xform.target_color]
+        if xform.color_type == "target"
+        else None,
+        "var_color": None if xform.direct_color == 1 else xform.direct_color,
+        **variations,
         "coefs": _coefficients(xform.affine),
         "post": None if xform.post == IDENTITY else _coefficients(xform.post),
+        **{name: _coefficients(flipped(it)) for name, it in planes.items() if it != IDENTITY},
         "opacity": xform.opacity,
     }
-
-
-def _warn_of_variations_flam3_lacks(xforms: Sequence[Xform]) -> None:
-    used = {term.name for xform in xforms for term in terms_of(xform.variations)}
-    for name in sorted(used.difference(FLAM3_VARIATIONS)):
-        warn(f"flam3 lacks the variation {name}, and will draw this file without it")
 
 
 def _coefficients(affine: AffineMap) -> tuple[Fraction, ...]:

@@ -43,8 +43,10 @@ def is_final(child: ElementReader) -> bool:
         return child.element.tag == "finalxform" and bool(child.number("enabled", 1))
 
 
-def read_layer(flame: ElementReader, children: Sequence[ElementReader], dialect: Dialect) -> Flame:
-    """Return the Flame that these children of a `<flame>` give."""
+def read_layer(
+    flame: ElementReader, children: Sequence[ElementReader], dialect: Dialect, share: float = 1
+) -> Flame:
+    """Return the Flame that these children of a `<flame>` give, with a share of its opacity."""
     xforms: list[Xform] = []
     finals: list[Xform] = []
     for child in children:
@@ -55,7 +57,7 @@ def read_layer(flame: ElementReader, children: Sequence[ElementReader], dialect:
                 if not child.number("kind"):
                     child.warn("for kind 0, flam3 picks a symmetry at random; using none")
             elif tag == "xform":
-                xforms.append(_xform(child, len(xforms), dialect))
+                xforms.append(_xform(child, len(xforms), dialect, share))
         if is_final(child):
             with located(child.where):
                 finals.append(replace(_xform(child, len(xforms), dialect), xaos=()))
@@ -93,7 +95,7 @@ def _symmetry_kind(child: ElementReader) -> int:
     return checked_int(child.number("kind"), "a symmetry's kind", -MAX_FLAME_MAPS, MAX_FLAME_MAPS)
 
 
-def _xform(child: ElementReader, index: int, dialect: Dialect) -> Xform:
+def _xform(child: ElementReader, index: int, dialect: Dialect, share: float = 1) -> Xform:
     """Return an element's Xform. As in flam3, the default colour is 0 or 1 by its `index`."""
     color = child.numbers("color", 1, 2)[0] if child.has("color") else index % 2
     speed = Fraction(1, 2)
@@ -102,10 +104,12 @@ def _xform(child: ElementReader, index: int, dialect: Dialect) -> Xform:
             speed = child.number(name) if name == "color_speed" else (1 - child.number(name)) / 2
     is_last = child.element.tag != "xform"
     opacity = checked_opacity(child.number("opacity", 1))  # A final transform's is a chance.
+    if dialect.name == "jwildfire":  # There a map's is a chance, and a final transform has none.
+        opacity = 1 if is_last else min(opacity, 1)
     if not is_last:
-        opacity = dialect.opacity(opacity)
-    elif dialect.name == "jwildfire":
-        opacity = 1
+        opacity = dialect.opacity(opacity * share)
+    more: dict[str, Any] = {name: _plane(child, name) for name in PLANE_ATTRIBUTES}
+    more |= _color_type(child, is_last and dialect.name == "jwildfire")
     is_hidden = child.attributes.get("plotmode", "").strip() == "off"
     return Xform(
         _affine(child, "coefs"),
@@ -117,8 +121,7 @@ def _xform(child: ElementReader, index: int, dialect: Dialect) -> Xform:
         opacity=0 if is_hidden else opacity,
         xaos=child.words("chaos") if child.has("chaos") else (),
         direct_color=1 if dialect.name == "jwildfire" else child.number("var_color", 1),
-        **{name: _plane(child, name) for name in PLANE_ATTRIBUTES},
-        **_color_type(child, is_last and dialect.name == "jwildfire"),
+        **more,
     )
 
 

@@ -5,21 +5,27 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.formats.entry import Entry, Match
 from gpu_ifs.formats.scene.toml import Table, top_table
-from gpu_ifs.formats.settings import adjusted_look, adjusted_tone
-from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
+from gpu_ifs.formats.settings import adjusted_look, adjusted_tone, read_color, read_palette
+from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, picture_size, positive
 from gpu_ifs.model.flame import (
+    ADDED_TO_XFORM,
     DEFAULT_COLOR_SPEED,
+    MAX_FINALS,
+    PLANES,
     Flame,
+    Layer,
     Xform,
     affine_system_of,
     checked_opacity,
     checked_xaos,
 )
+from gpu_ifs.model.flame_view import FlameCamera, PostSymmetry
 from gpu_ifs.model.limits import (
     MAX_FLAME_MAPS,
     MAX_MAPS,
@@ -33,16 +39,19 @@ from gpu_ifs.model.system import System, default_color_speed, default_colors, se
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
 from gpu_ifs.model.variations import LINEAR, checked_setting, checked_variations
 
-VERSION = 2  # Version 1 is the same, but has no flames, 3D, notation, spp or supersample.
+# Version 2 has only what flam3 has in a flame. Version 1 has no flames, 3D, notation, spp or
+# supersample.
+VERSION = 3
 
 _TOP_KEYS = ("version", "name", "size", "spp", "supersample", "probabilities", "notation")
+_FLAME_KEYS = ("dialect", "preserve_z", "camera_3d", "symmetry", "layer")
 _TABLES = ("camera", "tone", "flam3", "map", "final")
 _CAMERA_KEYS = ("center", "span", "zoom", "rotate")
 _TONE_KEYS = ("palette", "gamma", "brightness", "vibrancy", "background", "transparent")
 # The sets of keys, any one of which describes an affine map.
 _AFFINE_FORMS = (("matrix", "offset"), ("scale", "rotate", "offset"), ("from", "to"))
 _COLOR_KEYS = ("color", "color_speed")
-_XFORM_KEYS = ("variations", "post", "opacity")
+_XFORM_KEYS = ("variations", "post", "opacity", *ADDED_TO_XFORM)
 _MARKS = (
     r"""(?m)^[^\S\n]*+(?:(?:\[\[ *+["']?maps?["']? *+\]\]|\[(?:camera|tone|flam3|final)\])"""
     r"""(?![^#\n]*\{)"""
@@ -67,7 +76,7 @@ def _scene(top: Table) -> Scene:
     with top.at("version") as version:
         if version is not None and checked_int(version, "version", 1, 10**9) > VERSION:
             raise InputError(f"the scene has version {version}, so it needs a newer gpu-ifs")
-    top.allow_only((*_TOP_KEYS, *_TABLES))
+    top.allow_only((*_TOP_KEYS, *_TABLES, *_FLAME_KEYS))
     with top.at("name") as name:
         if not isinstance(name, str | None):
             raise InputError("the name must be in quotes")
@@ -80,7 +89,7 @@ def _scene(top: Table) -> Scene:
             None if value is None else checked_int(value, "supersample", 1, MAX_SUPERSAMPLE)
         )
 
-    camera, system = Camera(), _system(top)
+    camera, system = Camera(), _with_flame_settings(top, _system(top))
     for table in top.children("camera", many=False):
         table.allow_only((*_CAMERA_KEYS, "yaw", "pitch"))
         for key in ("yaw", "pitch"):
@@ -111,17 +120,49 @@ def _tone(top: Table) -> Tone:
             with table.at(key) as value:
                 look = adjusted_look(look, key, value)
         tone = replace(FLAM3_TONE, flam3=look)
+    look_given = tone.flam3  # Setting the background would clear its gradient.
     for table in top.children("tone", many=False):
         table.allow_only(_TONE_KEYS)
         for key in _TONE_KEYS:
             with table.at(key) as value:
                 tone = adjusted_tone(tone, **{key: value})
-    return tone
+    return replace(tone, flam3=look_given)
 
 
-def _system(top: Table) -> System:
+def _with_flame_settings(top: Table, system: System) -> System:
+    """Return the flame with its dialect, its view and its further layers."""
+    for key in (key for key in _FLAME_KEYS if key in top.values):
+        value = top.values[key]
+        if key == "layer":
+            value = tuple(map(_layer, top.children(key, many=True)))
+        elif kind := {"camera_3d": FlameCamera, "symmetry": PostSymmetry}.get(key):
+            (table,) = top.children(key, many=False)
+            table.allow_only([each.name for each in fields(kind)])
+            with table.at():
+                value = kind(**table.values)
+        with top.at(key):
+            if not isinstance(system, Flame):
+                raise InputError(f"only a flame has {key}, and its maps are given as [[map]]")
+            if key == "preserve_z" and not isinstance(value, bool):
+                raise InputError("preserve_z must be true or false")
+            name = {"layer": "layers", "camera_3d": "camera"}.get(key, key)
+            system = replace(system, **{name: value})
+    return system
+
+
+def _layer(table: Table) -> Layer:
+    table.allow_only(("palette", "probabilities", "map", "final"))
+    with table.at("palette") as value:
+        palette = Tone.palette if value is None else read_palette(value)
+    system = _system(table, is_flame=True)
+    assert isinstance(system, Flame)
+    return Layer(system, palette)
+
+
+def _system(top: Table, is_flame: bool = False) -> System:
     """Return the scene's system. It is a flame if it has a [final], or a map has a flame's key."""
-    tables, finals = top.children("map", many=True), top.children("final", many=False)
+    tables = top.children("map", many=True)
+    finals = top.children("final", many=isinstance(top.values.get("final"), list))
     with top.at("notation") as text:
         if text is not None and (
             tables or finals or not isinstance(text, str) or "probabilities" in top.values
@@ -136,9 +177,8 @@ def _system(top: Table) -> System:
             return systems.read_system(text)
     if not tables:
         raise InputError(f"{top.path}: the scene has no [[map]]")
-    is_flame = bool(finals) or any(
-        key in each.values for each in tables for key in (*_XFORM_KEYS, "xaos")
-    )
+    is_flame |= bool(finals) or any(key in top.values for key in _FLAME_KEYS)
+    is_flame |= any(key in each.values for each in tables for key in (*_XFORM_KEYS, "xaos"))
     with top.at("map"):
         check_map_count(len(tables), MAX_FLAME_MAPS if is_flame else MAX_MAPS)
     if any(_is_3d(table) for table in tables):
@@ -151,11 +191,11 @@ def _system(top: Table) -> System:
         speed = DEFAULT_COLOR_SPEED if is_flame else default_color_speed(affine)
         colors = _color_and_speed(table, color, speed, is_flame)
         xforms.append(_xform(table, affine, colors, len(tables)))
-    final = _final(finals[0]) if finals else None
+    final_xforms = [_final(table) for table in finals[: MAX_FINALS + 1]]
     probabilities = _probabilities(top, tables) or ("equal" if is_flame else "determinant")
     with top.at("probabilities"):
         if is_flame:
-            return Flame(xforms, final, probabilities=probabilities)
+            return Flame(xforms, later_finals=final_xforms, probabilities=probabilities)
         return affine_system_of(xforms, probabilities)
 
 
@@ -239,12 +279,16 @@ def _xform(table: Table, affine: AffineMap, colors: Sequence[float], map_count: 
                 f"xaos must be a list of at most {map_count} numbers, one for each map"
             )
         xaos = checked_xaos(factors or ())
-    posts = [_affine(each, (), may_be_absent=True) for each in table.children("post", many=False)]
     color, speed = colors
-    post = posts[0] if posts else IDENTITY
-    return Xform(
-        affine, variations, color=color, color_speed=speed, post=post, opacity=opacity, xaos=xaos
-    )
+    xform = Xform(affine, variations, color=color, color_speed=speed, opacity=opacity, xaos=xaos)
+    for key in (key for key in ("post", *ADDED_TO_XFORM) if key in table.values):
+        value = table.values[key]
+        if key in ("post", *PLANES):
+            value = _affine(table.children(key, many=False)[0], (), may_be_absent=True)
+        with table.at(key):
+            changes: dict[str, Any] = {key: read_color(value) if key == "target_color" else value}
+            xform = replace(xform, **changes)
+    return xform
 
 
 def _affine(table: Table, extras: Sequence[str], may_be_absent: bool) -> AffineMap:

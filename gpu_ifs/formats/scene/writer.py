@@ -7,10 +7,11 @@ from fractions import Fraction
 from gpu_ifs.formats.scene.reader import VERSION
 from gpu_ifs.formats.settings import color_text
 from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
-from gpu_ifs.model.flame import Flame, Xform, finals_of, xforms_of
+from gpu_ifs.model.flame import ADDED_TO_XFORM, Flame, Xform, finals_of, is_flam3s, xforms_of
 from gpu_ifs.model.numbers import exact, exact_text, float_text
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System3D, full_maps
+from gpu_ifs.model.system import System, System3D, full_maps
+from gpu_ifs.model.tone import ADDED_TO_LOOK, Flam3Look, Palette
 from gpu_ifs.model.variations import spelled_out
 
 FIRST_LINE = "# A gpu-ifs scene"
@@ -27,14 +28,18 @@ def write_ascii(scene: Scene) -> str:
 def write(scene: Scene) -> str:
     """Return the scene as the text of a .toml file."""
     camera, tone, system = scene.camera, scene.tone, scene.system
+    version = _version(scene)
+    flame = system if isinstance(system, Flame) and version >= 3 else None
     tables = [
         _table(
             FIRST_LINE,
-            version=_version(scene),
+            version=version,
             name=scene.name,
             size=scene.size,
             spp=scene.spp,
             supersample=scene.supersample,
+            dialect=flame.dialect if flame else None,
+            preserve_z=True if flame and flame.preserve_z else None,
         ),
         _table(
             "[camera]",
@@ -47,7 +52,7 @@ def write(scene: Scene) -> str:
         ),
         _table(
             "[tone]",
-            palette=tone.palette.name or tuple(map(color_text, tone.palette.stops)),
+            palette=_palette_value(tone.palette),
             gamma=tone.gamma,
             brightness=tone.brightness,
             vibrancy=tone.vibrancy,
@@ -55,15 +60,45 @@ def write(scene: Scene) -> str:
             transparent=tone.transparent,
         ),
     ]
-    if tone.flam3:
-        tables.append(_table("[flam3]", **asdict(tone.flam3)))
+    if look := tone.flam3:
+        settings = {name: it for name, it in asdict(look).items() if name not in ADDED_TO_LOOK}
+        tables.append(_table("[flam3]", **settings, **_added_settings(look)))
+    for name, part in (
+        {"camera_3d": flame.camera, "symmetry": flame.symmetry}.items() if flame else ()
+    ):
+        tables += [_table(f"[{name}]", **asdict(part))] if part else []
+    tables += _map_tables(system, "")
+    for layer in flame.layers if flame else ():
+        tables.append(_table("[[layer]]", palette=_palette_value(layer.palette)))
+        tables += _map_tables(layer.flame, "layer.")
+    return "\n".join(tables)
+
+
+def _palette_value(palette: Palette) -> object:
+    return palette.name or tuple(map(color_text, palette.stops))
+
+
+def _added_settings(look: Flam3Look) -> dict[str, object]:
+    """Return the settings that version 2 lacks, if they are in use."""
+    usual = Flam3Look()
+    found = {
+        name: it for name in ADDED_TO_LOOK if (it := getattr(look, name)) != getattr(usual, name)
+    }
+    if look.background_gradient:
+        found["background_gradient"] = tuple(map(color_text, look.background_gradient))
+    return found
+
+
+def _map_tables(system: System, prefix: str) -> list[str]:
+    tables, finals = [], finals_of(system)
     for xform, affine in zip(xforms_of(system), full_maps(system), strict=True):
         keys = _xform_keys(xform, xform.weight, isinstance(system, Flame))
-        tables.append(_table("[[map]]", **_affine_keys(affine), **keys))
-    if final := next(iter(finals_of(system)), None):
+        tables.append(_table(f"[[{prefix}map]]", **_affine_keys(affine), **keys))
+    for final in finals:
+        heading = f"[[{prefix}final]]" if finals[1:] else f"[{prefix}final]"
         keys = _xform_keys(final, weight=None, is_flame=True)
-        tables.append(_table("[final]", **_affine_keys(final.affine), **keys))
-    return "\n".join(tables)
+        tables.append(_table(heading, **_affine_keys(final.affine), **keys))
+    return tables
 
 
 def _version(scene: Scene) -> int:
@@ -74,7 +109,11 @@ def _version(scene: Scene) -> int:
         scene.spp,
         scene.supersample,
     )
-    return VERSION if any(newer) else 1
+    look = scene.tone.flam3 or Flam3Look()
+    needs_more = isinstance(scene.system, Flame) and not is_flam3s(scene.system)
+    if _added_settings(look) or look.filter_shape == "point" or needs_more:
+        return VERSION
+    return 2 if any(newer) else 1
 
 
 def _xform_keys(xform: Xform, weight: Fraction | None, is_flame: bool) -> dict[str, object]:
@@ -87,6 +126,11 @@ def _xform_keys(xform: Xform, weight: Fraction | None, is_flame: bool) -> dict[s
         "color": xform.color,
         "color_speed": xform.color_speed,
         "opacity": None if xform.opacity == 1 else xform.opacity,
+        **{
+            name: _affine_keys(value) if isinstance(value, AffineMap) else value
+            for name, usual in ADDED_TO_XFORM.items()
+            if (value := getattr(xform, name)) != usual
+        },
     }
 
 
@@ -112,7 +156,10 @@ def _value_text(value: object) -> str:
     if isinstance(value, tuple):
         return "[" + ", ".join(map(_value_text, value)) + "]"
     if isinstance(value, dict):
-        pairs = (f"{key} = {_value_text(each)}" for key, each in value.items())
+        pairs = (
+            f"{_value_text(key) if '#' in key else key} = {_value_text(each)}"
+            for key, each in value.items()
+        )
         return "{ " + ", ".join(pairs) + " }"
     return _number_text(exact(value))
 

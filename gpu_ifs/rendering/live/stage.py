@@ -111,7 +111,7 @@ class Stage:
         self.samples_shown = self.samples
         if not self._render or self.is_empty:
             return
-        started, tone_map = time.perf_counter(), self._render.plan.tone_map()
+        started, tone_map = time.perf_counter(), self._render.plan.tone_map(self._render.region)
         shown = replace(tone.for_pixels_of(self.divisor), transparent=False)
         tone_map = replace(tone_map, tone=shown, opacity_scale=opacity_scale)
         self._render.film.display(tone_map, out)

@@ -130,7 +130,7 @@ def _rounded_weight(weight: Fraction) -> Fraction:
 def _rebuilt(old: System, xforms: list[Xform]) -> System:
     """Return a system of the same kind as `old`, made of `xforms`."""
     if isinstance(old, Flame):
-        return Flame(xforms, old.final)
+        return replace(old, xforms=tuple(xforms))
     return affine_system_of(xforms, [xform.weight for xform in xforms])
 
 

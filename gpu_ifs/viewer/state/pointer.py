@@ -3,7 +3,6 @@
 import math
 
 from gpu_ifs.model.camera import Frame
-from gpu_ifs.model.system import System3D
 from gpu_ifs.viewer.state import edits, handles, navigation
 from gpu_ifs.viewer.state.events import Button
 from gpu_ifs.viewer.state.handles import Drag, Handle
@@ -65,8 +64,8 @@ class Pointer:
             return
         state = self._state
         self._vertex = self.vertex() if button == Button.LEFT else None
-        if isinstance(seen := state.displayed_system, System3D):
-            self._direction = float(seen.yaw), float(seen.pitch)
+        if direction := state.direction:
+            self._direction = float(direction[0]), float(direction[1])
         if button == Button.LEFT and (found := self.handle()):
             state.select(found[0])
             held = state.system.maps[found[0]]
@@ -88,8 +87,9 @@ class Pointer:
             if self._has_moved:
                 moved = edits.with_vertex(polygon, self._vertex, state.view(), to)
                 state.set_polygon(moved, "drag")
-        elif self._button == Button.RIGHT and state.is_3d:
+        elif self._button == Button.RIGHT and state.direction:
             (yaw, pitch), rate = self._direction, _ORBIT_DEGREES_PER_PIXEL / self.scale
+            rate *= 1 if state.is_3d else -1  # A flame's angles turn the flame, and not the viewer.
             yaw, pitch = yaw - rate * (to[0] - start[0]), pitch + rate * (to[1] - start[1])
             step = navigation.STEP_DEGREES if constrained else 0.01
             state.orbit(step * round(yaw / step), step * round(pitch / step))

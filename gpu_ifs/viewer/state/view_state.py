@@ -11,7 +11,7 @@ from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import MAX_ZOOM_DIGITS, Box, Camera, Frame, Size, fitted_frame
 from gpu_ifs.model.polygon import Polygon, polygon_of
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.system import System, System3D, is_affine, rotation_of, seen_from
+from gpu_ifs.model.system import System, System3D, direction_of, is_affine, rotation_of, seen_from
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.viewer.state import handles, navigation
 from gpu_ifs.viewer.state.edits import with_polygon
@@ -153,14 +153,24 @@ class ViewState:
         return isinstance(self.system, System3D)
 
     @property
+    def direction(self) -> tuple[Fraction, Fraction] | None:
+        """The yaw and pitch that a 3D system or a 3D flame is seen from."""
+        return direction_of(self.displayed_system)
+
+    @property
     def displayed_system(self) -> System:
         """The system, seen from the direction that the user has orbited to if it is 3D.
 
         Like a camera move, an orbit is not an edit.
         """
-        if self._direction and self.is_3d:
+        if self._direction and direction_of(self.system):
             return seen_from(self.system, *self._direction)
         return self.system
+
+    @property
+    def steepest_pitch(self) -> int:
+        """A flame's pitch starts from straight above, so it needs twice the range."""
+        return 90 if self.is_3d else 180
 
     def orbit(self, yaw: float, pitch: float) -> None:
         """Look at a 3D system from these angles, in degrees.
@@ -168,10 +178,13 @@ class ViewState:
         The attractor's middle stays where it is in the window.
         """
         before, frame = self.displayed_system, self.frame
-        tilt = min(max(round(Fraction(pitch), 2), Fraction(-90)), Fraction(90))
+        steepest = Fraction(self.steepest_pitch)
+        tilt = min(max(round(Fraction(pitch), 2), -steepest), steepest)
         self._direction = navigation.wrapped_angle(round(Fraction(yaw), 2)), tilt
         after = self.displayed_system
-        assert isinstance(before, System3D) and isinstance(after, System3D)
+        if not (isinstance(before, System3D) and isinstance(after, System3D)):
+            self.move_camera(frame)  # A flame turns about its camera's own pivot.
+            return
         middle = attractor_3d(after).middle
         shifts = ((rotation_of(after) - rotation_of(before)) @ middle)[:2].tolist()
         precision = frame.span / 10**6

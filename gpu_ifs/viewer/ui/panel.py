@@ -12,7 +12,6 @@ from gpu_ifs.formats.sources import is_preset, presets
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.flame import Flame, xform_summary
 from gpu_ifs.model.numbers import exact, exact_text
-from gpu_ifs.model.system import System3D
 from gpu_ifs.model.tone import PALETTES
 from gpu_ifs.viewer.state import edits
 from gpu_ifs.viewer.state.session import Session
@@ -45,19 +44,20 @@ class Panel:
             imgui.push_item_width(-em(_LABELS))
             self._scene()
             self._tone()
-            if isinstance(system := session.state.displayed_system, System3D):
-                self._direction(system)
+            if direction := session.state.direction:
+                self._direction(*map(float, direction))
             imgui.pop_item_width()
             if not session.state.is_3d:
                 self._maps.lay_out()
 
-    def _direction(self, system: System3D) -> None:
+    def _direction(self, yaw: float, pitch: float) -> None:
         state = self._session.state
         imgui.separator_text("Direction")
-        if (yaw := slider("Yaw", float(system.yaw), -180, 180, "%.0f")) is not None:
-            state.orbit(yaw, float(system.pitch))
-        if (pitch := slider("Pitch", float(system.pitch), -90, 90, "%.0f")) is not None:
-            state.orbit(float(system.yaw), pitch)
+        if (turn := slider("Yaw", yaw, -180, 180, "%.0f")) is not None:
+            state.orbit(turn, pitch)
+        steepest = state.steepest_pitch
+        if (tilt := slider("Pitch", pitch, -steepest, steepest, "%.0f")) is not None:
+            state.orbit(yaw, tilt)
         imgui.text_disabled("A right drag also changes these.")
 
     def _scene(self) -> None:
@@ -145,7 +145,7 @@ class Panel:
         changed, channels = imgui.color_edit3("Background", (red, green, blue), flags)
         if changed:
             red, green, blue = (round(255 * min(max(channel, 0), 1)) for channel in channels)
-            state.set_tone(replace(state.tone, background=(red, green, blue)), "widget")
+            state.set_tone(state.tone.on((red, green, blue)), "widget")
 
 
 def _safe_label(name: str) -> str:

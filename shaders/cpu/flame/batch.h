@@ -64,8 +64,8 @@ private:
             Point* to = term->phase == PRE_PHASE ? inputs : totals;
             const Point* from = term->phase == MAIN_PHASE ? inputs : to;
             if (term->replaces) from = set_aside(to, vectors);
-            const Xform* owner = flame.xforms + xform_index;
-            flame.run(*term, {owner, term->prefix, vectors, from, to, nullptr, nullptr}, random);
+            const TermBatch batch = {term->prefix, vectors, from, to, nullptr, nullptr};
+            flame.run(*term, flame.xforms[xform_index], batch, random);
         }
     }
 

@@ -73,7 +73,7 @@ private:
             if (memory)
                 states[k].remembered = memory[k].point, states[k].remembered_color = memory[k].color;
         }
-        flame.run(term, {&xform, term.prefix, vectors, inputs, terms, depths, states}, random);
+        flame.run(term, xform, {term.prefix, vectors, inputs, terms, depths, states}, random);
         for (uint k = 0; k < vectors; ++k) {
             const Point3 added = lifted(terms[k], depths[k].term);
             states[k].total = term.replaces ? added : sum_of(states[k].total, added);

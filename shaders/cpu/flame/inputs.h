@@ -57,7 +57,7 @@ struct FlameInputs {
     uint is_full, layers, memories;   // for flames that take full steps
     const uint64* cumulative_weights; // the running sum of the probabilities, out of 2^32
 
-    void run(const Term& term, const TermBatch& batch, Random& random) const {
-        ((VariationLoop*)term.loop)(parameters + term.offset, batch, random);
+    void run(const Term& term, const Xform& xform, const TermBatch& batch, Random& random) const {
+        ((VariationLoop*)term.loop)(parameters + term.offset, xform, batch, random);
     }
 };

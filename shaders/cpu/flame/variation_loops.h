@@ -6,6 +6,7 @@ typedef const float* __restrict__ XformParams; // one map's weights and paramete
 FUNCTION Real load_param(XformParams params, uint slot) { return splat(params[slot]); }
 
 #define DIALECT_OF(xform) xform.dialect
+#define XformArgument const Xform&
 #define TABLE static const
 #define table_at(table, index) gather(table, index)
 
@@ -14,10 +15,18 @@ FUNCTION Real load_param(XformParams params, uint slot) { return splat(params[sl
 
 // Variations are numbered in the order of their definitions, both here and in Python.
 constexpr uint FIRST_NUMBER = __COUNTER__ + 1;
-template <uint NUMBER> struct Numbered {};
+template <uint NUMBER> struct Numbered;
+
+enum Reach { PLANE, SPACE, FULL }; // of a VARIATION, a LIFTING_VARIATION and a FULL_VARIATION
 
 #define NEXT_NUMBER (__COUNTER__ - FIRST_NUMBER)
-#define DEFINE_VARIATION(Result, name, ...) FUNCTION Result vary(Numbered<NEXT_NUMBER>, __VA_ARGS__)
+#define DEFINE_VARIATION(Result, name, kind) DEFINE_NUMBERED(NEXT_NUMBER, Result, kind)
+#define DEFINE_NUMBERED(number, Result, kind)                \
+    template <> struct Numbered<number> {                    \
+        static constexpr Reach reach = kind;                 \
+        static inline INLINED Result vary(kind##_ARGUMENTS); \
+    };                                                       \
+    inline INLINED Result Numbered<number>::vary(kind##_ARGUMENTS)
 
 // A vector of walkers' z, and their z term: first the carried one, and then the variation's own.
 struct Depth {
@@ -26,7 +35,6 @@ struct Depth {
 
 // One variation's work on a batch. It adds its terms to `totals`, which may be `inputs`.
 struct TermBatch {
-    const Xform* xform;
     uint prefix, vectors;
     const Point* inputs;
     Point* totals;
@@ -34,50 +42,45 @@ struct TermBatch {
     StepState* states; // Likewise.
 };
 
-typedef void VariationLoop(XformParams, const TermBatch&, Random&);
+typedef void VariationLoop(XformParams, const Xform&, const TermBatch&, Random&);
 
-template <class Type> Type& some();
-
-// Returns 0 for a VARIATION, 1 for a LIFTING_VARIATION and 2 for a FULL_VARIATION.
-#define PROBE(...) \
-    decltype(vary(tag, nullptr, 0, Xform{}, 0, Real{}, Real{}, Real{}, __VA_ARGS__), 0u)
-template <class Tag> constexpr auto kind_of(Tag tag, int) -> PROBE(some<Random>()) { return 0; }
-template <class Tag> constexpr auto kind_of(Tag tag, int) -> PROBE(some<Random>(), Real{}, Real{}) {
-    return 1;
+// Returns a variation's term for vector k of a batch, and leaves its z in `depths`.
+template <class Definition>
+FUNCTION Point term_of(XformParams params, const Xform& xform, const TermBatch& batch, uint k,
+                       Random& random) {
+    const Real x = batch.inputs[k].x, y = batch.inputs[k].y, weight = splat(*params);
+    if constexpr (Definition::reach == PLANE) {
+        return Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random);
+    } else if constexpr (Definition::reach == SPACE) {
+        const Real z = batch.depths ? batch.depths[k].z : ZERO;
+        const Real carried = batch.depths ? batch.depths[k].term : ZERO;
+        Point3 term = Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random, z, carried);
+        if (batch.depths) batch.depths[k].term = term.z;
+        return point(term.x, term.y);
+    } else {
+        Depth& depth = batch.depths[k];
+        Point3 term = Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random, depth.z,
+                                       depth.term, batch.states[k]);
+        depth.term = term.z;
+        return point(term.x, term.y);
+    }
 }
-template <class Tag> constexpr uint kind_of(Tag, long) { return 2; }
 
-// Runs one variation on AT_ONCE vectors at a time: one chain of dependent arithmetic cannot keep a
-// core busy. A vector past the batch's end holds stale values, and nothing reads its result.
+// Runs a variation on one vector at a time, or on two: one chain of dependent arithmetic cannot
+// keep a core busy. A vector past the batch's end holds stale values, and nothing reads its result.
 template <uint NUMBER, uint AT_ONCE>
-static void add_variation(XformParams params, const TermBatch& given, Random& state) {
-    constexpr Numbered<NUMBER> tag;
+static void add_variation(XformParams params, const Xform& __restrict__ xform,
+                          const TermBatch& given, Random& state) {
     const TermBatch batch = given;
-    const Xform xform = *batch.xform;
-    const Real weight = splat(*params);
     Random random = state;
-    auto term_of = [&](uint k) INLINED {
-        const Real x = batch.inputs[k].x, y = batch.inputs[k].y;
-        if constexpr (kind_of(tag, 0) == 0) {
-            return vary(tag, params, 0, xform, batch.prefix, x, y, weight, random);
-        } else {
-            Depth depth = batch.depths ? batch.depths[k] : Depth{};
-            auto call = [&](auto&... more) INLINED {
-                return vary(tag, params, 0, xform, batch.prefix, x, y, weight, random, depth.z,
-                            depth.term, more...);
-            };
-            Point3 term;
-            if constexpr (kind_of(tag, 0) == 1) term = call();
-            else term = call(batch.states[k]);
-            if (batch.depths) batch.depths[k].term = term.z;
-            return xy_of(term);
-        }
-    };
     uint k = 0;
     do {
-        Point one = term_of(k);
-        if constexpr (AT_ONCE == 2) batch.totals[k + 1] = sum_of(batch.totals[k + 1], term_of(k + 1));
-        batch.totals[k] = sum_of(batch.totals[k], one);
+        Point one = term_of<Numbered<NUMBER>>(params, xform, batch, k, random);
+        if constexpr (AT_ONCE == 2) {
+            Point two = term_of<Numbered<NUMBER>>(params, xform, batch, k + 1, random);
+            batch.totals[k + 1].x += two.x, batch.totals[k + 1].y += two.y;
+        }
+        batch.totals[k].x += one.x, batch.totals[k].y += one.y;
     } while ((k += AT_ONCE) < batch.vectors);
     state = random;
 }

@@ -9,6 +9,7 @@ struct ToneInputs {
     const DensityKernel* kernels;
     const float* weights; // of the kernels
     float* ring;          // this thread's zeroed rows for DensityEstimator
+    uint column, row; // of the first pixel, in the whole picture
 };
 
 FUNCTION const uint64* row_of(const ToneInputs& inputs, const ToneMap& tone, uint64 row) {

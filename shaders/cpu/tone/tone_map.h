@@ -5,6 +5,10 @@
 #include "rows.h"
 #include "density_estimation.h"
 
+typedef const float* CurveTables;
+FUNCTION Real curve_entry(CurveTables tables, Uint at) { return (Real)gather((const uint*)tables, at); }
+#include "../../tone/grade.h"
+
 constexpr uint MAX_TAPS = 64; // the widest pixel filter, in cells
 
 static void add_weighted(LightRow& total, const LightRow& row, float weight) {
@@ -31,10 +35,18 @@ template <class Word> FUNCTION Word empty_pixel(const ToneMap& tone) {
     return word;
 }
 
-// Filters `column_sums` along the row, and writes `count` finished pixels.
+NOT_INLINED static Pixel graded_pixels(const ToneInputs& inputs, const ToneMap& tone,
+                                       const Light& light, uint x, uint y) {
+    const Real column = to_real(lane_indices() + (inputs.column + x));
+    return encode_graded(inputs.taps, tone, light, column, splat(float(inputs.row + y)));
+}
+
+// Filters `column_sums` along the row, and writes `count` finished pixels from (left, y) on.
 template <class Word>
-FUNCTION void filter_and_encode_row(const ToneMap& tone, const float* taps,
-                                    const LightRow& column_sums, uint count, Word* pixels) {
+FUNCTION void filter_and_encode_row(const ToneInputs& inputs, const ToneMap& tone,
+                                    const LightRow& column_sums, uint left, uint y, uint count,
+                                    Word* pixels) {
+    const float* taps = inputs.taps;
     uint tap_count = tone.supersample + 2 * tone.margin;
     LightRow filtered = {};
     for (uint tap = 0; tap < tap_count; ++tap)
@@ -42,8 +54,12 @@ FUNCTION void filter_and_encode_row(const ToneMap& tone, const float* taps,
             for (uint64 x = 0; x < count; ++x)
                 filtered.planes[channel][x] +=
                     taps[tap] * column_sums.planes[channel][x * tone.supersample + tap];
-    for (uint x = 0; x < count; x += WIDTH)
-        write_pixels(pixels + x, encode(tone, filtered.at(x)), min_of(WIDTH, count - x));
+    for (uint x = 0; x < count; x += WIDTH) {
+        const Pixel encoded = tone.is_graded
+            ? graded_pixels(ToneInputs(inputs), ToneMap(tone), filtered.at(x), left + x, y)
+            : encode(tone, filtered.at(x));
+        write_pixels(pixels + x, encoded, min_of(WIDTH, count - x));
+    }
 }
 
 FUNCTION void count_row_hits(const ToneMap& tone, const uint64* sums, uint left, uint count, uint y,
@@ -93,7 +109,7 @@ FUNCTION void tone_map_rows(const ToneInputs inputs, const ToneMap tone, Word* p
             Word* out = pixels + uint64{y} * tone.width + left;
             bool any = false;
             for (uint tap = 0; tap < tap_count; ++tap) any |= lit[(y * side + tap) & (slots - 1)];
-            if (!any) {
+            if (!any && !tone.is_graded) {
                 for (uint x = 0; x < count; ++x) out[x] = empty;
                 continue;
             }
@@ -102,7 +118,7 @@ FUNCTION void tone_map_rows(const ToneInputs inputs, const ToneMap tone, Word* p
                 uint slot = (y * side + tap) & (slots - 1);
                 if (lit[slot]) add_weighted(column_sums, ring[slot], taps[tap]);
             }
-            filter_and_encode_row(tone, taps, column_sums, count, out);
+            filter_and_encode_row(inputs, tone, column_sums, left, y, count, out);
             if (hits) count_row_hits(tone, inputs.sums, left, count, y, hits);
         }
     }
@@ -112,7 +128,8 @@ template <class Word>
 FUNCTION void tone_map_filtered(const ToneInputs& inputs, const ToneMap& tone, Word* pixels,
                                 uint64* hits, uint top, uint bottom) {
     ToneMap defaults = tone; // With the default settings as constants, the loops vectorise.
-    defaults.supersample = 2, defaults.margin = 1, defaults.is_flam3 = defaults.max_radius = 0;
+    defaults.supersample = 2, defaults.margin = 1;
+    defaults.is_flam3 = defaults.is_graded = defaults.max_radius = 0;
     if (tone.supersample == defaults.supersample && !tone.is_flam3)
         return tone_map_rows(inputs, defaults, pixels, hits, top, bottom);
     tone_map_rows(inputs, tone, pixels, hits, top, bottom);

@@ -165,7 +165,7 @@ FULL_VARIATION(smartcrop) {
     ALIAS(scrop, smartcrop);
     DEFAULT_IN(jwildfire, smartcrop_static, 2);
     SETS_COLOR;
-    REMEMBERS;
+    REMEMBERS_IF(smartcrop_cropmode, 2);
     Real power = PARAMETER(smartcrop_power, 4);
     Real radius = PARAMETER(smartcrop_radius, 1);
     Real rounding = PARAMETER(smartcrop_roundstr, 0);

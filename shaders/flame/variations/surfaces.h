@@ -74,8 +74,13 @@ FULL_VARIATION(mobius_strip) {
     USES_Z;
     DEFAULT_IN(jwildfire, mobius_strip_radius, 1);
     DEFAULT_IN(jwildfire, mobius_strip_rect_x, 1);
-    NAME_IN(jwildfire, mobius_strip_range_x, mobius_strip_rect_x);
-    NAME_IN(jwildfire, mobius_strip_range_y, mobius_strip_rect_y);
+    NAME_IN(jwildfire, mobius_strip_range x, mobius_strip_rect_x);
+    NAME_IN(jwildfire, mobius_strip_range y, mobius_strip_rect_y);
+    NAME_IN(jwildfire, mobius_strip_rotate x, mobius_strip_rotate_x);
+    NAME_IN(jwildfire, mobius_strip_rotate y, mobius_strip_rotate_y);
+    NAME_IN(jwildfire, mobius_strip_modify z, mobius_strip_modify_z);
+    NAME_IN(jwildfire, mobius_strip_width mode, mobius_strip_width_mode);
+    NAME_IN(jwildfire, mobius_strip_radial mode, mobius_strip_radial_mode);
     ALIAS(mobius_radius, mobius_strip_radius);
     ALIAS(mobius_width, mobius_strip_width);
     ALIAS(mobius_rect_x, mobius_strip_rect_x);
