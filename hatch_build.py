@@ -67,7 +67,9 @@ def instruction_sets() -> dict[str, list[str]]:
 
 
 def flags_for(compiler: list[str], source: str = MAIN_SOURCE) -> list[str]:
-    flags = FLAGS if source == MAIN_SOURCE else [*FLAGS, "-O1"]  # The catalogue is too large for -O3.
+    flags = (
+        FLAGS if source == MAIN_SOURCE else [*FLAGS, "-O1"]
+    )  # The catalogue is too large for -O3.
     if compiler == ZIG:
         return [*flags, "-nostdlib++"]  # Or it would build all of libc++ first.
     is_tuned = source == MAIN_SOURCE and builds(*compiler, *GCC_TUNING, "-Werror")
@@ -113,7 +115,11 @@ def build_libraries(compiler: list[str], folder: Path) -> list[Path]:
         command += ["-Wl,-install_name,gpu-ifs"]
     wanted = {}
     for stem, source in LIBRARIES.items():
-        own = [*flags_for(compiler, source), source_hash_flag(source), str(ROOT.resolve() / "shaders" / source)]
+        own = [
+            *flags_for(compiler, source),
+            source_hash_flag(source),
+            str(ROOT.resolve() / "shaders" / source),
+        ]
         wanted |= {stem.format(isa): flags + own for isa, flags in instruction_sets().items()}
 
     def build(name: str, flags: list[str]) -> Path:

@@ -43,7 +43,8 @@ from gpu_ifs.model.variations import Variation, terms_to_run
 
 MAX_MEMORIES = 16  # As in shaders/flame/full_step.h.
 _VISIBILITY_POWER = math.log2(10)  # In flam3, half the opacity gives a tenth of the weight.
-_DIALECTS = ("flam3", "fractorium", "jwildfire")  # As shaders/flame/variations.h numbers them.
+# The bits of shaders/flame/variations.h.
+_DIALECTS = {"flam3": 0, "fractorium": 1, "jwildfire": 2, "apophysis": 5}
 _PHASES = list(Phase)
 _SIGNS = np.outer([1, -1, 1], [1, -1, 1, 1])  # These flip y in a matrix of three rows.
 _MATRIX_FIELDS = ("a", "b", "xz", "e", "c", "d", "yz", "f", "zx", "zy", "zz", "z_offset")
@@ -86,7 +87,7 @@ def pack_flame(flame: Flame, is_full: bool) -> FlameTables:
         strict=True,
     )
 
-    structs = _structs(rows, flame)
+    structs = _structs(rows, flame, is_full)
     structs["visibility"][1:][:count] = [row.xform.opacity**_VISIBILITY_POWER for row in maps]
     structs["xaos_row"][1:][:count] = [numbers[row.layer, row.xform.xaos] for row in maps]
     terms, parameters = _schedule(rows)
@@ -221,7 +222,7 @@ def _matrix(xy: AffineMap, yz: AffineMap, zx: AffineMap) -> Floats:
     return np.asarray(matrix * _SIGNS + 0.0)  # Adding 0 clears the sign of a zero.
 
 
-def _structs(rows: Sequence[_Row], flame: Flame) -> NDArray[np.void]:
+def _structs(rows: Sequence[_Row], flame: Flame, is_full: bool) -> NDArray[np.void]:
     """Return the Xform structs. Each has a final xform's visibility: the chance that it applies."""
     xforms = [row.xform for row in rows]
     before = [
@@ -248,7 +249,7 @@ def _structs(rows: Sequence[_Row], flame: Flame) -> NDArray[np.void]:
         "color_scale": 1 - speeds * moves,
         "color_offset": colors * speeds * moves,
         "visibility": [each.opacity for each in xforms],
-        "dialect": 0 if is_flam3s(flame) else _DIALECTS.index(rules_of(flame)),
+        "dialect": 0 if is_flam3s(flame) and not is_full else _DIALECTS[flame.dialect],
         "layer": [row.layer for row in rows],
         "first_final": [row.finals.start for row in rows],
         "finals_end": [row.finals.stop for row in rows],

@@ -62,11 +62,11 @@ FUNCTION Uint direct_rgb(Real red, Real green, Real blue) {
 #define ADDED_PARAMETER(name, fallback) load_param(params, ++slot)
 
 // Tells whether the flame follows this program, for the variations on which programs disagree.
-// Apophysis counts as fractorium. It is a plain bool.
-#define IN_DIALECT(dialect) (DIALECT_OF(xform) == DIALECT_##dialect)
-#define DIALECT_flam3 0u
+// Apophysis counts as fractorium too. It is a plain bool.
+#define IN_DIALECT(dialect) ((DIALECT_OF(xform) & DIALECT_##dialect) != 0u)
 #define DIALECT_fractorium 1u
 #define DIALECT_jwildfire 2u
+#define DIALECT_apophysis 4u
 
 // The marks below do nothing on a device. Each stands in a variation's body as a statement.
 

@@ -8,7 +8,9 @@ from support.flames import PALETTE, RAMP, flame, tag, xform
 FRACTORIUM, JWILDFIRE = "EMBER-LNX-25.25.12.1", "JWildfire V9.00"
 SIZE, QUALITY = (192, 144), 100
 
-_SECOND_PALETTE = "".join(f'<color index="{i}" rgb="250 {i} {b}"/>' for i, (_, _, b) in enumerate(RAMP))
+_SECOND_PALETTE = "".join(
+    f'<color index="{i}" rgb="250 {i} {b}"/>' for i, (_, _, b) in enumerate(RAMP)
+)
 
 
 def _body(first=(), second=(), third=()):
@@ -31,6 +33,7 @@ def _final(**attributes):
 def _flame(version, body=None, **settings):
     usual = {"size": "{} {}".format(*SIZE), "scale": 50, "quality": QUALITY, "background": "0 0 0"}
     usual |= {"brightness": 4, "gamma": 3, "estimator_radius": 0, "filter": 0.5, "new_linear": 1}
+    usual |= {"antialias_amount": 0, "filter": 0} if version == JWILDFIRE else {}
     return flame(body or _body(), version=version, **usual | settings)
 
 
@@ -79,6 +82,7 @@ FLAMES = {
         overall_curve="0 0 0.2 0.4 0.5 0.6 0.8 0.7 1 1",
         blue_curve="0 0.1 0.3 0.1 0.6 0.9 0.9 1 1 0.8",
     ),
+    "fractorium dead end": _flame(FRACTORIUM, _body((), {"chaos": "0 0 0"}, {"chaos": "0 0 0"})),
     "fractorium point filter": _flame(FRACTORIUM, filter=0, supersample=3, gamma=6),
     "jwildfire priorities": _flame(
         JWILDFIRE,

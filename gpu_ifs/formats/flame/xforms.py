@@ -10,7 +10,7 @@ from gpu_ifs.formats.flame.dialects import Dialect
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.formats.flame.variations import read_variations
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import Flame, Xform, checked_opacity, dead_end, flipped
+from gpu_ifs.model.flame import Flame, Xform, checked_opacity, dead_end, flipped, xaos_row
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients
 from gpu_ifs.model.numbers import checked_int
 from gpu_ifs.model.variations import checked_setting
@@ -63,9 +63,23 @@ def read_layer(
                 finals.append(replace(_xform(child, len(xforms), dialect), xaos=()))
     with located(flame.where):
         system = _flame(xforms, finals, flame.number("soloxform", -1))
+    if dialect.name == "fractorium" and xforms[0].weight:
+        system = _with_dead_ends_led_to_the_first(system)
     if (stuck := dead_end(system)) is not None:
         flame.warn(f"map {stuck + 1}'s xaos lets no map follow it; allowing any map to follow")
     return system
+
+
+def _with_dead_ends_led_to_the_first(system: Flame) -> Flame:
+    """Where xaos lets no map follow, Fractorium takes the first, and artists rely on that."""
+    weights = [each.weight for each in system.xforms]
+    only_first = (1.0, *[0.0] * (len(weights) - 1))
+
+    def led_on(xform: Xform) -> Xform:
+        followers = zip(weights, xaos_row(xform.xaos, len(weights)), strict=True)
+        return xform if any(all(each) for each in followers) else replace(xform, xaos=only_first)
+
+    return replace(system, xforms=tuple(map(led_on, system.xforms)))
 
 
 def _flame(xforms: list[Xform], finals: list[Xform], solo: Fraction) -> Flame:

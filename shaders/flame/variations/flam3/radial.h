@@ -13,12 +13,12 @@ VARIATION(spherical) {
 }
 
 // Wraps the plane around a sphere, which is seen as a disc.
-// Only JWildfire's z lies on the sphere. Fractorium's rises to a spike above the centre.
+// Its z lies on that sphere, except in Fractorium, where it rises to a spike above the centre.
 LIFTING_VARIATION(bubble) {
     USES_Z;
-    Real spread = norm_squared(x, y), shrink = 4.0f * weight / (spread + 4.0f), height = ZERO;
-    if (IN_DIALECT(jwildfire)) height = 2.0f * shrink - weight;
-    if (IN_DIALECT(fractorium)) height = 8.0f * weight / nonzero(spread);
+    Real spread = norm_squared(x, y), shrink = 4.0f * weight / (spread + 4.0f);
+    Real height = 2.0f * shrink - weight;
+    if (IN_DIALECT(fractorium) && !IN_DIALECT(apophysis)) height = 8.0f * weight / nonzero(spread);
     return lifted(scaled(shrink, point(x, y)), height);
 }
 
@@ -159,5 +159,7 @@ VARIATION(perspective) {
     Real tilt = PARAMETER(perspective_angle, 0);
     Real depth = PARAMETER(perspective_dist, 0);
     Point unit = cos_sin_turns(0.25f * tilt);
-    return scaled(weight * depth / (depth - y * unit.y), point(x, y * unit.x));
+    Real divisor = depth - y * unit.y;
+    if (IN_DIALECT(fractorium) || IN_DIALECT(jwildfire)) divisor = nonzero(divisor);
+    return scaled(weight * depth / divisor, point(x, y * unit.x));
 }

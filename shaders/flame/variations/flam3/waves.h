@@ -11,7 +11,7 @@ VARIATION(sinusoidal) {
 LIFTING_VARIATION(cylinder) {
     USES_Z;
     Real height = carried_z;
-    if (IN_DIALECT(fractorium)) height = weight * cos_of(x);
+    if (!IN_DIALECT(jwildfire)) height = weight * cos_of(x);
     return lifted(scaled(weight, point(sin_of(x), y)), height);
 }
 
