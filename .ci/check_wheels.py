@@ -54,7 +54,8 @@ def test_every_wheel_is_checked():
 def test_a_wheel_holds_its_own_libraries_and_no_others(tag, tmp_path):
     builds = ["avx2", "avx512", "baseline"] if tag.endswith(("x86_64", "amd64")) else ["baseline"]
     suffix = ".dll" if tag.startswith("win") else ".so"
-    assert [path.name for path in libraries(tag, tmp_path)] == [name + suffix for name in builds]
+    expected = [name + part + suffix for name in builds for part in ("-catalogue", "")]
+    assert [path.name for path in libraries(tag, tmp_path)] == expected
     (facts,) = tmp_path.glob("*.dist-info/WHEEL")
     assert message_from_bytes(facts.read_bytes()).get_all("Tag") == [f"py3-none-{tag}"]
 

@@ -81,7 +81,7 @@ def test_a_device(command, needs_gl):
 
 def test_a_variation(command):
     (definition,), _ = recipe("a variation")
-    family = Path("shaders/flame/variations/radial.h")
+    family = Path("shaders/flame/variations/flam3/radial.h")
     family.write_text(family.read_text() + "\n" + definition)
     # The baseline build alone will do, and takes a third of the time.
     shutil.copy(ROOT / "hatch_build.py", ".")
@@ -89,7 +89,7 @@ def test_a_variation(command):
     build += "b.build_libraries(b.system_compiler() or b.ZIG, b.NATIVE)"
     subprocess.run([sys.executable, "-c", build], check=True)
     Path("a.toml").write_text(
-        "[[map]]\nscale = 0\noffset = [3, 4]\nvariations = { ripple = 1, ripple_rate = 0.2 }"
+        "[[map]]\nscale = 0\noffset = [3, 4]\nvariations = { corrugate = 1, corrugate_rate = 0.2 }"
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GPU_IFS_SIMD", "baseline")

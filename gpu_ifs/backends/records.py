@@ -160,6 +160,7 @@ class FlameTables:
         return lists | {
             "PARAMETERS_PER_ROW": f"{self.parameters.shape[1]}u",
             "HAS_FINAL": str(int(self.has_final)),
+            "HAS_JITTER": str(int(self._maps["jitter_share"].any())),
             "IS_FULL": str(int(self.is_full)),
             "MEMORIES": str(self.memories),
             "LAYERS": f"{1 + len(self.layer_palettes)}u",

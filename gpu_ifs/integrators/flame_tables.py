@@ -250,6 +250,8 @@ def _structs(rows: Sequence[_Row], flame: Flame, is_full: bool) -> NDArray[np.vo
         "color_offset": colors * speeds * moves,
         "visibility": [each.opacity for each in xforms],
         "dialect": 0 if is_flam3s(flame) and not is_full else _DIALECTS[flame.dialect],
+        "jitter_share": flame.antialias[0],
+        "jitter_radius": flame.antialias[1],
         "layer": [row.layer for row in rows],
         "first_final": [row.finals.start for row in rows],
         "finals_end": [row.finals.stop for row in rows],

@@ -24,6 +24,7 @@ from gpu_ifs.model.numbers import (
     checked_fraction,
     checked_int,
     exact,
+    exact_pair,
     short_text,
 )
 from gpu_ifs.model.system import System, default_colors, weights_to_store
@@ -51,6 +52,7 @@ PALETTE_ROWS = {
     "jwildfire": (0.5, 254.5),
 }
 MAX_FINALS = 32
+NO_ANTIALIAS = 0.0, 0.0
 _MAX_OPACITY = 5  # One sample of a higher opacity would not fit a sheet's 16 bits.
 
 
@@ -175,6 +177,7 @@ class Flame(System):
         dialect: The program whose formulas the variations follow, where programs disagree:
             "flam3", "apophysis", "fractorium" or "jwildfire". A .flame file is written for it.
         preserve_z: Whether JWildfire's 2D variations pass z on.
+        antialias: The share of the samples that are moved a little, and by about how many cells.
         maps: If given, these AffineMaps replace the xforms' affine parts.
         probabilities: If given, these replace the xforms' weights, as for a System.
         colors: If given, these replace the xforms' colours.
@@ -189,6 +192,7 @@ class Flame(System):
     symmetry: PostSymmetry | None
     dialect: str
     preserve_z: bool
+    antialias: tuple[float, float]
 
     _takes_plain_maps = False
 
@@ -210,6 +214,7 @@ class Flame(System):
         symmetry: PostSymmetry | None = None,
         dialect: str = "flam3",
         preserve_z: bool = False,
+        antialias: Iterable[Number] = NO_ANTIALIAS,
         maps: Iterable[AffineMap] | None = None,
         probabilities: str | Iterable[Number] | None = None,
         colors: Iterable[Number] | None = None,
@@ -248,6 +253,7 @@ class Flame(System):
             symmetry=symmetry,
             dialect=_checked_choice(dialect, "dialect", tuple(PALETTE_ROWS)),
             preserve_z=bool(preserve_z),
+            antialias=_checked_antialias(antialias),
         )
 
     def __eq__(self, other: object) -> bool:
@@ -260,7 +266,7 @@ class Flame(System):
     def _identity(self) -> tuple[object, ...]:
         maps = self.maps, self.probabilities, self.colors, self.color_speeds
         rules = () if self._is_flam3s else (self.dialect, self.preserve_z)
-        view = self.layers, self.camera, self.symmetry
+        view = self.layers, self.camera, self.symmetry, self.antialias
         return maps, tuple(map(_SHAPE_OF_XFORM, self._full)), finals_of(self), view, rules
 
     @cached_property
@@ -273,7 +279,9 @@ class Flame(System):
         )
         return (
             is_plain
-            and not (takes_full_steps(self) or is_3d(self) or self.preserve_z)
+            and not (
+                takes_full_steps(self) or is_3d(self) or self.preserve_z or any(self.antialias)
+            )
             and all(term.is_flam3s and not term.spec.differs_in(rules_of(self)) for term in terms)
         )
 
@@ -472,6 +480,15 @@ def _checked_choice(value: object, what: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}")
     return value
+
+
+def _checked_antialias(value: object) -> tuple[float, float]:
+    share, radius = exact_pair(value, "antialias")
+    found = (
+        checked_float(share, "antialias's share", 0, 1),
+        checked_float(radius, "its radius", 0, 10),
+    )
+    return found if all(found) else NO_ANTIALIAS
 
 
 def _checked_levels(value: object) -> tuple[int, ...]:

@@ -36,6 +36,7 @@ struct Xform {
     float visibility; // the weight of its samples; for the final xform, the chance that it applies
     uint xaos_row;    // the row of the xaos table that chooses the next map
     uint dialect;     // whose formulas the variations follow
+    float jitter_share, jitter_radius; // how many samples are moved before plotting, and how far
     // Only flame/full_step.h reads the rest.
     float xz, yz, zx, zy, zz, z_offset; // the affine map's terms from z and to z
     float post_xz, post_yz, post_zx, post_zy, post_zz, post_z_offset;
@@ -44,7 +45,7 @@ struct Xform {
     float own_color, color_amount;  // its place in the palette, and the colour type's strength
     float direct_color;             // the share of a variation's change of colour that counts
     float first_color, color_span;  // These take the dialect's colours 0 to 1 to ours.
-    uint padding;
+    uint padding[3];
 };
 
 #define FINAL 0u // The final xform's index in the tables. Map i has index i + 1.

@@ -95,6 +95,16 @@ FUNCTION FlameWalker apply_final_xform(Xform final_xform, Point total, FlameWalk
     return walker;
 }
 
+// Moves a share of the samples by about a cell, which is JWildfire's antialiasing. It brightens thin
+// lines, as it comes before the logarithm.
+FUNCTION Point jittered(WorkItem item, Xform xform, Point p, INOUT(Random) random) {
+    Real cells_per_unit = sqrt(abs(splat(item.a * item.d - item.b * item.c)));
+    Real spread = sqrt(max_of(-log_of(1.0f - random_uniform(random)), 0.0f));
+    Real reach = (exp_of(xform.jitter_radius * spread) - 1.0f) / cells_per_unit;
+    Mask moves = random_uniform(random) < xform.jitter_share && cells_per_unit > 0.0f;
+    return sum_of(p, scaled(moves ? reach : ZERO, random_direction(random)));
+}
+
 // The amounts that one sample adds to a sheet: red, blue, green and hits, in 16 bits each.
 struct PackedHit {
     Uint low, high;

@@ -158,6 +158,7 @@ FUNCTION Add take_step(WalkBuffers buffers, XformTables tables, Palette palette,
     shown = apply_final_xform(final_xform, total, shown, thread.random);
 #endif
 #endif
+    if (HAS_JITTER != 0) shown.position = jittered(item, xform, shown.position, thread.random);
     Sample projected = project(item, shown.position.x, shown.position.y, shown.color);
     if (!projected.inside) return nothing;
 #if IS_FULL

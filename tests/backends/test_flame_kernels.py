@@ -228,7 +228,7 @@ def test_a_kernel_holds_only_its_flames_variations_and_is_built_once(host_cuda, 
     monkeypatch.setattr(stand_in, "RawModule", lambda code, options: sources.append(code) or module)
     for body in (TRIO, TRIO.replace("0.8", "0.3"), xform(swirl=1), TRIO):
         backend.compile(flame_tables(scene_of(flame(body)).system))
-    assert [source.count(" ADD(vary_") for source in sources] == [4, 1]
+    assert [source.count("\nVARIATION(") for source in sources] == [4, 1]
 
 
 @pytest.mark.parametrize("samples", [1, 255, 257, 70_001, 2_560_001, 2**32])

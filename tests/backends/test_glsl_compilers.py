@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from gpu_ifs.model.catalogue import variation_specs
+from gpu_ifs.formats.flame.variations import FLAM3_VARIATIONS
 from gpu_ifs.shader_files import SHADERS, device_source
 from support import gl_sources, glslang, radv, tour
 
@@ -28,10 +28,10 @@ def window_program(name):
     return {file.suffix[1:]: device_source(f"window/{file.name}") for file in files}
 
 
-def test_every_file_and_every_variation_is_among_the_shaders(sources):
+def test_every_file_and_each_of_flam3s_variations_is_among_the_shaders(sources):
     assert tour.files_missed(sources, "gl", "gpu", "flame", "tone") == []
-    lists = [line for each in sources for line in each.splitlines() if "#define EACH_" in line]
-    assert [name for name in variation_specs() if f"vary_{name}," not in "".join(lists)] == []
+    lists = [line for each in sources for line in each.splitlines() if "_TERMS TERM(" in line]
+    assert [name for name in FLAM3_VARIATIONS if f"vary_{name}," not in "".join(lists)] == []
 
 
 def test_every_shader_that_reaches_the_store_is_there_with_several_banks_too(sources):

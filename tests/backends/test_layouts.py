@@ -118,7 +118,7 @@ def test_a_record_needs_every_field_and_no_other():
         library.CPU.record("Palette", colors=None, size=1, smooth=0)
 
 
-@pytest.mark.parametrize("header", ["flame/variations/radial.h", "cpu/histogram.h"])
+@pytest.mark.parametrize("header", ["flame/variations/flam3/radial.h", "cpu/histogram.h"])
 def test_a_library_that_is_older_than_any_header_is_refused(header, tmp_path, monkeypatch):
     def load_with(change):
         path = tmp_path / "shaders" / header

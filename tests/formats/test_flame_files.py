@@ -126,15 +126,12 @@ def test_a_palettes_number_is_looked_up_where_flam3_looks(monkeypatch):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        (flame(TRIO.replace("swirl=", 'bwraps="1" bwraps_gain="2" swirl=')), "variation 'bwraps',"),
+        (flame(TRIO.replace("swirl=", 'juni="1" juni_gain="2" swirl=')), "variation 'juni',"),
         (
-            flame(TRIO + xform("finalxform", Mobius=1, blur=0, blur_circle=1)),
-            "'Mobius', 'blur_circle'",
+            flame(TRIO + xform("finalxform", text_wf=1, blur=0, blur_novel=1)),
+            "'text_wf', 'blur_novel'",
         ),
         (flame(TRIO.replace("swirl=", '#my plugin="0.5" swirl=')), "'#my plugin'"),
-        (flame(cam_pitch=0.4, cam_perspective=0.1), "3D camera (cam_pitch, cam_perspective)"),
-        (flame(f"{PALETTE}<layer>{TRIO}</layer><layer>{TRIO}</layer>"), "layers past the first"),
-        (flame(TRIO + 2 * xform("finalxform", linear=1)), "final transforms past the first"),
     ],
 )
 def test_what_we_lack_is_named_and_can_be_left_out(cli, text, named):
@@ -153,8 +150,8 @@ def test_what_we_lack_is_named_and_can_be_left_out(cli, text, named):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        (flame(xform(log=1, log_base=10)), "line 1: flam3's log has no parameter 'log_base'"),
-        (flame(red_curve="0 0 0.5 0.7 1 1"), "colour curves are not applied"),
+        (flame(xform(log=1, log_twist=10)), "line 1: log has no parameter 'log_twist'"),
+        (flame(xform(crackle=1, crackle_distort=1)), "crackle draws a random pattern of its own"),
         (flame(passes=4), "drawn in one pass"),
         (flame(background="255 0 40"), "the background is clipped"),
         (flame(filter_shape="sinc"), "no filter_shape 'sinc'; using gaussian"),

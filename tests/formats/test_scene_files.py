@@ -107,7 +107,7 @@ def test_csv_is_plain_enough_for_any_reader(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("version = 3\nnovel = 1\n" + MAP, "line 1: the scene has version 3, so it needs a newer"),
+        ("version = 4\nnovel = 1\n" + MAP, "line 1: the scene has version 4, so it needs a newer"),
         ("version = 1\n", "has no \\[\\[map\\]\\]"),
         ("[map]\nscale = 1\n", "line 1: write this as \\[\\[map\\]\\]"),
         (MAP + "offset = [1/3, 0]\n", 'line 3: not valid TOML.*"1/3"'),

@@ -11,7 +11,7 @@ import pytest
 
 from gpu_ifs import AffineMap, Flame, InputError, Scene, System, Xform, load, render, save
 from gpu_ifs.integrators.flame import flame_tables
-from gpu_ifs.model.variations import Phase, parse_specs, variation_specs
+from gpu_ifs.model.catalogue import Phase, Reach, parse_specs
 
 JULIAN = Xform(AffineMap(0.8, 0, 0, 0.8), {"julian": 1, "julian_power": 5}, weight=2, color=0.2)
 BUBBLE = Xform(AffineMap(1, 0, 0, 1), {"bubble": 0.4}, post=AffineMap(1.2, 0, 0, 1.2), color=0.9)
@@ -168,13 +168,14 @@ FUNCTION Real twice(Real x) { return 2.0f * x; }
 
 // Lifts the plane into a cone.
 // This line is a note, and no part of the summary.
-VARIATION(post_cone) {
-    ALIAS(postCone, post_cone);
-    Real slope = PARAMETER(post_cone_slope, -0.5);
-    DEFAULT_IN(jwildfire, post_cone_slope, 2);
-    Real tip = PARAMETER(post_cone_tip, 1e-3);
+FULL_VARIATION(cone) {
+    ALIAS(Kegel, cone);
+    Real slope = rounded(PARAMETER(cone_slope, -0.5));
+    DEFAULT_IN(jwildfire, cone_slope, 2);
+    DEFAULT_IN(jwildfire, post_cone_slope, 3);
+
+    Real tip = PARAMETER(cone_tip, 1e-3); // Not PARAMETER(this, 1);
     USES_Z;
-    SETS_COLOR;
 }
 VARIATION(plain) { return point(x, y); }
 """
@@ -182,22 +183,36 @@ VARIATION(plain) { return point(x, y); }
 
 def test_a_spec_is_read_from_its_definition():
     cone, plain = parse_specs(DEFINITION).values()
-    assert (cone.name, cone.summary) == ("post_cone", "Lifts the plane into a cone.")
-    assert (cone.phase, cone.uses_z, cone.sets_color) == (Phase.POST, True, True)
-    assert cone.aliases == {"postCone": "post_cone"}
-    assert cone.defaults_in("flam3") == {"post_cone_slope": -0.5, "post_cone_tip": 0.001}
-    assert cone.defaults_in("jwildfire") == {"post_cone_slope": 2, "post_cone_tip": 0.001}
-    assert (plain.number, plain.phase, plain.parameters) == (1, Phase.MAIN, {})
-    assert not (plain.summary or plain.uses_z or plain.sets_color)
+    assert (cone.name, cone.summary) == ("cone", "Lifts the plane into a cone.")
+    assert (cone.reach, cone.has("USES_Z"), cone.has("SETS_COLOR")) == (Reach.FULL, True, False)
+    assert cone.aliases == {"Kegel": "cone"}
+    assert cone.defaults_in("flam3") == {"cone_slope": -0.5, "cone_tip": 0.001}
+    assert cone.defaults_in("jwildfire") == {"cone_slope": 2, "cone_tip": 0.001}
+    assert cone.defaults_in("jwildfire", Phase.POST)["cone_slope"] == 3
+    assert (plain.number, plain.reach, plain.parameters, plain.summary) == (1, Reach.PLANE, {}, "")
 
 
-def test_every_variation_says_what_it_does_in_a_sentence():
-    specs = variation_specs().values()
-    assert [spec.name for spec in specs if not re.fullmatch(r"[A-Z].+\.", spec.summary)] == []
+def test_the_order_of_a_chain_matters_and_that_of_a_sum_does_not():
+    def both(*names):
+        return {Xform(variations=dict.fromkeys(order, 1)) for order in (names, names[::-1])}
+
+    assert [len(both(f"{it}swirl", f"{it}bubble")) for it in ("pre_", "", "post_")] == [2, 1, 2]
 
 
-@pytest.mark.parametrize("change", [{"phase": Phase.POST}, {"uses_z": True}, {"sets_color": True}])
-def test_a_variation_that_the_kernels_cannot_run_is_refused(monkeypatch, change):
-    monkeypatch.setitem(variation_specs(), "bubble", replace(variation_specs()["bubble"], **change))
-    with pytest.raises(InputError, match="cannot draw the variation bubble"):
-        flame_tables.__wrapped__(FLAME)
+def test_only_a_flame_that_needs_them_takes_full_steps():
+    def is_full(**variations):
+        return flame_tables(Flame([Xform(variations=variations)])).is_full
+
+    assert not is_full(hemisphere=1, flatten=1, pre_bwraps=1, post_curl=1)
+    assert is_full(julia3D=1)
+    assert is_full(dc_linear=1)
+
+
+def test_too_many_memories_are_refused():
+    cropping = Xform(variations={"post_smartcrop": 1, "post_smartcrop_cropmode": 2})
+    assert (
+        flame_tables(Flame([cropping] * 16 + [Xform(variations={"post_smartcrop": 1})])).memories
+        == 16
+    )
+    with pytest.raises(InputError, match="only 16 times"):
+        flame_tables(Flame([cropping] * 17))

@@ -9,16 +9,17 @@ import moderngl
 
 from benchmarks.flam3_oracle import scene_of
 from gpu_ifs import load, render
-from gpu_ifs.model.catalogue import variation_specs
+from gpu_ifs.formats.flame.variations import FLAM3_VARIATIONS
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering import devices
 from support import isolation, tour
 from support.driving import planned, sums_of
 from support.flames import sampler
+from support.program_flames import FLAMES
 
 
 def recorded():
-    """Return the shaders of the tour, of a flame with every variation, and of banked stores."""
+    """Return the shaders of the tour, of flames of each kind, and of banked stores."""
     return isolation.call(_record)
 
 
@@ -35,7 +36,12 @@ def _record():
     tour.skip_self_tests()
     warnings.simplefilter("ignore")
     tour.take("gl")
-    render(scene_of(sampler(list(variation_specs()))), size=(8, 8), samples=1, backend="gl")
+    for text in (
+        sampler(FLAM3_VARIATIONS),
+        FLAMES["jwildfire layers"],
+        FLAMES["fractorium smartcrop"],
+    ):
+        render(scene_of(text), size=(8, 8), samples=1, backend="gl")
     _use_banks()
     return list(sources)
 

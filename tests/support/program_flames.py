@@ -8,9 +8,14 @@ from support.flames import PALETTE, RAMP, flame, tag, xform
 FRACTORIUM, JWILDFIRE = "EMBER-LNX-25.25.12.1", "JWildfire V9.00"
 SIZE, QUALITY = (192, 144), 100
 
-_SECOND_PALETTE = "".join(
+_SECOND_PALETTE = "\n".join(
     f'<color index="{i}" rgb="250 {i} {b}"/>' for i, (_, _, b) in enumerate(RAMP)
 )
+
+
+def is_off_by(name):
+    """Return how many pixels to the right and down a program's picture lies."""
+    return 0 if name.startswith("fractorium") else 0.25 if "contrast" in name else 0.5
 
 
 def _body(first=(), second=(), third=()):
@@ -143,5 +148,6 @@ FLAMES = {
     "jwildfire saturation": _flame(JWILDFIRE, saturation=0.4),
     "jwildfire white level": _flame(JWILDFIRE, white_level=110, balancing_blue=0.6),
     "jwildfire contrast": _flame(JWILDFIRE, contrast=0.05, oversample=2),
+    "jwildfire antialias": _flame(JWILDFIRE, antialias_amount=0.6, antialias_radius=0.9),
     "jwildfire glow": _flame(JWILDFIRE, low_density_brightness=8),
 }

@@ -145,8 +145,14 @@ def differences(found, wanted):
 
 
 def files_missed(sources, *folders):
-    """Return the files in these folders of shaders/ whose text is in none of the sources."""
+    """Return the files in these folders of shaders/ whose text is in none of the sources.
+
+    The variations are left out, as a kernel holds only those that its flame uses.
+    """
     files = [file for folder in folders for file in sorted((SHADERS / folder).rglob("*.*"))]
+    files = [
+        it for it in files if not re.search(r"variations/|(core|catalogue|view)\.h", it.as_posix())
+    ]
     assert files
 
     def is_in(file, source):

@@ -8,6 +8,9 @@ import random
 import warnings
 import zlib
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +24,7 @@ from gpu_ifs.integrators.flame_tables import pack_flame
 from gpu_ifs.model.flame import PALETTE_ROWS
 from gpu_ifs.model.tone import Tone
 
+STORED = Path(__file__).parents[1] / "data/programs/variations.npz"
 VERSIONS = {"fractorium": "EMBER-LNX-25", "jwildfire": "JWildfire V9.00"}
 CHANNELS = ("x", "y", "z", "color", "hidden", "red", "green", "blue")
 PROJECTIONS = ("x", "y", "z", "color", "hidden", "x + y", "x - y", "radius", "rgb")
@@ -28,6 +32,27 @@ LEVELS = np.array([0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97])
 DRAWS, THEIR_DRAWS = 4096, 16384  # Of a random variation, at each point.
 FAR = 6e4  # It stands for any point that is further, or lost.
 TOLERANCE = 1e-3  # Of 1 + |value|. The points where float32 cannot reach that are left out.
+
+
+class Case(NamedTuple):
+    variation: str
+    program: str
+    text: str
+    figures: np.ndarray
+
+
+def stored_rows(name):
+    """Return a table of text from the stored figures."""
+    with np.load(STORED) as stored:
+        return [line.split("\t") for line in stored[name].tobytes().decode().split("\n")]
+
+
+@cache
+def stored_cases():
+    """Return the cases with the figures of Fractorium 25.25.12.1 and of JWildfire 9.00."""
+    with np.load(STORED) as stored:
+        figures = [*stored["points"], *stored["quantiles"]]
+    return [Case(*row, each) for row, each in zip(stored_rows("cases"), figures, strict=True)]
 
 
 def flame_text(program, case):

@@ -36,6 +36,7 @@ def _flame_features(flame: Flame) -> dict[str, Programs]:
     used = {
         "layers": (flame.layers, _JWILDFIRE),
         "later_finals": (flame.later_finals, _JWILDFIRE),
+        "antialias": (any(flame.antialias), _JWILDFIRE),
         "symmetry": (flame.symmetry, _JWILDFIRE),
         "camera_3d": (camera != FlameCamera(), _JWILDFIRE + _FRACTORIUM * (not is_jwildfires)),
         "camera height": (camera.height, _FRACTORIUM),

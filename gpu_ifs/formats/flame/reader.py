@@ -15,7 +15,7 @@ from gpu_ifs.formats.flame.repairs import repaired
 from gpu_ifs.formats.flame.systems import settled
 from gpu_ifs.formats.flame.tones import balanced, read_tone
 from gpu_ifs.formats.flame.variations import unsupported_variations
-from gpu_ifs.formats.flame.view import magnification_of, read_symmetry, read_view
+from gpu_ifs.formats.flame.view import magnification_of, read_antialias, read_symmetry, read_view
 from gpu_ifs.formats.flame.xforms import count_maps, read_layer
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, picture_size
 from gpu_ifs.model.flame import Flame, Layer
@@ -94,6 +94,7 @@ def _scene(name: str, element: Element, path: str, ignore_unsupported: bool, wan
             camera=camera,
             symmetry=symmetry,
             dialect=dialect.name,
+            antialias=read_antialias(flame, dialect),
         )
         # flam3 takes more samples as it zooms in, so that as many land in the frame.
         quality = flame.number("quality") * magnification_of(flame, dialect) ** 2

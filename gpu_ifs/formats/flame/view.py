@@ -9,7 +9,7 @@ from gpu_ifs.errors import quoted
 from gpu_ifs.formats.flame.dialects import Dialect, tidied
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.model.camera import Camera, Size, positive
-from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.flame import NO_ANTIALIAS, Flame
 from gpu_ifs.model.flame_view import MAX_SYMMETRY_ORDER, SYMMETRY_KINDS, FlameCamera, PostSymmetry
 from gpu_ifs.model.numbers import checked_float, exact
 from gpu_ifs.model.variations import checked_setting
@@ -55,7 +55,7 @@ def read_view(
     if camera == FlameCamera():
         return frame, None
     if camera.depth_of_field and (curve := _setting(flame, "blur_curve")):
-        edge = [tidied(_edge_of(float(side / scale), curve)) for side in size]
+        edge = [tidied(_edge_of(side, scale, curve)) for side in size]
         camera = replace(camera, blur_edge=tuple(edge))
     return frame, replace(camera, height=_setting(flame, "cam_zpos"))
 
@@ -64,8 +64,9 @@ def _degrees(flame: ElementReader, name: str) -> float:
     return tidied(math.degrees(_setting(flame, name)))
 
 
-def _edge_of(side: float, blur_curve: float) -> float:
-    return side * math.sqrt(abs(blur_curve)) / 10
+def _edge_of(pixels: int, scale: Fraction, blur_curve: float) -> float:
+    """Fractorium measures from the middle to the edge of a frame with a gutter of 10 pixels."""
+    return float((pixels + 20) / scale) * math.sqrt(abs(blur_curve)) / 10
 
 
 def _with_jwildfires_settings(camera: FlameCamera, flame: ElementReader) -> FlameCamera:
@@ -126,6 +127,19 @@ def read_symmetry(flame: ElementReader) -> PostSymmetry | None:
     return PostSymmetry(kind, 2, center, distance, _setting(flame, "post_symmetry_rotation", 6))
 
 
+def read_antialias(flame: ElementReader, dialect: Dialect) -> tuple[float, float]:
+    """Return the share of the samples that JWildfire moves, and how far."""
+    if dialect.name != "jwildfire":
+        return NO_ANTIALIAS
+
+    def setting(name: str, default: float, most: float) -> float:
+        # Old files have it in their xforms.
+        given = [it for child in flame.children() if (it := _setting(child, name)) > 0]
+        return min(max(given[-1] if given else _setting(flame, name, default), 0), most)
+
+    return setting("antialias_amount", 0.25, 1), setting("antialias_radius", 0.5, 10)
+
+
 def view_attributes(
     frame: Camera, size: Size, system: object, dialect: Dialect
 ) -> dict[str, object]:
@@ -145,7 +159,10 @@ def view_attributes(
     if camera:
         found |= _camera_attributes(camera, dialect)
         if camera.blur_edge and dialect.name != "jwildfire":
-            found["blur_curve"] = (camera.blur_edge[1] / _edge_of(float(size[1] / scale), 1)) ** 2
+            found["blur_curve"] = (camera.blur_edge[1] / _edge_of(size[1], scale, 1)) ** 2
+    if dialect.name == "jwildfire":
+        amount, radius = flame.antialias if flame else NO_ANTIALIAS
+        found |= {"antialias_amount": amount, "antialias_radius": radius}
     if flame and (symmetry := flame.symmetry):
         settings = {"type": symmetry.kind.upper(), "order": symmetry.order}
         settings |= {"centre_x": symmetry.center[0], "centre_y": symmetry.center[1]}

@@ -44,7 +44,7 @@ from gpu_ifs.model.variations import LINEAR, checked_setting, checked_variations
 VERSION = 3
 
 _TOP_KEYS = ("version", "name", "size", "spp", "supersample", "probabilities", "notation")
-_FLAME_KEYS = ("dialect", "preserve_z", "camera_3d", "symmetry", "layer")
+_FLAME_KEYS = ("dialect", "preserve_z", "antialias", "camera_3d", "symmetry", "layer")
 _TABLES = ("camera", "tone", "flam3", "map", "final")
 _CAMERA_KEYS = ("center", "span", "zoom", "rotate")
 _TONE_KEYS = ("palette", "gamma", "brightness", "vibrancy", "background", "transparent")

@@ -40,6 +40,7 @@ def write(scene: Scene) -> str:
             supersample=scene.supersample,
             dialect=flame.dialect if flame else None,
             preserve_z=True if flame and flame.preserve_z else None,
+            antialias=flame.antialias if flame and any(flame.antialias) else None,
         ),
         _table(
             "[camera]",

@@ -49,6 +49,7 @@ private:
         full.step(map + 1, plotted_steps(item), walkers, extras, vectors, random);
         const Xform& xform = flame.xforms[map + 1];
         if (xform.visibility == 0.0f) return;
+        if (xform.jitter_share != 0.0f) jitter(xform, final_pointers, vectors);
         plotter.template add_batch<true>(item, xform, final_pointers, full.visible, full.colors,
                                          vectors);
     }
@@ -75,6 +76,19 @@ private:
         return aside;
     }
 
+    // Returns moved copies of the walkers, which are in `finals`.
+    NOT_INLINED FlameWalker* const* jitter(const Xform xform, FlameWalker* const* walkers,
+                                           uint vectors) {
+        Random random = this->random;
+        for (uint k = 0; k < vectors; ++k) {
+            finals[k] = *walkers[k];
+            finals[k].position = jittered(item, xform, finals[k].position, random);
+            final_pointers[k] = finals + k;
+        }
+        this->random = random;
+        return final_pointers;
+    }
+
     void plot(const Xform& xform, FlameWalker* const* walkers, uint vectors) {
         if (flame.has_final) {
             const Xform final_xform = flame.xforms[FINAL];
@@ -87,6 +101,7 @@ private:
             this->random = random;
             walkers = final_pointers;
         }
+        if (xform.jitter_share != 0.0f) walkers = jitter(xform, walkers, vectors);
         plotter.template add_batch<false>(item, xform, walkers, visible, nullptr, vectors);
     }
 };
