@@ -108,9 +108,10 @@ def test_a_macos_library_is_for_its_tags_processor_and_release(tag, tmp_path):
         assert [name for *_, name in header.walkRelocatables()] == ["/usr/lib/libSystem.B.dylib"]
 
 
-def test_the_arm64_library_has_a_sound_ad_hoc_signature(tmp_path):
+@pytest.mark.parametrize("which", [0, 1])
+def test_an_arm64_library_has_a_sound_ad_hoc_signature(tmp_path, which):
     """macOS kills a process that runs a page of arm64 code with a missing or wrong hash."""
-    (path,) = libraries("macosx_11_0_arm64", tmp_path)
+    path = libraries("macosx_11_0_arm64", tmp_path)[which]
     data, start = path.read_bytes(), load_commands(path)[1][mach_o.LC_CODE_SIGNATURE].dataoff
     magic, _, _, slot, offset = struct.unpack_from(">5I", data, start)
     assert (magic, slot) == (0xFADE0CC0, 0)

@@ -3,6 +3,7 @@
 import ast
 import inspect
 import re
+import runpy
 import shlex
 from functools import cached_property
 from importlib import metadata
@@ -12,6 +13,7 @@ import pytest
 
 import gpu_ifs
 from gpu_ifs.cli.main import gpu_ifs as commands
+from gpu_ifs.model.catalogue import variation_specs
 from gpu_ifs.viewer.state.controls import COMMANDS
 from support import ROOT
 
@@ -165,3 +167,9 @@ def test_links_lead_somewhere(path):
         if anchor:
             headings = re.findall(r"^#+ (.*)", page(target).lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_the_page_of_variations_is_up_to_date():
+    page = runpy.run_path(str(ROOT / "docs/make_variations.py"))["page"]()
+    assert (ROOT / "docs/variations.md").read_text() == page
+    assert page.count("\n| `") == len(variation_specs())

@@ -33,7 +33,6 @@ from gpu_ifs.model.flame import (
     is_flam3s,
     is_flatten,
     layers_of,
-    rules_of,
     takes_full_steps,
     xaos_row,
     xforms_of,
@@ -142,7 +141,7 @@ def _term(variation: Variation, flame: Flame, is_full: bool, memories: Iterator[
 def _z_rule(variation: Variation, flame: Flame) -> ZRule:
     """Return what a 2D variation does with z. shaders/flame/variations.h explains the marks."""
     spec, untouched = variation.spec, ZRule.KEPT if variation.replaces else ZRule.DROPPED
-    if rules_of(flame) != "jwildfire":
+    if flame.dialect != "jwildfire":
         return ZRule.WEIGHTED if spec.has("CARRIES_Z", "fractorium") else untouched
     if named_phase(variation.key) is not Phase.MAIN:
         return untouched

@@ -282,7 +282,7 @@ class Flame(System):
             and not (
                 takes_full_steps(self) or is_3d(self) or self.preserve_z or any(self.antialias)
             )
-            and all(term.is_flam3s and not term.spec.differs_in(rules_of(self)) for term in terms)
+            and all(term.is_flam3s and not term.spec.differs_in(self.dialect) for term in terms)
         )
 
     @property
@@ -366,11 +366,6 @@ def all_xforms(flame: Flame) -> list[Xform]:
 
 def _terms_in(flame: Flame) -> set[Variation]:
     return {term for xform in all_xforms(flame) for term in terms_of(xform.variations)}
-
-
-def rules_of(flame: Flame) -> str:
-    """Return the dialect whose formulas the kernels follow. Fractorium's stand for Apophysis's."""
-    return "fractorium" if flame.dialect == "apophysis" else flame.dialect
 
 
 def is_flam3s(flame: Flame) -> bool:

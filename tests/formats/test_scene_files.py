@@ -2,6 +2,7 @@
 
 import csv
 import tomllib
+from dataclasses import astuple
 from fractions import Fraction
 
 import pytest
@@ -14,6 +15,7 @@ from gpu_ifs.formats.scene import writer as scene_writer
 from gpu_ifs.formats.sources import presets
 from gpu_ifs.model.camera import Camera
 from gpu_ifs.model.tone import Palette, Tone
+from gpu_ifs.model.variations import terms_of
 from support import DATA
 
 MAP = "[[map]]\nmatrix = [[0.5, 0], [0, 0.5]]\n"
@@ -130,4 +132,68 @@ def test_csv_is_plain_enough_for_any_reader(tmp_path):
 def test_bad_scenes_name_the_line_and_the_cause(text, cause, tmp_path):
     (tmp_path / "a.toml").write_text(text)
     with pytest.raises(InputError, match=f"a.toml.*{cause}"):
+        load(tmp_path / "a.toml")
+
+
+def test_version_3_opens_whole(tmp_path):
+    """The file stands for what users have stored, so it is never made again."""
+    scene = load(DATA / "scene_version_3.toml")
+    flame, look = scene.system, scene.tone.flam3
+    assert (flame.dialect, flame.preserve_z, flame.antialias) == ("jwildfire", True, (0.25, 0.5))
+    assert (look.contrast, look.glow, look.color_gain, look.saturation) == (0.5, 0.3, 1.25, 0.9)
+    assert (look.filter_shape, look.curves[0][1]) == ("point", (0.4, 0.6))
+    assert (look.background_gradient[1], scene.tone.background) == ((0, 64, 0), (16, 16, 16))
+    turn, lens = (
+        (30, 50, 10, 0.2, 0.1, (0.1, -0.2, 0.3)),
+        (0.5, 0.8, (0, 0.1, 0.2), 0.4, 3, (2, 1.5)),
+    )
+    assert astuple(flame.camera) == (*turn, *lens)
+    assert astuple(flame.symmetry) == ("x_axis", 2, (0.2, 0), 0.5, 6)
+    first, second = flame.xforms
+    assert [
+        (term.name, term.phase.name) for it in flame.xforms for term in terms_of(it.variations)
+    ] == [
+        *[("post_curl", "POST"), ("julia3D", "MAIN"), ("pre_bwraps", "PRE")],
+        *[("bubble", "POST"), ("bubble#1#", "MAIN"), ("dc_linear", "MAIN")],
+    ]
+    assert (first.yz, first.post_zx) == (
+        AffineMap(0, -1, 1, 0, 0.1, 0.2),
+        AffineMap(0.5, 0, 0, 0.5),
+    )
+    assert (second.zx, second.post_yz) == (AffineMap(0, 1, 1, 0), AffineMap(1, 0, 0, 1, 0, 0.3))
+    assert (first.color_type, first.target_color, second.direct_color) == (
+        "target",
+        (255, 200, 0),
+        0.5,
+    )
+    assert (flame.final.variations, flame.later_finals[0].color_type) == ({"linear": 1.1}, "cyclic")
+    ((layer, palette),) = flame.layers
+    assert (palette.name, layer.final.affine.e, *layer.xforms[0].variations) == (
+        "ember",
+        1,
+        "blur_circle",
+    )
+    save(scene, tmp_path / "again.toml")
+    assert load(tmp_path / "again.toml") == scene
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ('"jwildfire"', '"chaotica"', "line 5: dialect must be one of"),
+        ("preserve_z = true", "preserve_z = 1", "line 6: preserve_z must be true or false"),
+        ("[0.25, 0.5]", "[2, 0.5]", "line 7: antialias's share"),
+        ("[[0, 0.1], [1, 1]], ", "", "curves must be four lists"),
+        ('"#400000", ', "", "must be five colours"),
+        ("[0.1, -0.2, 0.3]", "7", "position must be 3 numbers"),
+        ("bank = 10", "bnak = 10", "unknown key 'bnak'"),
+        ('"x_axis"', '"z_axis"', "a symmetry's kind is one of"),
+        ('"cyclic"', "3", "color_type must be one of"),
+        ("bubble_fx_priority = 1", "bubble_fx_priority = 5", "bubble_fx_priority"),
+        ("[[layer.map]]\nvariations = { blur_circle = 0.3 }", "", "has no"),
+    ],
+)
+def test_a_bad_key_of_version_3_is_named(tmp_path, old, new, said):
+    (tmp_path / "a.toml").write_text((DATA / "scene_version_3.toml").read_text().replace(old, new))
+    with pytest.raises(InputError, match=said):
         load(tmp_path / "a.toml")

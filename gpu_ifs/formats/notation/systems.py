@@ -27,6 +27,8 @@ from gpu_ifs.model.system import System, system_of
 _WORD = re.compile(r"""[^\s,;|&()\[\]{}"']+""")
 _MAX_CHARACTERS, _MAX_CLAUSES = 2**23, 10 * MAX_MAPS
 _SAMPLE_CLAUSES, _SAMPLE_CHARACTERS = 200, 2**16
+# Arithmetic with numbers, or a pair with x, y or z in it.
+_MAY_BE_A_MAP = re.compile(rf"{MATHEMATICS.pattern}|\( *+-?[xyz] *+,", MATHEMATICS.flags)
 _STARTING_POINT = re.compile("[xyz]0?")
 
 
@@ -151,7 +153,14 @@ class _Reader:
                     formula.check_remarks(reading)
                 if first.name in numbered and numbered[first.name].maps != reading.maps.maps:
                     raise InputError(f"{first.name} is given twice; keep one system in a file")
-            if first.name in numbered or _is_starting_point(formula, reading):
+            if first.name in numbered:
+                continue
+            if _is_starting_point(formula, reading):
+                if not first.name:  # An arrow to a constant may well be meant as a map.
+                    warn(
+                        f"{first.where(self._path)}: taking this as a starting point; "
+                        "write a constant map as f(x, y) = (1, 0)"
+                    )
                 continue
             if not reading.letters:
                 self._remarks += zip(formula.clauses, reading.remarks, strict=True)
@@ -171,7 +180,7 @@ class _Reader:
         for formula in formulas:
             first = formula.first
             if first.is_in_sentence and listed.total() > 1 and not listed[formula.style]:
-                if any(MATHEMATICS.search(each.body) for each in formula.clauses):
+                if any(_MAY_BE_A_MAP.search(each.body) for each in formula.clauses):
                     warn(
                         f"{first.where(self._path)}: taking this formula as a remark, not as a map"
                     )
