@@ -14,6 +14,8 @@
 #define TINY 1e-10f    // flam3 adds this to a divisor that may be zero.
 #define FAR_AWAY 1e30f // This stands for infinity. A walker that gets here has diverged.
 
+#define DOUBLE_EPSILON 2.22044605e-16f // Fractorium puts this in place of a 0 that it cannot use.
+
 // A point, or the complex number x + iy.
 struct Point {
     Real x, y;
@@ -90,6 +92,16 @@ FUNCTION Real rounded(Real value) { return floor(value + 0.5f); }
 
 // Returns a divisor that is safe: TINY in place of 0.
 FUNCTION Real nonzero(Real value) { return value == 0.0f ? splat(TINY) : value; }
+
+// Returns the nearest whole number other than 0.
+FUNCTION Real nonzero_whole(Real value) {
+    return abs(value) < 0.5f ? negated_if(value < 0.0f, ONE) : rounded(value);
+}
+
+// Divides one complex number by another, and gives 0 where that is 0.
+FUNCTION Point complex_div_or_zero(Point p, Point q) {
+    return either(dot_of(q, q) == 0.0f, point(ZERO, ZERO), complex_div(p, q));
+}
 
 // Returns the remainder with the sign of `period`.
 FUNCTION Real modulo_of(Real value, Real period) { return value - period * floor(value / period); }

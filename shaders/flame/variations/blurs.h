@@ -1,5 +1,11 @@
 // Blurs: spots and stars that ignore the point, and smears that start from it.
 
+// Returns a whole number from 0 to just under `count`. As in JWildfire, a negative count always
+// gives the number below itself.
+FUNCTION Real random_index(Real count, INOUT(Random) random) {
+    return min_of(random_below(count, random), count - 1.0f);
+}
+
 // Returns a point of the unit disc, with the same density everywhere.
 FUNCTION Point random_in_even_disc(INOUT(Random) random) {
     Real r = sqrt(random_uniform(random));

@@ -56,6 +56,8 @@ VARIATION(bwraps_rand) {
     Point p = point(x, y), center = square_cell_center(square_cell_of(p, size), size);
     Point key = either(symmetry == 0.0f, center, point(squared(center.x), squared(center.y)));
     Real radius = sine_cell_hash(key.x, key.y, seed) * 0.5f * size / (1.0f + space * space);
+    // With no gain, a lens shrinks to its centre.
+    p = either(gain == 0.0f && norm_of(x - center.x, y - center.y) < abs(radius), center, p);
     return scaled(weight, wrap_in_bubble(p, center, radius, gain, point(inner_twist, outer_twist)));
 }
 
@@ -69,13 +71,13 @@ VARIATION(Voron) {
     NAME_IN(jwildfire, voron_yseed, Voron_YSeed);
     MAX_TURNS(250);
     Real zoom = PARAMETER(Voron_K, 0.99);
-    Real size = nonzero(PARAMETER(Voron_Step, 0.25));
+    Real size = PARAMETER(Voron_Step, 0.25);
     Real most_sites = clamp_of(rounded(PARAMETER(Voron_Num, 1)), 1.0f, 25.0f);
     Real x_seed = rounded(PARAMETER(Voron_XSeed, 3));
     Real y_seed = rounded(PARAMETER(Voron_YSeed, 7));
     Uint x_key = to_uint(IN_DIALECT(jwildfire) ? max_of(x_seed, 1.0f) : x_seed);
     Uint y_key = to_uint(IN_DIALECT(jwildfire) ? max_of(y_seed, 1.0f) : y_seed);
-    Point p = point(x, y), home = square_cell_of(p, size), nearest = point(ZERO, ZERO);
+    Point p = point(x, y), home = square_cell_of(p, nonzero(size)), nearest = point(ZERO, ZERO);
     Real least = splat(400.0f); // Sites that are over 20 away do not count.
     for (int near = 0; near < 9; near++) {
         Point cell = point(home.x + float(near / 3 - 1), home.y + float(near % 3 - 1));
@@ -132,6 +134,7 @@ COSTLY_FUNCTION CellPoint reshape_hexagon(Point p, Real size, Real power, Real t
     result.level = max_of(before, after);
     Real fit = clamp_of((result.level - 0.5f) * (1.0f / 0.3f), 0.0f, 1.0f);
     Real stretch = zoom * pow_of(before, power) * lerp_of(1.0f / before, 1.0f / after, fit);
+    stretch = size == 0.0f ? ZERO : stretch;
     result.position = scaled(size, swap_xy(sum_of(center, scaled(stretch, turned))));
     return result;
 }

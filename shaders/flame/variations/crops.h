@@ -280,9 +280,10 @@ FULL_VARIATION(crob) {
     Real left = PARAMETER(crob_left, -1);
     Real right = PARAMETER(crob_right, 1);
     Mask blurs = rounded(PARAMETER(crob_blur, 1)) != 0.0f;
-    Real share = clamp_of(PARAMETER(crob_ratioBlur, 0.5), 0.0f, 1.0f);
+    Real share = min_of(PARAMETER(crob_ratioBlur, 0.5), 1.0f);
     Real bias = max_of(PARAMETER(crob_directBlur, 2), 0.0f);
     bool is_jwildfire = IN_DIALECT(jwildfire);
+    if (!is_jwildfire) share = max_of(share, 0.0f);
     Point centre = point(left == right ? ZERO : 0.5f * (left + right),
                          top == bottom ? ZERO : 0.5f * (top + bottom));
     Point reach = point(left == right ? ONE : 0.5f * abs(right - left),

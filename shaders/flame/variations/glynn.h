@@ -29,9 +29,10 @@ VARIATION(glynnia3) {
     // This is radius + x, in a form that does not cancel near the negative x axis.
     Real run = (radial_scale - 1.0f) * r + (x < 0.0f ? y * y / (r - x) : r + x);
     Real width = stretch * sqrt(2.0f * run);
-    Point root = point(0.5f * width, -y / nonzero(width));
+    Point root = point(0.5f * width, width == 0.0f ? ZERO : -y / width);
     Point bisector = point(stretch * run, y);
-    Point reflected = scaled(1.0f / nonzero(sqrt(radius * dot_of(bisector, bisector))), bisector);
+    Real divisor = sqrt(radius * dot_of(bisector, bisector));
+    Point reflected = scaled(divisor == 0.0f ? ZERO : 1.0f / divisor, bisector);
     Point p = scaled(weight, either(random_coin(random), root, reflected));
     return point(radius > least_radius && y > least_y ? p.x : -p.x, p.y);
 }
@@ -42,6 +43,14 @@ FUNCTION Mask glynn_reflects(Real x, Real y, Real radius, Real contrast, Real ex
                              INOUT(Random) random) {
     Real nearness = radius * radius / nonzero(norm_squared(x, y));
     return random_uniform(random) < contrast * pow_of(nearness, 0.5f * exponent);
+}
+
+// Returns the contrast that JWildfire has in effect. With a negative radius, its chance is a power
+// of a negative number, and where that has no value it always reflects.
+FUNCTION Real signed_glynn_contrast(Real contrast, Real radius, Real exponent) {
+    contrast = clamp_of(contrast, 0.0f, 1.0f);
+    Real if_whole = is_odd_number(exponent) ? ZERO : contrast;
+    return radius >= 0.0f ? contrast : exponent == floor(exponent) ? if_whole : splat(FAR_AWAY);
 }
 
 // Returns the point itself or, by that chance, its reflection.
@@ -63,8 +72,8 @@ VARIATION(GlynnSim1) {
     Real hollow = clamp_of(PARAMETER(GlynnSim1_thickness, 0.1), 0.0f, 1.0f);
     Real contrast = PARAMETER(GlynnSim1_contrast, 1.5);
     Real exponent = PARAMETER(GlynnSim1_pow, 0.5);
-    if (IN_DIALECT(jwildfire)) contrast = min_of(contrast, 1.0f), exponent = abs(exponent);
-    else exponent = clamp_of(exponent, 0.0f, 1.0f);
+    exponent = IN_DIALECT(jwildfire) ? abs(exponent) : clamp_of(exponent, 0.0f, 1.0f);
+    if (IN_DIALECT(jwildfire)) contrast = signed_glynn_contrast(contrast, radius, exponent);
     Point p = glynn_scatter(x, y, radius, contrast, exponent, random);
     Real reach = ring_radius * lerp_of(hollow, ONE, random_uniform(random));
     Point ring = sum_of(center, scaled(reach, random_direction(random)));
@@ -86,6 +95,7 @@ VARIATION(GlynnSim2) {
     Real exponent = abs(PARAMETER(GlynnSim2_pow, 1.5));
     Real first_degrees = PARAMETER(GlynnSim2_Phi1, 0);
     Real last_degrees = PARAMETER(GlynnSim2_Phi2, 360);
+    if (IN_DIALECT(jwildfire)) contrast = signed_glynn_contrast(contrast, radius, exponent);
     Point p = glynn_scatter(x, y, radius, contrast, exponent, random);
     Real reach = lerp_of(outer, radius * radius / nonzero(outer), random_uniform(random));
     Real turns = lerp_of(first_degrees, last_degrees, random_uniform(random)) / 360.0f;
@@ -100,7 +110,10 @@ VARIATION(GlynnSim3) {
     PARAMETER(GlynnSim3_thickness2, 0.1); // Files have it, but no program uses it.
     Real contrast = min_of(PARAMETER(GlynnSim3_contrast, 0.5), 1.0f);
     Real exponent = PARAMETER(GlynnSim3_pow, 1.5);
-    if (IN_DIALECT(jwildfire)) exponent = abs(exponent);
+    if (IN_DIALECT(jwildfire)) {
+        exponent = abs(exponent);
+        contrast = signed_glynn_contrast(contrast, radius, exponent);
+    }
     Point p = glynn_scatter(x, y, radius, contrast, exponent, random);
     Real inner = radius * radius / nonzero(outer);
     Real reach = random_uniform(random) < outer / nonzero(outer + inner) ? outer : inner;

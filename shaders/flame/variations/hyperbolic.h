@@ -23,48 +23,43 @@ COSTLY_FUNCTION Real hypertile_step(Real sides, Real meeting) {
 
 FUNCTION Real hypertile_count(Real value) { return max_of(rounded(value), 3.0f); }
 
+// Returns the count that the flat hypertiles use. Fractorium takes any, and at 0 divides a turn by
+// its epsilon, which comes to the same angle as the count below.
+FUNCTION Real flat_hypertile_count(Real value, bool is_whole) {
+    if (is_whole) return hypertile_count(value);
+    return value == 0.0f ? splat(-5.696122f) : value;
+}
+
 // Returns the direction of a random side. It goes round the polygon many times, as Fractorium does,
 // so that 3.5 sides give 7 directions.
 FUNCTION Point random_hypertile_side(Real sides, INOUT(Random) random) {
     Real side = random_below(splat(32767.0f), random);
-    return cos_sin_turns(modulo_of(side, nonzero(sides)) / nonzero(sides));
+    return cos_sin_turns(modulo_of(side, sides) / sides);
 }
 
 // Steps across side n of a tiling of the hyperbolic disc, in which q polygons of p sides meet.
 VARIATION(hypertile) {
     DEFAULT_IN(jwildfire, hypertile_n, 1);
-    Real sides = PARAMETER(hypertile_p, 3);
-    Real meeting = PARAMETER(hypertile_q, 7);
+    Real sides = flat_hypertile_count(PARAMETER(hypertile_p, 3), IN_DIALECT(jwildfire));
+    Real meeting = flat_hypertile_count(PARAMETER(hypertile_q, 7), IN_DIALECT(jwildfire));
     Real side = PARAMETER(hypertile_n, 0);
-    if (IN_DIALECT(jwildfire)) {
-        sides = hypertile_count(sides);
-        meeting = hypertile_count(meeting);
-        side = max_of(rounded(side), 0.0f);
-    }
-    Point to = scaled(hypertile_step(sides, meeting), cos_sin_turns(-side / nonzero(sides)));
+    if (IN_DIALECT(jwildfire)) side = max_of(rounded(side), 0.0f);
+    Point to = scaled(hypertile_step(sides, meeting), cos_sin_turns(-side / sides));
     return scaled(weight, shifted_in_disc(point(x, y), to));
 }
 
 // Steps across a random side of a tiling of the hyperbolic disc, as in Escher's Circle Limit.
 VARIATION(hypertile1) {
-    Real sides = PARAMETER(hypertile1_p, 3);
-    Real meeting = PARAMETER(hypertile1_q, 7);
-    if (IN_DIALECT(jwildfire)) {
-        sides = hypertile_count(sides);
-        meeting = hypertile_count(meeting);
-    }
+    Real sides = flat_hypertile_count(PARAMETER(hypertile1_p, 3), IN_DIALECT(jwildfire));
+    Real meeting = flat_hypertile_count(PARAMETER(hypertile1_q, 7), IN_DIALECT(jwildfire));
     Point to = scaled(hypertile_step(sides, meeting), random_hypertile_side(sides, random));
     return scaled(weight, shifted_in_disc(point(x, y), to));
 }
 
 // Steps across one side of a tiling of the hyperbolic disc, then turns to a random side.
 VARIATION(hypertile2) {
-    Real sides = PARAMETER(hypertile2_p, 3);
-    Real meeting = PARAMETER(hypertile2_q, 7);
-    if (IN_DIALECT(jwildfire)) {
-        sides = hypertile_count(sides);
-        meeting = hypertile_count(meeting);
-    }
+    Real sides = flat_hypertile_count(PARAMETER(hypertile2_p, 3), IN_DIALECT(jwildfire));
+    Real meeting = flat_hypertile_count(PARAMETER(hypertile2_q, 7), IN_DIALECT(jwildfire));
     Point moved = shifted_in_disc(point(x, y), point(hypertile_step(sides, meeting), ZERO));
     return scaled(weight, complex_mul(moved, random_hypertile_side(sides, random)));
 }
@@ -126,6 +121,7 @@ FULL_VARIATION(hypershift2) {
     Point central = cos_sin_turns(0.5f / sides), corner = cos_sin_turns(0.5f / meeting);
     Real shift = sqrt(complex_mul(central, corner).x / dot_of(central, corner));
     Real inradius = sqrt((central.x - corner.y) / (central.x + corner.y));
+    inradius = negated_if(corner.y < 0.0f, inradius);
     Point bent = hypershift_bend(scaled(inradius, point(x, y)), shift);
     Real scale = weight * (1.0f - shift * shift);
     Point turn = cos_sin_turns((random_below(sides, random) + 0.5f) / sides);

@@ -20,11 +20,6 @@ FUNCTION Point random_root_direction(Point p, Real degree, INOUT(Random) random)
     return cos_sin((atan2_from_x(p.x, p.y) + TAU * windings) / degree);
 }
 
-// Rounds the degree of a root to a whole number other than 0.
-FUNCTION Real whole_degree(Real degree) {
-    return abs(degree) < 0.5f ? negated_if(degree < 0.0f, ONE) : rounded(degree);
-}
-
 // Raises a point's distance from the origin to a power. It keeps its latitude, and faces `heading`.
 FUNCTION Point3 radial_power_3d(Point3 p, Real exponent, Point heading) {
     Real growth = pow_of(dot_of(p, p), 0.5f * (exponent - 1.0f));
@@ -33,14 +28,14 @@ FUNCTION Point3 radial_power_3d(Point3 p, Real exponent, Point heading) {
 
 // Takes a random root in space, which makes n copies around the z axis.
 FULL_VARIATION(julia3D) {
-    Real degree = whole_degree(PARAMETER(julia3D_power, 2));
+    Real degree = nonzero_whole(PARAMETER(julia3D_power, 2));
     Point heading = random_root_direction(point(x, y), degree, random);
     return scaled(weight, radial_power_3d(point3(x, y, z / abs(degree)), 1.0f / degree, heading));
 }
 
 // Takes a random root as julian does, and scales z as much as the plane is stretched there.
 LIFTING_VARIATION(julia3Dz) {
-    Real degree = whole_degree(PARAMETER(julia3Dz_power, 2));
+    Real degree = nonzero_whole(PARAMETER(julia3Dz_power, 2));
     Point heading = random_root_direction(point(x, y), degree, random);
     Real slope = z / nonzero(norm_of(x, y) * abs(degree));
     return scaled(weight * root_radius(x, y, degree, ONE), lifted(heading, slope));
@@ -48,8 +43,10 @@ LIFTING_VARIATION(julia3Dz) {
 
 // Raises the point to a fractional power in space, which makes copies around the z axis.
 FULL_VARIATION(julia3Dq) {
-    Real degree = whole_degree(PARAMETER(julia3Dq_power, 3));
-    Real exponent = whole_degree(PARAMETER(julia3Dq_divisor, 2)) / degree;
+    Real degree = nonzero_whole(PARAMETER(julia3Dq_power, 3));
+    Real numerator = PARAMETER(julia3Dq_divisor, 2);
+    numerator = IN_DIALECT(jwildfire) ? rounded(numerator) : nonzero_whole(numerator);
+    Real exponent = numerator / degree;
     Point heading = cos_sin(exponent * atan2_from_x(x, y) + random_branch_angle(degree, random));
     return scaled(weight, radial_power_3d(point3(x, y, z * abs(exponent)), exponent, heading));
 }
@@ -84,7 +81,7 @@ VARIATION(julian2) {
 FULL_VARIATION(julian3Dx) {
     USES_Z;
     Real exponent = PARAMETER(julian3Dx_dist, 1);
-    Real degree = whole_degree(PARAMETER(julian3Dx_power, 2));
+    Real degree = nonzero_whole(PARAMETER(julian3Dx_power, 2));
     Point aim;
     aim.x = x * PARAMETER(julian3Dx_a, 1);
     aim.x += y * PARAMETER(julian3Dx_b, 0);
@@ -176,10 +173,11 @@ VARIATION(cpow2) {
 // Where the divisor is not whole, JWildfire takes only its first few branches.
 VARIATION(cpow3) {
     Real size = PARAMETER(cpow3_r, 1);
-    Real growth = nonzero(PARAMETER(cpow3_d, 1));
+    Real growth = PARAMETER(cpow3_d, 1);
     Real degree = PARAMETER(cpow3_divisor, 1);
     Real spread = PARAMETER(cpow3_spread, 1);
     degree = degree == 0.0f ? ONE : degree;
+    growth = growth == 0.0f ? splat(DOUBLE_EPSILON) : growth;
     Real pitch = abs(growth) == 1.0f ? ZERO : sign_of(growth) * log_of(abs(growth)) * size / TAU;
     Point exponent = scaled(size / (degree * (1.0f + pitch * pitch)), point(ONE, pitch));
     Point logarithm = feathered_log(x, y, ZERO, ONE, random);
@@ -270,7 +268,7 @@ VARIATION(julia_outside) {
     if (any_of(mode == 1.0f)) ratio = complex_sqrt(ratio);
     ratio = scaled(negated_if(random_coin(random), ONE), ratio);
     if (any_of(mode >= 2.0f)) ratio = complex_mul(ratio, ratio);
-    return scaled(weight, complex_div(ratio, divisor));
+    return scaled(weight, complex_div_or_zero(ratio, divisor));
 }
 
 // Returns 1 + c z^n.
@@ -299,6 +297,7 @@ VARIATION(murl2) {
     Real degree = PARAMETER(murl2_power, 1);
     if (IN_DIALECT(jwildfire)) degree = trunc(degree);
     else strength = clamp_of(strength, -1.0f, 1.0f);
+    degree = degree == 0.0f && strength == 0.0f ? ONE : degree;
     Point divisor = murl_divisor(x, y, strength, degree);
     Point factor = complex_power(divisor.x, divisor.y, point(-2.0f / degree, ZERO), ZERO);
     Real size = strength == -1.0f ? ZERO : signed_pow(1.0f + strength, 2.0f / degree);

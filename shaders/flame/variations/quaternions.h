@@ -88,7 +88,8 @@ FULL_VARIATION(cothq) {
 // Takes the quaternion logarithm, which unrolls spheres around the origin into a rod along x.
 // Fractorium does not weight x.
 FULL_VARIATION(loq) {
-    Real base = max_of(PARAMETER(loq_base, 2.718281828), TINY);
+    Real base = PARAMETER(loq_base, 2.718281828);
+    if (!IN_DIALECT(jwildfire)) base = max_of(base, DOUBLE_EPSILON);
     Point logarithm = complex_log(point(x, norm_of(y, z)));
     Real along = (IN_DIALECT(jwildfire) ? weight : ONE) * logarithm.x / log_of(base);
     return spun_around_x(point(along, weight * logarithm.y), y, z);

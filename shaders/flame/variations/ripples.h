@@ -544,7 +544,7 @@ struct RectifiedWave {
 COSTLY_FUNCTION Real rectified_wave_at(RectifiedWave wave, Real value) {
     Real angle = wave.rate * value + wave.phase, sine = sin_of(angle);
     Real triangle = abs(angle / PI - round_even(angle / PI));
-    Real square = sine < 0.0f ? splat(2.220446e-16f) : ONE; // Small powers show a double's epsilon.
+    Real square = sine < 0.0f ? splat(DOUBLE_EPSILON) : ONE; // Small powers show that it is not 0.
     Real level = wave.shape < 1.0f ? abs(sine) : wave.shape == 1.0f ? triangle : square;
     return (wave.shape == 1.0f ? 2.0f * wave.size : wave.size) * pow_of(level, wave.power);
 }

@@ -88,7 +88,7 @@ FULL_VARIATION(waveblur_wf) {
 // Returns a place across a waffle, from 0 to 1. `part` picks the pit of a cell (0), the pit's edge
 // (1), the ridge beyond it (2), the whole cell (3) or the whole waffle (4).
 FUNCTION Real across_waffle(Real part, Real cells, Real pit, INOUT(Random) random) {
-    Real cell = random_below(trunc(cells), random), chance = random_uniform(random);
+    Real cell = random_index(trunc(cells), random), chance = random_uniform(random);
     Real start = part == 1.0f || part == 2.0f ? pit : ZERO, end = part <= 1.0f ? pit : ONE;
     return part == 4.0f ? chance : (cell + lerp_of(start, end, chance)) / cells;
 }

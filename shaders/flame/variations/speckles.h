@@ -94,7 +94,7 @@ VARIATION(r_circleblur) {
     Real disorder = PARAMETER(r_circleblur_dist, 0.5);
     Real smallest = PARAMETER(r_circleblur_min, 0.1);
     Real largest = PARAMETER(r_circleblur_max, 1);
-    Real r = fmod_of(norm_of(x, y), reach);
+    Real r = reach == 0.0f ? ZERO : fmod_of(norm_of(x, y), reach);
     Point node = from_polar(r, atan2_from_x(x, y) + r);
     node = point(rounded(node.x), rounded(node.y));
     Uint column = to_uint(node.x), row = to_uint(node.y);
@@ -127,8 +127,8 @@ VARIATION(pointgrid_wf) {
     Real rows = rounded(PARAMETER(pointgrid_wf_ycount, 32));
     Real disorder = max_of(PARAMETER(pointgrid_wf_distortion, 2.3), 0.0f);
     Real seed = round_even(PARAMETER(pointgrid_wf_seed, 1234));
-    Real column = random_below(columns, random);
-    Real row = random_below(rows, random);
+    Real column = random_index(columns, random);
+    Real row = random_index(rows, random);
     Point node = point(lerp_of(left, right, column / columns), lerp_of(top, bottom, row / rows));
     Point shift = point(shift_of_node(seed, 1563u, column, row),
                         shift_of_node(seed, 6715u, row, column));
@@ -150,9 +150,9 @@ LIFTING_VARIATION(pointgrid3d_wf) {
     Real sheets = rounded(PARAMETER(pointgrid3d_wf_zcount, 10));
     Real disorder = max_of(PARAMETER(pointgrid3d_wf_distortion, 2.3), 0.0f);
     Real seed = round_even(PARAMETER(pointgrid3d_wf_seed, 1234));
-    Real column = random_below(columns, random);
-    Real row = random_below(rows, random);
-    Real sheet = random_below(sheets, random);
+    Real column = random_index(columns, random);
+    Real row = random_index(rows, random);
+    Real sheet = random_index(sheets, random);
     Point3 node = point3(lerp_of(left, right, column / columns), lerp_of(top, bottom, row / rows),
                          lerp_of(back, front, sheet / sheets));
     Point3 shift = point3(shift_of_node(seed, 1563u, column, sheet),

@@ -207,6 +207,7 @@ VARIATION(target) {
     Real even = PARAMETER(target_even, 0);
     Real odd = PARAMETER(target_odd, 0);
     Real period = PARAMETER(target_size, 1);
+    if (!IN_DIALECT(jwildfire)) period = max_of(period, DOUBLE_EPSILON);
     return turned_in_bands(x, y, log_of(norm_of(x, y)), period, even, odd);
 }
 
@@ -228,7 +229,7 @@ VARIATION(target2) {
     ONLY_IN(fractorium);
     Real even = PARAMETER(target2_even, 0);
     Real odd = PARAMETER(target2_odd, 0);
-    Real period = PARAMETER(target2_size, 1);
+    Real period = max_of(PARAMETER(target2_size, 1), DOUBLE_EPSILON);
     Real tightness = PARAMETER(target2_thightness, 0);
     Real level = spiral_band_level(x, y, tightness, ONE);
     return scaled(weight, turned_in_bands(x, y, level, period, even, odd));

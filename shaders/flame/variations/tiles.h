@@ -42,7 +42,7 @@ FUNCTION Point chessboard_shift(Mask is_black, Real across, Real down, Real smea
 }
 
 // Shifts the black and the white squares of a chessboard in opposite directions.
-// JWildfire swaps the two colours.
+// JWildfire swaps the two colours, and at a size of 0 mixes them like a fine dust.
 VARIATION(checks) {
     DEFAULT_IN(jwildfire, checks_x, 3);
     DEFAULT_IN(jwildfire, checks_y, 3);
@@ -54,7 +54,7 @@ VARIATION(checks) {
     Real size = PARAMETER(checks_size, 0.5);
     Real smear = PARAMETER(checks_rnd, 0);
     Mask is_black = is_on_odd_square(x, y, size);
-    if (IN_DIALECT(jwildfire)) is_black = !is_black;
+    if (IN_DIALECT(jwildfire)) is_black = any_of(size == 0.0f) ? random_coin(random) : !is_black;
     Point shift = chessboard_shift(is_black, across, down, smear * random_uniform(random));
     return scaled(weight, sum_of(point(x, y), shift));
 }
@@ -95,19 +95,19 @@ VARIATION(gridout2) {
     return scaled(weight, sum_of(point(x, y), square_spiral_step(column, row, across, down)));
 }
 
+// Shrinks each strip about its middle. With a period of 0, the whole axis is one strip.
 FUNCTION Real shred_axis(Real value, Real period, Real width) {
-    Real strips = value / period;
-    Real middle = trunc(strips) + negated_if(value < 0.0f, splat(0.5f));
-    return period * lerp_of(middle, strips, clamp_of(width, -1.0f, 1.0f));
+    Real middle = trunc(value / nonzero(period)) + negated_if(value < 0.0f, splat(0.5f));
+    return lerp_of(period * middle, value, clamp_of(width, -1.0f, 1.0f));
 }
 
 // Cuts the plane into rectangles, and shrinks each to leave gaps between them.
 // In JWildfire it replaces the sum of the variations before it.
 FULL_VARIATION(shredlin) {
     CARRIES_Z(fractorium);
-    Real x_period = nonzero(PARAMETER(shredlin_xdistance, 1));
+    Real x_period = PARAMETER(shredlin_xdistance, 1);
     Real x_width = PARAMETER(shredlin_xwidth, 0.5);
-    Real y_period = nonzero(PARAMETER(shredlin_ydistance, 1));
+    Real y_period = PARAMETER(shredlin_ydistance, 1);
     Real y_width = PARAMETER(shredlin_ywidth, 0.5);
     if (IN_DIALECT(jwildfire)) state.total = point3(ZERO, ZERO, state.total.z);
     Point p = point(shred_axis(x, x_period, x_width), shred_axis(y, y_period, y_width));

@@ -12,7 +12,7 @@ VARIATION(expo) {
     Point base;
     base.x = PARAMETER(expo_real, -1);
     base.y = PARAMETER(expo_imaginary, 1);
-    base.x = base.y == 0.0f ? nonzero(base.x) : base.x;
+    base.x = dot_of(base, base) == 0.0f ? sqrt(splat(DOUBLE_EPSILON)) : base.x;
     return scaled(weight, complex_exp(complex_mul(point(x, y), complex_log(base))));
 }
 
@@ -124,7 +124,7 @@ VARIATION(rational3) {
     Real below0 = PARAMETER(rational3_bc, 1);
     Point above = complex_cubic(point(x, y), above3, above2, above1, above0);
     Point below = complex_cubic(point(x, y), below3, below2, below1, below0);
-    return scaled(weight, complex_div(above, below));
+    return scaled(weight, complex_div_or_zero(above, below));
 }
 
 // Takes the complex sine of the enlarged point, which bends the grid into ellipses and hyperbolas.

@@ -32,7 +32,7 @@ VARIATION(log) {
     ALIAS(log_, log);
     Real base = ADDED_PARAMETER(log_base, 2.718281828459045);
     Point unrolled = complex_log(point(x, y));
-    if (any_of(base != 2.718281828f)) unrolled.x /= log_of(max_of(base, TINY));
+    if (any_of(base != 2.718281828f)) unrolled.x /= log_of(max_of(base, DOUBLE_EPSILON));
     return scaled(weight, unrolled);
 }
 
@@ -129,6 +129,8 @@ VARIATION(mobius) {
     c.y = PARAMETER(mobius_im_c, 0);
     d.x = PARAMETER(mobius_re_d, 0);
     d.y = PARAMETER(mobius_im_d, 0);
-    return scaled(weight, complex_mul(sum_of(complex_mul(a, z), b),
-                                      complex_inverse(sum_of(complex_mul(c, z), d))));
+    Point above = sum_of(complex_mul(a, z), b), below = sum_of(complex_mul(c, z), d);
+    if (IN_DIALECT(fractorium) || IN_DIALECT(jwildfire))
+        return scaled(weight, complex_div_or_zero(above, below));
+    return scaled(weight, complex_div(above, below));
 }

@@ -141,6 +141,7 @@ VARIATION(wedge) {
     Real hole = PARAMETER(wedge_hole, 0);
     Real count = PARAMETER(wedge_count, 1);
     Real twist = PARAMETER(wedge_swirl, 0);
+    if (IN_DIALECT(fractorium)) count = max_of(rounded(count), 1.0f);
     Real r = norm_of(x, y);
     return from_polar(weight * (r + hole), apply_wedge(atan2_from_x(x, y) + twist * r, count, gap));
 }
@@ -157,6 +158,7 @@ VARIATION(wedge_sph) {
     Real hole = PARAMETER(wedge_sph_hole, 0);
     Real count = PARAMETER(wedge_sph_count, 1);
     Real twist = PARAMETER(wedge_sph_swirl, 0);
+    if (IN_DIALECT(fractorium)) count = max_of(rounded(count), 1.0f);
     Real r = 1.0f / (norm_of(x, y) + TINY);
     return from_polar(weight * (r + hole), apply_wedge(atan2_from_x(x, y) + twist * r, count, gap));
 }

@@ -79,6 +79,8 @@ VARIATION(pie) {
     Real slices = PARAMETER(pie_slices, 6);
     Real turn = PARAMETER(pie_rotation, 0);
     Real fill = PARAMETER(pie_thickness, 0.5);
+    if (IN_DIALECT(fractorium) && !IN_DIALECT(apophysis))
+        slices = max_of(rounded(slices), 1.0f), fill = clamp_of(fill, 0.0f, 1.0f);
     Real slice = trunc(slices * random_uniform(random) + 0.5f);
     Real angle = turn + TAU / slices * (slice + fill * random_uniform(random));
     return from_polar(weight * random_uniform(random), angle);

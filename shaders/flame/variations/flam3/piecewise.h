@@ -98,6 +98,7 @@ VARIATION(stripes) {
     DEFAULT_IN(jwildfire, stripes_warp, 0.6);
     Real space = PARAMETER(stripes_space, 0);
     Real bow = PARAMETER(stripes_warp, 0);
+    if (IN_DIALECT(fractorium) && !IN_DIALECT(apophysis)) space = clamp_of(space, 0.5f, 5.0f);
     Real aside = x - floor(x + 0.5f);
     return scaled(weight, point(x - space * aside, y + bow * aside * aside));
 }
@@ -112,6 +113,8 @@ FUNCTION Real interleave_cells(Real value, Real size) {
 VARIATION(cell) {
     DEFAULT_IN(jwildfire, cell_size, 0.6);
     Real size = PARAMETER(cell_size, 1);
+    if ((IN_DIALECT(fractorium) || IN_DIALECT(jwildfire)) && any_of(size == 0.0f))
+        return scaled(weight, point(x, -y));
     return scaled(weight, point(interleave_cells(x, size), -interleave_cells(y, size)));
 }
 

@@ -60,6 +60,7 @@ VARIATION(cpow) {
     Real real_part = PARAMETER(cpow_r, 1);
     Real imaginary_part = PARAMETER(cpow_i, 0);
     Real degree = PARAMETER(cpow_power, 1);
+    if (IN_DIALECT(fractorium)) degree = nonzero_whole(degree);
     Real turn = TAU / degree * floor(degree * random_uniform(random));
     Point exponent = scaled(1.0f / degree, point(real_part, imaginary_part));
     return scaled(weight, complex_power(x, y, exponent, turn));
