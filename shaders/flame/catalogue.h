@@ -1,6 +1,9 @@
 // The variations that flam3 lacks, by family. A file may use the functions of those before it,
 // and of core.h's.
 
+#include "variations/shared.h"
+#include "variations/hashes.h"
+
 #include "variations/depth.h"
 #include "variations/planes.h"
 #include "variations/bipolar.h"
@@ -28,7 +31,6 @@
 #include "variations/crops.h"
 #include "variations/direct_color.h"
 #include "variations/outlines.h"
-#include "variations/cell_hashes.h"
 #include "variations/cells.h"
 #include "variations/tiles.h"
 #include "variations/truchet.h"

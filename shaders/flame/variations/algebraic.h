@@ -1,10 +1,5 @@
 // Formulas in x and y: powers, polynomials, trigonometry and special functions.
 
-// Raises a number's size to a power, and keeps its sign.
-FUNCTION Real mirrored_pow(Real value, Real exponent) {
-    return negated_if(value < 0.0f, pow_of(abs(value), exponent));
-}
-
 // Raises x and y each to a power, which crowds points towards the axes or away from them.
 VARIATION(linearT) {
     DEFAULT_IN(jwildfire, linearT_powX, 1.2);
@@ -166,7 +161,7 @@ VARIATION(excinis) {
 VARIATION(deltaa) {
     NAME_IN(jwildfire, deltaA, deltaa);
     Point ratio = complex_div(point(x - 1.0f, y), point(x + 1.0f, y));
-    return from_polar(weight / norm_of(ratio.x, ratio.y), 0.5f * atan2_from_x(ratio.x, ratio.y));
+    return from_polar(weight / length_of(ratio), 0.5f * atan2_from_x(ratio.x, ratio.y));
 }
 
 // Splits the plane into two fans that open to the left and the right.
@@ -203,7 +198,7 @@ FULL_VARIATION(squirrel) {
     Real a = PARAMETER(squirrel_a, 1);
     Real b = PARAMETER(squirrel_b, 1);
     Real level = a * x * x + b * y * y;
-    if (IN_DIALECT(jwildfire)) state.total = point3(ZERO, ZERO, state.total.z);
+    if (IN_DIALECT(jwildfire)) clear_plane_sum(state);
     else level = max_of(level, 0.0f);
     Point swing = from_polar(weight, sqrt(level));
     return point3(swing.x * tan_of(x), swing.y * tan_of(y), carried_z);

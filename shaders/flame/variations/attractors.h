@@ -50,7 +50,7 @@ FULL_VARIATION(svensson_js) {
     Real c = PARAMETER(svensson_js_c, 1.4);
     Real d = PARAMETER(svensson_js_d, -6.56);
     Point ring = from_polar(weight, a * x), tube = from_polar(weight, b * y);
-    state.total = point3(ZERO, ZERO, state.total.z);
+    clear_plane_sum(state);
     return point3(d * ring.y - tube.y, c * ring.x + tube.x, carried_z);
 }
 
@@ -63,7 +63,7 @@ FULL_VARIATION(wallpaper_js) {
     Real c = PARAMETER(wallpaper_js_c, 21.288);
     Mask hops = random_coin(random);
     Point hopped = point(y - sign_of(trunc(x)) * sqrt(abs(b * x - c)), a - x);
-    state.total = either(hops, state.total, point3(ZERO, ZERO, state.total.z));
+    clear_plane_sum_if(!hops, state);
     return lifted(either(hops, hopped, point(x, y)), carried_z);
 }
 

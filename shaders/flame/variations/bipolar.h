@@ -16,12 +16,6 @@ COSTLY_FUNCTION Point from_bipolar(Real level, Real angle) {
                   point(hyper.sinh_value * hyper.cosh_value, unit.x * unit.y));
 }
 
-// Wraps a parameter around its range as Fractorium does, which leaves both ends as they are.
-FUNCTION Real cycled_between(Real value, float low, float high) {
-    Real wrapped = fmod_of(value - (value > high ? splat(low) : splat(high)), splat(high - low));
-    return value > high ? low + wrapped : value < low ? high + wrapped : value;
-}
-
 // Cuts each half turn into sectors, and slides neighbours in opposite ways by a share of a sector.
 FUNCTION Real collided_angle(Real angle, Real count, Real share) {
     Real place = angle * count * (1.0f / PI), sector = trunc(place);

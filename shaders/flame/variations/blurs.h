@@ -1,38 +1,5 @@
 // Blurs: spots and stars that ignore the point, and smears that start from it.
 
-// Returns a whole number from 0 to just under `count`. As in JWildfire, a negative count always
-// gives the number below itself.
-FUNCTION Real random_index(Real count, INOUT(Random) random) {
-    return min_of(random_below(count, random), count - 1.0f);
-}
-
-// Returns a point of the unit disc, with the same density everywhere.
-FUNCTION Point random_in_even_disc(INOUT(Random) random) {
-    Real r = sqrt(random_uniform(random));
-    return scaled(r, random_direction(random));
-}
-
-// Returns a point of the square of side 1 around the origin.
-FUNCTION Point random_in_unit_square(INOUT(Random) random) {
-    Real across = random_uniform(random) - 0.5f;
-    return point(across, random_uniform(random) - 0.5f);
-}
-
-FUNCTION Point3 random_in_unit_cube(INOUT(Random) random) {
-    Point face = random_in_unit_square(random);
-    return lifted(face, random_uniform(random) - 0.5f);
-}
-
-// Returns a point of the unit sphere. Its latitude is uniform, so the poles are densest.
-FUNCTION Point3 random_on_globe(INOUT(Random) random) {
-    Point meridian = random_direction(random);
-    return lifted(scaled(meridian.y, random_direction(random)), meridian.x);
-}
-
-FUNCTION Point3 stretched_by(Point3 by, Point3 p) {
-    return point3(by.x * p.x, by.y * p.y, by.z * p.z);
-}
-
 // Ignores the point and draws an evenly filled disc, at the point's own depth.
 VARIATION(blur_circle) {
     ADDS_IN_CHAIN;
@@ -79,7 +46,7 @@ LIFTING_VARIATION(sphereblur) {
     USES_Z;
     Real power = PARAMETER(sphereblur_power, 1);
     Real r = pow_of(random_sine_radius(power, random), splat(2.0f / 3.0f));
-    Real height = 2.0f * random_uniform(random) - 1.0f;
+    Real height = random_signed(random);
     Point around = scaled(sqrt(1.0f - height * height), random_direction(random));
     return scaled(weight * r, lifted(around, height));
 }
@@ -91,7 +58,7 @@ COSTLY_FUNCTION Point on_star_edge(Real tips, Real notch, Real edge, Real along,
     Point corner = scaled(notch, cos_sin_turns(0.5f / tips));
     Real aside = negated_if(is_odd_number(edge), is_mirrored ? corner.y : -corner.y);
     Point place = point(abs(1.0f - along * abs(1.0f - corner.x)), along * aside);
-    return complex_mul(place, cos_sin_turns(trunc(0.5f * edge) / tips - 0.25f));
+    return rotated_by_turns(place, trunc(0.5f * edge) / tips - 0.25f);
 }
 
 FUNCTION Point random_in_star(Real tips, Real notch, bool is_mirrored, INOUT(Random) random) {
@@ -120,7 +87,7 @@ VARIATION(starblur2) {
     Real place = 2.0f * tips * random_uniform(random), edge = floor(place);
     Real stripe = stripes * (place - edge), within = width * fraction_of(stripe);
     Real along = (floor(stripe) + (is_odd_number(edge) ? 1.0f - within : within)) / stripes;
-    Real r = sqrt(lerp_of(hole * hole, ONE, random_uniform(random)));
+    Real r = sqrt(random_between(hole * hole, ONE, random));
     return scaled(weight * r, on_star_edge(nonzero(tips), notch, edge, along, false));
 }
 
@@ -154,8 +121,8 @@ VARIATION(blur_pixelize) {
     Real size = PARAMETER(blur_pixelize_size, 0.1);
     Real fill = PARAMETER(blur_pixelize_scale, 1);
     if (!IN_DIALECT(jwildfire)) size = max_of(size, TINY);
-    Point centre = point(floor(x / size) + 0.5f, floor(y / size) + 0.5f);
-    return scaled(weight * size, sum_of(centre, scaled(fill, random_in_unit_square(random))));
+    Point centre = square_cell_center(square_cell_of(point(x, y), size), size);
+    return scaled(weight, sum_of(centre, scaled(size * fill, random_in_unit_square(random))));
 }
 
 // Keeps what is inside a circle, and gathers all that is outside into a border around it.

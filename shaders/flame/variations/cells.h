@@ -2,14 +2,6 @@
 
 #define HEX_ROW_HEIGHT 0.866025404f // sqrt(3) / 2
 
-FUNCTION Point square_cell_of(Point p, Real size) {
-    return point(floor(p.x / size), floor(p.y / size));
-}
-
-FUNCTION Point square_cell_center(Point cell, Real size) {
-    return scaled(size, point(cell.x + 0.5f, cell.y + 0.5f));
-}
-
 // Magnifies a disc like a lens and keeps its rim in place. `twist` is the angle by which it turns
 // the middle, and then the rim.
 FUNCTION Point wrap_in_bubble(Point p, Point center, Real radius, Real gain, Point twist) {
@@ -128,7 +120,7 @@ struct CellPoint {
 COSTLY_FUNCTION CellPoint reshape_hexagon(Point p, Real size, Real power, Real turns, Real zoom) {
     Point q = scaled(1.0f / nonzero(size), swap_xy(p));
     Point center = honeycomb_center(honeycomb_cell_of(q)), offset = difference_of(q, center);
-    Point turned = complex_mul(offset, cos_sin_turns(turns));
+    Point turned = rotated_by_turns(offset, turns);
     Real before = nonzero(honeycomb_level(offset)), after = nonzero(honeycomb_level(turned));
     CellPoint result;
     result.level = max_of(before, after);
@@ -286,7 +278,7 @@ VARIATION(crackle2) {
     ONLY_IN(fractorium);
     Real size = max_of(PARAMETER(crackle2_cellsize, 1), 1e-4f);
     Point cell = point(floor(x), floor(y));
-    Point way = point(negated_if(random_coin(random), ONE), ZERO);
+    Point way = point(randomly_negated(ONE, random), ZERO);
     way = either(random_coin(random), way, swap_xy(way));
     Point from = net_knot(cell, size), to = net_knot(sum_of(cell, way), size);
     return sum_of(from, scaled(random_uniform(random), difference_of(to, from)));
@@ -315,12 +307,6 @@ FUNCTION Mask is_in_grid_disc(Point p, Real largest, Real density, Real seed) {
     return disc.rank <= density && reach <= disc.share * largest;
 }
 
-FUNCTION Point random_in_field(Real half_width, Real half_height, INOUT(Random) random) {
-    Real u = 2.0f * random_uniform(random) - 1.0f;
-    Real v = 2.0f * random_uniform(random) - 1.0f;
-    return point(half_width * u, half_height * v);
-}
-
 // Scatters discs over a grid, and draws the contents of each towards its centre or its rim.
 VARIATION(CircleLinear) {
     NAME_IN(jwildfire, circleLinear, CircleLinear);
@@ -335,7 +321,7 @@ VARIATION(CircleLinear) {
     Point p = point(x, y);
     GridDisc disc = grid_disc_at(p, largest, seed);
     Point offset = difference_of(p, disc.center);
-    Real room = disc.share * largest / nonzero(norm_of(offset.x, offset.y));
+    Real room = disc.share * largest / nonzero(length_of(offset));
     Mask keeps_center = negated_if(order > 0.0f, disc.rank - density * split) > 0.0f;
     Real stretch = keeps_center ? zoom : lerp_of(room, ONE, zoom);
     Point moved = sum_of(disc.center, scaled(stretch, offset));
@@ -353,11 +339,11 @@ VARIATION(CircleRand) {
     Real half_width = PARAMETER(CircleRand_X, 10);
     Real half_height = PARAMETER(CircleRand_Y, 10);
     Real seed = PARAMETER(CircleRand_Seed, 0);
-    Point p = random_in_field(half_width, half_height, random);
+    Point p = random_within(half_width, half_height, random);
     for (int tries = IN_DIALECT(jwildfire) ? 100 : 10; tries > 0; tries--) {
         Mask has_missed = !is_in_grid_disc(p, largest, density, seed);
         if (!any_of(has_missed)) break;
-        p = either(has_missed, random_in_field(half_width, half_height, random), p);
+        p = either(has_missed, random_within(half_width, half_height, random), p);
     }
     return scaled(weight, p);
 }
@@ -375,7 +361,7 @@ VARIATION(CircleTrans1) {
     Mask is_seeking = is_in_grid_disc(p, largest, density, seed);
     Real radius = ZERO;
     for (int tries = IN_DIALECT(jwildfire) ? 101 : 11; tries > 0 && any_of(is_seeking); tries--) {
-        Point spot = random_in_field(half_width, half_height, random);
+        Point spot = random_within(half_width, half_height, random);
         GridDisc disc = grid_disc_at(spot, largest, seed);
         p = either(is_seeking, disc.center, p);
         radius = is_seeking ? disc.share : radius;
@@ -414,12 +400,12 @@ VARIATION(hex_rand) {
     Real seed = PARAMETER(hex_rand_seed, 1);
     Real row = random_below(2.0f * half_rows, random) - half_rows;
     Real u = random_below(2.0f * half_columns, random) - half_columns + 0.5f * row;
-    Real rank = sine_hash_of_angle(hex_hash_angle_x(row) + hash_angle_y(u), seed);
-    Real share = sine_hash_of_angle(hash_angle_x(u) + hex_hash_angle_y(row), seed);
+    Real rank = sine_hash(hex_hash_phase_x(row) + hash_phase_y(u), seed);
+    Real share = sine_hash(hash_phase_x(u) + hex_hash_phase_y(row), seed);
     Real radius = (0.5f / HEX_ROW_HEIGHT) * size * pow_of(share, power);
-    Real along = 2.0f * random_uniform(random) - 1.0f;
+    Real along = random_signed(random);
     Point on_edge = point(1.0f - 0.5f * abs(along), HEX_ROW_HEIGHT * along);
-    on_edge = complex_mul(on_edge, cos_sin_turns(random_below(splat(3.0f), random) / 3.0f - 0.25f));
+    on_edge = rotated_by_turns(on_edge, random_below(splat(3.0f), random) / 3.0f - 0.25f);
     Point offset = scaled(radius * sqrt(random_uniform(random)), on_edge);
     return scaled(rank < density ? weight : ZERO, sum_of(point(u, HEX_ROW_HEIGHT * row), offset));
 }

@@ -1,10 +1,5 @@
 // Crops, which keep the points inside a shape, and move, drop or hide the others.
 
-// Drops what earlier variations have added to x and y.
-FUNCTION void clear_sum_if(Mask condition, INOUT(StepState) state) {
-    state.total = lifted(either(condition, point(ZERO, ZERO), xy_of(state.total)), state.total.z);
-}
-
 FUNCTION Mask is_beyond_ends(Real value, Real end, Real other_end) {
     return value < min_of(end, other_end) || value > max_of(end, other_end);
 }
@@ -29,7 +24,7 @@ FULL_VARIATION(crop) {
     Mask dropped = drops && (is_beyond_ends(x, left, right) || is_beyond_ends(y, top, bottom));
     if (IN_DIALECT(jwildfire)) {
         scatter = clamp_of(scatter, -1.0f, 1.0f);
-        state.total = point3(ZERO, ZERO, state.total.z);
+        clear_plane_sum(state);
         state.hidden = dropped;
         if (prefix == NO_PREFIX) carried_z = dropped ? ZERO : carried_z;
     }
@@ -76,14 +71,14 @@ FULL_VARIATION(circlecrop) {
     Real scatter = PARAMETER(circlecrop_scatter_area, 0);
     Real drops = PARAMETER(circlecrop_zero, 1);
     Point p = difference_of(point(x, y), centre);
-    Real r = norm_of(p.x, p.y), rim = scattered_rim(radius, scatter, random);
+    Real r = length_of(p), rim = scattered_rim(radius, scatter, random);
     Mask dropped = r > radius && drops >= 1.0f;
     if (IN_DIALECT(jwildfire)) {
         dropped = r > radius && rounded(drops) == 1.0f;
         state.hidden = dropped;
         if (prefix == NO_PREFIX) state.source = lifted(p, z);
     }
-    clear_sum_if(dropped, state);
+    clear_plane_sum_if(dropped, state);
     p = sum_of(centre, scaled(r > radius ? weight * rim / nonzero(r) : weight, p));
     return lifted(either(dropped, point(ZERO, ZERO), p), prefix == NO_PREFIX ? carried_z : z);
 }
@@ -101,7 +96,7 @@ FULL_VARIATION(spherecrop) {
     Real scatter = PARAMETER(spherecrop_scatter_area, 0);
     Mask hides = rounded(PARAMETER(spherecrop_zero, 1)) == 1.0f;
     Point3 p = difference_of(point3(x, y, z), centre);
-    Real r = sqrt(dot_of(p, p)), rim = scattered_rim(radius, scatter, random);
+    Real r = length_of(p), rim = scattered_rim(radius, scatter, random);
     if (prefix == NO_PREFIX) state.source = p;
     state.hidden = hides && r > radius;
     state.total = either(state.hidden, origin, state.total);
@@ -182,7 +177,7 @@ FULL_VARIATION(smartcrop) {
 
     Point3 origin = point3(ZERO, ZERO, ZERO), seen = point3(x, y, z);
     Point3 sum = prefix == NO_PREFIX ? origin : seen, p = either(stage > 1.0f, seen, state.source);
-    Real sides = abs(power), r = norm_of(p.x, p.y), angle = atan2_from_x(p.x, p.y);
+    Real sides = abs(power), r = length_of(xy_of(p)), angle = atan2_from_x(p.x, p.y);
     Real jitter = softness * (random_uniform(random) - 0.5f);
     Real margin = offset + scatter * random_uniform(random);
     bool is_wedge = any_of(sides < 2.0f);
@@ -236,7 +231,7 @@ FULL_VARIATION(hexcrop) {
     // The corners are at x = sqrt(2) on the axis, and at x = 1/2 at 3/4 of that height.
     Real corner = splat(1.41421356f), height = abs(y / scale_y) / (0.75f * corner);
     Mask inside = height < 1.0f && abs(x / scale_x) < lerp_of(corner, splat(0.5f), height);
-    clear_sum_if(!inside, state);
+    clear_plane_sum_if(!inside, state);
     return lifted(either(inside, scaled(weight, point(x, y)), point(dump, dump)), carried_z);
 }
 
@@ -251,7 +246,7 @@ LIFTING_VARIATION(hypercrop) {
     Real sector = floor(atan2_from_x(x, y) * count / TAU);
     Point centre = scaled(1.0f / nonzero(half_sector.x), cos_sin_turns((sector + 0.5f) / count));
     Point away = difference_of(point(x, y), centre);
-    Real radius = size * half_sector.y / nonzero(half_sector.x), r = norm_of(away.x, away.y);
+    Real radius = size * half_sector.y / nonzero(half_sector.x), r = length_of(away);
     Point on_rim = sum_of(centre, scaled(radius / nonzero(r), away));
     Point moved = either(mode > 1.5f, centre, either(mode > 0.5f, point(ZERO, ZERO), on_rim));
     return scaled(weight, either(r < radius, lifted(moved, ZERO), point3(x, y, z)));
@@ -298,8 +293,8 @@ FULL_VARIATION(crob) {
     Point inset = random_in_mitre(upright ? span.y : span.x, width, bias, random);
     Point p = difference_of(reach, either(upright, swap_xy(inset), inset));
     Point mirrored = p;
-    mirrored.x = negated_if(random_coin(random), p.x);
-    mirrored.y = negated_if(random_coin(random), p.y);
+    mirrored.x = randomly_negated(p.x, random);
+    mirrored.y = randomly_negated(p.y, random);
     p = is_jwildfire ? mirrored : either(upright, mirrored, p);
     p = either(outside, either(blurs, sum_of(centre, p), point(ZERO, ZERO)), point(x, y));
     if (is_jwildfire) return lifted(p, carried_z);
@@ -331,12 +326,12 @@ FULL_VARIATION(octapol) {
     Real corner = 0.5f * abs(PARAMETER(octapol_s, 0.5));
     Real leg = abs(PARAMETER(octapol_t, 0.5));
     Point p = scaled(splat(0.15f), point(x, y));
-    Real r = norm_of(p.x, p.y), radius = 1.41421356f * corner * size;
+    Real r = length_of(p), radius = 1.41421356f * corner * size;
     Real share = 2.0f * bend * log_of(r / radius);
     Point bent = point(lerp_of(p.x, atan2_from_x(p.x, p.y), share), lerp_of(p.y, r, share));
     Real across = (abs(p.x) - corner) / (leg - corner), up = (abs(p.y) - corner) / leg;
     Mask in_disc = r < radius, in_triangle = across > 0.0f && up > 0.0f && across + up < 1.0f;
-    clear_sum_if(!in_disc && !in_triangle, state);
+    clear_plane_sum_if(!in_disc && !in_triangle, state);
     Point extra = either(in_disc, bent, either(in_triangle, p, point(ZERO, ZERO)));
     return scaled(weight, lifted(sum_of(p, extra), z));
 }

@@ -19,11 +19,9 @@ VARIATION(epispiral_wf) {
     return swap_xy(from_polar(0.5f * weight / cos_of(arms * angle), angle));
 }
 
-// Returns the point of a polar curve at an angle from the y axis. A share of the points, `filled`,
-// fall at random between the curve and the origin.
+// Returns the point of a polar curve at an angle from the y axis, or by chance one inside it.
 FUNCTION Point on_filled_curve(Real radius, Real angle, Real filled, INOUT(Random) random) {
-    Real draw = random_uniform(random);
-    return swap_xy(from_polar(draw < filled ? radius * draw / filled : radius, angle));
+    return swap_xy(from_polar(radius * random_fill_share(filled, random), angle));
 }
 
 // Moves points along their rays onto the petals of a rose curve, or inside them.
@@ -32,7 +30,7 @@ VARIATION(rose_wf) {
     ALIAS(t_rose, rose_wf);
     Real size = PARAMETER(rose_wf_amp, 0.5);
     Real petals = rounded(PARAMETER(rose_wf_waves, 4));
-    Real filled = min_of(PARAMETER(rose_wf_filled, 0.85), 1.0f);
+    Real filled = PARAMETER(rose_wf_filled, 0.85);
     Real angle = atan2_from_y(x, y);
     return on_filled_curve(weight * size * cos_of(petals * angle), angle, filled, random);
 }
@@ -40,7 +38,7 @@ VARIATION(rose_wf) {
 // Moves points along their rays onto the outline of a four-leaf clover, or inside it.
 VARIATION(cloverleaf_wf) {
     ONLY_IN(jwildfire);
-    Real filled = min_of(PARAMETER(cloverleaf_wf_filled, 0.85), 1.0f);
+    Real filled = PARAMETER(cloverleaf_wf_filled, 0.85);
     Real angle = atan2_from_y(x, y);
     Real outline = sin_of(2.0f * angle) + 0.25f * sin_of(6.0f * angle);
     return on_filled_curve(weight * outline, angle, filled, random);
@@ -49,7 +47,7 @@ VARIATION(cloverleaf_wf) {
 // Moves points onto the toothed outline of a hemp leaf, or inside it.
 VARIATION(cannabiscurve_wf) {
     ONLY_IN(jwildfire);
-    Real filled = min_of(PARAMETER(cannabiscurve_wf_filled, 0.85), 1.0f);
+    Real filled = PARAMETER(cannabiscurve_wf_filled, 0.85);
     Real angle = atan2_from_y(x, y);
     Real leaflets = (1.0f + sin_of(angle)) * (1.0f + 0.9f * cos_of(8.0f * angle));
     Real teeth = (1.0f + 0.1f * cos_of(24.0f * angle)) * (0.9f + 0.1f * cos_of(200.0f * angle));
@@ -68,7 +66,7 @@ VARIATION(xheart) {
     Real tilt = PARAMETER(xheart_angle, 0);
     Real stretch = PARAMETER(xheart_ratio, 0);
     Point oval = point(4.0f * x, (6.0f + 2.0f * stretch) * y);
-    Point p = complex_mul(oval, cos_sin_turns((2.0f + tilt) / 16.0f));
+    Point p = rotated_by_turns(oval, (2.0f + tilt) / 16.0f);
     return scaled(weight / (norm_squared(x, y) + 4.0f), point(p.x, negated_if(p.x <= 0.0f, p.y)));
 }
 
@@ -188,7 +186,7 @@ LIFTING_VARIATION(butterfly3D) {
 
 // Throws points out along the axes. The x and y that the xform has summed so far are dropped.
 FUNCTION Point axis_rays(Real x, Real y, Point gain, INOUT(StepState) state) {
-    state.total = point3(ZERO, ZERO, state.total.z);
+    clear_plane_sum(state);
     return scaled(norm_squared(x, y), point(gain.x / nonzero(x), gain.y / nonzero(y)));
 }
 

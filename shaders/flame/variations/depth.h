@@ -20,7 +20,7 @@ LIFTING_VARIATION(bubble_wf) {
     ALIAS(t_bubble, bubble_wf);
     USES_Z;
     Real shrink = 4.0f / (norm_squared(x, y) + 4.0f);
-    Real height = negated_if(random_coin(random), 2.0f * shrink - 1.0f);
+    Real height = randomly_negated(2.0f * shrink - 1.0f, random);
     return scaled(weight, point3(shrink * x, shrink * y, height));
 }
 
@@ -56,8 +56,7 @@ LIFTING_VARIATION(blur3D) {
     ADDS_IN_CHAIN;
     bool is_wide = IN_DIALECT(jwildfire) && prefix == PRE_PREFIX;
     Real r = is_wide ? random_wide_gaussian(random) : random_gaussian(random);
-    Point from_pole = cos_sin_turns(0.5f * random_uniform(random));
-    return scaled(weight * r, lifted(scaled(from_pole.y, random_direction(random)), from_pole.x));
+    return scaled(weight * r, random_on_globe(random));
 }
 
 // Scales z by the weight, and leaves x and y alone.
@@ -127,7 +126,7 @@ LIFTING_VARIATION(inflateZ_4) {
     ONLY_IN(jwildfire);
     USES_Z;
     Real height = 0.25f * weight * (0.5f * PI - atan2_from_x(x, y));
-    return depth_term(prefix, x, y, negated_if(random_coin(random), height));
+    return depth_term(prefix, x, y, randomly_negated(height, random));
 }
 
 // Lifts the plane into one gentle wave around the origin.
@@ -163,21 +162,16 @@ FULL_VARIATION(wave3D_wf) {
     Point3 normal =
         point3(axis == 1.0f ? ONE : ZERO, axis == 2.0f ? ONE : ZERO, axis == 0.0f ? ONE : ZERO);
     arm = difference_of(arm, scaled(dot_of(arm, normal), normal));
-    Real r = sqrt(dot_of(arm, arm)), cycles = r / wavelength;
+    Real r = length_of(arm), cycles = r / wavelength;
     Real swing = weight * exp_of(-damping * cycles) * sin_of(TAU * cycles + phase);
     return sum_of(p, scaled(swing, either(axis == 3.0f, scaled(1.0f / nonzero(r), arm), normal)));
-}
-
-// Turns the pair (u, v) from its first axis towards its second.
-FUNCTION Point pair_turned(Real u, Real v, Real turns) {
-    return complex_mul(point(u, v), cos_sin_turns(turns));
 }
 
 // Turns the point about the x axis, by a quarter turn for each unit of weight.
 // Like the next two, it replaces the sum so far along its axis.
 FULL_VARIATION(rotate_x) {
     USES_Z;
-    Point zy = pair_turned(z, y, 0.25f * weight);
+    Point zy = rotated_by_turns(point(z, y), 0.25f * weight);
     state.total.x = ZERO;
     return point3(x, zy.y, zy.x);
 }
@@ -185,7 +179,7 @@ FULL_VARIATION(rotate_x) {
 // Turns the point about the y axis, by a quarter turn for each unit of weight.
 FULL_VARIATION(rotate_y) {
     USES_Z;
-    Point xz = pair_turned(x, z, 0.25f * weight);
+    Point xz = rotated_by_turns(point(x, z), 0.25f * weight);
     state.total.y = ZERO;
     return point3(xz.x, y, xz.y);
 }
@@ -193,7 +187,7 @@ FULL_VARIATION(rotate_y) {
 // Turns the point about the z axis, by a quarter turn for each unit of weight.
 FULL_VARIATION(rotate_z) {
     state.total.z = ZERO;
-    return lifted(pair_turned(x, y, -0.25f * weight), z);
+    return lifted(rotated_by_turns(point(x, y), -0.25f * weight), z);
 }
 
 // Scales, shears, turns and moves the point in space, in that order.
@@ -217,7 +211,8 @@ FULL_VARIATION(affine3D) {
     sheared.y += p.z * PARAMETER(affine3D_shearYZ, 0);
     sheared.z += p.x * PARAMETER(affine3D_shearZX, 0);
     sheared.z += p.y * PARAMETER(affine3D_shearZY, 0);
-    Point yz = pair_turned(sheared.y, sheared.z, turns.x);
-    Point zx = pair_turned(yz.y, sheared.x, turns.y);
-    return scaled(weight, sum_of(lifted(pair_turned(zx.y, yz.x, turns.z), zx.x), shift));
+    Point yz = rotated_by_turns(point(sheared.y, sheared.z), turns.x);
+    Point zx = rotated_by_turns(point(yz.y, sheared.x), turns.y);
+    Point xy = rotated_by_turns(point(zx.y, yz.x), turns.z);
+    return scaled(weight, sum_of(lifted(xy, zx.x), shift));
 }

@@ -218,15 +218,8 @@ FUNCTION Real falloff_size(Real r, Mask is_inverted, Real radius, Real strength)
     return max_of(0.04f * strength * ((is_inverted ? max_of(1.0f - r, 0.0f) : r) - radius), 0.0f);
 }
 
-FUNCTION Real length_in_space(Point3 p) { return sqrt(dot_of(p, p)); }
-
 FUNCTION Point3 clamped_shares(Point3 p) {
     return point3(clamp_of(p.x, 0.0f, 1.0f), clamp_of(p.y, 0.0f, 1.0f), clamp_of(p.z, 0.0f, 1.0f));
-}
-
-COSTLY_FUNCTION Point3 from_latitude(Real r, Real longitude, Real latitude) {
-    Point meridian = from_polar(r, latitude);
-    return lifted(from_polar(meridian.x, longitude), meridian.y);
 }
 
 // Adds `by` to the radius, longitude and latitude of a point whose radius is taken to be `r`.
@@ -264,7 +257,7 @@ FULL_VARIATION(falloff) {
     Real mode = rounded(PARAMETER(falloff_type, 0));
     Real power = rounded(PARAMETER(falloff_boxpow, 2));
     shares = clamped_shares(shares);
-    Real r = length_in_space(difference_of(p, centre));
+    Real r = length_of(difference_of(p, centre));
     Real size = falloff_size(r, is_inverted, radius, strength);
     Point3 noise = random_in_unit_cube(random), jitter = scaled(size, stretched_by(shares, noise));
     if (any_of(mode <= 0.0f)) return scaled(weight, sum_of(p, jitter));
@@ -299,7 +292,7 @@ FULL_VARIATION(falloff2) {
         shares = clamped_shares(shares), tint = clamp_of(tint, 0.0f, 1.0f);
         inversion = rounded(inversion), mode = rounded(mode);
     }
-    Real r = length_in_space(difference_of(p, centre));
+    Real r = length_of(difference_of(p, centre));
     Real size = falloff_size(r, inversion > 0.0f, radius, strength);
     Point3 jitter = scaled(size, sum_of(random_in_unit_cube(random), point3(bias, bias, bias)));
     Real shift = tint * size * (random_uniform(random) - 0.5f + bias);
@@ -308,8 +301,8 @@ FULL_VARIATION(falloff2) {
     jitter = stretched_by(shares, jitter);
     Point3 moved = sum_of(p, jitter);
     if (any_of(floor(mode) == 1.0f)) {
-        moved = nudged_on_sphere(p, length_in_space(p), jitter);
-        if (IN_DIALECT(jwildfire)) moved.z /= nonzero(length_in_space(moved));
+        moved = nudged_on_sphere(p, length_of(p), jitter);
+        if (IN_DIALECT(jwildfire)) moved.z /= nonzero(length_of(moved));
     }
     if (IN_DIALECT(jwildfire) && prefix == POST_PREFIX) return sum_of(p, scaled(weight, moved));
     return scaled(weight, moved);
@@ -346,7 +339,7 @@ FULL_VARIATION(falloff3) {
     away.z = abs(z - PARAMETER(falloff3_center_z, 0));
     Real alpha = PARAMETER(falloff3_alpha, 0);
     shares = clamped_shares(shares), tint = clamp_of(tint, 0.0f, 1.0f);
-    Real r = is_cube ? max_of(away.x, max_of(away.y, away.z)) : length_in_space(away);
+    Real r = is_cube ? max_of(away.x, max_of(away.y, away.z)) : length_of(away);
     Real size = falloff_size(r, is_inverted, radius, strength);
     Point3 noise = random_in_unit_cube(random);
     Real color_noise = random_uniform(random) - 0.5f, shift = tint * color_noise;
@@ -354,7 +347,7 @@ FULL_VARIATION(falloff3) {
         p = sum_of(p, stretched_by(shares, curled_jitter(scaled(size, noise))));
     } else if (any_of(mode == 1.0f)) {
         if (IN_DIALECT(jwildfire)) shares.y += 5.0f * alpha / sqrt(strength);
-        p = nudged_on_sphere(p, length_in_space(p), scaled(size, stretched_by(shares, noise)));
+        p = nudged_on_sphere(p, length_of(p), scaled(size, stretched_by(shares, noise)));
     } else {
         size = lerp_of(size, falloff_log(size), alpha), shift = hollow_noise(color_noise, tint);
         noise = point3(hollow_noise(noise.x, shares.x), hollow_noise(noise.y, shares.y),

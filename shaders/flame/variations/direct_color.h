@@ -114,8 +114,8 @@ FUNCTION Point through_rows(AffineRows rows, Point p) {
 
 // Returns one of the four corners of the square from -1 to 1.
 FUNCTION Point random_carpet_corner(INOUT(Random) random) {
-    Real side = negated_if(random_coin(random), ONE);
-    return point(side, negated_if(random_coin(random), ONE));
+    Real side = randomly_negated(ONE, random);
+    return point(side, randomly_negated(ONE, random));
 }
 
 // Makes four copies through the xform's own affine map, and colours them like a chessboard.
@@ -200,7 +200,7 @@ FULL_VARIATION(dc_gridout) {
     SETS_COLOR;
     Real column = rounded(x), row = rounded(y);
     Mask sideways = abs(row) >= abs(column) && !(row > 0.0f && row == -column);
-    state.color = fmod_of(state.color + (sideways ? splat(0.25f) : splat(0.75f)), ONE);
+    state.color = shifted_color(state.color, sideways ? splat(0.25f) : splat(0.75f));
     Point p = either(sideways, point(x + negated_if(row > 0.0f, ONE), y),
                      point(x, y - negated_if(column > 0.0f, ONE)));
     return lifted(scaled(weight, p), carried_z);
@@ -228,15 +228,15 @@ FULL_VARIATION(dc_cube) {
     size.y = PARAMETER(dc_cube_y, 1);
     size.z = PARAMETER(dc_cube_z, 1);
     Real axis = random_below(splat(3.0f), random);
-    Real side = negated_if(random_coin(random), ONE);
-    Real u = 2.0f * random_uniform(random) - 1.0f;
-    Real v = 2.0f * random_uniform(random) - 1.0f;
+    Real side = randomly_negated(ONE, random);
+    Real u = random_signed(random);
+    Real v = random_signed(random);
     Point3 p = either(axis == 0.0f, point3(side, u, v),
                       either(axis == 1.0f, point3(u, side, v), point3(u, v, side)));
     Point3 colors = either(side < 0.0f, low_colors, high_colors);
     Real color = axis == 0.0f ? colors.x : axis == 1.0f ? colors.y : colors.z;
     state.color = clamp_of(color, 0.0f, 1.0f);
-    return scaled(weight, point3(size.x * p.x, size.y * p.y, size.z * p.z));
+    return scaled(weight, stretched_by(size, p));
 }
 
 // Sets or scales each point's height by its colour.
@@ -307,7 +307,7 @@ FUNCTION Real simplex_octaves(Point3 p, Real octaves, Point3 growth, Real dampin
     Real total = ZERO, strength = ONE;
     for (float octave = 0.0f; any_of(octave < octaves); octave += 1.0f) {
         total += strength * hashed_simplex_noise(p);
-        p = point3(growth.x * p.x, growth.y * p.y, growth.z * p.z);
+        p = stretched_by(growth, p);
         strength /= nonzero(damping);
     }
     return total;
@@ -373,24 +373,6 @@ FULL_VARIATION(dc_perlin) {
     return lifted(scaled(weight, found), carried_z);
 }
 
-// Shifts the bits of a signed number to the right, and keeps its sign.
-FUNCTION Uint shifted_with_sign(Uint bits, uint by) {
-    return bits >> by | (0u - (bits >> 31u)) << (32u - by);
-}
-
-// Returns Thomas Wang's hash of a block's signed number, from 0 to 1.
-COSTLY_FUNCTION Real hash_of_block(Uint bits) {
-    bits = 9u * (bits ^ 61u ^ shifted_with_sign(bits, 16u));
-    bits = 0x27D4EB2Du * (bits ^ shifted_with_sign(bits, 4u));
-    return signed_to_real(bits ^ shifted_with_sign(bits, 15u)) / 2147483648.0f;
-}
-
-// Returns a whole number whose chance falls off exponentially on both sides of 0.
-FUNCTION Real random_city_block(Real spread, INOUT(Random) random) {
-    Real away = spread * log_of(1.0f - random_uniform(random));
-    return floor(negated_if(random_coin(random), away));
-}
-
 // Draws a city of blocks, each with a random height and a colour to match.
 // The weight has no effect, and it drops what earlier variations have added.
 FULL_VARIATION(randCubes) {
@@ -403,8 +385,8 @@ FULL_VARIATION(randCubes) {
     Real spread = PARAMETER(randCubes_spread, 3);
     Uint seed = to_uint(rounded(PARAMETER(randCubes_seed, 1)));
     Real spacing = PARAMETER(randCubes_density, 1);
-    Real column = random_city_block(spread, random);
-    Real row = random_city_block(spread, random);
+    Real column = floor(spread * random_laplace(random));
+    Real row = floor(spread * random_laplace(random));
     Real storeys = hash_of_block(to_uint(column) * seed) +
                    hash_of_block(to_uint(column) + to_uint(row) * seed);
     state.color = 0.5f * storeys;

@@ -1,5 +1,4 @@
-// Variations that work in elliptic coordinates, around two foci at x = -1 and x = 1, and Jacobi's
-// elliptic functions.
+// Variations in elliptic coordinates, around foci at x = -1 and 1, and Jacobi's elliptic functions.
 
 // Returns the complex acosh: the level of the ellipse through the point, which is not negative, and
 // the angle around it, from -pi to pi. This form is Kahan's, and does not cancel.

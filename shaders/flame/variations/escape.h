@@ -21,18 +21,13 @@ COSTLY_FUNCTION EscapeOrbit escape_orbit(Point z, Point c, Real degree, Real lim
         Mask goes_on = orbit.steps < limit && dot_of(z, z) < bound;
         if (!any_of(goes_on)) break;
         Point raised = complex_mul(z, z);
-        if (any_of(degree > 2.0f)) raised = complex_power(z.x, z.y, point(degree, ZERO), ZERO);
+        if (any_of(degree > 2.0f)) raised = real_power(z, degree);
         z = either(goes_on, sum_of(raised, c), z);
         orbit.steps += goes_on ? ONE : ZERO;
     }
     orbit.end = z;
     orbit.steps = orbit.steps < LONGEST_ORBIT ? orbit.steps : limit;
     return orbit;
-}
-
-FUNCTION Point random_in_window(Point low, Point high, INOUT(Random) random) {
-    Real x = lerp_of(low.x, high.x, random_uniform(random));
-    return point(x, lerp_of(low.y, high.y, random_uniform(random)));
 }
 
 // Draws the fringe of the Mandelbrot set, or its inside, whatever the input is.
@@ -63,7 +58,7 @@ FULL_VARIATION(mandelbrot) {
     for (Real left = tries; any_of(left > 0.0f); left -= 1.0f) {
         Random chosen = random_stream(0u, 0u, seed + to_uint(random_below(starts, random)));
         Point start = random_in_window(low, high, chosen);
-        Point nudge = random_in_window(point(-stride, -stride), point(stride, stride), random);
+        Point nudge = random_within(stride, stride, random);
         Point3 last = state.remembered;
         Point3 c = either(last.x == 0.0f && last.y == 0.0f,
                           lifted(start, depth * random_uniform(chosen)),

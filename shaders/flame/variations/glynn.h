@@ -75,7 +75,7 @@ VARIATION(GlynnSim1) {
     exponent = IN_DIALECT(jwildfire) ? abs(exponent) : clamp_of(exponent, 0.0f, 1.0f);
     if (IN_DIALECT(jwildfire)) contrast = signed_glynn_contrast(contrast, radius, exponent);
     Point p = glynn_scatter(x, y, radius, contrast, exponent, random);
-    Real reach = ring_radius * lerp_of(hollow, ONE, random_uniform(random));
+    Real reach = ring_radius * random_between(hollow, ONE, random);
     Point ring = sum_of(center, scaled(reach, random_direction(random)));
     Mask is_covered = norm_of(p.x - center.x, p.y - center.y) < abs(ring_radius);
     return scaled(weight, either(norm_of(x, y) < radius || is_covered, ring, p));
@@ -97,8 +97,8 @@ VARIATION(GlynnSim2) {
     Real last_degrees = PARAMETER(GlynnSim2_Phi2, 360);
     if (IN_DIALECT(jwildfire)) contrast = signed_glynn_contrast(contrast, radius, exponent);
     Point p = glynn_scatter(x, y, radius, contrast, exponent, random);
-    Real reach = lerp_of(outer, radius * radius / nonzero(outer), random_uniform(random));
-    Real turns = lerp_of(first_degrees, last_degrees, random_uniform(random)) / 360.0f;
+    Real reach = random_between(outer, radius * radius / nonzero(outer), random);
+    Real turns = random_between(first_degrees, last_degrees, random) / 360.0f;
     return scaled(weight, either(norm_of(x, y) < radius, scaled(reach, cos_sin_turns(turns)), p));
 }
 

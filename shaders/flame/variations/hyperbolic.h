@@ -2,7 +2,7 @@
 
 // Moves the unit disc within itself, so that its centre goes to `to`.
 FUNCTION Point shifted_in_disc(Point p, Point to) {
-    Point divisor = complex_mul(p, point(to.x, -to.y));
+    Point divisor = complex_mul(p, conjugate_of(to));
     return complex_div(sum_of(p, to), point(1.0f + divisor.x, divisor.y));
 }
 
@@ -227,7 +227,7 @@ VARIATION(MobiusN) {
     // A difference of logarithms stays in range where a quotient might not.
     Point above = sum_of(complex_mul(a, p), b), below = sum_of(complex_mul(c, p), d);
     Real level = log_of(dot_of(above, above)) - log_of(dot_of(below, below));
-    Point heading = complex_mul(above, point(below.x, -below.y));
+    Point heading = complex_mul(above, conjugate_of(below));
     Real angle = atan2_from_x(heading.x, heading.y) + TAU * random_below(power, random);
     return from_polar(weight * exp_of(0.5f * level / exponent), angle / floor(power));
 }

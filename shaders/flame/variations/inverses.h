@@ -1,5 +1,5 @@
-// Inverses of the complex hyperbolic functions, which unroll the plane into bands. The complex
-// acosh is to_elliptic, in elliptic.h.
+// Inverses of the complex hyperbolic functions, which unroll the plane into bands.
+// The complex acosh is to_elliptic, in elliptic.h.
 
 FUNCTION Point complex_asinh(Point p) {
     Point at = to_elliptic(point(p.y, abs(p.x)));
@@ -13,7 +13,7 @@ FUNCTION Point complex_atanh(Point p) {
 
 // Scales a band so that a quarter turn becomes `weight`, and negates half of the points.
 FUNCTION Point on_either_branch(Point p, Real weight, INOUT(Random) random) {
-    return scaled(negated_if(random_coin(random), weight * (2.0f / PI)), p);
+    return scaled(randomly_negated(weight * (2.0f / PI), random), p);
 }
 
 // Takes the inverse hyperbolic secant, which unrolls the plane into a band that runs to the right.
@@ -107,7 +107,7 @@ VARIATION(plusrecip) {
     Point root = complex_sqrt(difference_of(complex_mul(p, p), a));
     // The two solutions multiply to `a`, which gives the inner one without cancellation.
     Point inner = complex_div(a, difference_of(p, root));
-    inner = complex_mul(point(inner.x, -inner.y), scaled(1.0f / nonzero(norm_of(a.x, a.y)), a));
+    inner = complex_mul(conjugate_of(inner), scaled(1.0f / nonzero(length_of(a)), a));
     Point found = either(dot_of(p, root) < 0.0f, inner, sum_of(p, root));
     return scaled(negated_if(found.x < 0.0f, weight), found);
 }

@@ -23,7 +23,7 @@ FUNCTION Point random_root_direction(Point p, Real degree, INOUT(Random) random)
 // Raises a point's distance from the origin to a power. It keeps its latitude, and faces `heading`.
 FUNCTION Point3 radial_power_3d(Point3 p, Real exponent, Point heading) {
     Real growth = pow_of(dot_of(p, p), 0.5f * (exponent - 1.0f));
-    return scaled(growth, lifted(scaled(norm_of(p.x, p.y), heading), p.z));
+    return scaled(growth, lifted(scaled(length_of(xy_of(p)), heading), p.z));
 }
 
 // Takes a random root in space, which makes n copies around the z axis.
@@ -147,7 +147,7 @@ VARIATION(phoenix_julia) {
 FUNCTION Point feathered_log(Real x, Real y, Real windings, Real spread, INOUT(Random) random) {
     Point logarithm = complex_log(point(x, y));
     Real angle = logarithm.y + TAU * (y < 0.0f ? windings + 1.0f : windings);
-    Mask drops = cos_of(0.5f * angle / spread) < 2.0f * random_uniform(random) - 1.0f;
+    Mask drops = cos_of(0.5f * angle / spread) < random_signed(random);
     return point(logarithm.x, drops ? angle - TAU * spread : angle);
 }
 
@@ -182,8 +182,7 @@ VARIATION(cpow3) {
     Point exponent = scaled(size / (degree * (1.0f + pitch * pitch)), point(ONE, pitch));
     Point logarithm = feathered_log(x, y, ZERO, ONE, random);
     Real mean_windings = pitch == 0.0f ? ZERO : 0.095f * spread / exponent.y;
-    Real windings = round_even(mean_windings * log_of(1.0f - random_uniform(random)));
-    logarithm.y += TAU * negated_if(random_coin(random), windings);
+    logarithm.y += TAU * round_even(mean_windings * random_laplace(random));
     Real turn = IN_DIALECT(jwildfire) ? TAU * random_below(degree, random) / degree
                                       : random_branch_angle(degree, random);
     return scaled(weight, power_by_logarithm(logarithm, exponent, turn));
@@ -250,7 +249,7 @@ VARIATION(inverted_julia) {
     Real height = PARAMETER(inverted_julia_y_mult, 1);
     Real shrink = PARAMETER(inverted_julia_center, 3.14);
     reach += PARAMETER(inverted_julia_x2y2_add, 0);
-    Real radius = negated_if(random_coin(random), cos_of(ripple * reach) / (shrink * reach));
+    Real radius = randomly_negated(cos_of(ripple * reach) / (shrink * reach), random);
     Point root = from_polar(weight * radius, 0.5f * atan2_from_y(aim_x, aim_y));
     return point(root.y, height * root.x);
 }
@@ -266,14 +265,14 @@ VARIATION(julia_outside) {
     Point p = either(mode == 1.0f, point(x, y), complex_sqrt(point(x, y)));
     Point ratio = complex_div(point(p.x + 1.0f, p.y), point(p.x - 1.0f, p.y));
     if (any_of(mode == 1.0f)) ratio = complex_sqrt(ratio);
-    ratio = scaled(negated_if(random_coin(random), ONE), ratio);
+    ratio = scaled(randomly_negated(ONE, random), ratio);
     if (any_of(mode >= 2.0f)) ratio = complex_mul(ratio, ratio);
     return scaled(weight, complex_div_or_zero(ratio, divisor));
 }
 
 // Returns 1 + c z^n.
 FUNCTION Point murl_divisor(Real x, Real y, Real strength, Real degree) {
-    Point term = scaled(strength, complex_power(x, y, point(degree, ZERO), ZERO));
+    Point term = scaled(strength, real_power(point(x, y), degree));
     return point(1.0f + term.x, term.y);
 }
 
@@ -299,7 +298,7 @@ VARIATION(murl2) {
     else strength = clamp_of(strength, -1.0f, 1.0f);
     degree = degree == 0.0f && strength == 0.0f ? ONE : degree;
     Point divisor = murl_divisor(x, y, strength, degree);
-    Point factor = complex_power(divisor.x, divisor.y, point(-2.0f / degree, ZERO), ZERO);
+    Point factor = real_power(divisor, -2.0f / degree);
     Real size = strength == -1.0f ? ZERO : signed_pow(1.0f + strength, 2.0f / degree);
     return scaled(weight * size, complex_mul(point(x, y), factor));
 }
@@ -323,11 +322,6 @@ FULL_VARIATION(curl3D) {
     return scaled(weight / nonzero(divisor), sum_of(p, scaled(dot_of(p, p), pull)));
 }
 
-// Raises the size of a number to a power, and keeps its sign.
-FUNCTION Real curl_odd_power(Real value, Real exponent) {
-    return sign_of(value) * pow_of(abs(value), exponent);
-}
-
 // Curls the plane as curl does, with a power on each axis, gaps along the seams, and colour.
 FULL_VARIATION(curl_sp) {
     SETS_COLOR;
@@ -339,13 +333,13 @@ FULL_VARIATION(curl_sp) {
     Real gap_x = PARAMETER(curl_sp_sx, 0);
     Real gap_y = PARAMETER(curl_sp_sy, 0);
     Real tint = 0.1f * PARAMETER(curl_sp_dc, 0);
-    Point p = point(curl_odd_power(x, exponent), curl_odd_power(y, exponent));
+    Point p = point(mirrored_pow(x, exponent), mirrored_pow(y, exponent));
     Point bend = complex_mul(p, point(c1 + c2 * p.x, c2 * p.y));
     Point conjugate = point(1.0f + negated_if(bend.x <= 0.0f, norm_of(bend.x, gap_x)),
                             negated_if(bend.y > 0.0f, norm_of(bend.y, gap_y)));
     Real divisor = nonzero(pow_of(dot_of(conjugate, conjugate), 1.0f / exponent));
     state.color = clamp_of(state.color + tint * divisor, 0.0f, 1.0f);
-    return scaled(weight / divisor, lifted(complex_mul(p, conjugate), curl_odd_power(z, exponent)));
+    return scaled(weight / divisor, lifted(complex_mul(p, conjugate), mirrored_pow(z, exponent)));
 }
 
 // Squares the point as a complex number, which wraps the plane twice around the origin.

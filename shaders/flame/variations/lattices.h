@@ -1,14 +1,10 @@
-// Small copies of the picture at the corners of a cube, a hexagon or another polygon. The 3D ones
-// copy the xform's sum so far along with the point, so the order of variations matters.
+// Small copies of the picture at the corners of a cube, a hexagon or another polygon.
+// The 3D ones copy the xform's sum so far along with the point, so the order of variations matters.
 
 FUNCTION Point3 random_cube_corner(Real reach, INOUT(Random) random) {
     Real corner = random_below(splat(8.0f), random);
     return point3(negated_if(corner >= 4.0f, reach), negated_if(is_odd_number(corner), reach),
                   negated_if(is_odd_number(floor(0.5f * corner)), reach));
-}
-
-FUNCTION Point3 scaled_by_axis(Point3 by, Point3 p) {
-    return point3(by.x * p.x, by.y * p.y, by.z * p.z);
 }
 
 // Returns the size of the copies in a cube, which grows more slowly beyond 1.
@@ -38,7 +34,7 @@ FULL_VARIATION(cubic3D) {
     Point3 sum = state.total;
     if (IN_DIALECT(jwildfire)) state.total = point3(ZERO, ZERO, ZERO);
     Point3 pull = difference_of(scaled(size, sum_of(sum, point3(x, y, z))), sum);
-    Point3 copy = sum_of(sum, scaled(lattice_strength(weight), scaled_by_axis(gain, pull)));
+    Point3 copy = sum_of(sum, scaled(lattice_strength(weight), stretched_by(gain, pull)));
     return sum_of(copy, random_cube_corner(0.5f * weight, random));
 }
 
@@ -52,7 +48,7 @@ FULL_VARIATION(cubicLattice_3D) {
     if (IN_DIALECT(jwildfire)) state.total = point3(ZERO, ZERO, ZERO);
     if (any_of((IN_DIALECT(jwildfire) ? abs(style) : rounded(style)) >= 2.0f)) {
         Point rounding = cube_copy_rounding(x, y, z);
-        copy = scaled_by_axis(lifted(rounding, 0.5f * (rounding.x + rounding.y)), copy);
+        copy = stretched_by(lifted(rounding, 0.5f * (rounding.x + rounding.y)), copy);
     }
     return sum_of(copy, random_cube_corner(weight, random));
 }
@@ -75,8 +71,8 @@ FULL_VARIATION(hexaplay3D) {
     Real corners = picks_triangle(IN_DIALECT(jwildfire), random) ? splat(3.0f) : splat(6.0f);
     Point corner = cos_sin_turns(random_below(corners, random) / corners);
     Point copy = scaled(0.5f * size, sum_of(xy_of(state.total), point(x, y)));
-    state.total = point3(ZERO, ZERO, state.total.z);
-    Real level = negated_if(random_coin(random), max_of(abs(planes) - 1.0f, 0.0f));
+    clear_plane_sum(state);
+    Real level = randomly_negated(max_of(abs(planes) - 1.0f, 0.0f), random);
     return lifted(sum_of(copy, scaled(weight, corner)), 0.5f * (depth * z + level));
 }
 
@@ -91,7 +87,7 @@ FULL_VARIATION(hexnix3D) {
     Real triangle_size = PARAMETER(hexnix3D_3side, 0.667);
     Real strength = lattice_strength(weight);
     Point3 sum = state.total;
-    state.total = point3(ZERO, ZERO, sum.z);
+    clear_plane_sum(state);
     Mask on_triangle = picks_triangle(IN_DIALECT(jwildfire), random);
     Real corner = random_below(splat(6.0f), random);
     Point turn = cos_sin_turns(on_triangle ? (corner + 0.25f) / 3.0f : corner / 6.0f);

@@ -36,8 +36,8 @@ COSTLY_FUNCTION Real outline_radius(Outline shape, Real angle) {
     if (any_of(shape.spiral != 0.0f))
         radius += shape.spiral * pow_of(abs(angle / PI + 1.0f), -shape.spiral_power);
     if (any_of(shape.supershape != 0.0f)) {
-        Point unit = cos_sin(0.25f * shape.lobes * angle);
-        Real sum = pow_of(abs(unit.x), shape.cos_power) + pow_of(abs(unit.y), shape.sin_power);
+        Point powers = point(shape.cos_power, shape.sin_power);
+        Real sum = superformula_sum(shape.lobes * angle, point(ONE, ONE), powers);
         radius += shape.supershape * pow_of(sum, -1.0f / nonzero(shape.root));
     }
     return radius;
@@ -136,16 +136,6 @@ VARIATION(z) {
     shape.sin_power = PARAMETER(z_super_n3, 1);
     Real angle = atan2_from_x(x, y);
     return from_polar(weight * (norm_of(x, y) + outline_radius(shape, angle)), angle);
-}
-
-// Returns half the side of the square around the origin on which a point lies.
-FUNCTION Real square_radius(Real x, Real y) { return max_of(abs(x), abs(y)); }
-
-// Returns how far around its square a point is, in half sides from the x axis, from -1 to 7.
-FUNCTION Real way_around_square(Real x, Real y) {
-    Real slope = (abs(x) > abs(y) ? y : -x) / nonzero(abs(x) > abs(y) ? x : y);
-    return slope + (abs(x) > abs(y) ? (x > 0.0f ? ZERO : splat(4.0f))
-                                    : (y > 0.0f ? splat(2.0f) : splat(6.0f)));
 }
 
 // Returns the point that is so far around the square from -1 to 1. A whole turn is 8.
@@ -253,7 +243,7 @@ VARIATION(eclipse) {
     DEFAULT_IN(jwildfire, eclipse_shift, 0.1);
     Real shift = PARAMETER(eclipse_shift, 0);
     if (IN_DIALECT(jwildfire)) shift = clamp_of(shift, -2.0f, 2.0f);
-    shift = abs(shift) > 2.0f ? modulo_of(shift + 2.0f, splat(4.0f)) - 2.0f : shift;
+    shift = cycled_between(shift, -2.0f, 2.0f);
     Real slid = x + shift * weight, in_disc = norm_of(slid, y) < weight ? slid : -x;
     return scaled(weight, point(norm_of(x, y) <= weight ? in_disc : x, y));
 }
@@ -269,7 +259,7 @@ VARIATION(yin_yang) {
     Mask is_second = random_coin(random);
     is_second = is_second && has_both;
     Real gap = is_second ? 1.0f - head : head;
-    Point p = complex_mul(point(x, y), cos_sin(PI * (is_second ? second_turn : first_turn)));
+    Point p = rotated_by(point(x, y), PI * (is_second ? second_turn : first_turn));
     // One half of the disc shrinks to the head. Each chord of the other crosses the tail, from the
     // arc around the gap to the rim.
     Real chord = sqrt(1.0f - p.y * p.y), along = 2.0f * chord - 1.0f;
@@ -291,12 +281,6 @@ COSTLY_FUNCTION Real star_distance(Real x, Real y, Real sides, Real star, Real c
     }
     Point blend = cos_sin_turns(0.25f * clamp_of(circle, -1.0f, 1.0f));
     return dot_of(blend, point(farthest, norm_of(x, y)));
-}
-
-// Returns the factor by which a loonie turns inside out what is nearer than its weight.
-FUNCTION Real loonie_factor(Real distance_squared, Real weight) {
-    Real excess = squared(weight) / distance_squared - 1.0f;
-    return distance_squared > 0.0f && excess > 0.0f ? weight * sqrt(excess) : weight;
 }
 
 // Turns the inside of a polygon or star inside out, like a coin with that outline.

@@ -10,14 +10,14 @@ VARIATION(bi_linear) {
 VARIATION(rotate) {
     ONLY_IN(fractorium);
     Real degrees = PARAMETER(rotate_angle, 0);
-    return scaled(weight, pair_turned(x, y, degrees * (1.0f / 360.0f)));
+    return scaled(weight, rotated_by_turns(point(x, y), degrees * (1.0f / 360.0f)));
 }
 
 // Turns the plane about the origin, by a quarter turn for each unit of weight.
 // Its pre_ and post_ forms equal those of rotate_z, and are faster in a flat flame.
 VARIATION(spin_z) {
     ONLY_IN(jwildfire);
-    return pair_turned(x, y, -0.25f * weight);
+    return rotated_by_turns(point(x, y), -0.25f * weight);
 }
 
 // Moves the plane by an offset, which is turned by an angle in degrees.
@@ -30,7 +30,7 @@ VARIATION(shift) {
     Real right = PARAMETER(shift_x, 0);
     Real up = PARAMETER(shift_y, 0);
     Real degrees = PARAMETER(shift_angle, 0);
-    Point offset = pair_turned(right, up, degrees * (1.0f / 360.0f));
+    Point offset = rotated_by_turns(point(right, up), degrees * (1.0f / 360.0f));
     return scaled(weight, point(x + offset.x, y - offset.y));
 }
 
@@ -94,25 +94,22 @@ VARIATION(flipcircle) {
 FULL_VARIATION(mirror_x) {
     ONLY_IN(fractorium);
     state.total = point3(ZERO, ZERO, ZERO);
-    return point3(negated_if(random_coin(random), x), y, z);
+    return point3(randomly_negated(x, random), y, z);
 }
 
 // Mirrors half of the points in y.
 FULL_VARIATION(mirror_y) {
     ONLY_IN(fractorium);
     state.total = point3(ZERO, ZERO, ZERO);
-    return point3(x, negated_if(random_coin(random), y), z);
+    return point3(x, randomly_negated(y, random), z);
 }
 
 // Mirrors half of the points in z.
 FULL_VARIATION(mirror_z) {
     ONLY_IN(fractorium);
     state.total = point3(ZERO, ZERO, ZERO);
-    return point3(x, y, negated_if(random_coin(random), z));
+    return point3(x, y, randomly_negated(z, random));
 }
-
-// Returns the colour of a symmetric copy, which is shifted along the palette.
-FUNCTION Real color_of_copy(Real color, Real shift) { return fmod_of(color + shift, ONE); }
 
 // Mirrors half of the points in each chosen axis, and can move, scale and recolour the images.
 // It ignores its weight.
@@ -135,12 +132,12 @@ FULL_VARIATION(mirror_wf) {
     tint.z = PARAMETER(mirror_wf_zcolorshift, 0);
     Mask flips = random_coin(random) && chosen.x >= 0.5f;
     p = either(flips, point3(-scale_x * (p.x + shift.x), scale_y * p.y, z), p);
-    state.color = flips ? color_of_copy(state.color, tint.x) : state.color;
+    state.color = flips ? shifted_color(state.color, tint.x) : state.color;
     flips = random_coin(random) && chosen.y >= 0.5f;
     p = either(flips, point3(scale_x * p.x, -scale_y * (p.y + shift.y), z), p);
-    state.color = flips ? color_of_copy(state.color, tint.y) : state.color;
+    state.color = flips ? shifted_color(state.color, tint.y) : state.color;
     flips = random_coin(random) && chosen.z >= 0.5f;
-    state.color = flips ? color_of_copy(state.color, tint.z) : state.color;
+    state.color = flips ? shifted_color(state.color, tint.z) : state.color;
     return point3(p.x, p.y, flips ? -(z + shift.z) : z);
 }
 
@@ -167,17 +164,17 @@ FULL_VARIATION(axis_symmetry_wf) {
     Point arm = point(x - center.x, in_z ? z - center.z : y - center.y);
     Real apart = negated_if(is_image, (in_x ? arm.x : arm.y) + 0.5f * weight);
     arm = either(in_x, point(apart, arm.y), point(arm.x, apart));
-    arm = pair_turned(arm.x, arm.y, negated_if(!is_image, degrees * (1.0f / 360.0f)));
+    arm = rotated_by_turns(arm, negated_if(!is_image, degrees * (1.0f / 360.0f)));
     Point to = sum_of(arm, point(center.x, in_z && !is_turned ? center.z : center.y));
     image_tint.y = is_turned ? image_tint.y : ZERO;
     tint = either(is_image, image_tint, tint);
-    state.color = color_of_copy(state.color, in_x ? tint.x : in_z ? tint.z : tint.y);
+    state.color = shifted_color(state.color, in_x ? tint.x : in_z ? tint.z : tint.y);
     return either(in_z, point3(to.x, y, to.y), lifted(to, z));
 }
 
 // Scales a point about a centre, and turns it backwards about that centre.
 FUNCTION Point copy_around(Point center, Point p, Real size, Real turns) {
-    return sum_of(center, scaled(size, pair_turned(p.x - center.x, p.y - center.y, -turns)));
+    return sum_of(center, scaled(size, rotated_by_turns(difference_of(p, center), -turns)));
 }
 
 // Makes evenly spaced copies of the plane around a centre.
@@ -200,6 +197,6 @@ FULL_VARIATION(point_symmetry_wf) {
     Real order = max_of(rounded(PARAMETER(point_symmetry_wf_order, 3)), 1.0f);
     Real tint = PARAMETER(point_symmetry_wf_colorshift, 0);
     Real copy = random_below(order, random);
-    state.color = color_of_copy(state.color, copy * tint);
+    state.color = shifted_color(state.color, copy * tint);
     return lifted(copy_around(center, point(x, y), weight, copy / order), carried_z);
 }

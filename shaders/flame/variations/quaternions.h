@@ -1,5 +1,5 @@
-// Functions of the quaternion x + yi + zj. Each but mobiq is a complex function that is spun around
-// the x axis.
+// Functions of the quaternion x + yi + zj.
+// Each but mobiq is a complex function that is spun around the x axis.
 
 // Turns a complex number around the x axis, into the plane of the point with this y and z.
 FUNCTION Point3 spun_around_x(Point value, Real y, Real z) {
@@ -103,9 +103,9 @@ struct Quaternion {
 // Returns pq + r.
 FUNCTION Quaternion quaternion_mul_add(Quaternion p, Quaternion q, Quaternion r) {
     Point first = difference_of(complex_mul(p.first, q.first),
-                                complex_mul(p.second, point(q.second.x, -q.second.y)));
+                                complex_mul(p.second, conjugate_of(q.second)));
     Point second = sum_of(complex_mul(p.first, q.second),
-                          complex_mul(p.second, point(q.first.x, -q.first.y)));
+                          complex_mul(p.second, conjugate_of(q.first)));
     r.first = sum_of(r.first, first);
     r.second = sum_of(r.second, second);
     return r;
@@ -120,7 +120,7 @@ FUNCTION Quaternion quaternion_of(Point3 p) {
 
 FUNCTION Quaternion quaternion_inverse(Quaternion q) {
     Real scale = 1.0f / (dot_of(q.first, q.first) + dot_of(q.second, q.second));
-    q.first = scaled(scale, point(q.first.x, -q.first.y));
+    q.first = scaled(scale, conjugate_of(q.first));
     q.second = scaled(-scale, q.second);
     return q;
 }

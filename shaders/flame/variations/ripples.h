@@ -19,8 +19,7 @@ VARIATION(wavesn) {
     Real degree = PARAMETER(wavesn_power, 1);
     degree = degree == 0.0f ? splat(2.0f) : degree;
     Real branch = random_below(floor(abs(degree)), random);
-    Real angle = (atan2_from_x(x, y) + TAU * branch) / degree;
-    Point root = from_polar(weight * root_radius(x, y, degree, ONE), angle);
+    Point root = scaled(weight, root_on_branch(x, y, degree, ONE, branch));
     size = sum_of(size, point(growth.x * abs(root.x), growth.y * abs(root.y)));
     return scaled(weight, crossed_ripples(root, scaled(splat(0.5f), size), rate));
 }
@@ -34,25 +33,6 @@ LIFTING_VARIATION(waves2_3D) {
     return scaled(weight, lifted(moved, z + size * sin_of(0.5f * rate * (x + y))));
 }
 
-// Returns the much smaller modulus to which Gauss's transformation takes an elliptic function.
-FUNCTION Real gauss_modulus(Real k) { return squared(k / (1.0f + sqrt(1.0f - k * k))); }
-
-// Undoes one such transformation, given the elliptic sine for the smaller modulus k.
-FUNCTION Real gauss_ascent(Real sine, Real k) {
-    return (1.0f + k) * sine / (1.0f + k * sine * sine);
-}
-
-// Returns Jacobi's sn(u | 1 - complement). After four transformations it is a plain sine
-// (Abramowitz and Stegun, 16.12). A parameter above 1 is traded for its reciprocal (16.11).
-FUNCTION Real elliptic_sine_wave(Real u, Real complement) {
-    Real stretch = sqrt(max_of(1.0f - complement, 1.0f)), root = sqrt(abs(complement)) / stretch;
-    Real k1 = (1.0f - root) / (1.0f + root), k2 = gauss_modulus(k1);
-    Real k3 = gauss_modulus(k2), k4 = gauss_modulus(k3);
-    Real sine = sin_of(stretch * u / ((1.0f + k1) * (1.0f + k2) * (1.0f + k3) * (1.0f + k4)));
-    sine = gauss_ascent(gauss_ascent(gauss_ascent(gauss_ascent(sine, k4), k3), k2), k1);
-    return complement == 0.0f ? tanh_of(u) : sine / stretch;
-}
-
 // Returns Bessel's J1: near 0 from his integral by the midpoint rule, and else by Hankel's series.
 FUNCTION Real bessel_wave(Real u) {
     Real integral = ZERO, t = abs(u), s = 1.0f / (t * t);
@@ -61,7 +41,7 @@ FUNCTION Real bessel_wave(Real u) {
         integral += 0.25f * sine * sin_of(u * sine);
     }
     Point series = point(1.0f + 15.0f / 128.0f * s, (3.0f / 8.0f - 105.0f / 1024.0f * s) / t);
-    Real tail = sqrt(2.0f / (PI * t)) * complex_mul(series, cos_sin(t - 0.75f * PI)).x;
+    Real tail = sqrt(2.0f / (PI * t)) * rotated_by(series, t - 0.75f * PI).x;
     return t < 6.0f ? integral : negated_if(u < 0.0f, tail);
 }
 
@@ -72,7 +52,7 @@ COSTLY_FUNCTION Real waves2b_wave(Real value, Real rate, Real power, Real comple
         return sin_of(rate * negated_if(value < 0.0f, raised));
     }
     if (any_of(power < 0.0f)) return bessel_wave(rate * value);
-    return elliptic_sine_wave(rate * value, clamp_of(complement, -1.0f, 1.0f));
+    return jacobi_of(rate * value, clamp_of(complement, -1.0f, 1.0f)).sn;
 }
 
 // Goes from one size on an axis to another far from it.
@@ -147,41 +127,17 @@ VARIATION(waves3) {
     return scaled(weight, crossed_ripples(point(x, y), size, rate));
 }
 
-#define Q30_ONE 0x40000000u // Numbers in the format Q30 have 30 bits after the point.
-#define Q30_RADIAN 683565276u // in quarter turns
-
-FUNCTION Uint q30_product(Uint a, Uint b) {
-    Uint a_high = a >> 15u, b_high = b >> 15u;
-    return a_high * b_high + (a_high * (b & 0x7fffu) >> 15u) + (b_high * (a & 0x7fffu) >> 15u);
-}
-
-// Returns the signed fraction of 43758.5453 sin(91.2228 band + 1 + drift), a common hash. It needs
-// more digits than a float has, so the sine's series is summed in Q30. The phase counts quarter
-// turns, and so wraps by itself.
-COSTLY_FUNCTION Real wave_band_hash(Real band, Real drift) {
-    Uint steps = to_uint(abs(band)) * 2227196276u; // 91.2228 radians, less the fraction below
-    Real rest = 0.853704f * band + float(Q30_RADIAN) * (drift - TAU * round_even(drift / TAU));
-    Uint phase = (band < 0.0f ? 0u - steps : steps) + Q30_RADIAN;
-    phase += rest < 0.0f ? 0u - to_uint(abs(rest)) : to_uint(abs(rest));
-    Uint folded = ((phase & Q30_ONE) != 0u ? ~phase : phase) & (Q30_ONE - 1u);
-    Uint angle = q30_product(folded, splat(1686629713u)); // pi / 2
-    Uint square = q30_product(angle, angle), series = splat(Q30_ONE);
-    for (uint n = 12u; n > 0u; n -= 2u)
-        series = Q30_ONE - q30_product(q30_product(square, series), splat(Q30_ONE / (n * n + n)));
-    Uint sine = q30_product(angle, series);
-    Real product = to_real(sine * 43758u & (Q30_ONE - 1u)) + 0.5453f * to_real(sine);
-    return negated_if(phase >> 31u != 0u, fraction_of(product / float(Q30_ONE)));
-}
-
-// Returns the strength of a band's ripples, from 0 to 1.
+// Returns the strength of a band's ripples, from 0 to 1. It comes from the sine hash of the angle
+// 91.2228 band + drift / 1000.
 FUNCTION Real wave_band_strength(Real band, Real drift, Mask all_or_nothing) {
-    Real hash = wave_band_hash(band, 0.001f * drift);
+    Real turns = drift * (0.001f / TAU);
+    Uint phase = phase_after(to_uint(band), 0x84C05174u, 0xDA8C522Cu);
+    Real hash = signed_sine_hash(phase + to_uint(4294967296.0f * (turns - rounded(turns))), ONE);
     return all_or_nothing ? (hash > 0.5f ? ONE : ZERO) : hash * hash;
 }
 
 // Ripples x and y with sine waves, and gives each sideways wave a size of its own.
 VARIATION(waves4) {
-    MAX_TURNS(6);
     Point size, rate;
     size.x = PARAMETER(waves4_scalex, 0.05);
     size.y = PARAMETER(waves4_scaley, 0.05);
@@ -195,7 +151,6 @@ VARIATION(waves4) {
 
 // Ripples x and y with sine waves whose sideways size changes from band to band.
 VARIATION(waves42) {
-    MAX_TURNS(6);
     Point size, rate;
     size.x = PARAMETER(waves42_scalex, 0.05);
     size.y = PARAMETER(waves42_scaley, 0.05);
@@ -332,8 +287,8 @@ VARIATION(vibration) {
     two.rate = PARAMETER(vibration_freq2, 1);
     two.size = PARAMETER(vibration_amp2, 0.25);
     two.phase = PARAMETER(vibration_phase2, 0);
-    one.phase = one.phase == 1.0f ? ONE : fraction_of(one.phase);
-    two.phase = two.phase == 1.0f ? ONE : fraction_of(two.phase);
+    one.phase = cycled_between(one.phase, 0.0f, 1.0f);
+    two.phase = cycled_between(two.phase, 0.0f, 1.0f);
     Point p = point(x, y), shift = sum_of(plane_wave_shift(one, p), plane_wave_shift(two, p));
     return scaled(weight, sum_of(p, shift));
 }
@@ -441,9 +396,9 @@ FULL_VARIATION(ripple) {
     Real time = TAU * PARAMETER(ripple_phase, 0) - PI;
     Real zoom = nonzero(PARAMETER(ripple_scale, 1));
     Real in_rings = rounded(PARAMETER(ripple_fixed_dist_calc, 0));
-    if (IN_DIALECT(jwildfire)) state.total = point3(ZERO, ZERO, state.total.z);
+    if (IN_DIALECT(jwildfire)) clear_plane_sum(state);
     Point arm = point(zoom * x - center_x, zoom * y + center_y);
-    Real reach = max_of(in_rings != 0.0f ? norm_of(arm.x, arm.y) : abs(arm.x * arm.y), TINY);
+    Real reach = max_of(in_rings != 0.0f ? length_of(arm) : abs(arm.x * arm.y), TINY);
     Real push = size * lerp_of(time, PI - time, time) * cos_of(rate * reach - speed * time);
     Point moved = sum_of(point(x, y), scaled(push / (reach * zoom), arm));
     return lifted(scaled(weight, moved), carried_z);
@@ -473,7 +428,7 @@ VARIATION(sinusgrid) {
 // JWildfire discards the sum so far.
 FULL_VARIATION(sintrange) {
     Real depth = PARAMETER(sintrange_w, 1);
-    if (IN_DIALECT(jwildfire)) state.total = point3(ZERO, ZERO, state.total.z);
+    if (IN_DIALECT(jwildfire)) clear_plane_sum(state);
     Real bowl = depth * (1.0f - norm_squared(x, y));
     Point folded = point(sin_of(x) * (x * x + bowl), sin_of(y) * (y * y + bowl));
     return lifted(scaled(weight, folded), carried_z);
@@ -660,7 +615,7 @@ VARIATION(gdoffs) {
         count = clamp_of(count, 1.0f, 6.0f);
     }
     delta.y = is_square != 0.0f ? delta.x : delta.y;
-    Real rate = count / max_of(max_of(abs(area.x), abs(area.y)), 0.1f);
+    Real rate = count / max_of(square_radius(area.x, area.y), 0.1f);
     return scaled(weight, point(gdoffs_axis(x + center.x, rate, delta.x),
                                 gdoffs_axis(y + center.y, rate, delta.y)));
 }

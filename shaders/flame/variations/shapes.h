@@ -1,9 +1,5 @@
 // Variations that draw a figure of their own. Most of them ignore the point.
 
-FUNCTION Real random_between(Real low, Real high, INOUT(Random) random) {
-    return lerp_of(low, high, random_uniform(random));
-}
-
 // Ignores the point and draws an evenly filled cube.
 LIFTING_VARIATION(square3D) {
     ADDS_IN_CHAIN;
@@ -18,8 +14,7 @@ VARIATION(rect_wf) {
     Real right = PARAMETER(rect_wf_x1, 0.5);
     Real top = PARAMETER(rect_wf_y0, -0.5);
     Real bottom = PARAMETER(rect_wf_y1, 0.5);
-    Real across = random_between(left, right, random);
-    return scaled(weight, point(across, random_between(top, bottom, random)));
+    return scaled(weight, random_in_window(point(left, top), point(right, bottom), random));
 }
 
 // Ignores the point and draws a straight line from the origin, in any direction in space.
@@ -77,7 +72,7 @@ FULL_VARIATION(waveblur_wf) {
     Mask sets_color = PARAMETER(waveblur_wf_direct_color, 0) >= 0.5f;
     Real color_scale = PARAMETER(waveblur_wf_color_scale, 0.5);
     Real color_offset = PARAMETER(waveblur_wf_color_offset, 0);
-    Real level = random_between(-ONE, ONE, random), arc = acos_of(level);
+    Real level = random_signed(random), arc = acos_of(level);
     Real within = random_coin(random) ? arc : PI - arc;
     Real r = weight / rings * ((phase - within) / PI - random_below(rings, random));
     Real depth = weight * height * (cos_of(level) - 0.5f) * exp_of(damping * r);
@@ -151,7 +146,7 @@ LIFTING_VARIATION(nBlur) {
     Real apothem = cos_sin_turns(0.5f / sides).x, place = ZERO, outline = ZERO;
     Mask is_wanted = outline == 0.0f;
     for (int attempt = 0; attempt < 16 && any_of(is_wanted); attempt++) {
-        Real tried = random_between(-ONE, ONE, random);
+        Real tried = random_signed(random);
         tried = 0.5f + 0.5f * (is_exact ? tried : atan_of(bend * tried) / atan_of(bend));
         if (any_of(stripes != 0.0f)) tried = gathered_in_stripes(tried, stripes, fill);
         place = is_wanted ? tried - 0.5f : place;
@@ -289,17 +284,10 @@ VARIATION(chrysanthemum) {
     return from_polar(weight * (0.5f + 0.5f * sin_of(2.2f * t) - 0.4f * frill), t);
 }
 
-// Returns 1 for a point on a leaf's outline, or less for the share of points that fill it.
-FUNCTION Real random_leaf_size(Real filled, INOUT(Random) random) {
-    Mask is_inside = random_uniform(random) < filled;
-    Real size = random_uniform(random);
-    return is_inside ? size : ONE;
-}
-
 // Turns the point's direction into a place on the outline of a maple leaf, or inside it.
 VARIATION(maple_leaf) {
     ONLY_IN(jwildfire);
-    Real size = random_leaf_size(PARAMETER(maple_leaf_filled, 0.5), random);
+    Real size = random_fill_share(PARAMETER(maple_leaf_filled, 0.5), random);
     Real t = atan2_from_y(x, y) - 0.5f * PI, base = cos_of(t), third = cos_of(3.0f * t);
     Point around = cos_sin(2.0f * t), lobe = cos_sin(6.0f * t);
     Real tooth = cos_of(30.0f * t), spike = even_power(tooth, 12.0f);
@@ -317,7 +305,7 @@ VARIATION(maple_leaf) {
 // Turns the point's direction into a place on the outline of a Japanese maple leaf, or inside it.
 VARIATION(japanese_maple_leaf) {
     ONLY_IN(jwildfire);
-    Real size = 0.667f * random_leaf_size(PARAMETER(japanese_maple_leaf_filled, 0.15), random);
+    Real size = 0.667f * random_fill_share(PARAMETER(japanese_maple_leaf_filled, 0.15), random);
     Real t = 0.5f * (atan2_from_y(x, y) + PI), third = cos_of(3.0f * t), tooth = cos_of(80.0f * t);
     Point base = cos_sin(t), around = cos_sin(2.0f * t), lobe = cos_sin(8.0f * t);
     Real body = 4.0f / 15.0f + squared(lobe.x) +
@@ -335,7 +323,7 @@ VARIATION(japanese_maple_leaf) {
 // Turns the point's direction into a place on the outline of an oak leaf, or inside it.
 VARIATION(oak_leaf) {
     ONLY_IN(jwildfire);
-    Real size = 2.0f * random_leaf_size(PARAMETER(oak_leaf_filled, 0.25), random);
+    Real size = 2.0f * random_fill_share(PARAMETER(oak_leaf_filled, 0.25), random);
     Real t = -0.5f * (atan2_from_y(x, y) + PI), notch = squared(sin_of(10.0f * t));
     Point base = cos_sin(t);
     Real blade = 2.0f * base.x * base.y, neck = 1.0f - even_power(base.x * cos_of(3.0f * t), 8.0f);

@@ -1,21 +1,7 @@
 // Variations that give each cell of a grid its own fixed, random-looking place or turn.
 //
-// Three of them use the shader writers' hash, the fraction of 43758.5453 sin(angle). It needs ten
-// digits, so it is computed in fixed point: a phase is a Uint, and 2^32 is a full turn. Parameters
-// enter it as whole thousandths, so one with more decimals gives a pattern of our own.
-// The hash is then right to about 3e-4.
-
-// Returns the product of two fractions of 2^32, to within 2 units.
-FUNCTION Uint fraction_product(Uint one, Uint other) {
-    Uint high = one >> 16u, other_high = other >> 16u;
-    return high * other_high + (high * (other & 0xFFFFu) >> 16u) +
-           (other_high * (one & 0xFFFFu) >> 16u) + 1u;
-}
-
-// Returns the phase after a signed number of steps. The two words are one step, in 2^-64 turns.
-FUNCTION Uint phase_after(Uint steps, uint high, uint low) {
-    return steps * high + fraction_product(steps, splat(low)) - (steps >> 31u) * low;
-}
+// Three of them use the sine hash. A size or density enters it as whole thousandths, so one with
+// more decimals gives a pattern of our own.
 
 FUNCTION Uint in_thousandths(Real value) { return to_uint(rounded(1000.0f * value)); }
 
@@ -24,22 +10,6 @@ COSTLY_FUNCTION Uint phase_of_place(Uint x, Uint y, Point remainder) {
     Real small = (12.9898f * remainder.x + 78.233f * remainder.y) * (4294.967296f / TAU);
     return phase_after(x, 0x22AFu, 0x604FBC8Du) + phase_after(y, 0xD0E5u, 0x5CB9699Du) +
            to_uint(small);
-}
-
-// Returns the hash of a phase plus `seed` radians, with the sign of the sine. The sine is Taylor's
-// series in quarter turns, whose small terms can be floats.
-COSTLY_FUNCTION Real hash_of_phase(Uint phase, Real seed) {
-    phase += phase_after(in_thousandths(seed), 0xA6E2Du, 0x468C2D51u);
-    Uint t = (phase & 0x40000000u) != 0u ? ~(phase << 2u) : phase << 2u;
-    Uint square = fraction_product(t, t);
-    Real s = to_real(square >> 1u) / 2147483648.0f;
-    Real tail = 3.59884324e-6f - s * (5.69217292e-8f - s * 6.68803511e-10f);
-    tail = s * (4.68175414e-3f - s * (1.60441185e-4f - s * tail));
-    Uint series = 0x1466BC67u - to_uint(4294967296.0f * tail);
-    series = 0xA55DE731u - fraction_product(square, series);
-    Uint sine = t + fraction_product(t, 0x921FB544u - fraction_product(square, series));
-    Uint digits = sine * 43758u + fraction_product(sine, splat(0x8B98C7E3u));
-    return negated_if(phase >= 0x80000000u, to_real(digits >> 8u) / 16777216.0f);
 }
 
 // Sends each unit square of the plane to one speck in a disc of dust.
@@ -54,8 +24,8 @@ VARIATION(dust) {
     Uint column = to_uint(1e6f * share.x), row = to_uint(1e6f * share.y), divisor = to_uint(period);
     rest.x = signed_to_real(1000000u * to_uint(cell.x) - column * divisor) / period;
     rest.y = signed_to_real(1000000u * to_uint(cell.y) - row * divisor) / period;
-    Real turn = fraction_of(hash_of_phase(phase_of_place(column, row, rest), ONE));
-    Real push = fraction_of(hash_of_phase(phase_of_place(row, column, swap_xy(rest)), splat(2.0f)));
+    Real turn = sine_hash(phase_of_place(column, row, rest), ONE);
+    Real push = sine_hash(phase_of_place(row, column, swap_xy(rest)), splat(2.0f));
     Real r = share.y + disorder * push;
     r = r < 0.0f ? not_a_number() : pow_of(r, power);
     return scaled(weight * r, cos_sin_turns(share.x + disorder * turn));
@@ -72,18 +42,18 @@ VARIATION(squares) {
     Real still_share = PARAMETER(squares_zero, 0.5);
     Real still_seed = PARAMETER(squares_zero_seed, 1);
     if (any_of(size == 0.0f)) return scaled(weight, point(x, y));
-    Point centre = point(floor(x / size) + 0.5f, floor(y / size) + 0.5f);
+    Point centre = square_cell_center(square_cell_of(point(x, y), size), ONE);
     Point local = point(x / size - centre.x, y / size - centre.y);
-    Real frame = rounded(2.0f * abs(frames) * max_of(abs(local.x), abs(local.y)));
+    Real frame = rounded(2.0f * abs(frames) * square_radius(local.x, local.y));
     // The hash takes the squares of the centre's coordinates, which are whole half-thousandths.
     Uint side = in_thousandths(size);
     Uint across = side * to_uint(2.0f * centre.x), down = side * to_uint(2.0f * centre.y);
     Real quarter = 0.25f * to_real(side & 1u);
     Uint phase = phase_of_place(across * across >> 2u, down * down >> 2u, point(quarter, quarter));
-    last += floor((frames - last) * fraction_of(hash_of_phase(phase, seed)));
-    Mask is_still = fraction_of(hash_of_phase(phase, still_seed)) < still_share;
+    last += floor((frames - last) * sine_hash(phase, seed));
+    Mask is_still = sine_hash(phase, still_seed) < still_share;
     Real turns = is_still || frame < first || frame > last ? ZERO : 0.25f * (frame - first);
-    return scaled(weight * size, sum_of(centre, complex_mul(local, cos_sin_turns(turns))));
+    return scaled(weight * size, sum_of(centre, rotated_by_turns(local, turns)));
 }
 
 // Gathers the plane into discs of random sizes, scattered around the nodes of a grid.
@@ -101,10 +71,11 @@ VARIATION(r_circleblur) {
     // Two of the hashes take their angles in tenths of a radian.
     Uint across = phase_after(2695u * column + 1833u * row, 0x41309AFu, 0x8EC1B3BBu);
     Uint down = phase_after(1271u * column + 3117u * row, 0x41309AFu, 0x8EC1B3BBu);
-    Uint sizing = phase_of_place(1000000u * row, 1000000u * column, point(ZERO, ZERO));
-    Point shift = scaled(disorder, point(hash_of_phase(across, seed), hash_of_phase(down, seed)));
-    Real radius = 0.5f * lerp_of(smallest, largest, hash_of_phase(sizing, seed));
-    return scaled(weight, sum_of(sum_of(node, shift), scaled(radius, random_in_even_disc(random))));
+    Uint sizing = hash_phase_x(node.y) + hash_phase_y(node.x);
+    Point shift = point(signed_sine_hash(across, seed), signed_sine_hash(down, seed));
+    Real radius = 0.5f * lerp_of(smallest, largest, signed_sine_hash(sizing, seed));
+    Point centre = sum_of(node, scaled(disorder, shift));
+    return scaled(weight, sum_of(centre, scaled(radius, random_in_even_disc(random))));
 }
 
 // Returns a node's shift, from -0.5 to 0.5. That is the first number from Marsaglia's

@@ -283,7 +283,7 @@ VARIATION(rings3) {
 
 // Unrolls a point into its angle from the y axis, and its distance times `shrink`.
 FUNCTION Point panorama_strip(Point p, Real shrink) {
-    return point(atan2_from_y(p.x, p.y) / PI, shrink * norm_of(p.x, p.y) - 0.5f);
+    return point(atan2_from_y(p.x, p.y) / PI, shrink * length_of(p) - 0.5f);
 }
 
 // Unrolls the plane into a strip, as a panorama of a ball that stands on it.

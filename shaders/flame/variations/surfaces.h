@@ -3,7 +3,7 @@
 // Bends the plane like Enneper's minimal surface, seen from above.
 // The mixed terms ignore the weight. JWildfire drops the x and y summed so far.
 FULL_VARIATION(ennepers) {
-    if (IN_DIALECT(jwildfire)) state.total = point3(ZERO, ZERO, state.total.z);
+    if (IN_DIALECT(jwildfire)) clear_plane_sum(state);
     return point3(x * (weight * (1.0f - x * x / 3.0f) + y * y),
                   y * (weight * (1.0f - y * y / 3.0f) + x * x), carried_z);
 }
@@ -19,12 +19,6 @@ LIFTING_VARIATION(ennepers2) {
     return scaled(weight, point3(x * (a * a - saddle - curl * sqrt(abs(x))),
                                  y * (b * b - saddle - curl * sqrt(abs(y))),
                                  0.5f * saddle * sqrt(r2)));
-}
-
-// Returns the sum in Gielis's superformula, of which the radius is a power.
-COSTLY_FUNCTION Real superformula_sum(Real angle, Point axes, Point powers) {
-    Point unit = cos_sin(0.25f * angle);
-    return pow_of(abs(unit.x / axes.x), powers.x) + pow_of(abs(unit.y / axes.y), powers.y);
 }
 
 // Scatters points over a shell or a ring whose outline and profile are two supershapes.
@@ -52,7 +46,7 @@ LIFTING_VARIATION(SuperShape3D) {
     Mask is_ring = PARAMETER(SuperShape3D_toroidmap, 0) >= 0.5f;
     if (IN_DIALECT(jwildfire)) outer = point(-1.0f / outer.x, -1.0f / outer.y);
     longitude *= (2.0f / PI) * random_uniform(random);
-    latitude *= (2.0f / PI) * (2.0f * random_uniform(random) - 1.0f);
+    latitude *= (2.0f / PI) * random_signed(random);
     Real plan = pow_of(superformula_sum(lobes.x * longitude, plan_axes, plan_powers), outer.x);
     Real side = pow_of(superformula_sum(lobes.y * latitude, side_axes, side_powers), outer.y);
     Point profile = from_polar(side, latitude);
@@ -104,8 +98,8 @@ FULL_VARIATION(mobius_strip) {
     Real turns = span_x == 0.0f ? ZERO : place.x, across = span_y == 0.0f ? ZERO : width * place.y;
     Point section = scaled(across, cos_sin_turns(0.5f * twists * turns));
     Point plan = scaled(radius + section.x, cos_sin_turns(turns));
-    Point yz = complex_mul(point(plan.y, section.y), cos_sin_turns(-pitch));
-    Point xz = complex_mul(point(plan.x, yz.y), cos_sin_turns(yaw));
+    Point yz = rotated_by_turns(point(plan.y, section.y), -pitch);
+    Point xz = rotated_by_turns(point(plan.x, yz.y), yaw);
     Point3 strip = scaled(weight, point3(xz.x, yz.x, depth == 0.0f ? state.total.z : depth * xz.y));
     if (!IN_DIALECT(jwildfire)) return lifted(xy_of(strip), carried_z);
     Real fate_x = abs(x) > 0.5f * span_x ? mode_x : ZERO;
@@ -157,7 +151,7 @@ FULL_VARIATION(ho) {
 // Twists space about the z axis, like a spiral staircase.
 FULL_VARIATION(helicoid) {
     Real rate = PARAMETER(helicoid_frequency, 1);
-    return scaled(weight, lifted(complex_mul(point(x, y), cos_sin_turns(rate * z)), z));
+    return scaled(weight, lifted(rotated_by_turns(point(x, y), rate * z), z));
 }
 
 // Slides each level of space sideways, so that the z axis becomes a coil.

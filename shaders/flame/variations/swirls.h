@@ -1,11 +1,9 @@
 // Variations that turn, twist and mirror parts of the plane.
 
-FUNCTION Point swirled_by(Point p, Real angle) { return complex_mul(p, cos_sin(angle)); }
-
 // Twists the plane into a logarithmic spiral.
 VARIATION(swirl3) {
     Real twist = PARAMETER(swirl3_shift, 0.5);
-    return scaled(weight, swirled_by(point(x, y), twist * log_of(norm_of(x, y))));
+    return scaled(weight, rotated_by(point(x, y), twist * log_of(norm_of(x, y))));
 }
 
 // Twists the ring between two radii into a logarithmic spiral, and turns the rest to match.
@@ -15,7 +13,7 @@ VARIATION(swirl3r) {
     Real one_edge = PARAMETER(swirl3r_min, 0.5);
     Real other_edge = PARAMETER(swirl3r_max, 1);
     Real r = clamp_of(norm_of(x, y), min_of(one_edge, other_edge), max_of(one_edge, other_edge));
-    return scaled(weight, swirled_by(point(x, y), r > 0.0f ? twist * log_of(r) : ZERO));
+    return scaled(weight, rotated_by(point(x, y), r > 0.0f ? twist * log_of(r) : ZERO));
 }
 
 // Raises the plane into a swirling wave, and colours it by its height.
@@ -36,7 +34,7 @@ VARIATION(gnarly) {
     Real twist = PARAMETER(gnarly_twist, 1);
     Point arm = point(fraction_of(x / size) - 0.5f, fraction_of(y / size) - 0.5f);
     Real angle = -twist * log_of(min_of(4.0f * dot_of(arm, arm), 1.0f));
-    Point shift = scaled(size, difference_of(swirled_by(arm, angle), arm));
+    Point shift = scaled(size, difference_of(rotated_by(arm, angle), arm));
     return scaled(weight, sum_of(point(x, y), shift));
 }
 
@@ -112,12 +110,10 @@ VARIATION(lazyTravis) {
     Real inner_spin = PARAMETER(lazyTravis_spin_in, 1);
     Real outer_spin = PARAMETER(lazyTravis_spin_out, 0);
     Real space = PARAMETER(lazyTravis_space, 0);
-    Real size = max_of(max_of(abs(x), abs(y)), TINY);
+    Real size = square_radius(x, y);
     Mask is_outside = size > weight;
     // The way round a square is 8 long, and starts at the corner (1, -1).
-    Real way = abs(x) > abs(y) ? (x > 0.0f ? 1.0f + y / size : 5.0f - y / size)
-                               : (y > 0.0f ? 3.0f - x / size : 7.0f + x / size);
-    way += 4.0f * (is_outside ? outer_spin : inner_spin);
+    Real way = 1.0f + way_around_square(x, y) + 4.0f * (is_outside ? outer_spin : inner_spin);
     way = IN_DIALECT(jwildfire) ? fmod_of(way, splat(8.0f)) : modulo_of(way, splat(8.0f));
     Real along = way > 4.0f ? way - 4.0f : way;
     Point on_square = either(along > 2.0f, point(3.0f - along, ONE), point(ONE, along - 1.0f));
@@ -154,15 +150,15 @@ VARIATION(fourth) {
     Real twist = PARAMETER(fourth_twist, 0);
     Real center_x = PARAMETER(fourth_x, 0);
     Real center_y = PARAMETER(fourth_y, 0);
-    Real r2 = norm_squared(x, y), excess = weight * weight / r2 - 1.0f;
-    Real stretch = x > 0.0f && y < 0.0f && excess > 0.0f ? sqrt(excess) : ONE;
-    stretch = x > 0.0f && y > 0.0f ? 1.0f / r2 : stretch;
+    Real r2 = norm_squared(x, y);
+    Real stretch = x > 0.0f && y < 0.0f ? loonie_factor(r2, weight) : weight;
+    stretch = x > 0.0f && y > 0.0f ? weight / r2 : stretch;
     Point arm = point(x - center_x, y + center_y);
-    Real r = norm_of(arm.x, arm.y);
-    arm = either(r < weight, swirled_by(arm, spin + twist * (weight - r)),
+    Real r = length_of(arm);
+    arm = either(r < weight, rotated_by(arm, spin + twist * (weight - r)),
                  scaled(1.0f + space / nonzero(r), arm));
     return either(x < 0.0f && y > 0.0f, sum_of(scaled(weight, arm), point(center_x, -center_y)),
-                  scaled(weight * stretch, point(x, y)));
+                  scaled(stretch, point(x, y)));
 }
 
 // Turns the plane and pulls its two halves apart, for patterns like a kaleidoscope's.
@@ -189,16 +185,14 @@ VARIATION(collideoscope) {
         roll = clamp_of(roll, 0.0f, 1.0f);
         count = max_of(rounded(count), 1.0f);
     }
-    count = nonzero(count);
-    Real place = abs(atan2_from_x(x, y)) * count / PI, wedge = trunc(place);
-    place = wedge + fmod_of(place + negated_if(is_odd_number(wedge), roll), ONE);
-    return from_polar(weight * norm_of(x, y), negated_if(y < 0.0f, place * PI / count));
+    Real angle = collided_angle(abs(atan2_from_x(x, y)), nonzero(count), roll);
+    return from_polar(weight * norm_of(x, y), negated_if(y < 0.0f, angle));
 }
 
 // Turns the point by one of two angles, which alternate in bands of `level`.
 FUNCTION Point turned_in_bands(Real x, Real y, Real level, Real period, Real even, Real odd) {
     Mask is_even = period > 0.0f && modulo_of(level, period) < 0.5f * period;
-    return swirled_by(point(x, y), is_even ? even : odd);
+    return rotated_by(point(x, y), is_even ? even : odd);
 }
 
 // Cuts the plane into rings like a target's, and turns the even and odd ones apart.
@@ -298,10 +292,6 @@ VARIATION(wdisc) {
     return from_polar(weight * r, r > 0.0f ? PI - angle : angle);
 }
 
-FUNCTION Real color_shifted_if(Mask condition, Real color, Real shift) {
-    return condition ? fmod_of(color + shift, ONE) : color;
-}
-
 // Mirrors at random in a point and along each axis, and shifts the colour of each copy.
 // It discards the sum so far. The point mirror is the one that acts less as its setting grows.
 FULL_VARIATION(combimirror) {
@@ -327,10 +317,10 @@ FULL_VARIATION(combimirror) {
     Mask flips_x = 2.0f * random_uniform(random) < chance.x;
     Mask flips_y = 2.0f * random_uniform(random) < chance.y;
     Mask flips_z = 2.0f * random_uniform(random) < chance.z;
-    state.color = color_shifted_if(turns, state.color, turn_tint);
-    state.color = color_shifted_if(flips_x, state.color, tint.x);
-    state.color = color_shifted_if(flips_y, state.color, tint.y);
-    state.color = color_shifted_if(flips_z, state.color, tint.z);
+    state.color = turns ? shifted_color(state.color, turn_tint) : state.color;
+    state.color = flips_x ? shifted_color(state.color, tint.x) : state.color;
+    state.color = flips_y ? shifted_color(state.color, tint.y) : state.color;
+    state.color = flips_z ? shifted_color(state.color, tint.z) : state.color;
     state.total = point3(ZERO, ZERO, ZERO);
     Point3 p = scaled(weight, point3(x, y, z));
     p = either(turns, lifted(difference_of(turn_move, xy_of(p)), p.z), p);
@@ -344,11 +334,10 @@ struct FadingRow {
 };
 
 FUNCTION Point in_fading_row(FadingRow row, Real along, Real across, INOUT(Random) random) {
-    Mask backwards = random_coin(random);
-    Real copy = rounded(row.spread * log_of(1.0f - random_uniform(random)));
+    Real copy = rounded(row.spread * random_laplace(random));
     Real side = across > row.edge ? ONE : -ONE;
     Real wrapped = side * (fmod_of(side * across + row.edge, row.wrap * row.edge) - row.edge);
-    return point(row.tile * (along + negated_if(backwards, copy)),
+    return point(row.tile * (along + copy),
                  row.thickness * (abs(across) > row.edge ? wrapped : across));
 }
 

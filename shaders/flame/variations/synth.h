@@ -167,14 +167,14 @@ FULL_VARIATION(synth) {
         number = synth_number_from_jwildfire(number);
     }
     uint mode = synth_mode_of(number);
-    if (is_jwildfire && mode == SYNTH_DISC) state.total = point3(ZERO, ZERO, state.total.z);
+    if (is_jwildfire && mode == SYNTH_DISC) clear_plane_sum(state);
 
     // Find the polar coordinates, which a blur draws at random.
     Real r = norm_of(x, y), angle = atan2_from_y(x, y);
     if (synth_among(mode, SYNTH_OLD_BLUR, SYNTH_ZIGZAG) ||
         synth_among(mode, SYNTH_RING_BLUR, SYNTH_OUTLINE_BLUR)) {
         r = synth_blur_radius(mode, power, random);
-        Real draw = 2.0f * random_uniform(random) - 1.0f;
+        Real draw = random_signed(random);
         angle = mode == SYNTH_ZIGZAG ? 2.0f * asin_of(draw) : PI * draw;
     }
     Real raised = pow_of(r + TINY, power);

@@ -9,7 +9,7 @@ VARIATION(boarders2) {
     Real gap = zoom * abs(PARAMETER(boarders2_left, 0.5));
     Real border_chance = zoom + zoom * abs(PARAMETER(boarders2_right, 0.5));
     Real u = x - round_even(x), v = y - round_even(y);
-    Real push = random_uniform(random) < border_chance ? gap / max_of(abs(u), abs(v)) : ZERO;
+    Real push = random_uniform(random) < border_chance ? gap / square_radius(u, v) : ZERO;
     Real shift = zoom - 1.0f + push;
     return scaled(weight, point(x + shift * u, y + shift * v));
 }
@@ -26,7 +26,7 @@ VARIATION(SplitBrdr) {
     Real linear_x = PARAMETER(SplitBrdr_px, 0);
     Real linear_y = PARAMETER(SplitBrdr_py, 0);
     Real u = x - round_even(x), v = y - round_even(y);
-    Real push = random_uniform(random) < 0.75f ? 1.0f / nonzero(max_of(abs(u), abs(v))) : ZERO;
+    Real push = random_uniform(random) < 0.75f ? 1.0f / nonzero(square_radius(u, v)) : ZERO;
     Point shift = point(u * (push * (u >= v ? odd_gap : gap) - 0.5f), v * (push * gap - 0.5f));
     Real zoom = weight + weight / (1.0f + 0.25f * norm_squared(x, y));
     return sum_of(point((zoom + linear_x) * x, (zoom + linear_y) * y), scaled(weight, shift));
@@ -109,7 +109,7 @@ FULL_VARIATION(shredlin) {
     Real x_width = PARAMETER(shredlin_xwidth, 0.5);
     Real y_period = PARAMETER(shredlin_ydistance, 1);
     Real y_width = PARAMETER(shredlin_ywidth, 0.5);
-    if (IN_DIALECT(jwildfire)) state.total = point3(ZERO, ZERO, state.total.z);
+    if (IN_DIALECT(jwildfire)) clear_plane_sum(state);
     Point p = point(shred_axis(x, x_period, x_width), shred_axis(y, y_period, y_width));
     return lifted(scaled(weight, p), carried_z);
 }
@@ -160,17 +160,11 @@ VARIATION(tile_hlp) {
     return scaled(weight, point(x + shift, y));
 }
 
-// Returns a number from Laplace's distribution, which falls off exponentially on both sides of 0.
-COSTLY_FUNCTION_OF_STATE Real random_tile_distance(INOUT(Random) random) {
-    Real size = log_of(1.0f - random_uniform(random));
-    return negated_if(random_coin(random), size);
-}
-
 // Repeats the plane to the left and right at unit steps, in copies that fade with distance.
 VARIATION(tile_log) {
     CARRIES_Z(jwildfire);
     Real spread = PARAMETER(tile_log_spread, 1);
-    return scaled(weight, point(x + rounded(spread * random_tile_distance(random)), y));
+    return scaled(weight, point(x + rounded(spread * random_laplace(random)), y));
 }
 
 // Repeats space along all three axes, in copies that fade with distance.
@@ -180,9 +174,9 @@ LIFTING_VARIATION(log_tile2) {
     Real x_step = PARAMETER(log_tile2_spreadx, 2);
     Real y_step = PARAMETER(log_tile2_spready, 2);
     Real z_step = PARAMETER(log_tile2_spreadz, 0);
-    x += x_step * rounded(random_tile_distance(random));
-    y += y_step * rounded(random_tile_distance(random));
-    z += z_step * rounded(random_tile_distance(random));
+    x += x_step * rounded(random_laplace(random));
+    y += y_step * rounded(random_laplace(random));
+    z += z_step * rounded(random_laplace(random));
     return scaled(weight, point3(x, y, z));
 }
 
@@ -194,8 +188,8 @@ FULL_VARIATION(tile_reverse) {
     Real reversal = PARAMETER(tile_reverse_reversal, 1);
     Real vertical = rounded(PARAMETER(tile_reverse_vertical, 0));
     Real zoom = negated_if(reversal == 1.0f, weight);
-    Real shift = negated_if(random_coin(random), space);
-    state.total = point3(ZERO, ZERO, state.total.z);
+    Real shift = randomly_negated(space, random);
+    clear_plane_sum(state);
     return either(vertical == 1.0f, point3(weight * x, zoom * y + shift, carried_z),
                   point3(zoom * x + shift, weight * y, carried_z));
 }
@@ -257,6 +251,6 @@ VARIATION(xtrb) {
     Point move = scaled(negated_if(third <= 0.0f, ONE), difference_of(to, xy_of(from)));
     x += (move.y + move.x * slant.x) / slant.y;
     y += move.x;
-    Real angle = (atan2_from_x(x, y) + TAU * random_below(abs(degree), random)) / degree;
-    return from_polar(weight * weight * root_radius(x, y, degree, exponent), angle);
+    Real branch = random_below(abs(degree), random);
+    return scaled(weight * weight, root_on_branch(x, y, degree, exponent, branch));
 }

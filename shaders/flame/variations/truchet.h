@@ -105,11 +105,6 @@ FUNCTION Point truchet_filled(Real x, Real y, Real size, Mask is_flipped, Real e
     return difference_of(scaled(2.0f * truchet_arc_count(arcs), p), point(x, y));
 }
 
-FUNCTION Real cycled_truchet_setting(Real value, float most) {
-    Real cycled = 0.001f + modulo_of(value - 0.001f, splat(most - 0.001f));
-    return value < 0.001f || value > most ? cycled : value;
-}
-
 // Keeps the parts of the plane that lie on a maze of arcs, and fills the gaps from the far side.
 // The weight sets the size of the tiles. Fractorium wraps settings that are out of range.
 VARIATION(Truchet_fill) {
@@ -123,8 +118,8 @@ VARIATION(Truchet_fill) {
     Real width = PARAMETER(Truchet_fill_arc_width, 0.5);
     Real seed = PARAMETER(Truchet_fill_seed, 0);
     if (!IN_DIALECT(jwildfire)) {
-        exponent = cycled_truchet_setting(exponent, 2.0f);
-        width = cycled_truchet_setting(width, 1.0f);
+        exponent = cycled_between(exponent, 0.001f, 2.0f);
+        width = cycled_between(width, 0.001f, 1.0f);
     }
     return truchet_filled(x, y, weight, is_truchet_flipped(abs(x), abs(y), seed), exponent, width);
 }
@@ -143,7 +138,7 @@ VARIATION(Truchet_glyph) {
     Real chance = sine_cell_hash(rounded(abs(x)), rounded(abs(y)), seed);
     Mask is_flipped = seed == 1.0f || (seed != 0.0f && chance < 0.5f);
     Point p = point(x, y), center = square_cell_center(square_cell_of(p, spacing), spacing);
-    Point offset = complex_mul(difference_of(p, center), cos_sin_turns(degrees / -360.0f));
+    Point offset = rotated_by_turns(difference_of(p, center), degrees / -360.0f);
     Mask is_inside = abs(offset.x) + abs(offset.y) < 0.5f * spacing * share;
     return either(is_inside, truchet_filled(x, y, weight, is_flipped, exponent, width), p);
 }
@@ -189,14 +184,14 @@ VARIATION(truchet2) {
 VARIATION(truchet_knot) {
     ONLY_IN(fractorium);
     Point cell = point(floor(x), floor(y));
-    Point bar = random_in_field(splat(0.25f), splat(0.65f), random);
+    Point bar = random_within(splat(0.25f), splat(0.65f), random);
     return scaled(weight, sum_of(cell, either(is_odd_number(cell.x + cell.y), swap_xy(bar), bar)));
 }
 
 // Returns whether a hexagon of the honeycomb is laid the second way. With the seed 1, those are
 // the ones in even rows and even diagonals.
 FUNCTION Mask is_hex_tile_turned(Point cell, Real diagonal, Real seed) {
-    Real chance = sine_hash_of_angle(hex_hash_angle_x(cell.x) + hash_angle_y(1.5f * cell.y), seed);
+    Real chance = sine_hash(hex_hash_phase_x(cell.x) + hash_phase_y(1.5f * cell.y), seed);
     Mask is_regular = !is_odd_number(diagonal) && !is_odd_number(cell.y);
     return (seed == 1.0f && is_regular) || (seed >= 2.0f && chance < 0.5f);
 }
@@ -214,9 +209,9 @@ VARIATION(Truchet_hex_fill) {
     Real y_spread = PARAMETER(Truchet_hex_fill_spready, 1);
     Real seed = PARAMETER(Truchet_hex_fill_seed, 0);
     bool is_jwildfire = IN_DIALECT(jwildfire);
-    Real diagonal = floor(x_spread * random_tile_distance(random));
-    Real row = floor(y_spread * random_tile_distance(random));
-    Point cell = point(2.0f * diagonal + negated_if(random_coin(random), row), row);
+    Real diagonal = floor(x_spread * random_laplace(random));
+    Real row = floor(y_spread * random_laplace(random));
+    Point cell = point(2.0f * diagonal + randomly_negated(row, random), row);
     Mask is_turned = is_hex_tile_turned(cell, diagonal, is_jwildfire ? trunc(seed) : rounded(seed));
     x = negated_if(is_turned && (is_jwildfire ? flip_x < 1.0f : flip_x >= 0.5f), x);
     y = negated_if(is_turned && (is_jwildfire ? flip_y < 1.0f : flip_y >= 0.5f), y);
@@ -251,7 +246,7 @@ VARIATION(Truchet_hex_crop) {
     Real third = floor(3.0f * (atan2_from_x(offset.x, offset.y) / TAU - tilt) + 0.25f);
     Point corner = cos_sin_turns((third + 0.25f) / 3.0f + tilt);
     Point spoke = difference_of(offset, corner);
-    Real radius = norm_of(spoke.x, spoke.y), edge = 0.5f + negated_if(random_coin(random), reach);
+    Real radius = length_of(spoke), edge = 0.5f + randomly_negated(reach, random);
     Mask is_cut = negated_if(inverted + rounding >= 1.0f, abs(radius - 0.5f) - reach) < 0.0f;
     Point moved = sum_of(corner, scaled(mode + rounding < 2.0f ? ZERO : edge / radius, spoke));
     moved = either(mode + rounding < 1.0f, point(ZERO, ZERO), moved);
@@ -268,7 +263,7 @@ VARIATION(hex_truchet) {
     Real v = 2.0f * (random_below(2.0f * side + 1.0f, random) - side);
     Real tilt = sine_cell_hash(u, v, seed) < 0.5f ? ZERO : splat(-1.0f / 6.0f);
     Real turns = random_uniform(random);
-    Real area = lerp_of(squared(0.15f + margin), squared(1.0f - margin), random_uniform(random));
+    Real area = random_between(squared(0.15f + margin), squared(1.0f - margin), random);
     Point corner = cos_sin_turns((floor(3.0f * turns) + 0.25f) / 3.0f + tilt);
     Point spoke = scaled(sqrt(area), cos_sin_turns(turns + 5.0f / 12.0f + tilt));
     Point offset = sum_of(scaled(splat(1.0f / HEX_ROW_HEIGHT), corner), spoke);

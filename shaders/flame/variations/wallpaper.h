@@ -1,5 +1,5 @@
-// JWildfire's motifs for the seven frieze groups and the seventeen wallpaper groups. Each takes one
-// of a few turned or mirrored copies of the plane at random. Another xform must repeat the motif.
+// JWildfire's motifs for the seven frieze groups and the seventeen wallpaper groups.
+// Each takes one of a few turned or mirrored copies at random. Another xform must repeat the motif.
 
 // Takes one of two copies at random, and sets them a stride apart on either side of the origin.
 COSTLY_FUNCTION_OF_STATE Point one_of_two_copies(Point first, Point second, Point stride,
@@ -8,15 +8,11 @@ COSTLY_FUNCTION_OF_STATE Point one_of_two_copies(Point first, Point second, Poin
     return either(random_coin(random), difference_of(first, shift), sum_of(second, shift));
 }
 
-FUNCTION Real randomly_mirrored(Real value, INOUT(Random) random) {
-    return negated_if(random_coin(random), value);
-}
-
 // Takes one of the four quarter turns of a point, each moved out from the axes by a margin.
 FUNCTION Point one_of_four_turns(Point p, Point margin, INOUT(Random) random) {
     Point upright = sum_of(p, margin), sideways = point(p.y + margin.x, -p.x - margin.y);
     Point chosen = either(random_coin(random), upright, sideways);
-    return scaled(randomly_mirrored(ONE, random), chosen);
+    return scaled(randomly_negated(ONE, random), chosen);
 }
 
 // Moves a point out along the diagonal by a radius.
@@ -26,7 +22,7 @@ FUNCTION Point out_along_diagonal(Real x, Real y, Real radius) {
 
 // Turns a point into one of the petals of one of two rosettes, which are a stride apart.
 FUNCTION Point in_two_rosettes(Point p, float petals, Point stride, INOUT(Random) random) {
-    p = complex_mul(p, cos_sin_turns(random_below(splat(petals), random) / petals));
+    p = rotated_by_turns(p, random_below(splat(petals), random) / petals);
     return one_of_two_copies(p, p, stride, random);
 }
 
@@ -85,7 +81,7 @@ VARIATION(sym_bg6) {
     Point stride;
     stride.x = PARAMETER(sym_bg6_stepx, 0);
     stride.y = PARAMETER(sym_bg6_stepy, 0);
-    Point p = point(x - 1.0f, randomly_mirrored(y - 0.5f, random));
+    Point p = point(x - 1.0f, randomly_negated(y - 0.5f, random));
     return scaled(weight, one_of_two_copies(p, point(-p.x, p.y), stride, random));
 }
 
@@ -160,7 +156,7 @@ VARIATION(sym_ng6) {
     Real gap = PARAMETER(sym_ng6_sepy, 0.1);
     stride.x = PARAMETER(sym_ng6_stepx, 1);
     stride.y = PARAMETER(sym_ng6_stepy, 1);
-    Point p = point(x, randomly_mirrored(y + 0.5f * gap, random));
+    Point p = point(x, randomly_negated(y + 0.5f * gap, random));
     return scaled(weight, one_of_two_copies(p, p, stride, random));
 }
 
@@ -170,7 +166,7 @@ VARIATION(sym_ng7) {
     Point gap;
     gap.x = PARAMETER(sym_ng7_sepx, 0);
     gap.y = PARAMETER(sym_ng7_sepy, 0);
-    Point stride = point(gap.x, -gap.y);
+    Point stride = conjugate_of(gap);
     return scaled(weight, one_of_two_copies(point(x, y), point(x, -y), stride, random));
 }
 
@@ -182,8 +178,8 @@ VARIATION(sym_ng8) {
     gap.y = PARAMETER(sym_ng8_sepy, 0);
     stride.x = PARAMETER(sym_ng8_skewx, 0);
     stride.y = PARAMETER(sym_ng8_skewy, 0);
-    Real u = randomly_mirrored(x - 1.0f - 0.5f * gap.x, random);
-    Real v = randomly_mirrored(y + 0.5f * gap.y, random);
+    Real u = randomly_negated(x - 1.0f - 0.5f * gap.x, random);
+    Real v = randomly_negated(y + 0.5f * gap.y, random);
     return scaled(weight, one_of_two_copies(point(u, v), point(u, v), stride, random));
 }
 
@@ -193,8 +189,8 @@ VARIATION(sym_ng9) {
     Point gap;
     gap.x = PARAMETER(sym_ng9_sepx, 0);
     gap.y = PARAMETER(sym_ng9_sepy, 0);
-    Real u = randomly_mirrored(x + 0.5f * gap.x, random);
-    Real v = randomly_mirrored(y + 0.5f * gap.y, random);
+    Real u = randomly_negated(x + 0.5f * gap.x, random);
+    Real v = randomly_negated(y + 0.5f * gap.y, random);
     return scaled(weight, point(u, v));
 }
 
@@ -231,7 +227,7 @@ VARIATION(sym_ng12) {
     margin.x = PARAMETER(sym_ng12_spacex, 0);
     margin.y = PARAMETER(sym_ng12_spacey, 0);
     Point p = one_of_four_turns(point(x + space, y + space), margin, random);
-    return scaled(weight, point(p.x, randomly_mirrored(p.y, random)));
+    return scaled(weight, point(p.x, randomly_negated(p.y, random)));
 }
 
 // Makes two pinwheels of three copies, for wallpaper.
@@ -253,7 +249,7 @@ VARIATION(sym_ng14) {
     stride.x = PARAMETER(sym_ng14_stepx, 0);
     stride.y = PARAMETER(sym_ng14_stepy, 0);
     Point p = out_along_diagonal(x, y, radius);
-    p.y = randomly_mirrored(p.y, random);
+    p.y = randomly_negated(p.y, random);
     return scaled(weight, in_two_rosettes(p, 3.0f, stride, random));
 }
 
@@ -265,7 +261,7 @@ VARIATION(sym_ng15) {
     stride.x = PARAMETER(sym_ng15_stepx, 0);
     stride.y = PARAMETER(sym_ng15_stepy, 0);
     Point p = out_along_diagonal(x, y, radius);
-    p.y = randomly_mirrored(p.y, random);
+    p.y = randomly_negated(p.y, random);
     return scaled(weight, in_two_rosettes(point(p.y, -p.x), 3.0f, stride, random));
 }
 
@@ -288,6 +284,6 @@ VARIATION(sym_ng17) {
     stride.x = PARAMETER(sym_ng17_stepx, 0);
     stride.y = PARAMETER(sym_ng17_stepy, 0);
     Point p = out_along_diagonal(x, y, radius);
-    p.y = randomly_mirrored(p.y, random);
+    p.y = randomly_negated(p.y, random);
     return scaled(weight, in_two_rosettes(p, 6.0f, stride, random));
 }
