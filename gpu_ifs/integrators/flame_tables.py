@@ -23,7 +23,7 @@ from gpu_ifs.backends.records import (
 )
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.catalogue import Phase, core_specs, named_phase
+from gpu_ifs.model.catalogue import Phase, named_phase, view_stage
 from gpu_ifs.model.flame import (
     COLOR_TYPES,
     PALETTE_ROWS,
@@ -161,7 +161,7 @@ def _view(flame: Flame, layer: int) -> list[_Row]:
 
 
 def _stage(name: str, **values: float) -> tuple[Term, tuple[float, ...]]:
-    spec = core_specs()[name]
+    spec = view_stage(name)
     numbers = spec.parameters | {f"{name}_{key}": value for key, value in values.items()}
     return Term(spec, Phase.MAIN, Phase.MAIN, False, ZRule.KEPT), (1, *numbers.values())
 

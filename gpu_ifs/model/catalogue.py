@@ -19,6 +19,7 @@ PRIORITY = "fx_priority"  # JWildfire's way to move a variation to another phase
 
 _DEFINITION = r"(?m)^((?://.*\n)*)(LIFTING_|FULL_|)VARIATION\((\w+)\)(.*\n(?:[ }].*\n|\n(?= ))*)"
 _STATEMENT = r"\b((?:ADDED_)?PARAMETER|[A-Z_]{5,}(?=(?:\([^()]*\))?;))(?:\(([^()]*)\))?"
+_OTHER_NAME = re.compile(r" (?:ALIAS\(|NAME_IN\(\w+, )([^,]+)")
 _REPEAT = re.compile(r"#\d{1,4}#")
 
 
@@ -46,7 +47,7 @@ class VariationSpec:
     number: int  # Its position in the device source, by which a CPU library finds it.
     summary: str  # One sentence on what it does.
     reach: Reach
-    is_core: bool  # Whether it is flam3's, or a stage of the view.
+    is_core: bool  # Whether it is one of flam3's.
     body: str
 
     def __repr__(self) -> str:
@@ -102,7 +103,7 @@ class VariationSpec:
     def differs_in(self, dialect: str) -> bool:
         """Return whether its x or y is other than usual there."""
         only_in_z = self.is_core and self.reach is Reach.SPACE  # As bubble and cylinder do.
-        return f"IN_DIALECT({dialect})" in self.body and not only_in_z
+        return bool(re.search(rf"(?<!!)IN_DIALECT\({dialect}\)", self.body)) and not only_in_z
 
 
 def parse_specs(source: str, first: int = 0) -> dict[str, VariationSpec]:
@@ -119,7 +120,7 @@ def _summary(comment: str) -> str:
 
 @cache
 def core_specs() -> dict[str, VariationSpec]:
-    """Return flam3's variations and the stages of the view, by name."""
+    """Return flam3's variations, by name."""
     return parse_specs(device_source(CORE_VARIATIONS))
 
 
@@ -128,14 +129,20 @@ def _other_specs() -> dict[str, VariationSpec]:
     return parse_specs(device_source(OTHER_VARIATIONS), len(core_specs()))
 
 
-def _flam3_specs() -> Iterator[VariationSpec]:
-    return (spec for spec in core_specs().values() if "INTERNAL;" not in spec.body)
+def _named_specs(is_core: bool) -> Iterator[VariationSpec]:
+    specs = core_specs() if is_core else _other_specs()
+    return (spec for spec in specs.values() if "INTERNAL;" not in spec.body)
+
+
+def view_stage(name: str) -> VariationSpec:
+    """Return one of the definitions of shaders/flame/view.h."""
+    return _other_specs()[name]
 
 
 @cache
 def variation_specs() -> dict[str, VariationSpec]:
     """Return every variation that gpu-ifs has, by name."""
-    return {spec.name: spec for spec in chain(_flam3_specs(), _other_specs().values())}
+    return {spec.name: spec for spec in chain(_named_specs(True), _named_specs(False))}
 
 
 class Key(NamedTuple):
@@ -174,27 +181,47 @@ def _renamed(parameter: str, old: str, new: str, otherwise: str = "") -> str:
     return new + parameter[len(old) :] if parameter.startswith(old) else otherwise + parameter
 
 
+def _first_word(name: str) -> str:
+    return name.lower().partition("_")[0]
+
+
 @cache
-def _keys(is_core: bool) -> dict[str, Key]:
-    """Return what each name means, in lower case. A variation's name beats a parameter's."""
-    weights: dict[str, Key] = {}
-    parameters: dict[str, Key] = {}
-    for spec in _flam3_specs() if is_core else _other_specs().values():
-        known = {spec.name: None} | {name: name for name in spec.parameters}
-        stems, others = {spec.name: Phase.MAIN}, {}
-        for alias, ours in spec.aliases.items():
-            phase = Phase.MAIN if ours in known else _prefix_of(ours)
-            if parameter := known[ours.removeprefix(phase.value)]:
-                others[alias] = Key(spec, phase, "", parameter)
-            else:
-                stems[alias] = phase
-        for stem, phase in stems.items():
-            weights[stem.lower()] = Key(spec, phase)
-            for name in spec.parameters:
-                if stem == spec.name or name.startswith(spec.name):
-                    others.setdefault(_renamed(name, spec.name, stem), Key(spec, phase, "", name))
-        parameters |= {name.lower().replace(" ", "_"): key for name, key in others.items()}
-    return parameters | weights
+def _specs_by_word(is_core: bool) -> dict[str, list[VariationSpec]]:
+    """Return the variations that have a name which starts with each word.
+
+    Only those need to be parsed to find a name, as a parameter starts as its variation does.
+    """
+    found: dict[str, list[VariationSpec]] = {}
+    for spec in _named_specs(is_core):
+        for word in set(map(_first_word, [spec.name, *_OTHER_NAME.findall(spec.body)])):
+            found.setdefault(word, []).append(spec)
+    return found
+
+
+@cache
+def _keys_of(spec: VariationSpec) -> dict[str, Key]:
+    """Return what each of a variation's names means, in lower case."""
+    known = {spec.name: None} | {name: name for name in spec.parameters}
+    stems, keys = {spec.name: Phase.MAIN}, {}
+    for alias, ours in spec.aliases.items():
+        phase = Phase.MAIN if ours in known else _prefix_of(ours)
+        if parameter := known[ours.removeprefix(phase.value)]:
+            keys[alias] = Key(spec, phase, "", parameter)
+        else:
+            stems[alias] = phase
+    for stem, phase in stems.items():
+        keys[stem] = Key(spec, phase)
+        for name in spec.parameters:
+            if stem == spec.name or name.startswith(spec.name):
+                keys.setdefault(_renamed(name, spec.name, stem), Key(spec, phase, "", name))
+    return {name.lower().replace(" ", "_"): key for name, key in keys.items()}
+
+
+def _look_up(name: str, is_core: bool) -> Key | None:
+    """Return what a name in lower case means. A variation's name beats a parameter's."""
+    specs = _specs_by_word(is_core).get(_first_word(name), ())
+    found = (key for spec in specs if (key := _keys_of(spec).get(name)))
+    return min(found, key=lambda key: key.parameter is not None, default=None)
 
 
 def _prefix_of(name: str) -> Phase:
@@ -210,9 +237,9 @@ def find_key(name: str) -> Key | None:
     whole = name.replace(repeat, "", 1).lower().replace(" ", "_")
     plain = whole.removesuffix(f"_{PRIORITY}")
     prefix = _prefix_of(plain)
-    for keys in map(_keys, (True, False)):
-        key = keys.get(plain)
-        if not key and (key := keys.get(plain.removeprefix(prefix.value))):
+    for is_core in (True, False):
+        key = _look_up(plain, is_core)
+        if not key and (key := _look_up(plain.removeprefix(prefix.value), is_core)):
             is_plain = key.prefix is Phase.MAIN and _prefix_of(key.spec.name) is Phase.MAIN
             key = key._replace(prefix=prefix) if is_plain else None
         if key and not (key.parameter and plain != whole):

@@ -45,7 +45,7 @@ struct Xform {
     float own_color, color_amount;  // its place in the palette, and the colour type's strength
     float direct_color;             // the share of a variation's change of colour that counts
     float first_color, color_span;  // These take the dialect's colours 0 to 1 to ours.
-    uint padding[3];
+    uint spare0, spare1, spare2;    // These make the size a multiple of 16 bytes.
 };
 
 #define FINAL 0u // The final xform's index in the tables. Map i has index i + 1.

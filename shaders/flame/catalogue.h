@@ -35,3 +35,4 @@
 #include "variations/tiles.h"
 #include "variations/truchet.h"
 #include "variations/wallpaper.h"
+#include "view.h"

@@ -1,4 +1,4 @@
-// The variations that the CPU's main library holds: flam3's, and the stages of the view.
+// flam3's variations. The CPU's main library holds these alone.
 
 #include "variations/flam3/radial.h"
 #include "variations/flam3/angular.h"
@@ -8,4 +8,3 @@
 #include "variations/flam3/coordinates.h"
 #include "variations/flam3/roots.h"
 #include "variations/flam3/noise.h"
-#include "view.h"

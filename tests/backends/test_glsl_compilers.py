@@ -76,7 +76,8 @@ def test_no_shader_spills_on_an_amd_card(sources, family):
     figures = radv.statistics(family, [to_spirv(source) for source in sources])
     for source, found in zip(sources, figures, strict=True):
         assert [found[name] for name in SPILLS] == [0, 0, 0], source.partition("\n")[0]
-        assert found["VGPRs"] <= 64  # With more, Polaris could run only 3 waves on a SIMD.
+        # Polaris runs 4 waves on a SIMD with 64 registers, and 3 with 84. A full step needs those.
+        assert found["VGPRs"] <= (84 if "#define IS_FULL 1" in source else 64)
 
 
 @needs_radv

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -283,3 +284,18 @@ def test_long_work_shows_progress_and_stops_cleanly_on_ctrl_c(tmp_path):
     assert err.endswith(f"gpu-ifs: interrupted{os.linesep}".encode())
     assert b"Traceback" not in err
     assert {path.name for path in tmp_path.iterdir()} <= {"stop"}
+
+
+def test_variations_lists_them_all_and_describes_one(cli):
+    every = {
+        each["name"]: each["parameters"] for each in json.loads(cli("variations", "--json")[1])
+    }
+    assert len(every) > 500
+    assert (every["julian"], every["swirl"]) == ({"julian_power": 1, "julian_dist": 1}, {})
+    assert len(cli("variations")[1].splitlines()) == len(every)
+    assert [
+        each["name"] for each in json.loads(cli("variations", "post_BWRAPS7", "--json")[1])
+    ] == ["bwraps"]
+    assert re.search(r"jwildfire\npdj_a +0 +1\n", cli("variations", "pdj")[1])
+    status, _, error = cli("variations", "jullian")
+    assert (status, "julian" in error) == (2, True)

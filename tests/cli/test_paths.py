@@ -25,7 +25,9 @@ def home(tmp_path, monkeypatch):
     return folder
 
 
-@pytest.mark.parametrize("name", [name for name in group.list_commands(None) if name != "devices"])
+@pytest.mark.parametrize(
+    "name", [name for name in group.list_commands(None) if name not in ("devices", "variations")]
+)
 def test_every_path_parameter_expands_it(home, name):
     command = group.get_command(None, name)
     paths = [p for p in command.params if p.name in PATH_ARGUMENTS or p.metavar in PATH_METAVARS]

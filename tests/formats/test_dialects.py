@@ -156,7 +156,11 @@ def test_a_flame_in_layers_is_listed_and_not_skipped():
             {"post_scrop": 1, "post_scrop_edge": 3},
             "post_smartcrop post_smartcrop_edge",
         ),
-        ("Apophysis", {"mobius": 1, "mobius_radius": 3}, "mobius_strip mobius_strip_radius"),
+        (
+            "Apophysis",
+            {"mobius": 1, "mobius_radius": 3},
+            "mobius_strip flatten mobius_strip_radius",
+        ),
         ("Apophysis", {"linear3D": 1, "flatten": 1, "linear": 2}, "linear"),
         ("Apophysis", {"zcone": 1, "linear3D": 1}, "zcone linear3D"),
         (FRACTORIUM, {"pre_blur": 1}, "pre_disc_blur linear"),

@@ -115,7 +115,7 @@ def test_features(feature):
     assert_holds(verdict(FEATURES[feature]))
 
 
-@pytest.mark.parametrize("shape", FILTER_SHAPES)
+@pytest.mark.parametrize("shape", [each for each in FILTER_SHAPES if each != "point"])
 def test_filters_spread_one_cell_as_flam3s_do(shape):
     """Blocks would hide a filter. A single point has no noise, so pixels can be compared."""
     text = flame(

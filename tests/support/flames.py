@@ -42,9 +42,9 @@ def sampler(names, shift=0.0, **settings):
     rng = np.random.default_rng(0)
     parts = [xform(square=3, opacity=0, chaos=0)]
     for place, name in enumerate(names):
-        values = {
-            key: round(rng.uniform(0.3, 1.4), 2) for key in variation_specs()[name].parameters
-        }
+        spec = variation_specs()[name]
+        keys = [key for key in spec.parameters if key not in spec.added_parameters]
+        values = {key: round(rng.uniform(0.3, 1.4), 2) for key in keys}
         many = ("power", "count", "slices", "sides", "petals", "blob_waves", "super_shape_m")
         values |= {key: 3 + place % 2 for key in values if key.endswith(many)}
         size = {"pre_blur": 1, "ngon": 0.3, "edisc": 2, "pie": 2, "blur": 2}.get(name, 1) / 4

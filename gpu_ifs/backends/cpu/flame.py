@@ -120,10 +120,8 @@ def _terms(tables: FlameTables, instruction_set: str) -> tuple[Packed, Packed]:
     """Return a Term struct for each variation of each xform, and where each xform's terms start."""
     described = np.zeros(len(tables.terms), CPU.dtype("Term"))
     for struct, (term, column) in zip(described, tables.terms, strict=True):
-        struct["loop"], struct["offset"] = (
-            library.variation_loop(instruction_set, term.spec),
-            column,
-        )
+        struct["loop"] = library.variation_loop(instruction_set, term.spec, tables)
+        struct["offset"] = column
         struct["phase"], struct["prefix"] = list(Phase).index(term.phase), term.prefix_number
         for name in ("replaces", "z_rule", "memory"):
             struct[name] = getattr(term, name)

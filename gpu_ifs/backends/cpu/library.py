@@ -14,9 +14,10 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpu_ifs.arrays import Packed
 from gpu_ifs.backends.base import UnavailableError
+from gpu_ifs.backends.records import FlameTables
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.layouts import declarations
-from gpu_ifs.model.catalogue import VariationSpec
+from gpu_ifs.model.catalogue import Reach, VariationSpec
 from gpu_ifs.shader_files import CPU_CATALOGUE_SOURCE, CPU_SOURCE, device_source, source_hash
 
 INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
@@ -64,9 +65,11 @@ def _catalogue(instruction_set: str) -> ctypes.CDLL:
     return library
 
 
-def variation_loop(instruction_set: str, spec: VariationSpec) -> int:
-    """Return the address of a variation's loop. Those that flam3 lacks are in a second library."""
-    library = (load_library if spec.is_core else _catalogue)(instruction_set)
+def variation_loop(instruction_set: str, spec: VariationSpec, tables: FlameTables) -> int:
+    """Return the address of a variation's loop. The main library has only flam3's own formulas."""
+    is_flam3s = not (tables.dialect and "IN_DIALECT" in spec.body)
+    is_enough = spec.is_core and (is_flam3s if spec.reach is Reach.PLANE else not tables.is_full)
+    library = (load_library if is_enough else _catalogue)(instruction_set)
     return int(library.variation_loop(spec.number))
 
 

@@ -1,12 +1,15 @@
 // A flame as the threads read it, and the shared flame code bound to that.
 
+// This library's loops are those of a 2D flame in flam3's dialect, so nothing splits their chains.
+#define DIALECT_OF(xform) 0u
+constexpr bool CARRIES_DEPTHS = false;
+constexpr uint AT_ONCE = 2;
+
 #include "variation_loops.h"
 #include "../../flame/core.h"
 
-constexpr uint CORE_COUNT = NEXT_NUMBER;
-
-// Returns the address of the loop of one of core.h's variations, for a Term.
-EXPORT uint64 variation_loop(uint number) { return (uint64)find_loop<0, CORE_COUNT, 2>(number); }
+// Returns the address of a variation's loop, for a Term.
+EXPORT uint64 variation_loop(uint number) { return (uint64)find_loop<0, NEXT_NUMBER>(number); }
 
 // A flame's colours, with red in the lowest byte. `blends` is nonzero to interpolate between them.
 struct Palette {

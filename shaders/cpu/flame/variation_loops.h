@@ -1,11 +1,12 @@
 // Binds the variations to SIMD lanes, and compiles each into a loop over a batch. The main library
 // and the catalogue's both include it, before their variations.
+//
+// The library supplies DIALECT_OF, CARRIES_DEPTHS and AT_ONCE.
 
 typedef const float* __restrict__ XformParams; // one map's weights and parameters
 
 FUNCTION Real load_param(XformParams params, uint slot) { return splat(params[slot]); }
 
-#define DIALECT_OF(xform) xform.dialect
 #define XformArgument const Xform&
 #define TABLE static const
 #define table_at(table, index) gather(table, index)
@@ -52,10 +53,10 @@ FUNCTION Point term_of(XformParams params, const Xform& xform, const TermBatch& 
     if constexpr (Definition::reach == PLANE) {
         return Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random);
     } else if constexpr (Definition::reach == SPACE) {
-        const Real z = batch.depths ? batch.depths[k].z : ZERO;
-        const Real carried = batch.depths ? batch.depths[k].term : ZERO;
+        const bool has_z = CARRIES_DEPTHS && batch.depths;
+        const Real z = has_z ? batch.depths[k].z : ZERO, carried = has_z ? batch.depths[k].term : ZERO;
         Point3 term = Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random, z, carried);
-        if (batch.depths) batch.depths[k].term = term.z;
+        if (has_z) batch.depths[k].term = term.z;
         return point(term.x, term.y);
     } else {
         Depth& depth = batch.depths[k];
@@ -68,9 +69,10 @@ FUNCTION Point term_of(XformParams params, const Xform& xform, const TermBatch& 
 
 // Runs a variation on one vector at a time, or on two: one chain of dependent arithmetic cannot
 // keep a core busy. A vector past the batch's end holds stale values, and nothing reads its result.
-template <uint NUMBER, uint AT_ONCE>
-static void add_variation(XformParams params, const Xform& __restrict__ xform,
-                          const TermBatch& given, Random& state) {
+template <uint NUMBER>
+static void add_variation(XformParams params, const Xform& original, const TermBatch& given,
+                          Random& state) {
+    const Xform xform = original; // No store can change these copies, so they stay in registers.
     const TermBatch batch = given;
     Random random = state;
     uint k = 0;
@@ -86,10 +88,8 @@ static void add_variation(XformParams params, const Xform& __restrict__ xform,
 }
 
 // Returns the loop of a variation in [FIRST, END). It halves them, as compilers limit recursion.
-template <uint FIRST, uint END, uint AT_ONCE> FUNCTION VariationLoop* find_loop(uint number) {
+template <uint FIRST, uint END> FUNCTION VariationLoop* find_loop(uint number) {
     constexpr uint MIDDLE = (FIRST + END) / 2;
-    if constexpr (FIRST == END) return nullptr;
-    else if constexpr (FIRST == MIDDLE) return add_variation<FIRST, AT_ONCE>;
-    else if (number < MIDDLE) return find_loop<FIRST, MIDDLE, AT_ONCE>(number);
-    else return find_loop<MIDDLE, END, AT_ONCE>(number);
+    if constexpr (FIRST == MIDDLE) return add_variation<FIRST>;
+    else return number < MIDDLE ? find_loop<FIRST, MIDDLE>(number) : find_loop<MIDDLE, END>(number);
 }

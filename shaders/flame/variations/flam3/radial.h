@@ -81,14 +81,14 @@ VARIATION(rings) {
 }
 
 // Cuts the plane into concentric rings of adjustable width, and rescales each along the radius.
-// At a width of 0, Fractorium doubles the plane, and Apophysis and JWildfire leave it alone.
+// At a width of 0, Fractorium doubles the plane, and JWildfire leaves it alone.
 VARIATION(rings2) {
     CARRIES_Z(fractorium);
     DEFAULT_IN(fractorium, rings2_val, 1);
     DEFAULT_IN(jwildfire, rings2_val, 0.01);
     Real size = PARAMETER(rings2_val, 0);
     float padding = IN_DIALECT(fractorium) ? DOUBLE_EPSILON : TINY;
-    if (IN_DIALECT(jwildfire) || IN_DIALECT(apophysis)) padding = 1e-8f;
+    if (IN_DIALECT(jwildfire)) padding = 1e-8f;
     Real r = norm_of(x, y), gap = size * size + padding, ring = trunc((r + gap) / (2.0f * gap));
     ring = ring < 2147483648.0f ? ring : splat(-2147483648.0f); // flam3 counts rings in an int.
     return scaled(weight * (r * (2.0f - gap) - 2.0f * gap * ring) / r, point(x, y));
