@@ -83,10 +83,10 @@ def test_a_variation(command):
     (definition,), _ = recipe("a variation")
     family = Path("shaders/flame/variations/flam3/radial.h")
     family.write_text(family.read_text() + "\n" + definition)
-    # The baseline build alone will do, and takes a third of the time.
+    # The baseline's main library alone will do, and takes a sixth of the time.
     shutil.copy(ROOT / "hatch_build.py", ".")
     build = "import hatch_build as b; b.instruction_sets = lambda: {'baseline': []}; "
-    build += "b.build_libraries(b.system_compiler() or b.ZIG, b.NATIVE)"
+    build += "b.LIBRARIES.popitem(); b.build_libraries(b.system_compiler() or b.ZIG, b.NATIVE)"
     subprocess.run([sys.executable, "-c", build], check=True)
     Path("a.toml").write_text(
         "[[map]]\nscale = 0\noffset = [3, 4]\nvariations = { corrugate = 1, corrugate_rate = 0.2 }"

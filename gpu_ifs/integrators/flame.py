@@ -46,6 +46,7 @@ _MIN_BRANCH_STEPS = 8  # Rounding the number of branches up may halve this.
 
 _SURVEY_WALKERS, _SURVEY_WARM_UP = 256, 40
 _POINTS_PER_CHAIN = 32  # The survey has as many points as an affine one of the same effort.
+_MANY_RUNAWAYS = 0.3
 _FLIP_Y = AffineMap(1, 0, 0, -1)
 
 
@@ -80,6 +81,11 @@ class FlameIntegrator(Integrator):
     ) -> str | None:
         if warning := super().advice(scene, samples, plotted, without_cover):
             return warning
+        if self.system.dialect == "jwildfire" and _runaway_share(self.system) > _MANY_RUNAWAYS:
+            return (
+                "many of the flame's points run off to infinity; JWildfire restarts them in "
+                "another way, so its picture may be darker"
+            )
         if (spacing := _float32_spacing(scene)) > 1:
             return (
                 f"a flame's points are float32, which in this frame lie about {spacing:.0f} pixels "
@@ -219,14 +225,26 @@ def _survey_flame(flame: Flame, chains: int) -> Survey:
     return kind(to_world=_FLIP_Y, cloud=cloud, visible_share=visible_share or 1.0)
 
 
-def _trace(flame: Flame, samples: int, warm_up: int) -> Floats:
+@lru_cache(maxsize=8)
+def _runaway_share(flame: Flame) -> float:
+    """Return the share of a flame's walkers that are far away or lost, a while into their lives."""
+    bare = Flame([replace(it, opacity=1.0) for it in flame.xforms], dialect=flame.dialect)
+    samples = 4 * _SURVEY_WALKERS
+    points = _trace(
+        replace(bare, preserve_z=flame.preserve_z), samples, warm_up=500, with_lost=True
+    )
+    return float(np.count_nonzero(~(abs(points[:2]).max(axis=0) < 1e6)) / samples)
+
+
+def _trace(flame: Flame, samples: int, warm_up: int, with_lost: bool = False) -> Floats:
     """Return a short walk's points. It runs on the CPU, whichever back end draws the picture."""
     from gpu_ifs.backends.cpu.flame import trace
 
     item = np.zeros(1, WORK_ITEM)
     item["walkers"], item["warmup_steps"], item["samples"] = _SURVEY_WALKERS, warm_up, samples
     item["life_steps"] = samples // _SURVEY_WALKERS
-    return trace(flame_tables(flame), item)
+    points = trace(flame_tables(flame), item)
+    return np.asarray(points[:, np.isfinite(points).all(axis=0) | with_lost])
 
 
 def _float32_spacing(scene: Scene) -> float:

@@ -19,7 +19,7 @@ PRIORITY = "fx_priority"  # JWildfire's way to move a variation to another phase
 
 _DEFINITION = r"(?m)^((?://.*\n)*)(LIFTING_|FULL_|)VARIATION\((\w+)\)(.*\n(?:[ }].*\n|\n(?= ))*)"
 _STATEMENT = r"\b((?:ADDED_)?PARAMETER|[A-Z_]{5,}(?=(?:\([^()]*\))?;))(?:\(([^()]*)\))?"
-_OTHER_NAME = re.compile(r" (?:ALIAS\(|NAME_IN\(\w+, )([^,]+)")
+_OTHER_NAME = re.compile(r"(?:ALIAS\(|PARAMETER\(|NAME_IN\(\w+, )([^,_]+)")
 _REPEAT = re.compile(r"#\d{1,4}#")
 
 
@@ -187,10 +187,7 @@ def _first_word(name: str) -> str:
 
 @cache
 def _specs_by_word(is_core: bool) -> dict[str, list[VariationSpec]]:
-    """Return the variations that have a name which starts with each word.
-
-    Only those need to be parsed to find a name, as a parameter starts as its variation does.
-    """
+    """Return the variations that have a name which starts with each word. Only those are parsed."""
     found: dict[str, list[VariationSpec]] = {}
     for spec in _named_specs(is_core):
         for word in set(map(_first_word, [spec.name, *_OTHER_NAME.findall(spec.body)])):

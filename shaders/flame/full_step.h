@@ -130,8 +130,7 @@ FUNCTION Mask finish_full_step(uint plotted, Palette palette, Xform xform, StepS
                                INOUT(FlameWalker) walker, INOUT(WalkerExtras) extras,
                                INOUT(Random) random) {
     end_xform(palette, xform, state, walker, extras);
-    Mask diverged = has_diverged(walker.position);
-    walker.position = respawn_if_diverged(walker.position, diverged, random);
+    Mask diverged = respawn_if_diverged(xform, walker.position, random);
     extras.z = diverged ? ZERO : extras.z;
     return count_step(plotted, xform, diverged, walker.life);
 }

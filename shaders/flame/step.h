@@ -57,10 +57,30 @@ FUNCTION Mask has_diverged(Point p) {
     return bits_of(abs(p.x)) > 0x501502F9u || bits_of(abs(p.y)) > 0x501502F9u;
 }
 
-FUNCTION Point respawn_if_diverged(Point p, Mask diverged, INOUT(Random) random) {
-    if (!SELDOM(any_of(diverged))) return p;
-    Point fresh = random_in_square(random);
-    return point(diverged ? fresh.x : p.x, diverged ? fresh.y : p.y);
+// Returns a far point where a float can still take its fourth power, in the same direction. A double
+// would overflow in the end, so each factor of 2 that is taken off is a chance in 700 to turn NaN.
+FUNCTION Point held_back(Point p, INOUT(Random) random) {
+    p = point(clamp_of(p.x, -FAR_AWAY, FAR_AWAY), clamp_of(p.y, -FAR_AWAY, FAR_AWAY));
+    Real excess = 1e-9f * max_of(abs(p.x), abs(p.y));
+    Mask overflows = 700.0f * random_uniform(random) < log2(excess);
+    return scaled(overflows ? not_a_number() : 1.0f / excess, p);
+}
+
+// Puts a walker that has diverged at a random place, and returns whether it did so.
+//
+// The other programs do that only to NaN, so there a far walker may come back by itself. JWildfire
+// looks only every 1,000 steps, and loses the samples in between.
+FUNCTION Mask respawn_if_diverged(Xform xform, INOUT(Point) p, INOUT(Random) random) {
+    Mask diverged = has_diverged(p);
+    if (!SELDOM(any_of(diverged))) return diverged;
+    if (DIALECT_OF(xform) != 0u) {
+        Mask is_nan = bits_of(abs(p.x)) > 0x7F800000u || bits_of(abs(p.y)) > 0x7F800000u;
+        p = either(diverged && !is_nan, held_back(p, random), p);
+        diverged = is_nan;
+        if (IN_DIALECT(jwildfire)) diverged = random_uniform(random) < 0.002f && is_nan;
+    }
+    p = either(diverged, random_in_square(random), p);
+    return diverged;
 }
 
 // Ages a walker by a step, and returns whether to plot it. A step that diverges does not count,
@@ -76,8 +96,8 @@ FUNCTION Mask count_step(uint plotted, Xform xform, Mask diverged, INOUT(Uint) l
 FUNCTION Mask finish_step(uint plotted, Xform xform, Point total, INOUT(FlameWalker) walker,
                           INOUT(Random) random) {
     Point moved = apply_post_affine(xform, total);
-    Mask diverged = has_diverged(moved);
-    walker.position = respawn_if_diverged(moved, diverged, random);
+    Mask diverged = respawn_if_diverged(xform, moved, random);
+    walker.position = moved;
     walker.color = apply_color(xform, walker.color);
     return count_step(plotted, xform, diverged, walker.life);
 }
@@ -87,7 +107,7 @@ FUNCTION Mask finish_step(uint plotted, Xform xform, Point total, INOUT(FlameWal
 FUNCTION FlameWalker apply_final_xform(Xform final_xform, Point total, FlameWalker walker,
                                        INOUT(Random) random) {
     Point moved = apply_post_affine(final_xform, total);
-    moved = respawn_if_diverged(moved, has_diverged(moved), random);
+    if (DIALECT_OF(final_xform) == 0u) respawn_if_diverged(final_xform, moved, random);
     Mask applies = random_uniform(random) < final_xform.visibility;
     walker.position =
         point(applies ? moved.x : walker.position.x, applies ? moved.y : walker.position.y);

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.artists_pictures import LIMIT, blocks
-from gpu_ifs import AffineMap, load, render, save
+from gpu_ifs import AffineMap, Flame, GpuIfsWarning, Xform, load, render, save
 from support.program_flames import FLAMES, SIZE, is_off_by
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
@@ -41,6 +41,7 @@ def test_the_cpu_draws_the_programs_picture(name):
     assert distance(opened(name), name, backend="cpu") < LIMIT
 
 
+@pytest.mark.catalogue
 @pytest.mark.parametrize("name", ON_A_GPU)
 def test_every_back_end_does(flame_backend, name):
     assert distance(opened(name), name, backend=flame_backend) < LIMIT
@@ -78,3 +79,10 @@ def test_a_flame_file_is_written_for_the_same_program(name):
     save(scene, "b.flame")
     assert load("b.flame").system.dialect == scene.system.dialect
     assert distance(load("b.flame"), name, backend="cpu") < LIMIT
+
+
+def test_walkers_that_run_away_for_good_are_warned_of():
+    doubling = Xform(AffineMap(2, 0, 0, 2), {"linear": 1, "hemisphere": 1}, weight=5000)
+    flame = Flame([doubling, Xform(variations={"blur": 1})], dialect="jwildfire")
+    with pytest.warns(GpuIfsWarning, match="run off to infinity"):
+        render(flame, size=(16, 16), samples=10**5, center=(0, 0), span=1e9)

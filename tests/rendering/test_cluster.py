@@ -15,6 +15,7 @@ from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.rendering import cluster, regions
 from gpu_ifs.rendering.checkpoint import checkpoint
 from gpu_ifs.rendering.context import ProgressBar
+from support import DATA
 
 JOB = {"size": (200, 240), "samples": 6e7, "bits": 16, "backend": "cpu"}
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -125,3 +126,10 @@ def test_no_dask(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(MachineError, match=r"pip install \"gpu-ifs\[cluster\]\""):
         render(load("fern"), scheduler="tcp://127.0.0.1:8786")
+
+
+def test_a_flame_beyond_flam3_is_the_same_on_a_cluster(dask):
+    scene, job = load(DATA / "scene_version_3.toml"), {"samples": 1e6, "backend": "cpu"}
+    assert np.array_equal(
+        render(scene, scheduler=dask[0], **job).pixels, render(scene, **job).pixels
+    )

@@ -13,9 +13,12 @@ _SECOND_PALETTE = "\n".join(
 )
 
 
+_JWILDFIRES_SHIFTS = {"jwildfire contrast": 0.25, "jwildfire filter": -0.5}
+
+
 def is_off_by(name):
     """Return how many pixels to the right and down a program's picture lies."""
-    return 0 if name.startswith("fractorium") else 0.25 if "contrast" in name else 0.5
+    return 0 if name.startswith("fractorium") else _JWILDFIRES_SHIFTS.get(name, 0.5)
 
 
 def _body(first=(), second=(), third=()):
@@ -149,5 +152,6 @@ FLAMES = {
     "jwildfire white level": _flame(JWILDFIRE, white_level=110, balancing_blue=0.6),
     "jwildfire contrast": _flame(JWILDFIRE, contrast=0.05, oversample=2),
     "jwildfire antialias": _flame(JWILDFIRE, antialias_amount=0.6, antialias_radius=0.9),
+    "jwildfire filter": _flame(JWILDFIRE, filter=1.6, filter_kernel="GAUSSIAN"),
     "jwildfire glow": _flame(JWILDFIRE, low_density_brightness=8),
 }

@@ -21,6 +21,24 @@ _STRAIGHT: Curve = ((0.0, 0.0), (1.0, 1.0))
 _GRADIENT = [f"background_{place}" for place in ("ul", "ur", "ll", "lr", "cc")]
 # JWildfire's coverage is 2 log10(1 + density), and flam3's is 268/256 ln(1 + density).
 _JWILDFIRES_BRIGHTNESS = 2 / math.log(10) / (268 / 256)
+# JWildfire's pixel filters: the name that flam3 has for the same shape, and its support.
+_KERNELS = {
+    "MITCHELL_SMOOTH": ("lanczos3", 2),
+    **dict.fromkeys(("MITCHELL", "MITCHELL_SINEPOW"), ("lanczos3", 2)),
+    **dict.fromkeys(("HERMITE", "SINEPOW5", "SINEPOW10", "SINEPOW15"), ("hermite", 1)),
+    "GAUSSIAN": ("gaussian", 1.5),
+    "BOX": ("box", 0.5),
+    "TRIANGLE": ("triangle", 1),
+    "BELL": ("bell", 1.5),
+    "QUADRATIC": ("quadratic", 1.5),
+    "BSPLINE": ("bspline", 2),
+    "CATROM": ("mitchell", 2),
+    "BLACKMAN": ("lanczos2", 1),
+    "HANNING": ("blackman", 1),
+    "HAMMING": ("catrom", 1),
+    "LANCZOS2": ("hanning", 2),
+    "LANCZOS3": ("hamming", 3),
+}
 _FULL_WHITE_LEVEL = 200  # At this level, JWildfire's colours are the palette's.
 
 
@@ -40,6 +58,7 @@ def read_tone(
         glow = flame.number("low_density_brightness", 0.24) / Fraction(look.contrast)
         look = adjusted_look(look, "glow", tidied(checked_float(glow, "the glow", -1e6, 1e6)))
         look = adjusted_look(look, "saturation", max(flame.number("saturation", 1), 0))
+        look = _with_jwildfires_filter(look, flame, supersample)
         look = replace(look, contrast=tidied(look.contrast * contrast))
         tone = replace(tone, brightness=tidied(tone.brightness * brightness))
     elif curves := _curves(flame):
@@ -61,6 +80,15 @@ def _look(flame: ElementReader, dialect: Dialect) -> Flam3Look:
     if dialect.name == "jwildfire" and flame.number("smooth_gradient"):
         look = replace(look, palette_mode="linear")
     return look if dialect.estimates_density else replace(look, estimator_radius=0.0)
+
+
+def _with_jwildfires_filter(look: Flam3Look, flame: ElementReader, supersample: int) -> Flam3Look:
+    """Return the look with JWildfire's kernel, whose width it rounds down to whole cells."""
+    name = flame.attributes.get("filter_kernel", "").strip()
+    shape, support = _KERNELS.get(name, _KERNELS["MITCHELL_SMOOTH"])
+    cells = 2 * support * supersample
+    radius = math.floor(cells * (look.filter if flame.has("filter") else 0.75)) / cells
+    return replace(look, filter_shape=shape, filter=radius)
 
 
 def _jwildfires_factors(supersample: int, symmetry: PostSymmetry | None) -> tuple[float, float]:
@@ -170,6 +198,10 @@ def tone_attributes(
         "low_density_brightness": look.glow * look.contrast / contrast,
         "white_level": _FULL_WHITE_LEVEL / max(look.color_gain, 0.2),
         "saturation": look.saturation,
+        "filter": look.filter and look.filter + 1e-6,  # Its width must not be rounded down again.
+        "filter_kernel": next(
+            (it for it in _KERNELS if _KERNELS[it][0] == look.filter_shape), None
+        ),
         "smooth_gradient": int(look.palette_mode == "linear"),
         "background_type": "GRADIENT_2X2_C" if look.background_gradient else "SINGLE_COLOR",
         **{

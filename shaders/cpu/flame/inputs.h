@@ -31,6 +31,8 @@ FUNCTION Uint load_next_color(Palette palette, Uint index) {
     return ++palette.colors, load_color(palette, index);
 }
 
+#undef DIALECT_OF
+#define DIALECT_OF(xform) xform.dialect
 #include "../../flame/step.h"
 #include "../../flame/full_step.h"
 

@@ -227,6 +227,8 @@ VARIATION(csc_squared) {
 
 // Squeezes y, x or both into a band by the arctangent.
 VARIATION(atan) {
+    ALIAS(atanMode, atan_Mode);
+    ALIAS(atanStretch, atan_Stretch);
     ONLY_IN(jwildfire);
     Real mode = rounded(PARAMETER(atan_Mode, 0));
     Real stretch = PARAMETER(atan_Stretch, 1);

@@ -479,6 +479,7 @@ LIFTING_VARIATION(pdj3D) {
 
 // Gives half a turn to the band between a wobbling, damped wave and its mirror image.
 VARIATION(oscilloscope2) {
+    ALIAS(osco2, oscilloscope2);
     Real base = PARAMETER(oscilloscope2_separation, 1);
     Real rate_x = PARAMETER(oscilloscope2_frequencyx, 3.141592653589793);
     Real rate_y = PARAMETER(oscilloscope2_frequencyy, 3.141592653589793);
