@@ -44,6 +44,7 @@ MAX_MEMORIES = 16  # As in shaders/flame/full_step.h.
 _VISIBILITY_POWER = math.log2(10)  # In flam3, half the opacity gives a tenth of the weight.
 # The bits of shaders/flame/variations.h.
 _DIALECTS = {"flam3": 0, "fractorium": 1, "jwildfire": 2, "apophysis": 5}
+_NO_COLOR = len(COLOR_TYPES)  # The colour type of the view's stages.
 _PHASES = list(Phase)
 _SIGNS = np.outer([1, -1, 1], [1, -1, 1, 1])  # These flip y in a matrix of three rows.
 _MATRIX_FIELDS = ("a", "b", "xz", "e", "c", "d", "yz", "f", "zx", "zy", "zz", "z_offset")
@@ -233,7 +234,7 @@ def _structs(rows: Sequence[_Row], flame: Flame, is_full: bool) -> NDArray[np.vo
         [(each.color or 0, each.color_speed or 0) for each in xforms], float
     ).T
     types = np.array(
-        [COLOR_TYPES.index("none" if it.is_view else it.xform.color_type) for it in rows]
+        [_NO_COLOR if it.is_view else COLOR_TYPES.index(it.xform.color_type) for it in rows]
     )
     moves = np.isin(types, [COLOR_TYPES.index(name) for name in ("diffusion", "palette_target")])
     # JWildfire has one number for the strength of every colour type. It is 1 - 2 * color_speed.

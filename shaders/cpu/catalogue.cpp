@@ -1,5 +1,6 @@
-// The CPU's second library: a loop for every variation, in any dialect and with z. Only a flame that
-// needs one loads it. It is built for each instruction set, with less inlining to be built in time.
+// The CPU's second library: a loop for every variation, in any dialect and with z. Only a flame
+// that needs one loads it. It is built for each instruction set, with less inlining to be built in
+// time.
 
 #include "prelude.h"
 

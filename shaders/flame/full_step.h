@@ -20,6 +20,7 @@ struct WalkerExtras {
 #define TARGET_COLOR 3u    // It blends the colour towards target_rgb.
 #define PALETTE_TARGET_COLOR 4u // It blends the colour towards that of its own place.
 #define DISTANCE_COLOR 5u       // It looks the colour up by how far the point moved.
+#define NO_COLOR 6u             // It is a stage of the view, which touches no colour.
 
 // The rules for a variation's carried_z.
 #define Z_DROPPED 0u
@@ -95,6 +96,7 @@ FUNCTION void begin_sum(INOUT(StepState) state) {
 FUNCTION Uint typed_rgb(Palette palette, Xform xform, FlameWalker walker, WalkerExtras extras,
                         Point3 to) {
     if (xform.color_type == DIFFUSION_COLOR || xform.color_type == CYCLIC_COLOR) return splat(0u);
+    if (xform.color_type == NO_COLOR) return extras.marks & ~HIDDEN_MARK;
     Real place = splat(xform.own_color);
     if (xform.color_type == DISTANCE_COLOR) {
         Point3 jump = difference_of(to, lifted(walker.position, extras.z));

@@ -57,8 +57,9 @@ FUNCTION Mask has_diverged(Point p) {
     return bits_of(abs(p.x)) > 0x501502F9u || bits_of(abs(p.y)) > 0x501502F9u;
 }
 
-// Returns a far point where a float can still take its fourth power, in the same direction. A double
-// would overflow in the end, so each factor of 2 that is taken off is a chance in 700 to turn NaN.
+// Returns a far point where a float can still take its fourth power, in the same direction. A
+// double would overflow in the end, so each factor of 2 that is taken off is a chance in 700 to
+// turn NaN.
 FUNCTION Point held_back(Point p, INOUT(Random) random) {
     p = point(clamp_of(p.x, -FAR_AWAY, FAR_AWAY), clamp_of(p.y, -FAR_AWAY, FAR_AWAY));
     Real excess = 1e-9f * max_of(abs(p.x), abs(p.y));
@@ -115,14 +116,13 @@ FUNCTION FlameWalker apply_final_xform(Xform final_xform, Point total, FlameWalk
     return walker;
 }
 
-// Moves a share of the samples by about a cell, which is JWildfire's antialiasing. It brightens thin
-// lines, as it comes before the logarithm.
+// Moves a sample by about a cell. JWildfire does so to a share of them, as antialiasing. That
+// brightens thin lines, as it comes before the logarithm.
 FUNCTION Point jittered(WorkItem item, Xform xform, Point p, INOUT(Random) random) {
     Real cells_per_unit = sqrt(abs(splat(item.a * item.d - item.b * item.c)));
     Real spread = sqrt(max_of(-log_of(1.0f - random_uniform(random)), 0.0f));
     Real reach = (exp_of(xform.jitter_radius * spread) - 1.0f) / cells_per_unit;
-    Mask moves = random_uniform(random) < xform.jitter_share && cells_per_unit > 0.0f;
-    return sum_of(p, scaled(moves ? reach : ZERO, random_direction(random)));
+    return sum_of(p, scaled(cells_per_unit > 0.0f ? reach : ZERO, random_direction(random)));
 }
 
 // The amounts that one sample adds to a sheet: red, blue, green and hits, in 16 bits each.

@@ -9,7 +9,8 @@
 // An xform sums its main variations. Any variation can also run before them as pre_NAME, or after
 // them as post_NAME. There it is part of a chain: it reads the point so far, and replaces it.
 //
-// The target supplies DEFINE_VARIATION, DIALECT_OF, XformArgument, and load_param for its XformParams.
+// The target supplies DEFINE_VARIATION, DIALECT_OF, XformArgument, and load_param for its
+// XformParams.
 
 // All that a FULL_VARIATION may read and change besides its own term.
 struct StepState {

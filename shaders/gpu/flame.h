@@ -142,7 +142,8 @@ FUNCTION Add take_step(WalkBuffers buffers, XformTables tables, Palette palette,
             finish_final_xform(palette, stage, state, shown, extras, thread.random);
             continue;
         }
-        bool is_sample = finish_full_step(plotted, palette, stage, state, shown, extras, thread.random);
+        bool is_sample =
+            finish_full_step(plotted, palette, stage, state, shown, extras, thread.random);
         thread.walker = shown, thread.extras = extras;
         if (!tally_step(buffers, launch, item, lane, stage, is_sample, thread)) return nothing;
     }
@@ -158,7 +159,8 @@ FUNCTION Add take_step(WalkBuffers buffers, XformTables tables, Palette palette,
     shown = apply_final_xform(final_xform, total, shown, thread.random);
 #endif
 #endif
-    if (HAS_JITTER != 0) shown.position = jittered(item, xform, shown.position, thread.random);
+    if (HAS_JITTER != 0 && random_uniform(thread.random) < xform.jitter_share)
+        shown.position = jittered(item, xform, shown.position, thread.random);
     Sample projected = project(item, shown.position.x, shown.position.y, shown.color);
     if (!projected.inside) return nothing;
 #if IS_FULL

@@ -1,8 +1,8 @@
 // Runs an xform's variations on a GPU. The kernel is compiled for those that the flame uses.
 //
-// PRE_TERMS, MAIN_TERMS and POST_TERMS list them, in an order that suits every xform. An xform skips
-// those whose weight it has as 0. So threads that chose different maps run together through any
-// variation that those maps share. IS_FULL selects the steps of flame/full_step.h.
+// PRE_TERMS, MAIN_TERMS and POST_TERMS list them, in an order that suits every xform. An xform
+// skips those whose weight it has as 0. So threads that chose different maps run together through
+// any variation that those maps share. IS_FULL selects the steps of flame/full_step.h.
 
 #define DEFINE_VARIATION(Result, name, kind) FUNCTION Result name(kind##_ARGUMENTS)
 #define XformArgument Xform
@@ -35,12 +35,14 @@
 #define SPACE(name, slot, prefix, seen, z_rule, memory) \
     SEE(seen, z_rule)                                   \
     Point3 term = name(params, slot, xform, prefix, p.x, p.y, weight, random, p.z, carried);
-#define FULL(name, slot, prefix, seen, z_rule, memory)                                            \
-    SEE(seen, z_rule)                                                                             \
-    state.remembered = memories.points[memory], state.remembered_color = memories.colors[memory]; \
-    Point3 term = name(params, slot, xform, prefix, p.x, p.y, weight, random, p.z, carried, state); \
-    if (memory != 0)                                                                              \
-        memories.points[memory] = state.remembered, memories.colors[memory] = state.remembered_color;
+#define FULL(name, slot, prefix, seen, z_rule, memory)                             \
+    SEE(seen, z_rule)                                                              \
+    state.remembered = memories.points[memory];                                    \
+    state.remembered_color = memories.colors[memory];                              \
+    Point3 term =                                                                  \
+        name(params, slot, xform, prefix, p.x, p.y, weight, random, p.z, carried, state); \
+    if (memory != 0) memories.points[memory] = state.remembered;                   \
+    if (memory != 0) memories.colors[memory] = state.remembered_color;
 
 // What a walker's variations remember. Entry 0 serves those that remember nothing.
 struct Memories {
@@ -63,7 +65,8 @@ FUNCTION StepState apply_variations(XformParams params, Xform xform, FlameWalker
 #define PLANE(name, slot, prefix, seen, z_rule, memory) \
     Point term = name(params, slot, xform, prefix, seen.x, seen.y, weight, random);
 #define SPACE(name, slot, prefix, seen, z_rule, memory) \
-    Point term = xy_of(name(params, slot, xform, prefix, seen.x, seen.y, weight, random, 0.0f, 0.0f));
+    Point term =                                        \
+        xy_of(name(params, slot, xform, prefix, seen.x, seen.y, weight, random, 0.0f, 0.0f));
 
 // Applies an xform's affine map and variations.
 FUNCTION Point apply_variations(XformParams params, Xform xform, Point from, INOUT(Random) random) {

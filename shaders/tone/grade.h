@@ -7,8 +7,8 @@ FUNCTION Real channel_of(uint color, uint shift) {
     return splat(float((color >> shift) & 255u) * (1.0f / 255.0f));
 }
 
-// Returns one channel of the gradient, at shares of the width and the height. It blends the corners,
-// and a tent over the centre makes up the rest of the colour there.
+// Returns one channel of the gradient, at shares of the width and the height. It blends the
+// corners, and a tent over the centre makes up the rest of the colour there.
 FUNCTION Real gradient_channel(ToneMap tone, uint shift, Real across, Real down) {
     Real a = channel_of(tone.top_left, shift), b = channel_of(tone.top_right, shift);
     Real c = channel_of(tone.bottom_left, shift), d = channel_of(tone.bottom_right, shift);
@@ -58,7 +58,8 @@ FUNCTION Pixel encode_graded(CurveTables tables, ToneMap tone, Light light, Real
     if (tone.has_curves != 0u)
         color = rgb_of(curved(tables, tone, 0u, color.red), curved(tables, tone, 1u, color.green),
                        curved(tables, tone, 2u, color.blue));
-    pixel.red_green = to_level(max_of(color.red, 0.0f)) | to_level(max_of(color.green, 0.0f)) << 16u;
+    pixel.red_green = to_level(max_of(color.red, 0.0f));
+    pixel.red_green |= to_level(max_of(color.green, 0.0f)) << 16u;
     pixel.blue_alpha = to_level(max_of(color.blue, 0.0f)) | (pixel.blue_alpha & 0xFFFF0000u);
     return pixel;
 }

@@ -76,11 +76,16 @@ private:
         return aside;
     }
 
-    // Returns moved copies of the walkers, which are in `finals`.
+    // Returns the walkers to plot, with moved copies in place of some. Whole vectors are chosen, so
+    // that the rest cost nothing.
     NOT_INLINED FlameWalker* const* jitter(const Xform xform, FlameWalker* const* walkers,
                                            uint vectors) {
         Random random = this->random;
+        float due = random_uniform(random)[0];
         for (uint k = 0; k < vectors; ++k) {
+            final_pointers[k] = walkers[k];
+            if ((due += xform.jitter_share) < 1.0f) continue;
+            due -= 1.0f;
             finals[k] = *walkers[k];
             finals[k].position = jittered(item, xform, finals[k].position, random);
             final_pointers[k] = finals + k;

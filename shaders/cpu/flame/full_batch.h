@@ -55,7 +55,8 @@ private:
 
     NOT_INLINED void apply_variations(uint row, uint vectors, Random& random) {
         const Xform& xform = flame.xforms[row];
-        for (uint k = 0; k < vectors; ++k) states[k] = begin_xform(xform, shown[k], shown_extras[k]);
+        for (uint k = 0; k < vectors; ++k)
+            states[k] = begin_xform(xform, shown[k], shown_extras[k]);
         const Term* term = flame.terms + flame.term_starts[row];
         const Term* end = flame.terms + flame.term_starts[row + 1];
         for (; term < end && term->phase == PRE_PHASE; ++term) apply(*term, xform, vectors, random);
@@ -70,8 +71,8 @@ private:
             const Point3& seen = term.phase == MAIN_PHASE ? states[k].source : states[k].total;
             inputs[k] = xy_of(seen), terms[k] = point(ZERO, ZERO);
             depths[k] = {seen.z, carried_z_of(term.z_rule, seen.z, weight)};
-            if (memory)
-                states[k].remembered = memory[k].point, states[k].remembered_color = memory[k].color;
+            if (!memory) continue;
+            states[k].remembered = memory[k].point, states[k].remembered_color = memory[k].color;
         }
         flame.run(term, xform, {term.prefix, vectors, inputs, terms, depths, states}, random);
         for (uint k = 0; k < vectors; ++k) {

@@ -43,8 +43,9 @@ public:
 
     // With HAS_RGB, the samples' colours are in `rgb`, and are not looked up.
     template <bool HAS_RGB>
-    void add_batch(const WorkItem item, const Xform& __restrict__ xform, FlameWalker* const* walkers,
-                   const Mask* visible, const Uint* rgb, uint vectors) {
+    void add_batch(const WorkItem item, const Xform& __restrict__ xform,
+                   FlameWalker* const* walkers, const Mask* visible, const Uint* rgb,
+                   uint vectors) {
         const uint64 arrived = prefetched > LAG ? prefetched - LAG : 0;
         const uint64 must_free = queued > RING - BATCH ? queued - (RING - BATCH) : 0;
         deposit_to(arrived > must_free ? arrived : must_free);

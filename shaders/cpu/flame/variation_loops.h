@@ -54,14 +54,16 @@ FUNCTION Point term_of(XformParams params, const Xform& xform, const TermBatch& 
         return Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random);
     } else if constexpr (Definition::reach == SPACE) {
         const bool has_z = CARRIES_DEPTHS && batch.depths;
-        const Real z = has_z ? batch.depths[k].z : ZERO, carried = has_z ? batch.depths[k].term : ZERO;
-        Point3 term = Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random, z, carried);
+        const Real z = has_z ? batch.depths[k].z : ZERO;
+        const Real carried = has_z ? batch.depths[k].term : ZERO;
+        Point3 term =
+            Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random, z, carried);
         if (has_z) batch.depths[k].term = term.z;
         return point(term.x, term.y);
     } else {
         Depth& depth = batch.depths[k];
-        Point3 term = Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random, depth.z,
-                                       depth.term, batch.states[k]);
+        Point3 term = Definition::vary(params, 0, xform, batch.prefix, x, y, weight, random,
+                                       depth.z, depth.term, batch.states[k]);
         depth.term = term.z;
         return point(term.x, term.y);
     }

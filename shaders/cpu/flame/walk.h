@@ -64,7 +64,8 @@ EXPORT void move_points(const FlameInputs* inputs, uint map, uint key, float* po
         batch.step(map + 1, ONE_STEP, &one, &its, 1, random);
         // A point that diverged did not use up its step.
         const Real lost = is_alive(walker.life) ? not_a_number() : ZERO;
-        store(at(0), batch.shown[0].position.x + lost), store(at(1), batch.shown[0].position.y + lost);
+        store(at(0), batch.shown[0].position.x + lost);
+        store(at(1), batch.shown[0].position.y + lost);
         store(at(2), batch.shown_extras[0].z), store(at(3), batch.shown[0].color);
         store(at(4), batch.shown_extras[0].marks);
     }

@@ -6,7 +6,10 @@
 #include "density_estimation.h"
 
 typedef const float* CurveTables;
-FUNCTION Real curve_entry(CurveTables tables, Uint at) { return (Real)gather((const uint*)tables, at); }
+FUNCTION Real curve_entry(CurveTables tables, Uint at) {
+    return (Real)gather((const uint*)tables, at);
+}
+
 #include "../../tone/grade.h"
 
 constexpr uint MAX_TAPS = 64; // the widest pixel filter, in cells
