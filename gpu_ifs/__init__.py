@@ -23,9 +23,10 @@ if TYPE_CHECKING:
     from gpu_ifs.geometry.prefractals import prefractal
     from gpu_ifs.geometry.separation import separation
     from gpu_ifs.model.affine import AffineMap
-    from gpu_ifs.model.flame import Flame, Xform
+    from gpu_ifs.model.flame import Flame
     from gpu_ifs.model.scene import Scene
     from gpu_ifs.model.system import System
+    from gpu_ifs.model.xform import Xform
     from gpu_ifs.rendering.api import Renderer, render
     from gpu_ifs.rendering.escape import escape
     from gpu_ifs.rendering.picture import Picture
@@ -69,7 +70,7 @@ _HOMES = {
     "Renderer": "rendering.api",
     "Scene": "model.scene",
     "System": "model.system",
-    "Xform": "model.flame",
+    "Xform": "model.xform",
     "address_of": "geometry.addresses",
     "collage": "geometry.distance",
     "dimension": "geometry.dimension.api",

@@ -16,11 +16,12 @@ from gpu_ifs.integrators.affine.survey import bare_maps
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.integrators.survey import Survey
 from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
-from gpu_ifs.model.flame import Flame, Xform, finals_of, xaos_row, xform_summary, xforms_of
+from gpu_ifs.model.flame import Flame, finals_of, xaos_row, xform_summary, xforms_of
 from gpu_ifs.model.numbers import exact_text, short_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, direction_of, full_maps, is_affine
 from gpu_ifs.model.variations import spelled_out
+from gpu_ifs.model.xform import Xform
 
 Map = AffineMap | AffineMap3D
 

@@ -25,10 +25,8 @@ from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.catalogue import Phase, named_phase, view_stage
 from gpu_ifs.model.flame import (
-    COLOR_TYPES,
     PALETTE_ROWS,
     Flame,
-    Xform,
     finals_of,
     is_flam3s,
     is_flatten,
@@ -39,6 +37,7 @@ from gpu_ifs.model.flame import (
 )
 from gpu_ifs.model.flame_view import FlameCamera, PostSymmetry
 from gpu_ifs.model.variations import Variation, terms_to_run
+from gpu_ifs.model.xform import COLOR_TYPES, Xform
 
 MAX_MEMORIES = 16  # As in shaders/flame/full_step.h.
 _VISIBILITY_POWER = math.log2(10)  # In flam3, half the opacity gives a tenth of the weight.

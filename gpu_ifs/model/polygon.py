@@ -7,10 +7,11 @@ from fractions import Fraction
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import Flame, Xform
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.numbers import Number, Point, exact, short_text
 from gpu_ifs.model.system import System
 from gpu_ifs.model.variations import checked_variations
+from gpu_ifs.model.xform import Xform
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ FULL_VARIATION(camera_lens) {
     focus.z = PARAMETER(camera_lens_focus_z, 0);
     Real area = PARAMETER(camera_lens_area, 0);
     Real exponent = PARAMETER(camera_lens_exponent, 0); // 0 focuses on a plane, and not on a ball.
-    Real edge_x = PARAMETER(camera_lens_edge_x, 0);     // These make the blur grow towards the edges.
+    Real edge_x = PARAMETER(camera_lens_edge_x, 0); // These make it grow outwards.
     Real edge_y = PARAMETER(camera_lens_edge_y, 0);
     Point p = point(x, y);
     if (any_of(blur != 0.0f)) {

@@ -15,7 +15,7 @@ struct FlameLaunch {
     uint steps_done;  // by earlier launches
     uint steps;       // to take now, not counting retries
     uint saved_start; // index of thread 0's saved walker. The pool comes before it.
-    uint snapshots;   // If nonzero, nothing is plotted: each life leaves so many walkers in the pool.
+    uint snapshots;   // If nonzero, nothing is plotted, and each life leaves so many in the pool.
 };
 
 // A thread's walker, and what is left for it to do.
@@ -135,9 +135,9 @@ FUNCTION Add take_step(WalkBuffers buffers, XformTables tables, Palette palette,
     WalkerExtras extras = thread.extras;
     for (uint row = map; row == map || row < xform.finals_end;
          row = row == map ? xform.first_final : row + 1u) {
-        Xform stage = load_xform(tables, row);
-        StepState state = apply_variations(params_of(tables, row), stage, shown, extras,
-                                           thread.memories, thread.random);
+        StepState state = apply_variations(params_of(tables, row), load_xform(tables, row), shown,
+                                           extras, thread.memories, thread.random);
+        Xform stage = load_xform(tables, row); // Loading it again saves registers until now.
         if (row != map) {
             finish_final_xform(palette, stage, state, shown, extras, thread.random);
             continue;
@@ -148,6 +148,7 @@ FUNCTION Add take_step(WalkBuffers buffers, XformTables tables, Palette palette,
         if (!tally_step(buffers, launch, item, lane, stage, is_sample, thread)) return nothing;
     }
     if (is_hidden(extras)) return nothing;
+    xform = load_xform(tables, map);
 #else
     Point total = apply_variations(params_of(tables, map), xform, shown.position, thread.random);
     bool is_sample = finish_step(plotted, xform, total, thread.walker, thread.random);

@@ -77,7 +77,8 @@ def test_no_shader_spills_on_an_amd_card(sources, family):
     for source, found in zip(sources, figures, strict=True):
         assert [found[name] for name in SPILLS] == [0, 0, 0], source.partition("\n")[0]
         # Polaris runs 4 waves on a SIMD with 64 registers, and 3 with 84. A full step needs those.
-        assert found["VGPRs"] <= (84 if "#define IS_FULL 1" in source else 64)
+        for_three_waves = 84 if family == "polaris10" else 88  # Navi allots registers in eights.
+        assert found["VGPRs"] <= (for_three_waves if "#define IS_FULL 1" in source else 64)
 
 
 @needs_radv

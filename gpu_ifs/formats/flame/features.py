@@ -2,11 +2,12 @@
 
 from gpu_ifs.model.affine import IDENTITY
 from gpu_ifs.model.catalogue import named_phase
-from gpu_ifs.model.flame import PLANES, Flame, all_xforms
+from gpu_ifs.model.flame import Flame, all_xforms
 from gpu_ifs.model.flame_view import FlameCamera
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.tone import Flam3Look
 from gpu_ifs.model.variations import Variation, terms_of
+from gpu_ifs.model.xform import PLANES
 
 Programs = tuple[str, ...]
 

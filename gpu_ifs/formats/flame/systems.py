@@ -6,8 +6,9 @@ from dataclasses import replace
 from gpu_ifs.formats.flame.dialects import FRACTORIUMS_OWN, Dialect
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.model.catalogue import Phase
-from gpu_ifs.model.flame import Flame, Layer, Xform, all_xforms, is_3d, is_flatten
+from gpu_ifs.model.flame import Flame, Layer, all_xforms, is_3d, is_flatten
 from gpu_ifs.model.variations import Variation, checked_variations, terms_of
+from gpu_ifs.model.xform import Xform
 
 # Before `new_linear`, Apophysis passed z on only through an xform with one of these.
 _OLD_3D_VARIATIONS = frozenset(

@@ -11,13 +11,14 @@ from gpu_ifs.formats.flame.tones import tone_attributes
 from gpu_ifs.formats.flame.view import view_attributes
 from gpu_ifs.formats.flame.xforms import COLOR_TYPE_NAMES, PLANE_ATTRIBUTES, plane_flipped
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import Flame, Xform, finals_of, flipped, is_3d, xaos_row, xforms_of
+from gpu_ifs.model.flame import Flame, finals_of, flipped, is_3d, xaos_row, xforms_of
 from gpu_ifs.model.limits import MAX_FLAME_MAPS
 from gpu_ifs.model.numbers import decimal_text, exact, float_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette
 from gpu_ifs.model.variations import spelled_out
+from gpu_ifs.model.xform import Xform
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}

@@ -10,10 +10,11 @@ from gpu_ifs.formats.flame.dialects import Dialect
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.formats.flame.variations import read_variations
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import Flame, Xform, checked_opacity, dead_end, flipped, xaos_row
+from gpu_ifs.model.flame import Flame, dead_end, flipped, xaos_row
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients
 from gpu_ifs.model.numbers import checked_int
 from gpu_ifs.model.variations import checked_setting
+from gpu_ifs.model.xform import Xform, checked_opacity
 
 COLOR_TYPE_NAMES = {
     "NONE": "none",

@@ -13,18 +13,7 @@ from gpu_ifs.formats.scene.toml import Table, top_table
 from gpu_ifs.formats.settings import adjusted_look, adjusted_tone, read_color, read_palette
 from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, Camera, picture_size, positive
-from gpu_ifs.model.flame import (
-    ADDED_TO_XFORM,
-    DEFAULT_COLOR_SPEED,
-    MAX_FINALS,
-    PLANES,
-    Flame,
-    Layer,
-    Xform,
-    affine_system_of,
-    checked_opacity,
-    checked_xaos,
-)
+from gpu_ifs.model.flame import DEFAULT_COLOR_SPEED, MAX_FINALS, Flame, Layer, affine_system_of
 from gpu_ifs.model.flame_view import FlameCamera, PostSymmetry
 from gpu_ifs.model.limits import (
     MAX_FLAME_MAPS,
@@ -38,6 +27,7 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, default_color_speed, default_colors, seen_from, system_of
 from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
 from gpu_ifs.model.variations import LINEAR, checked_setting, checked_variations
+from gpu_ifs.model.xform import ADDED_TO_XFORM, PLANES, Xform, checked_opacity, checked_xaos
 
 # Version 2 has only what flam3 has in a flame. Version 1 has no flames, 3D, notation, spp or
 # supersample.

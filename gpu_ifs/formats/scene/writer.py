@@ -7,12 +7,13 @@ from fractions import Fraction
 from gpu_ifs.formats.scene.reader import VERSION
 from gpu_ifs.formats.settings import color_text
 from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
-from gpu_ifs.model.flame import ADDED_TO_XFORM, Flame, Xform, finals_of, is_flam3s, xforms_of
+from gpu_ifs.model.flame import Flame, finals_of, is_flam3s, xforms_of
 from gpu_ifs.model.numbers import exact, exact_text, float_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, full_maps
 from gpu_ifs.model.tone import ADDED_TO_LOOK, Flam3Look, Palette
 from gpu_ifs.model.variations import spelled_out
+from gpu_ifs.model.xform import ADDED_TO_XFORM, Xform
 
 FIRST_LINE = "# A gpu-ifs scene"
 

@@ -9,10 +9,11 @@ from itertools import pairwise
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Box
-from gpu_ifs.model.flame import Flame, Xform, affine_system_of, xaos_row, xforms_of
+from gpu_ifs.model.flame import Flame, affine_system_of, xaos_row, xforms_of
 from gpu_ifs.model.numbers import Point
 from gpu_ifs.model.polygon import Polygon, kissing_ratio, regular_vertices
 from gpu_ifs.model.system import System, default_color_speed, weights_to_store
+from gpu_ifs.model.xform import Xform
 from gpu_ifs.viewer.state.handles import MAX_PIXEL_COORDINATE
 from gpu_ifs.viewer.state.navigation import Pixel, middle_of, rounded, side_of
 
