@@ -86,7 +86,8 @@ def test_a_dll_needs_only_windows_itself(tag, tmp_path):
         dll = pefile.PE(data=path.read_bytes())
         assert dll.is_dll()
         assert pefile.MACHINE_TYPE[dll.FILE_HEADER.Machine] == "IMAGE_FILE_MACHINE_AMD64"
-        assert {each.dll for each in dll.DIRECTORY_ENTRY_IMPORT} <= {b"ntdll.dll", b"ucrtbase.dll"}
+        imports = getattr(dll, "DIRECTORY_ENTRY_IMPORT", ())  # The catalogue needs nothing.
+        assert {each.dll for each in imports} <= {b"ntdll.dll", b"ucrtbase.dll"}
 
 
 def load_commands(path):
