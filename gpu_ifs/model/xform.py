@@ -158,9 +158,9 @@ def _optional_setting(value: object, what: str) -> float | None:
 
 
 def checked_choice(value: object, what: str, choices: Sequence[str]) -> str:
-    if not isinstance(value, str) or value not in choices:
+    if not isinstance(value, str) or (word := value.strip().lower()) not in choices:
         raise InputError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}")
-    return value
+    return word
 
 
 def _checked_levels(value: object) -> tuple[int, ...]:
