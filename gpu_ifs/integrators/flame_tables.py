@@ -22,6 +22,7 @@ from gpu_ifs.backends.records import (
     pack_structs,
 )
 from gpu_ifs.errors import InputError
+from gpu_ifs.layouts import declarations
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.catalogue import Phase, named_phase, view_stage
 from gpu_ifs.model.flame import (
@@ -39,7 +40,7 @@ from gpu_ifs.model.flame_view import FlameCamera, PostSymmetry
 from gpu_ifs.model.variations import Variation, terms_to_run
 from gpu_ifs.model.xform import COLOR_TYPES, Xform
 
-MAX_MEMORIES = 16  # As in shaders/flame/full_step.h.
+MAX_MEMORIES = int(declarations("flame/full_step.h").constant("MAX_MEMORIES"))
 _VISIBILITY_POWER = math.log2(10)  # In flam3, half the opacity gives a tenth of the weight.
 # The bits of shaders/flame/variations.h.
 _DIALECTS = {"flam3": 0, "fractorium": 1, "jwildfire": 2, "apophysis": 5}
@@ -198,7 +199,7 @@ def _camera_matrix(camera: FlameCamera) -> Floats:
     linear = reduce(
         np.matmul,
         (_in_plane(AffineMap.from_scale_rotation(rotate=by), *axes) for by, *axes in turns),
-    )[:, :3]
+    )
     return np.column_stack([linear, camera.position - linear[:, 2] * camera.height])
 
 

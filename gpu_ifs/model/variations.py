@@ -63,8 +63,9 @@ class Variation:
         """Return its weight and then its parameters, as we or this program spell them."""
         key, spec = self.key, self.spec
         values: dict[str | None, float] = {None: self.weight}
+        defaults = spec.defaults_in(dialect, key.prefix)
         for name, value in self.parameters:
-            is_usual = value == spec.parameters[name] == spec.defaults_in(dialect, key.prefix)[name]
+            is_usual = value == spec.parameters[name] == defaults[name]
             if not (name in spec.added_parameters and is_usual):
                 values[name] = value
         if self.phase is not named_phase(key):

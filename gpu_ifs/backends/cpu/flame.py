@@ -64,9 +64,9 @@ def trace(tables: FlameTables, item: WorkItems) -> Floats:
 
 
 def move_points(
-    tables: FlameTables, palette: Palette, points: Floats, instruction_set: str, map_index: int = 0
+    tables: FlameTables, palette: Palette, points: Floats, instruction_set: str
 ) -> tuple[Floats, Packed]:
-    """Return where one map and the final xforms take these points, and the points' marks.
+    """Return where the first map and the final xforms take these points, and the points' marks.
 
     The tables are those of full steps. The points are rows x, y, z and colour, with y down.
     """
@@ -74,7 +74,7 @@ def move_points(
     rows = np.zeros((5, -(-count // 16) * 16), np.float32)
     rows[:4, :count] = points
     inputs = _NativeFlame(tables, palette, instruction_set).inputs
-    library.load_library(instruction_set).move_points(inputs, map_index, 1, rows, rows.shape[1])
+    library.load_library(instruction_set).move_points(inputs, 0, 1, rows, rows.shape[1])
     return rows[:4, :count].astype(np.float64), rows[4, :count].view(np.uint32)
 
 

@@ -118,7 +118,8 @@ class FlameKernel:
         assert isinstance(flame, FlameTables)
         self._workspace, self._store, self._seconds = workspace, store, spec.launch_seconds
         self._flame, (colors, color_count) = flame, flame.colors(spec.palette)
-        # A step may be retried. The variations' loops get half of llvmpipe's turns.
+        # A step may be retried. The variations' loops get 2**14 turns in a launch, as llvmpipe cuts
+        # a long loop short.
         self._most_steps = min(_MAX_FLAME_STEPS, max(2**14 // max(flame.turns_per_step, 1), 1))
         self._arguments: Arguments = {
             "xforms": tables.filled("xforms", flame.xforms),

@@ -1,4 +1,4 @@
-"""Joins a .flame file's layers and its view into one Flame."""
+"""Spells out the rules that each program applies to a flame without writing them in its file."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
