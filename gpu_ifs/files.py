@@ -49,10 +49,13 @@ def check_writable(path: StrPath) -> None:
     """Raise the error that `atomic_write` would raise, so that it comes before any long work."""
     with _translated_errors(path):
         destination = _destination(path)
-        _try_creating(_temporary_in(destination.parent))
-        if sys.platform == "win32":  # It refuses a path that is too long only when it is used.
-            with suppress(FileExistsError):
-                _try_creating(destination)
+        trial = _temporary_in(destination.parent)
+        if sys.platform == "win32":
+            # It refuses a path that is too long only when it is used. The real name is not tried,
+            # as a program that looked at it just then would keep the deleted file in being.
+            length = len(destination.name.encode("utf-16-le", "surrogatepass")) // 2
+            trial = trial.with_name(trial.name.ljust(length, "x"))
+        _try_creating(trial)
 
 
 def _try_creating(path: Path) -> None:
