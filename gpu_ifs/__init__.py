@@ -6,7 +6,8 @@
     gpu_ifs.render(scene, size=(1280, 720)).save("fern.png")
 
 Make your own from AffineMaps and a System, or from Xforms and a Flame. A Renderer draws many
-pictures quickly. All that is public is in `__all__`; the modules inside the package are private.
+pictures quickly, and `animate` makes videos. All that is public is in `__all__`; the modules inside
+the package are private.
 """
 
 from importlib import import_module
@@ -15,6 +16,8 @@ from typing import TYPE_CHECKING
 from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError
 
 if TYPE_CHECKING:
+    from gpu_ifs.animation.api import Animation, animate
+    from gpu_ifs.animation.morphs import interpolate
     from gpu_ifs.formats.sources import entries, load, presets
     from gpu_ifs.geometry.addresses import address_of, orbit, point_at
     from gpu_ifs.geometry.dimension.api import dimension
@@ -36,6 +39,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AffineMap",
+    "Animation",
     "Flame",
     "GpuIfsWarning",
     "InputError",
@@ -46,12 +50,14 @@ __all__ = [
     "System",
     "Xform",
     "address_of",
+    "animate",
     "collage",
     "dimension",
     "entries",
     "escape",
     "fit",
     "hausdorff",
+    "interpolate",
     "load",
     "orbit",
     "point_at",
@@ -65,6 +71,7 @@ __all__ = [
 # Each is imported on first use, so that a command loads only what it needs.
 _HOMES = {
     "AffineMap": "model.affine",
+    "Animation": "animation.api",
     "Flame": "model.flame",
     "Picture": "rendering.picture",
     "Renderer": "rendering.api",
@@ -72,12 +79,14 @@ _HOMES = {
     "System": "model.system",
     "Xform": "model.xform",
     "address_of": "geometry.addresses",
+    "animate": "animation.api",
     "collage": "geometry.distance",
     "dimension": "geometry.dimension.api",
     "entries": "formats.sources",
     "escape": "rendering.escape",
     "fit": "geometry.fit.api",
     "hausdorff": "geometry.distance",
+    "interpolate": "animation.morphs",
     "load": "formats.sources",
     "orbit": "geometry.addresses",
     "point_at": "geometry.addresses",

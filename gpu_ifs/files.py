@@ -58,6 +58,13 @@ def check_writable(path: StrPath) -> None:
         _try_creating(trial)
 
 
+def make_folder(path: Path) -> None:
+    """Create a folder and its parents, unless they exist."""
+    if "\0" not in str(path) and not os.path.lexists(path):
+        with _translated_errors(path):
+            path.mkdir(parents=True, exist_ok=True)
+
+
 def _try_creating(path: Path) -> None:
     """Create a new file and delete it again. Windows does the deleting itself."""
     if sys.platform == "win32":
@@ -99,7 +106,7 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
         temporary = _temporary_in(destination.parent)
         try:
             anonymous = _anonymous_file(destination.parent)
-            with anonymous or temporary.open("xb") as stream:
+            with anonymous or temporary.open("x+b") as stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())

@@ -89,6 +89,9 @@ class Film(Protocol):
     def restart(self, spec: FilmSpec) -> None:
         """Become an empty film of another spec, in the same memory if that is enough."""
 
+    def load(self, tables: Tables) -> None:
+        """Go on with other tables of the same type, and a new pool. The samples so far stay."""
+
     def advance(self, key: Key, steps: int) -> None:
         """Move every walker of the kernel's pool on, without plotting."""
 

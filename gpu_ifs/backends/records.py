@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -92,7 +91,11 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FlameTables:
-    """A flame, with y down. The rows of `xforms` and `parameters` have the maps from 1 on."""
+    """A flame, with y down. The rows of `xforms` and `parameters` have the maps from 1 on.
+
+    Under motion blur it is one flame for each moment. Their rows follow one another in `xforms`,
+    `parameters` and `choices`, and each has equally many.
+    """
 
     draws: ClassVar[str] = "flames"
 
@@ -100,7 +103,7 @@ class FlameTables:
     # A row for each xform, with the weight and then the parameters of each of `terms`.
     parameters: NDArray[np.float32]
     terms: tuple[tuple[Term, int], ...]  # In the order in which they run, with their columns.
-    probabilities: tuple[Fraction, ...]
+    probabilities: Floats  # Shape (moments, maps).
     choices: Packed  # Shape (xaos rows, columns, 2): alias tables. Row i starts layer i.
     shift: int  # A random word, shifted right by this, is a column of `choices`.
     has_final: bool  # Whether row 0 is a final xform.
@@ -110,7 +113,12 @@ class FlameTables:
 
     @property
     def _maps(self) -> NDArray[np.void]:
-        return np.asarray(self.xforms[1:][: len(self.probabilities)].view(RECORDS.dtype("Xform")))
+        rows = self.xforms.view(RECORDS.dtype("Xform")).reshape(self.moments, -1)
+        return np.asarray(rows[:, 1:][:, : self.probabilities.shape[1]])
+
+    @property
+    def moments(self) -> int:
+        return len(self.probabilities)
 
     @property
     def most_per_sample(self) -> int:
@@ -157,7 +165,10 @@ class FlameTables:
             f"{phase.name}_TERMS": " ".join(call(*it) for it in self.terms if it[0].phase is phase)
             for phase in Phase
         }
+        is_moving = self.moments > 1  # A still flame's kernel ignores its items' moments.
         return lists | {
+            "ROWS_PER_MOMENT": f"{is_moving * len(self.xforms) // self.moments}u",
+            "CHOICES_PER_MOMENT": f"{is_moving * self.choices[..., 0].size // self.moments}u",
             "PARAMETERS_PER_ROW": f"{self.parameters.shape[1]}u",
             "HAS_FINAL": str(int(self.has_final)),
             "HAS_JITTER": str(int(self._maps["jitter_share"].any())),

@@ -41,6 +41,7 @@ Measured = dict[tuple[str, str], list[Result]]  # The key is (back end, device).
 )
 @common.optional_source_argument
 @common.entry_option
+@common.set_option
 @common.unsupported_option
 @common.dialect_option
 @option("Quality", "--size", metavar="WxH", help="Measure only this size, in pixels.")
@@ -70,6 +71,7 @@ Measured = dict[tuple[str, str], list[Result]]  # The key is (back end, device).
 def bench_command(
     source: str,
     entry: str | None,
+    changes: dict[str, str],
     ignore_unsupported: bool,
     dialect: str,
     backend: str | None,
@@ -89,7 +91,9 @@ def bench_command(
     The times include waiting for the device, but not compiling. A speed is shown only if the
     picture's density and colour match a reference.
     """
-    scene = load(source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect)
+    scene = load(
+        source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect
+    ).with_settings(changes)
     _check_outputs(source, plot, output)
     sweep = all(options[name] is None for name in ("spp", "samples", "time"))
     if sweep:

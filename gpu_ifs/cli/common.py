@@ -42,7 +42,7 @@ def size_option(default: str) -> Decorator:
     return option("Output", "--size", metavar="WxH", help=text)
 
 
-def _combined(*options: Decorator) -> Decorator:
+def combined(*options: Decorator) -> Decorator:
     return lambda command: reduce(lambda inner, outer: outer(inner), reversed(options), command)
 
 
@@ -69,6 +69,16 @@ dialect_option = option(
     help=f"Whose meaning a flame has: {', '.join(DIALECT_NAMES)}.  "
     "[default: auto, the program that wrote it]",
 )
+set_option = option(
+    "Source",
+    "--set",
+    "changes",
+    metavar="PATH=VALUE",
+    multiple=True,
+    callback=lambda context, parameter, texts: _parsed_settings(texts),
+    help="Change one setting, by its keys in a .toml scene, such as map.2.probability=0.3. "
+    "It may be repeated.",
+)
 
 quiet_option = option(
     "Output", "-q", "--quiet", is_flag=True, help="Show no progress bar and no summary."
@@ -88,7 +98,7 @@ supersample_option = option(
     "[default: the file's, or 2]",
 )
 
-_frame_options = _combined(
+_frame_options = combined(
     option(
         "View",
         "--center",
@@ -100,7 +110,7 @@ _frame_options = _combined(
     option("View", "--zoom", metavar="Z", help="Magnify Z times about the centre."),
     option("View", "--rotate", metavar="DEGREES", help="Turn the picture anticlockwise."),
 )
-direction_options = _combined(
+direction_options = combined(
     option(
         "View",
         "--yaw",
@@ -110,7 +120,7 @@ direction_options = _combined(
     option("View", "--pitch", metavar="DEGREES", help="Look at a 3D system from above."),
 )
 
-_color_options = _combined(
+_color_options = combined(
     option(
         "Colour",
         "--palette",
@@ -137,7 +147,7 @@ _color_options = _combined(
         help="Make the background transparent, or opaque.",
     ),
 )
-look_options = _combined(
+look_options = combined(
     _frame_options,
     _color_options,
     option(
@@ -161,10 +171,10 @@ look_options = _combined(
     ),
     supersample_option,
 )
-figure_options = _combined(
+figure_options = combined(
     size_option("chosen to suit the shape"), _frame_options, direction_options, _color_options
 )
-print_options = _combined(
+print_options = combined(
     option(
         "Print",
         "--bits",
@@ -210,7 +220,15 @@ seed_option = option(
     metavar="N",
     help="The random seed. The same seed and back end give the same picture.  [default: 0]",
 )
-device_options = _combined(backend_option, device_option, threads_option, seed_option)
+device_options = combined(backend_option, device_option, threads_option, seed_option)
+
+
+def _parsed_settings(texts: tuple[str, ...]) -> dict[str, str]:
+    if not texts:
+        return {}
+    from gpu_ifs.formats.scene.paths import parsed_settings
+
+    return parsed_settings(texts)
 
 
 def stem_of(source: str) -> str:

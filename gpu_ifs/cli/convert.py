@@ -22,6 +22,7 @@ from gpu_ifs.rendering.saving import save
 @common.source_argument
 @common.output_option("The file to write: .toml, .flame, .ifs, .csv, .tsv or .txt.", required=True)
 @common.entry_option
+@common.set_option
 @common.unsupported_option
 @common.dialect_option
 @option(
@@ -34,6 +35,7 @@ def convert_command(
     source: str,
     output: str,
     entry: str | None,
+    changes: dict[str, str],
     ignore_unsupported: bool,
     dialect: str,
     power: int | None,
@@ -48,7 +50,7 @@ def convert_command(
     found = read_entries(source, ignore_unsupported, dialect)  # A pipe can be read only once.
     with located(name_of(source)):
         chosen = pick(found, entry)
-    scene = chosen.build()
+    scene = chosen.build().with_settings(changes)
     common.refuse_to_overwrite(output, source)
     if power is not None:
         scene = replace(scene, system=scene.system.power(power))

@@ -7,7 +7,9 @@ from typing import Any, Literal, get_args
 import click
 
 # The help shows the headings in this order.
-Heading = Literal["Source", "Output", "Quality", "View", "Colour", "Print", "Device", "Other"]
+Heading = Literal[
+    "Source", "Motion", "Output", "Quality", "View", "Colour", "Print", "Device", "Other"
+]
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 _MAX_UNGROUPED_OPTIONS = 7

@@ -35,17 +35,25 @@ Map = AffineMap | AffineMap3D
 )
 @common.source_argument
 @common.entry_option
+@common.set_option
 @common.unsupported_option
 @common.dialect_option
 @common.json_option
 def info_command(
-    source: str, entry: str | None, ignore_unsupported: bool, dialect: str, as_json: bool
+    source: str,
+    entry: str | None,
+    changes: dict[str, str],
+    ignore_unsupported: bool,
+    dialect: str,
+    as_json: bool,
 ) -> None:
     """Show a system's maps, contractivity, bounds and dimension.
 
     SOURCE is a preset, a file or maps as text, as for `render`.
     """
-    scene = load(source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect)
+    scene = load(
+        source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect
+    ).with_settings(changes)
     facts = _system_facts(scene)
     if as_json:
         print_json(facts)

@@ -20,6 +20,54 @@ from gpu_ifs.rendering.settings import DEFAULT_SPP, render_settings
 # Flame editors save the low quality of their own preview. A file with less than this gets a hint.
 _PREVIEW_SPP = 20
 
+# `animate` takes these too.
+render_options = common.combined(
+    option(
+        "Quality",
+        "--spp",
+        metavar="N",
+        help=f"Samples per pixel. More give less noise.  [default: the file's, or {DEFAULT_SPP}]",
+    ),
+    common.samples_option,
+    option("Quality", "--time", metavar="SECONDS", help="Sample for this long, instead of --spp."),
+    common.look_options,
+    common.direction_options,
+    option(
+        "Quality",
+        "--method",
+        metavar="NAME",
+        default="chaos",
+        help="chaos plays the chaos game. deterministic has no noise, but needs a 2D affine "
+        "system.  [default: chaos]",
+    ),
+    option(
+        "Colour",
+        "--color-by-address",
+        metavar="N",
+        help="Colour each point by the first N symbols of its address. 1 gives a colour to "
+        "each map.",
+    ),
+    common.print_options,
+    option(
+        "Device",
+        "--memory",
+        metavar="AMOUNT",
+        help="The most memory that the whole process may use, such as 512M or 4G.",
+    ),
+    common.path_option(
+        "Output",
+        "--checkpoint",
+        help="Save progress in this file. The same command resumes from it.",
+    ),
+    option(
+        "Device",
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Render on the Dask cluster at this address.",
+    ),
+    common.device_options,
+)
+
 
 # Values stay text here. `render_settings` checks them, for this command and for Python alike.
 @command(
@@ -34,53 +82,18 @@ _PREVIEW_SPP = 20
 @common.source_argument
 @common.picture_option("the density as an array", "a PNG named after SOURCE, in this folder")
 @common.entry_option
+@common.set_option
 @common.unsupported_option
 @common.dialect_option
 @common.size_option("the file's, or 1920x1080")
-@option(
-    "Quality",
-    "--spp",
-    metavar="N",
-    help=f"Samples per pixel. More give less noise.  [default: the file's, or {DEFAULT_SPP}]",
-)
-@common.samples_option
-@option("Quality", "--time", metavar="SECONDS", help="Sample for this long, instead of --spp.")
-@common.look_options
-@common.direction_options
-@option(
-    "Quality",
-    "--method",
-    metavar="NAME",
-    default="chaos",
-    help="chaos plays the chaos game. deterministic has no noise, but needs a 2D affine system.  "
-    "[default: chaos]",
-)
-@option(
-    "Colour",
-    "--color-by-address",
-    metavar="N",
-    help="Colour each point by the first N symbols of its address. 1 gives a colour to each map.",
-)
-@common.print_options
-@option(
-    "Device",
-    "--memory",
-    metavar="AMOUNT",
-    help="The most memory that the whole process may use, such as 512M or 4G.",
-)
-@common.path_option(
-    "Output", "--checkpoint", help="Save progress in this file. The same command resumes from it."
-)
-@option(
-    "Device", "--scheduler", metavar="ADDRESS", help="Render on the Dask cluster at this address."
-)
-@common.device_options
+@render_options
 @common.quiet_option
 @common.json_option
 def render_command(
     source: str,
     output: str | None,
     entry: str | None,
+    changes: dict[str, str],
     ignore_unsupported: bool,
     dialect: str,
     quiet: bool,
@@ -98,7 +111,9 @@ def render_command(
       -               any of those files, on standard input
       maps as text    "x/3; x/3 + 2/3", "S(1/2) T((0,0), (1,0), (0,1))" or "polygon(5)"
     """
-    scene = load(source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect)
+    scene = load(
+        source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect
+    ).with_settings(changes)
     output = output or common.default_output(_usual_name(source, entry), source, options["palette"])
     take = options.pop
     # On the command line the limit covers the whole process, including what it already holds.

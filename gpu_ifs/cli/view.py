@@ -24,6 +24,7 @@ from gpu_ifs.rendering.settings import LIVE_SPP, MAX_SAMPLES, adjusted_scene, ch
 )
 @common.optional_source_argument
 @common.entry_option
+@common.set_option
 @common.unsupported_option
 @common.dialect_option
 @common.size_option("the file's, or 1280x720")
@@ -54,6 +55,7 @@ from gpu_ifs.rendering.settings import LIVE_SPP, MAX_SAMPLES, adjusted_scene, ch
 def view_command(
     source: str,
     entry: str | None,
+    changes: dict[str, str],
     ignore_unsupported: bool,
     dialect: str,
     frames: str | None,
@@ -83,7 +85,7 @@ def view_command(
     device = checked_device_for(backend, take("device"))
     renderer_options = RendererOptions(backend, checked_threads(take("threads")), quality, device)
 
-    loaded = read_source(source, entry, ignore_unsupported, dialect)
+    loaded = read_source(source, entry, ignore_unsupported, dialect, changes)
     target = None if (image := take("target")) is None else read_target(image)
     scene = adjusted_scene(loaded.scene, **options)
     check_view(scene)

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,8 +35,19 @@ class PointSet:
         return None if self.mask is None else 1 / len(self.mask)
 
 
-def read_set(source: object, entry: str | int | None = None) -> PointSet | Scene:
-    """Return a Scene if `source` is or names a system, and otherwise its points."""
+def read_set(
+    source: object, entry: str | int | None = None, changes: Mapping[str, object] | None = None
+) -> PointSet | Scene:
+    """Return a Scene, with any changes, if `source` is or names a system, and else its points."""
+    found = _read_set(source, entry)
+    if isinstance(found, Scene):
+        return found.with_settings(changes or {})
+    if changes:
+        raise InputError("only a system has settings to change, and this is a set of points")
+    return found
+
+
+def _read_set(source: object, entry: str | int | None) -> PointSet | Scene:
     if isinstance(source, PointSet):
         return source
     if isinstance(source, Scene | System):

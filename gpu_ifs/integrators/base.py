@@ -2,16 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 from gpu_ifs.backends.base import Backend, DeviceProfile, Film, Report
 from gpu_ifs.backends.records import Tables, WorkItems
 from gpu_ifs.integrators import metering
 from gpu_ifs.integrators.survey import Effort, Survey
 from gpu_ifs.integrators.work import Cover, plain_cover
-from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
@@ -19,6 +20,13 @@ from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Palette
 
 MAX_SAMPLES_PER_PASS = 2**32
+
+
+class Moment(NamedTuple):
+    """One of the equally long moments that make up a frame with motion blur."""
+
+    system: System
+    shift: AffineMap  # It moves the world so that the frame's own camera sees what this one's does.
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,12 @@ class Target:
     @property
     def pool_size(self) -> int:
         return self.profile.pool_size(self.samples)
+
+    def at(self, moment: Moment, to_world: AffineMap, its_to_world: AffineMap) -> "Target":
+        """Return the target of a moment, whose survey may have other local coordinates."""
+        if moment.shift == IDENTITY and to_world == its_to_world:
+            return self
+        return replace(self, view=self.view @ to_world.inverse() @ moment.shift @ its_to_world)
 
 
 class Integrator(ABC):
@@ -72,7 +86,11 @@ class Integrator(ABC):
 
     def plan(self, target: Target, effort: Effort) -> tuple[Cover, float]:
         """Return the cover to sample through, and the logarithm of the frame's typical density."""
-        return plain_cover(target.view, target.cells), self.meter(target.view, target.aspect)
+        return self.cover(target, effort), self.meter(target.view, target.aspect)
+
+    def cover(self, target: Target, effort: Effort) -> Cover:
+        """Return only the cover, for one moment of many."""
+        return plain_cover(target.view, target.cells)
 
     def plan_draft(self, target: Target, effort: Effort) -> tuple[Cover, float]:
         """Do as `plan` does, roughly, for a view that is moving."""
@@ -95,6 +113,18 @@ class Integrator(ABC):
     def samples_taken(self, samples_per_pass: tuple[int, ...], plotted: int) -> int:
         """Return what a finished picture reports as its samples."""
         return sum(samples_per_pass)
+
+    def moment_count(self, samples: int) -> int:
+        """Return how many moments of motion blur these samples can afford: a power of two."""
+        return 1
+
+    def blurred(self, moments: Sequence[Moment]) -> "Integrator":
+        """Return the integrator that spreads its samples over these moments, and not this one."""
+        return self
+
+    def diving(self, widest: AffineMap, deepest: AffineMap, frames: int) -> Self:
+        """Return one that is quick to plan a dive. The views take the world to frames."""
+        return self
 
     def compile(self, backend: Backend) -> None:  # noqa: B027 - Most have nothing to compile.
         """Have the back end compile any kernel that depends on the system."""

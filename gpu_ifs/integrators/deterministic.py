@@ -51,6 +51,9 @@ class DeterministicIntegrator(CoverIntegrator):
     def passes(self, samples: int) -> tuple[int, ...]:
         return (WHOLE_MASS,)
 
+    def moment_count(self, samples: int) -> int:
+        return 1
+
     def samples_taken(self, samples_per_pass: tuple[int, ...], plotted: int) -> int:
         return plotted
 

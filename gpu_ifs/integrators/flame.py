@@ -8,6 +8,7 @@ and leave a pool of walkers of every age. Short walks branch off from those. One
 end of its life starts a new one, so the samples' ages are spread just as flam3's are.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Self
@@ -21,18 +22,19 @@ from gpu_ifs.backends.records import (
     NEWBORN,
     WORK_ITEM,
     Ancestry,
+    FlameTables,
     Tables,
     WorkItems,
 )
 from gpu_ifs.errors import InputError
 from gpu_ifs.integrators import work
-from gpu_ifs.integrators.base import Integrator, Sampler, Target
-from gpu_ifs.integrators.flame_tables import flame_tables
+from gpu_ifs.integrators.base import Integrator, Moment, Sampler, Target
+from gpu_ifs.integrators.flame_tables import flame_tables, pack_moments
 from gpu_ifs.integrators.survey import FULL, Effort, Survey, extremes
 from gpu_ifs.integrators.words import apply
 from gpu_ifs.integrators.work import Cover
 from gpu_ifs.model.affine import AffineMap
-from gpu_ifs.model.flame import Flame
+from gpu_ifs.model.flame import Flame, takes_full_steps
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
@@ -40,6 +42,8 @@ from gpu_ifs.model.system import System
 # A walker takes 15 steps unplotted (flam3's fuse), and then 10,000 plotted (its sub-batch).
 _WARM_UP, _LIFE = 15, 10_000
 _MIN_LIVES = 256  # A smaller pass makes its lives shorter instead of fewer.
+_MIN_LIVES_OF_A_MOMENT = 64
+_MOMENTS = 16, 128  # The fewest and the most in a frame with motion blur.
 _LONGEST_WARM_UP = 100
 _ITEMS_PER_PASS = 32
 _MIN_BRANCH_STEPS = 8  # Rounding the number of branches up may halve this.
@@ -65,7 +69,15 @@ class FlameIntegrator(Integrator):
         return cls(system, _survey_flame(system, effort.chains))
 
     def sampler(self, target: Target, cover: Cover, cells: Region) -> Sampler:
-        return LifeSampler(flame_tables(self.system), target, cover, cells)
+        return LifeSampler(self._tables(), target, cover, cells)
+
+    def moment_count(self, samples: int) -> int:
+        """Each has a full work item of whole lives if it can."""
+        wanted = min(max(samples // (_LIFE * _MIN_LIVES), _MOMENTS[0]), _MOMENTS[1])
+        return _power_of_two(min(wanted, samples // _MIN_LIVES) + 1) // 2 or 1
+
+    def blurred(self, moments: Sequence[Moment]) -> Integrator:
+        return MovingFlameIntegrator(self, moments)
 
     def adjusted_profile(self, profile: DeviceProfile) -> DeviceProfile:
         return replace(super().adjusted_profile(profile), host_cell_bytes=profile.flame_cell_bytes)
@@ -74,7 +86,7 @@ class FlameIntegrator(Integrator):
         return profile.resident_threads * _LIFE
 
     def compile(self, backend: Backend) -> None:
-        backend.compile(flame_tables(self.system))
+        backend.compile(self._tables())
 
     def advice(
         self, scene: Scene, samples: int, plotted: int, without_cover: str | None
@@ -93,11 +105,37 @@ class FlameIntegrator(Integrator):
             )
         return None
 
+    def _tables(self) -> FlameTables:
+        return flame_tables(self.system)
+
     def _why_few_land(self, without_cover: str | None) -> str:
         cause = super()._why_few_land(without_cover)
         if any(xform.opacity < 0.2 for xform in self.system.xforms):
             return f"maps of opacity under 0.2 hardly show; or {cause}"
         return cause
+
+
+class MovingFlameIntegrator(FlameIntegrator):
+    """A flame with motion blur. Each work item belongs to one moment, and reads its tables.
+
+    All moments share one pass and one kernel, so the device is as full as for a still.
+    """
+
+    def __init__(self, still: FlameIntegrator, moments: Sequence[Moment]) -> None:
+        super().__init__(still.system, still.survey)
+        flames = [each.system for each in moments if isinstance(each.system, Flame)]
+        self._moments = [moment._replace(system=still.system) for moment in moments]
+        self._packed = pack_moments(flames, any(map(takes_full_steps, flames)))
+
+    def plan(self, target: Target, effort: Effort) -> tuple[Cover, float]:
+        views = (target.at(each, _FLIP_Y, _FLIP_Y).view for each in self._moments)
+        covers = [work.plain_cover(view, target.cells) for view in views]
+        still, log_typical_density = super().plan(target, effort)
+        is_in_reach = all(len(each.shares) for each in covers)
+        return work.cover_of_moments(covers) if is_in_reach else still, log_typical_density
+
+    def _tables(self) -> FlameTables:
+        return self._packed
 
 
 class LifeSampler(Sampler):
@@ -110,60 +148,70 @@ class LifeSampler(Sampler):
 
     def begin_pass(self, film: Film, number: int, samples: int, report: Report) -> WorkItems:
         profile, seed = self.target.profile, self.target.seed
-        self._ancestry = ancestry_for(samples, profile, [work.WARM_UP_STREAM, number, seed])
+        moments = len(self.cover.shares)  # The cover has one piece for each.
+        pool_seed, item_seed = [work.WARM_UP_STREAM, number, seed], [work.ITEM_STREAM, number, seed]
+        self._ancestry = ancestry_for(samples, profile, pool_seed, moments)
         if self._ancestry:
-            items = branches(samples, self._ancestry, profile, [work.ITEM_STREAM, number, seed])
+            items = branches(samples, self._ancestry, profile, item_seed, moments)
         else:
-            items = lives(samples, profile, [work.ITEM_STREAM, number, seed])
-        work.set_windows(items, self.cover, np.zeros(len(items), np.intp), self.cells)
+            items = lives(samples, profile, item_seed, moments)
+        work.set_windows(items, self.cover, items["moment"].astype(np.intp), self.cells)
         return items
 
     def plot(self, film: Film, items: WorkItems, report: Report) -> None:
         film.plot(items, report, self._ancestry)
 
 
-def lives(samples: int, profile: DeviceProfile, seed: list[int]) -> WorkItems:
+def lives(samples: int, profile: DeviceProfile, seed: list[int], moments: int = 1) -> WorkItems:
     """Return work items of whole lives that add up to these samples."""
-    count = _life_count(samples)
+    count = _life_count(samples, moments)
     group = int(np.clip(count // _ITEMS_PER_PASS, *profile.flame_lanes))
-    items = _shared_out(samples, count, group, seed)
+    items = _shared_out(samples, count, group, seed, moments)
     items["first_walker"], items["life_steps"] = NEWBORN, items["samples"] // items["walkers"]
     items["warmup_steps"] = _warm_up_for(samples // count)
     return items
 
 
-def ancestry_for(samples: int, profile: DeviceProfile, seed: list[int]) -> Ancestry | None:
+def ancestry_for(
+    samples: int, profile: DeviceProfile, seed: list[int], moments: int = 1
+) -> Ancestry | None:
     """Return the ancestors for a pass whose lives would not fill the device, or else None.
 
     Their counts are powers of two, so that drafts of about the same size share one pool.
     """
-    count, resident = _life_count(samples), profile.resident_threads
+    count, resident = _life_count(samples, moments), profile.resident_threads
     # As many as flam3 has lives keep its noise. Up to a quarter of the device, they cost no time.
     ancestors = _power_of_two(max(min(count, resident // 4), _MIN_LIVES))
     threads = _power_of_two(min(2 * resident, samples // _MIN_BRANCH_STEPS))
     if count >= resident or threads <= max(ancestors, count):
         return None
-    life = _LIFE if count > _MIN_LIVES else samples // count
-    items = _shared_out(ancestors * life, ancestors, profile.flame_lanes[1], seed)
+    life = _LIFE if count > _least_lives(moments) else samples // count
+    items = _shared_out(ancestors * life, ancestors, profile.flame_lanes[1], seed, moments)
     items["first_walker"], items["origin"] = NEWBORN, _first_walkers(items)
     items["warmup_steps"], items["life_steps"] = _warm_up_for(life), life
     return Ancestry(items, threads // ancestors)
 
 
 def branches(
-    samples: int, ancestry: Ancestry, profile: DeviceProfile, seed: list[int]
+    samples: int, ancestry: Ancestry, profile: DeviceProfile, seed: list[int], moments: int = 1
 ) -> WorkItems:
     """Return work items that add up to these samples, with one branch for each pool walker."""
     count = int(ancestry.items["walkers"].sum()) * ancestry.snapshots
-    items = _shared_out(samples, count, profile.flame_lanes[1], seed)
+    items = _shared_out(samples, count, profile.flame_lanes[1], seed, moments)
     items["first_walker"] = _first_walkers(items)
     for name in ("warmup_steps", "life_steps"):
         items[name] = ancestry.items[name][0]
     return items
 
 
-def _life_count(samples: int) -> int:
-    return max(-(-samples // _LIFE), min(_MIN_LIVES, samples))
+def _life_count(samples: int, moments: int) -> int:
+    """Return how many lives to walk. Each moment has equally many."""
+    least = min(_least_lives(moments), samples) // moments
+    return moments * max(-(-samples // (_LIFE * moments)), least)
+
+
+def _least_lives(moments: int) -> int:
+    return max(_MIN_LIVES, moments * _MIN_LIVES_OF_A_MOMENT)
 
 
 def _warm_up_for(life: int) -> int:
@@ -171,17 +219,19 @@ def _warm_up_for(life: int) -> int:
     return min(_WARM_UP * max(_LIFE // life, 1), _LONGEST_WARM_UP)
 
 
-def _shared_out(samples: int, count: int, group: int, seed: list[int]) -> WorkItems:
+def _shared_out(samples: int, count: int, group: int, seed: list[int], moments: int) -> WorkItems:
     """Share samples among so many walkers, in items of up to `group` that take equal steps."""
-    steps, longer = divmod(samples, count)
-    walkers, lengths = [], []
-    for length, total in ((steps + 1, longer), (steps, count - longer)):
-        parts = -(-total // group)
-        walkers.append((total + np.arange(parts)) // max(parts, 1))
-        lengths.append(np.full(parts, length))
-    items = np.zeros(sum(map(len, walkers)), WORK_ITEM)
-    items["walkers"] = np.concatenate(walkers)
-    items["samples"] = items["walkers"] * np.concatenate(lengths)
+    walkers, lengths, owners, count = [], [], [], count // moments
+    for moment in range(moments):
+        steps, longer = divmod((samples + moment) // moments, count)
+        for length, total in ((steps + 1, longer), (steps, count - longer)):
+            parts = -(-total // group)
+            walkers += [(total + part) // parts for part in range(parts)]
+            lengths += [length] * parts
+            owners += [moment] * parts
+    items = np.zeros(len(walkers), WORK_ITEM)
+    items["walkers"], items["moment"] = walkers, owners
+    items["samples"] = items["walkers"] * np.array(lengths)
     work.set_keys(items, np.arange(len(items)), np.random.default_rng(seed))
     return items
 

@@ -12,7 +12,7 @@ from functools import lru_cache, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.arrays import Floats
+from gpu_ifs.arrays import Floats, Packed
 from gpu_ifs.backends.records import (
     RECORDS,
     FlameTables,
@@ -49,6 +49,7 @@ _PHASES = list(Phase)
 _SIGNS = np.outer([1, -1, 1], [1, -1, 1, 1])  # These flip y in a matrix of three rows.
 _MATRIX_FIELDS = ("a", "b", "xz", "e", "c", "d", "yz", "f", "zx", "zy", "zz", "z_offset")
 _STAGE = Xform(variations={})  # It leaves the colour alone.
+_IDLE = Xform(variations={}, opacity=0)  # As a final xform, it never applies.
 
 
 @dataclass
@@ -71,45 +72,68 @@ def flame_tables(flame: Flame) -> FlameTables:
 
 def pack_flame(flame: Flame, is_full: bool) -> FlameTables:
     """Return the flame's tables for full steps, or for plain ones."""
-    layers = layers_of(flame)
-    rows = _rows(flame, is_full)
-    count = sum(len(each.xforms) for each in layers)
-    maps = rows[1:][:count]
-    probabilities = tuple(share / len(layers) for each in layers for share in each.probabilities)
-    chances = np.array(probabilities, float)
-    # The first rows of the xaos table start the layers. Maps with the same xaos share a row.
-    followers: list[tuple[int, tuple[float, ...]]] = [(index, ()) for index in range(len(layers))]
-    followers += [(row.layer, row.xform.xaos) for row in maps]
-    numbers = {key: number for number, key in enumerate(dict.fromkeys(followers))}
-    owners = np.array([row.layer for row in maps])
-    choices, shifts = zip(
-        *(alias_table(_next_maps(chances, owners == layer, xaos)) for layer, xaos in numbers),
-        strict=True,
-    )
+    return pack_moments([flame], is_full)
 
-    structs = _structs(rows, flame, is_full)
-    structs["visibility"][1:][:count] = [row.xform.opacity**_VISIBILITY_POWER for row in maps]
-    structs["xaos_row"][1:][:count] = [numbers[row.layer, row.xform.xaos] for row in maps]
+
+def pack_moments(flames: Sequence[Flame], is_full: bool) -> FlameTables:
+    """Return one set of tables for the moments of a moving flame. They must have equal layers.
+
+    The middle one gives what a kernel cannot vary: the dialect and the further layers' palettes.
+    """
+    middle = flames[len(flames) // 2]
+    count = max(sum(len(each.xforms) for each in layers_of(flame)) for flame in flames)
+    moments = [_rows(flame, is_full, count) for flame in flames]
+    length = max(map(len, moments))
+    rows = [row for each in moments for row in (*each, *[_Row(_IDLE)] * (length - len(each)))]
+    is_flam3 = not is_full and all(map(is_flam3s, flames))
+    structs = _structs(rows, middle, dialect=0 if is_flam3 else _DIALECTS[middle.dialect])
+
+    probabilities, choices = np.zeros((len(flames), count)), []
+    for flame, chances, own, packed in zip(
+        flames, probabilities, moments, structs.reshape(len(flames), -1), strict=True
+    ):
+        layers, maps = layers_of(flame), own[1:][:count]
+        shares = [float(share / len(layers)) for each in layers for share in each.probabilities]
+        chances[: len(shares)] = shares
+        tables, packed["xaos_row"][1:][:count] = _xaos_tables(maps, chances, len(layers))
+        packed["visibility"][1:][:count] = [row.xform.opacity**_VISIBILITY_POWER for row in maps]
+        choices.append(tables)
+    most = max(map(len, choices))
+    padded = [table for each in choices for table in (*each, *each[:1] * (most - len(each)))]
     terms, parameters = _schedule(rows)
     return FlameTables(
         xforms=pack_structs(structs),
         parameters=parameters,
         terms=terms,
         probabilities=probabilities,
-        choices=np.stack(choices),
-        shift=shifts[0],
-        has_final=flame.final is not None and not is_full,
+        choices=np.stack([columns for columns, _ in padded]),
+        shift=padded[0][1],
+        has_final=not is_full and any(flame.final for flame in flames),
         is_full=is_full,
         dialect=int(structs["dialect"][0]),
-        layer_palettes=tuple(layer.palette for layer in flame.layers),
+        layer_palettes=tuple(layer.palette for layer in middle.layers),
     )
 
 
-def _rows(flame: Flame, is_full: bool) -> list[_Row]:
+def _xaos_tables(
+    maps: Sequence[_Row], chances: Floats, layers: int
+) -> tuple[list[tuple[Packed, int]], list[int]]:
+    """Return the rows of the xaos table as alias tables, and the row that follows each map."""
+    # The first rows start the layers. Maps with the same xaos share a row.
+    followers: list[tuple[int, tuple[float, ...]]] = [(index, ()) for index in range(layers)]
+    followers += [(row.layer, row.xform.xaos) for row in maps]
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(followers))}
+    owners = np.array([row.layer for row in maps])
+    tables = [alias_table(_next_maps(chances, owners == layer, xaos)) for layer, xaos in numbers]
+    return tables, [numbers[key] for key in followers[layers:]]
+
+
+def _rows(flame: Flame, is_full: bool, count: int) -> list[_Row]:
+    """Return a flame's rows, with idle maps after its own until it has `count`."""
     layers = layers_of(flame)
-    first = _Row(_STAGE if is_full or not flame.final else finals_of(flame)[0])
+    first = _Row(_IDLE if is_full or not flame.final else finals_of(flame)[0])
     maps = [_Row(it, layer=index) for index, each in enumerate(layers) for it in xforms_of(each)]
-    rows = [first, *maps]
+    rows = [first, *maps, *[_Row(_IDLE, layer=len(layers) - 1)] * (count - len(maps))]
     for index, layer in enumerate(layers if is_full else ()):
         start = len(rows)
         rows += [_Row(final, layer=index) for final in finals_of(layer)]
@@ -222,7 +246,7 @@ def _matrix(xy: AffineMap, yz: AffineMap, zx: AffineMap) -> Floats:
     return np.asarray(matrix * _SIGNS + 0.0)  # Adding 0 clears the sign of a zero.
 
 
-def _structs(rows: Sequence[_Row], flame: Flame, is_full: bool) -> NDArray[np.void]:
+def _structs(rows: Sequence[_Row], flame: Flame, dialect: int) -> NDArray[np.void]:
     """Return the Xform structs. Each has a final xform's visibility: the chance that it applies."""
     xforms = [row.xform for row in rows]
     before = [
@@ -249,7 +273,7 @@ def _structs(rows: Sequence[_Row], flame: Flame, is_full: bool) -> NDArray[np.vo
         "color_scale": 1 - speeds * moves,
         "color_offset": colors * speeds * moves,
         "visibility": [each.opacity for each in xforms],
-        "dialect": 0 if is_flam3s(flame) and not is_full else _DIALECTS[flame.dialect],
+        "dialect": dialect,
         "jitter_share": flame.antialias[0],
         "jitter_radius": flame.antialias[1],
         "layer": [row.layer for row in rows],

@@ -5,6 +5,8 @@ item's samples depend only on the seed, the pass and the item. So items may run 
 thread, and again for each region that they touch, and still make the very same picture.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,6 +38,7 @@ class Cover:
     shares: Floats  # Each piece's share of the samples. They sum to 1.
     log_mass: float  # The logarithm of the measure that the pieces hold together.
     enclosed: NDArray[np.bool_]  # Whether a piece lies wholly inside its window.
+    moments: NDArray[np.intp] | None = None  # Under motion blur, each piece's moment.
 
     def shifted(self, cells: int) -> "Cover":
         """Return the cover moved right and down by this many cells."""
@@ -73,6 +76,23 @@ def loose_cover(words: Floats, shares: Floats, log_mass: float, cells: Size) -> 
     return Cover(in_cells(words, cells), windows, shares, log_mass, np.zeros(len(shares), bool))
 
 
+def cover_of_moments(covers: Sequence[Cover]) -> Cover:
+    """Return one cover for equally long moments. Each has its samples in proportion to its mass."""
+    moments = np.repeat(np.arange(len(covers)), [len(each.shares) for each in covers])
+    if not len(moments):
+        return covers[0]
+    most = max(each.log_mass for each in covers if len(each.shares))
+    weights = np.concatenate([it.shares * math.exp(min(it.log_mass - most, 0)) for it in covers])
+    return Cover(
+        np.concatenate([each.words for each in covers], axis=1),
+        np.concatenate([each.windows for each in covers], axis=1),
+        weights / weights.sum(),
+        most + math.log(weights.sum() / len(covers)),
+        np.concatenate([each.enclosed for each in covers]),
+        moments,
+    )
+
+
 def set_keys(items: WorkItems, numbers: NDArray[np.int64], rng: np.random.Generator) -> None:
     """Give each item the key of its random streams, from its number among the pass's items.
 
@@ -97,5 +117,7 @@ def set_windows(items: WorkItems, cover: Cover, pieces: NDArray[np.intp], cells:
     high = np.minimum(windows[2:], [[cells.right], [cells.bottom]]) - corner
     for name, row in zip((*WORD_FIELDS, *CLIP_FIELDS), (*words, *low, *high), strict=True):
         items[name] = row
+    if cover.moments is not None:
+        items["moment"] = cover.moments[pieces]
     items["stride"] = windows[2] - windows[0]
     items["origin"] = ((corner[1] - cells.top) * cells.width + corner[0] - cells.left) % 2**32

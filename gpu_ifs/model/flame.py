@@ -19,11 +19,12 @@ from gpu_ifs.model.flame_view import FlameCamera, PostSymmetry
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients, check_map_count, checked_maps
 from gpu_ifs.model.numbers import (
     Number,
+    checked_choice,
     checked_float,
     exact,
     exact_pair,
 )
-from gpu_ifs.model.system import System, default_colors, weights_to_store
+from gpu_ifs.model.system import System, default_colors, given_weights, weights_to_store
 from gpu_ifs.model.tone import Palette
 from gpu_ifs.model.variations import (
     LINEAR,
@@ -31,7 +32,7 @@ from gpu_ifs.model.variations import (
     terms_of,
 )
 from gpu_ifs.model.weights import checked_weights, iterated, one_for_each
-from gpu_ifs.model.xform import ADDED_TO_XFORM, PLANES, Xform, checked_choice
+from gpu_ifs.model.xform import ADDED_TO_XFORM, PLANES, Xform
 
 DEFAULT_COLOR_SPEED = 0.5
 # Where each program reads the colours 0 and 1, in rows of a palette of 256.
@@ -163,8 +164,9 @@ class Flame(System):
     def _identity(self) -> tuple[object, ...]:
         maps = self.maps, self.probabilities, self.colors, self.color_speeds
         rules = () if self._is_flam3s else (self.dialect, self.preserve_z)
+        finals = tuple(replace(each, motions=()) for each in finals_of(self))
         view = self.layers, self.camera, self.symmetry, self.antialias
-        return maps, tuple(map(_SHAPE_OF_XFORM, self._full)), finals_of(self), view, rules
+        return maps, tuple(map(_SHAPE_OF_XFORM, self._full)), finals, view, rules
 
     @cached_property
     def _is_flam3s(self) -> bool:
@@ -205,8 +207,16 @@ class Flame(System):
     def _full(self) -> tuple[Xform, ...]:
         rows = zip(self.xforms, weights_to_store(self), self.colors, self.color_speeds, strict=True)
         count = len(self.xforms)
+        scale = float(sum(weights_to_store(self)) / sum(given_weights(self)))
         return tuple(
-            replace(each, weight=weight, color=color, color_speed=speed, xaos=each.xaos[:count])
+            replace(
+                each,
+                weight=weight,
+                color=color,
+                color_speed=speed,
+                xaos=each.xaos[:count],
+                motions=tuple(replace(it, weight=it.weight * scale) for it in each.motions),
+            )
             for each, weight, color, speed in rows
         )
 
@@ -229,9 +239,23 @@ def xforms_of(system: System) -> Sequence[Xform]:
         system.maps, weights_to_store(system), system.colors, system.color_speeds, strict=True
     )
     return [
-        Xform(affine, weight=weight, color=color, color_speed=speed)
+        Xform(affine, weight=weight, color=color, color_speed=speed, animate=turns_in_loop(affine))
         for affine, weight, color, speed in rows
     ]
+
+
+def spelled_xforms(flame: Flame) -> list[Xform]:
+    """Return the flame's xforms with their colours spelled out, and their weights as given."""
+    rows = zip(flame.xforms, flame.colors, flame.color_speeds, strict=True)
+    return [
+        replace(it, color=color, color_speed=speed) if None in (it.color, it.color_speed) else it
+        for it, color, speed in rows
+    ]
+
+
+def turns_in_loop(affine: AffineMap) -> bool:
+    """Return whether a plain system's map turns during a loop. A symmetry stays as it is."""
+    return affine.contractivity < 1 - 1e-9 or abs(abs(affine.determinant) - 1) > 1e-9
 
 
 def finals_of(system: System) -> tuple[Xform, ...]:
@@ -245,6 +269,7 @@ def finals_of(system: System) -> tuple[Xform, ...]:
             color=it.color or 0.0,
             color_speed=it.color_speed or 0.0,
             xaos=(),
+            animate=True,
         )
         for it in (system.final, *system.later_finals)
     )
@@ -307,6 +332,17 @@ def affine_system_of(xforms: Sequence[Xform], weights: str | Iterable[Number]) -
         colors=[each.color or 0.0 for each in xforms],
         color_speeds=[each.color_speed or 0.0 for each in xforms],
     )
+
+
+def symmetry_xforms(kind: int) -> list[Xform]:
+    """Return the xforms that flam3's `<symmetry>` adds.
+
+    Kind n rotates by each multiple of 1/n of a turn, and a negative kind adds a mirror too.
+    """
+    angles = (Fraction(-360 * step, abs(kind)) for step in range(1, abs(kind)))
+    maps = [AffineMap(-1, 0, 0, 1)] * (kind < 0)
+    maps += [AffineMap.from_scale_rotation(rotate=angle) for angle in angles]
+    return [Xform(each, color=0, color_speed=0, animate=False) for each in maps]
 
 
 def flipped(affine: AffineMap) -> AffineMap:

@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -38,6 +38,8 @@ def exact(value: object) -> Fraction:
         if value.bit_length() > MAX_DIGITS * math.log2(10) + 1:
             raise InputError(f"an integer has more than {MAX_DIGITS:,} digits")
         return Fraction(value)
+    if type(value) is float and math.isfinite(value):
+        return Fraction(*Decimal(repr(value)).as_integer_ratio())
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal | numbers.Real):
@@ -84,6 +86,12 @@ def checked_int(value: object, what: str, low: int, high: int) -> int:
             f"{what} must be a whole number from {low:,} to {high:,}, not {short_text(number)}"
         )
     return int(number)
+
+
+def checked_choice(value: object, what: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or (word := value.strip().lower()) not in choices:
+        raise InputError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}")
+    return word
 
 
 def looks_numeric(text: str) -> bool:

@@ -1,10 +1,12 @@
 """Everything that a stored picture is made from."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.camera import Camera, Size, checked_supersample, picture_size, positive
+from gpu_ifs.model.motion import Keyframe
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Tone
 
@@ -24,6 +26,7 @@ class Scene:
         spp: The default number of samples for each pixel.
         supersample: The default number of histogram cells along a pixel's side.
         origin: The file and line that the scene came from, for messages.
+        keyframe: Its time and its motion blur in an animation, as another scene has them.
     """
 
     system: System
@@ -35,13 +38,14 @@ class Scene:
     spp: Fraction | None = None
     supersample: int | None = None
     origin: str = field(default="", compare=False)
+    keyframe: Keyframe = field(default=Keyframe(), compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.system, System):
             raise InputError("a Scene is made from a System; gpu_ifs.load opens a preset or a file")
         if not isinstance(self.name, str):
             raise InputError(f"a Scene's name must be text, not {type(self.name).__name__}")
-        for name, kind in (("camera", Camera), ("tone", Tone)):
+        for name, kind in (("camera", Camera), ("tone", Tone), ("keyframe", Keyframe)):
             if not isinstance(getattr(self, name), kind):
                 raise InputError(
                     f"a Scene's {name} must come from another scene; render takes options"
@@ -52,6 +56,22 @@ class Scene:
             spp=positive(self.spp, "spp") if self.spp else None,
             supersample=checked_supersample(self.supersample or None),
         )
+
+    def with_settings(self, settings: Mapping[str, object]) -> "Scene":
+        """Return a copy with some settings changed, as `--set` does.
+
+        Args:
+            settings: Values by their paths, which follow the keys of a TOML scene. Maps and the
+                items of a list count from 1: `{"map.2.variations.julian_power": 5}`.
+
+        Raises:
+            InputError: A path leads to no setting, or a value does not suit it.
+        """
+        if isinstance(settings, Mapping) and not settings:
+            return self
+        from gpu_ifs.formats.scene.paths import with_settings
+
+        return with_settings(self, settings)
 
 
 def as_scene(value: object) -> Scene:

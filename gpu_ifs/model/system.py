@@ -274,9 +274,15 @@ def colored_by_address(system: System, symbols: object) -> System:
     return power._with_maps(power._full_maps, power.probabilities, colors, speeds)
 
 
+def given_weights(system: System) -> tuple[Fraction, ...]:
+    """Return the weights as they were given, which may have any sum."""
+    weights: tuple[Fraction, ...] = vars(system)["_weights"]
+    return weights
+
+
 def weights_to_store(system: System) -> tuple[Fraction, ...]:
     """Return the weights as given if they sum to about 1, and else the probabilities."""
-    weights: tuple[Fraction, ...] = vars(system)["_weights"]
+    weights = given_weights(system)
     return weights if sums_to_one(weights) else system.probabilities
 
 

@@ -1,6 +1,6 @@
 """One map of a flame."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,8 +10,10 @@ from typing import Any
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.limits import MAX_FLAME_MAPS
+from gpu_ifs.model.motion import Motion, checked_motions
 from gpu_ifs.model.numbers import (
     Number,
+    checked_choice,
     checked_float,
     checked_fraction,
     checked_int,
@@ -30,7 +32,7 @@ from gpu_ifs.model.weights import iterated
 # The order is that of shaders/flame/full_step.h.
 COLOR_TYPES = ("diffusion", "none", "cyclic", "target", "palette_target", "distance")
 PLANES = ("yz", "zx", "post_yz", "post_zx")  # An Xform's maps that involve z.
-_MAX_OPACITY = 5  # One sample of a higher opacity would not fit a sheet's 16 bits.
+MAX_OPACITY = 5  # One sample of a higher opacity would not fit a sheet's 16 bits.
 
 
 @dataclass(frozen=True, init=False)
@@ -59,6 +61,8 @@ class Xform:
             "cyclic", "target", "palette_target" or "distance" as in JWildfire.
         target_color: The red, green and blue that a "target" moves towards, from 0 to 255.
         direct_color: The share of a variation's change of colour that counts.
+        animate: Whether `affine` turns during a loop. A final xform never does.
+        motions: How its numbers swing during a loop, as another xform has them.
     """
 
     affine: AffineMap
@@ -76,6 +80,8 @@ class Xform:
     color_type: str
     target_color: Color
     direct_color: float
+    animate: bool
+    motions: tuple[Motion, ...]
 
     def __init__(
         self,
@@ -95,6 +101,8 @@ class Xform:
         color_type: str = "diffusion",
         target_color: Iterable[int] = (0, 0, 0),
         direct_color: Number = 1.0,
+        animate: bool = True,
+        motions: Iterable[Motion] = (),
     ) -> None:
         planes = dict(zip(PLANES, (yz, zx, post_yz, post_zx), strict=True))
         for name, part in (("affine part", affine), ("post", post), *planes.items()):
@@ -115,6 +123,8 @@ class Xform:
             color_type=checked_choice(color_type, "color_type", COLOR_TYPES),
             target_color=_checked_levels(target_color),
             direct_color=checked_setting(direct_color, "direct_color"),
+            animate=bool(animate),
+            motions=checked_motions(motions),
         )
 
 
@@ -128,7 +138,7 @@ ADDED_TO_XFORM: dict[str, Any] = {
 
 
 def checked_opacity(value: object) -> float:
-    return checked_float(value, "opacity", 0, _MAX_OPACITY)
+    return checked_float(value, "opacity", 0, MAX_OPACITY)
 
 
 def checked_xaos(values: object) -> tuple[float, ...]:
@@ -155,12 +165,6 @@ def _plain_factors(given: list[Any]) -> list[float] | None:
 
 def _optional_setting(value: object, what: str) -> float | None:
     return None if value is None else checked_setting(value, what)
-
-
-def checked_choice(value: object, what: str, choices: Sequence[str]) -> str:
-    if not isinstance(value, str) or (word := value.strip().lower()) not in choices:
-        raise InputError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}")
-    return word
 
 
 def _checked_levels(value: object) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""Renders on a Dask cluster. A task is a region, or a range of a region's samples.
+"""Renders on a Dask cluster. A task is a region, a range of a region's samples, or a whole frame.
 
 Tasks are pure, so Dask may run one again when its worker dies, and the picture is the same.
 """
@@ -7,28 +7,34 @@ import logging
 import math
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from gpu_ifs.backends.base import Backend, DeviceProfile, Histogram, Report
 from gpu_ifs.backends.registry import BACKENDS
 from gpu_ifs.errors import DeviceError, InputError, MachineError, first_line, quoted, warn
 from gpu_ifs.integrators.base import Integrator
 from gpu_ifs.model.region import Region
+from gpu_ifs.rendering.context import RenderContext
 from gpu_ifs.rendering.devices import open_backend, testing_flames
-from gpu_ifs.rendering.executor import PartialStore
+from gpu_ifs.rendering.executor import LocalExecutor, PartialStore
 from gpu_ifs.rendering.packing import pack, pack_region, unpack, unpack_region
+from gpu_ifs.rendering.picture import Picture, levels_of
 from gpu_ifs.rendering.plan import RenderPlan
 from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegion, RegionRender
+from gpu_ifs.rendering.still import render_still
 
 _CONNECT_SECONDS = 10
 _SECONDS_BEFORE_ASKING_FOR_WORKERS = 5
 _TASKS_PER_THREAD = 3
 
+Label = TypeVar("Label")
 DeviceChoice = tuple[str, int | None, object]  # A back end's name, its threads and its GPU.
 
 
@@ -126,8 +132,29 @@ class ClusterExecutor:
                 message = self._result(future)
             yield unpack_region(message)
 
+    def pictures(
+        self, batches: Iterable[tuple[Label, Sequence[RenderPlan]]], keeps_density: bool
+    ) -> Iterator[tuple[Label, list[Picture]]]:
+        """Yield each batch's label with its pictures, in order. Each picture is one task."""
+        choice = self._device_choice
+        started = (
+            (label, [(it, self._submit(_picture, choice, it, keeps_density)) for it in plans])
+            for label, plans in batches
+        )
+        running = deque(islice(started, 2 * self._slots))
+        while running:
+            label, tasks = running.popleft()
+            yield label, [self._received(plan, self._result(future)) for plan, future in tasks]
+            running.extend(islice(started, 1))
+
     def close(self) -> None:
         self._client.close()
+
+    def _received(self, plan: RenderPlan, message: bytes) -> Picture:
+        facts, arrays = unpack(message)
+        held = arrays["levels"], arrays.get("density", np.empty(0))
+        counts = facts["samples"], facts["plotted"], facts["seconds"]
+        return Picture(self.name, self.device, *counts, plan.settings.image_spec, held)
 
     def _slices(
         self, plan: RenderPlan, regions: Sequence[Region], start: Fraction
@@ -221,16 +248,31 @@ def _finish(
         return b"".join(pack_region(render.finish(outputs)))
 
 
+def _picture(choice: DeviceChoice, plan: RenderPlan, keeps_density: bool) -> bytes:
+    """Render a whole picture."""
+    with _backend_for(choice, plan) as backend:
+        context = RenderContext(keeps_density=keeps_density)
+        picture = render_still(plan.settings, context, LocalExecutor(backend), plan=plan)
+    facts = {name: getattr(picture, name) for name in ("samples", "plotted", "seconds")}
+    density = picture.density if keeps_density else None
+    return b"".join(pack(facts, levels=levels_of(picture), density=density))
+
+
 @contextmanager
 def _region_render(
     choice: DeviceChoice, plan: RenderPlan, region: Region
 ) -> Iterator[RegionRender]:
+    with _backend_for(choice, plan) as backend, closing(RegionRender(plan, region, backend)) as it:
+        yield it
+
+
+@contextmanager
+def _backend_for(choice: DeviceChoice, plan: RenderPlan) -> Iterator[Backend]:
     with closing(_open(choice)) as backend:
         if backend.profile.lanes != plan.target.profile.lanes:
             raise MachineError("a worker runs another release of gpu-ifs")
         plan.integrator.compile(backend)
-        with closing(RegionRender(plan, region, backend)) as render:
-            yield render
+        yield backend
 
 
 def _open(choice: DeviceChoice, after: str | None = None) -> Backend:

@@ -142,11 +142,12 @@ class RenderContext:
     output: StrPath | None = None  # With none, the picture is kept in memory.
     checkpoint: StrPath | None = None
     progress: Progress | bool = False  # True shows a ProgressBar.
+    keeps_density: bool = True  # Whether a picture in memory has its density too.
 
     @property
     def outputs(self) -> Outputs:
         if self.output is None:
-            return Outputs(pixels=True, density=True)
+            return Outputs(pixels=True, density=self.keeps_density)
         return Outputs(pixels=not holds_density(self.output), density=holds_density(self.output))
 
     @property
@@ -158,7 +159,9 @@ class RenderContext:
 class ProgressBar:
     """A bar on standard error, which appears only once the work has proved long."""
 
-    def __init__(self, shown: bool) -> None:
+    def __init__(self, shown: bool, frames: int = 0, done: int = 0) -> None:
+        """An animation's bar counts its `frames`, of which an earlier run has `done` some."""
+        self._frames, self._done = frames, done
         self._on_terminal = shown and sys.stderr.isatty()
         # A log file gets a later start and fewer updates than a terminal.
         self._started = time.monotonic()
@@ -177,9 +180,11 @@ class ProgressBar:
                 return
             from tqdm import tqdm
 
+            count = "frame {n:.0f} of {total}, " if self._frames else ""
             self._bar = tqdm(
-                total=1.0,
-                bar_format="rendering {percentage:3.0f}%|{bar}| {remaining} left",
+                total=self._frames or 1.0,
+                initial=self._done,
+                bar_format=f"rendering {{percentage:3.0f}}%|{{bar}}| {count}{{remaining}} left",
                 mininterval=0.1 if self._on_terminal else 5.0,
                 miniters=0,
                 leave=not self._on_terminal,
@@ -188,7 +193,7 @@ class ProgressBar:
             )
             self._bar.start_t -= time.monotonic() - self._started
             self._bar.last_print_t = 0
-        self._bar.update(share_done - self._bar.n)
+        self._bar.update(share_done * self._bar.total - self._bar.n)
 
     def close(self) -> None:
         if self._bar is not None:

@@ -1,8 +1,9 @@
 """A finished render."""
 
 import io
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -101,3 +102,18 @@ class Picture:
     def _strips(self, array: NDArray[Any]) -> Strips:
         rows = self._spec.strip_rows
         return (array[top : top + rows] for top in range(0, len(array), rows))
+
+
+def levels_of(picture: Picture) -> NDArray[np.uint16]:
+    """Return a picture's pixels in 16 bits, whatever its depth."""
+    return picture._held()[0]
+
+
+def dissolved(pictures: Sequence[Picture], shares: Sequence[float]) -> Picture:
+    """Return the mix of pictures of one size. All but its pixels are those of the largest share."""
+    main = pictures[int(np.argmax(shares))]
+    if len(pictures) == 1:
+        return main
+    parts = (levels_of(it) * np.float32(share) for it, share in zip(pictures, shares, strict=True))
+    pixels = np.rint(reduce(np.add, parts)).clip(0, 65535).astype(np.uint16)
+    return replace(main, _arrays=(pixels, main._held()[1]))

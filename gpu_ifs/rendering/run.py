@@ -27,10 +27,8 @@ def run(
 ) -> Picture:
     """Render a picture. `local` is a device that is open already, to use if it suits."""
     # Whatever cannot work is refused before a device is opened.
-    _ = settings.integrator  # This surveys the system, which may have no attractor.
-    _check_budget(settings, context)
+    check_context(settings, context)
     _check_files(settings.image_spec, context)  # This frames the camera.
-    checked_device_for(checked_backend(context.backend), context.device)
     with ExitStack() as stack:
         executors = _executors_for(settings, context, local)
         if executors is not local:
@@ -75,12 +73,15 @@ def _keep_any_samples(context: RenderContext, error: DeviceError) -> None:
         raise MachineError(f"{cause}; {advice}{newline}{log}") from error
 
 
-def _check_budget(settings: RenderSettings, context: RenderContext) -> None:
+def check_context(settings: RenderSettings, context: RenderContext) -> None:
+    """Raise InputError if there is no attractor, or if the budget or the device cannot be used."""
+    _ = settings.integrator  # This surveys the system.
     is_timed, is_split = settings.budget.seconds is not None, context.serializes_histograms
     if is_timed and is_split:
         raise InputError("a checkpoint or a cluster needs a budget of spp or samples, not of time")
     if not settings.integrator.is_divisible and (is_timed or is_split):
         raise InputError(f"the {settings.method} method takes no time, checkpoint or scheduler")
+    checked_device_for(checked_backend(context.backend), context.device)
 
 
 def _check_files(spec: ImageSpec, context: RenderContext) -> None:
@@ -105,17 +106,18 @@ def _executors_for(
         return local_executors(required, context.threads, None)
     if stored:
         try:
-            return _opened(stored.backend, context)
+            return open_executors(stored.backend, context)
         except UnavailableError as error:
             raise MachineError(
                 f"{context.checkpoint} was begun on {stored.backend}, but {error}"
             ) from error
-    return _opened(context.backend, context)
+    return open_executors(context.backend, context)
 
 
-def _opened(backend: str, context: RenderContext) -> Failover[Any]:
+def open_executors(backend: str, context: RenderContext, keeps_film: bool = False) -> Failover[Any]:
+    """Open a back end, on this machine or on the context's cluster."""
     if context.scheduler is None:
-        return local_executors(backend, context.threads, context.device)
+        return local_executors(backend, context.threads, context.device, keeps_film)
     from gpu_ifs.rendering.cluster import ClusterExecutor
 
     choice = context.scheduler, backend, context.threads, context.device

@@ -7,9 +7,10 @@ from fractions import Fraction
 from gpu_ifs.errors import located
 from gpu_ifs.files import StrPath
 from gpu_ifs.formats.sources import needs_flam3_look, write_scene
-from gpu_ifs.model.camera import DEFAULT_SIZE, DEFAULT_SUPERSAMPLE
+from gpu_ifs.model.camera import DEFAULT_SIZE, DEFAULT_SUPERSAMPLE, Size
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import Tone
 
 
 def save(scene: Scene | System, path: StrPath) -> None:
@@ -26,23 +27,30 @@ def save(scene: Scene | System, path: StrPath) -> None:
     write_scene(scene, path)
 
 
-def _for_flam3(scene: Scene) -> Scene:
-    """Return the scene with what a .flame file must state: a frame, a size and flam3's look."""
+def in_flam3s_look(scene: Scene, size: Size) -> Tone:
+    """Return the scene's tone, or the one in flam3's look that is as bright at typical density."""
+    if scene.tone.flam3:
+        return scene.tone
     from gpu_ifs.imaging.tone_map import as_flam3
     from gpu_ifs.integrators.registry import integrator_for
-    from gpu_ifs.rendering.settings import DEFAULT_SPP
 
-    size, tone = scene.size or DEFAULT_SIZE, scene.tone
     integrator = integrator_for(scene.system)
     frame = integrator.survey.frame(scene.camera, size)
-    if not tone.flam3:
-        view = frame.to_frames() @ integrator.survey.to_world
-        typical = integrator.meter(view, float(frame.aspect)) - frame.log_area
-        tone = as_flam3(tone, math.exp(min(max(typical, -50), 700)))
+    view = frame.to_frames() @ integrator.survey.to_world
+    typical = integrator.meter(view, float(frame.aspect)) - frame.log_area
+    return as_flam3(scene.tone, math.exp(min(max(typical, -50), 700)))
+
+
+def _for_flam3(scene: Scene) -> Scene:
+    """Return the scene with what a .flame file must state: a frame, a size and flam3's look."""
+    from gpu_ifs.integrators.registry import survey_of
+    from gpu_ifs.rendering.settings import DEFAULT_SPP
+
+    size = scene.size or DEFAULT_SIZE
     return replace(
         scene,
-        camera=frame.camera(),
-        tone=tone,
+        camera=survey_of(scene.system).frame(scene.camera, size).camera(),
+        tone=in_flam3s_look(scene, size),
         size=size,
         spp=scene.spp or Fraction(DEFAULT_SPP),
         supersample=scene.supersample or DEFAULT_SUPERSAMPLE,

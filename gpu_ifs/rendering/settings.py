@@ -1,7 +1,7 @@
 """RenderSettings: all that fixes a picture, checked. Options come as text or as Python values."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -50,12 +50,14 @@ class RenderSettings:
     method: str = "chaos"
     bits: int = 8
     dpi: float | None = None
+    # An animation's frame brings its own, which has the motion blur.
+    given_integrator: Integrator | None = field(default=None, compare=False)
 
     @cached_property
     def integrator(self) -> Integrator:
         """The scene's integrator. Getting it surveys the system, and may raise InputError."""
         with located(self.scene.origin):
-            return integrator_for(self.scene.system, self.method)
+            return self.given_integrator or integrator_for(self.scene.system, self.method)
 
     @cached_property
     def tone_map(self) -> ToneMap:

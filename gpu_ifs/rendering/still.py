@@ -30,15 +30,16 @@ def render_still(
     executor: Executor,
     checkpoint: "Checkpoint | None" = None,
     progress: Progress = lambda share_done: None,
+    plan: RenderPlan | None = None,
 ) -> Picture:
-    """Plan the picture, render its regions, and put them together."""
+    """Plan the picture unless that is done, render its regions, and put them together."""
     (width, height), tone, spec = settings.size, settings.scene.tone, settings.image_spec
     if context.output is None:
         check_picture_fits(width, height)
     executor.compile(settings.integrator)
 
     started = time.perf_counter()
-    plan = cut_into_regions(plan_render(settings, executor.profile), context)
+    plan = cut_into_regions(plan or plan_render(settings, executor.profile), context)
     if checkpoint:
         plan = checkpoint.begin(plan)
     if not context.outputs.pixels and plan.cover.log_mass < _SMALLEST_LOG_MASS:
@@ -80,7 +81,9 @@ def _joined(
     pixels, density = blank_pixels(tone, *size), np.zeros(size[::-1])
     for region, part in zip(regions, finished, strict=True):
         assert part.pixels is not None
-        pixels[region.slices()], density[region.slices()] = part.pixels, part.density
+        pixels[region.slices()] = part.pixels
+        if part.masses is not None:
+            density[region.slices()] = part.density
     return pixels, density
 
 

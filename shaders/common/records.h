@@ -19,6 +19,7 @@ struct WorkItem {
     uint key0, key1;                 // the key of the item's random streams
     uint walkers;                    // how many walkers share the samples
     uint warmup_steps, life_steps;   // flames only: the unplotted and the plotted steps of a life
+    uint moment;                     // under motion blur, which of a flame's sets of tables to use
 };
 
 // A value of WorkItem.first_walker: a flame's walkers start new lives.

@@ -63,7 +63,9 @@ flame(const Xform* __restrict__ xforms, const float* __restrict__ parameters,
     if (index >= item_count * FLAME_LANES) return;
     // Where a block is one item, the compiler can see that all its threads read the same one.
     uint item = FLAME_GROUP_SIZE == FLAME_LANES ? blockIdx.x : index / FLAME_LANES;
-    XformTables tables = {xforms, parameters, {choices, shift}};
+    uint moment = items[first_item + item].moment, first_row = moment * ROWS_PER_MOMENT;
+    XformTables tables = {xforms + first_row, parameters + first_row * PARAMETERS_PER_ROW,
+                          {choices + 2u * moment * CHOICES_PER_MOMENT, shift}};
     FlameLaunch launch = {width, steps_done, steps, saved_start, snapshots};
     walk_flame({store, plane_cells, overflows, overflow_mask}, walkers, tables,
                {colors, color_count, blends}, launch, items[first_item + item], index);

@@ -23,13 +23,15 @@ shared uint exchange[6][2u * FLAME_LANES];
 shared uint last_busy_turn[2];
 #endif
 
-// Here, a Tables value is the index in `choices` at which a row of the xaos table starts.
+// Here, a Tables value is the index in `choices` at which a row of the xaos table starts, and an
+// XformTables value is the work item's moment.
 #define alias_shift(tables) shift
 #define load_threshold(tables, column) choices[uint(tables) + (column)].x
 #define load_alias(tables, column) choices[uint(tables) + (column)].y
-#define alias_table_of(tables, row) int((row) << (32u - shift))
-#define load_xform(tables, map) xforms[map]
-#define params_of(tables, map) ((map) * PARAMETERS_PER_ROW)
+#define alias_table_of(tables, row) \
+    int(uint(tables) * CHOICES_PER_MOMENT + ((row) << (32u - shift)))
+#define load_xform(tables, map) xforms[uint(tables) * ROWS_PER_MOMENT + (map)]
+#define params_of(tables, map) ((uint(tables) * ROWS_PER_MOMENT + (map)) * PARAMETERS_PER_ROW)
 #define load_param(params, at) parameters[params + (at)]
 #define saved_walker(buffers, index) walkers[index]
 #define palette_size(palette) color_count
@@ -47,5 +49,6 @@ void main() {
     // Where a group is one item, the compiler can see that all its threads read the same one.
     uint item = FLAME_GROUP_SIZE == FLAME_LANES ? gl_WorkGroupID.x : index / FLAME_LANES;
     FlameLaunch launch = {width, steps_done, steps, saved_start, snapshots};
-    walk_flame(GLOBALS, GLOBALS, GLOBALS, GLOBALS, launch, items[first_item + item], index);
+    XformTables tables = int(items[first_item + item].moment);
+    walk_flame(GLOBALS, GLOBALS, tables, GLOBALS, launch, items[first_item + item], index);
 }

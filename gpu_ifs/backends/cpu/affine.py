@@ -28,10 +28,12 @@ class AffineKernel:
     """Runs an affine system's walkers, which branch off from a pool."""
 
     def __init__(self, cores: Cores, spec: FilmSpec, memory: Memory) -> None:
-        tables = spec.tables
+        self._cores, self.histogram = cores, PlainHistogram(memory, spec.width, spec.height)
+        self.load(spec)
+
+    def load(self, spec: FilmSpec) -> None:
+        self._spec, tables = spec, spec.tables
         assert isinstance(tables, AffineTables)
-        self._cores, self._spec = cores, spec
-        self.histogram = PlainHistogram(memory, spec.width, spec.height)
         (layers, _, count), structs = tables.maps.shape, tables.pack_maps()
         maps = CPU.record(
             "AffineMaps",

@@ -1,5 +1,6 @@
 """The cpu back end and its film."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -42,6 +43,9 @@ class Kernel(Protocol):
 
     @property
     def histogram(self) -> PlainHistogram | PackedHistogram: ...
+
+    def load(self, spec: FilmSpec) -> None:
+        """Take the spec's tables and palette, and keep the histogram."""
 
     def advance(self, key: Key, steps: int) -> None:
         """Move the pool's walkers on, if there is a pool."""
@@ -114,6 +118,9 @@ class CpuFilm:
     def restart(self, spec: FilmSpec) -> None:
         kind = kernel_for(spec.tables, KERNELS, CpuBackend.name)
         self._spec, self._kernel = spec, kind(self.cores, spec, self._memory)
+
+    def load(self, tables: Tables) -> None:
+        self._kernel.load(replace(self._spec, tables=tables))
 
     def advance(self, key: Key, steps: int) -> None:
         self._kernel.advance(key, steps)

@@ -24,11 +24,14 @@ class FlameKernel:
     """Runs a flame's walkers. Each thread plots on a sheet of its own, if memory allows."""
 
     def __init__(self, cores: Cores, spec: FilmSpec, memory: Memory) -> None:
-        assert isinstance(spec.tables, FlameTables)
         self._cores = cores
-        self._flame = _NativeFlame(spec.tables, spec.palette, cores.instruction_set)
-        self._most_per_sample = spec.tables.most_per_sample
         self.histogram = PackedHistogram(cores, memory, spec.width, spec.height, spec.spare_bytes)
+        self.load(spec)
+
+    def load(self, spec: FilmSpec) -> None:
+        assert isinstance(spec.tables, FlameTables)
+        self._flame = _NativeFlame(spec.tables, spec.palette, self._cores.instruction_set)
+        self._most_per_sample = spec.tables.most_per_sample
 
     def advance(self, key: Key, steps: int) -> None:
         """Do nothing: each work item spawns its own walkers."""
@@ -82,13 +85,16 @@ class _NativeFlame:
     """A flame as the library reads it."""
 
     def __init__(self, tables: FlameTables, palette: Palette, instruction_set: str) -> None:
-        self._maps, self._records = len(tables.probabilities), 1 + tables.is_full
-        self._uses_packets = len(tables.choices) == 1 and all(
-            _RAREST_IN_PACKETS <= chance <= _COMMONEST_IN_PACKETS
-            for chance in filter(None, tables.probabilities)
+        (moments, self._maps), self._records = tables.probabilities.shape, 1 + tables.is_full
+        taken = tables.probabilities[tables.probabilities > 0]
+        self._uses_packets = (
+            len(tables.choices) == moments
+            and taken.min() >= _RAREST_IN_PACKETS
+            and taken.max() <= _COMMONEST_IN_PACKETS
         )
         colors, size = tables.colors(palette)
-        running = np.cumsum(np.array(tables.probabilities, float))
+        running = np.cumsum(tables.probabilities, axis=1)
+        choices = library.alias_rows(tables.choices, tables.shift)
         terms, term_starts = _terms(tables, instruction_set)
         self.inputs = CPU.record(
             "FlameInputs",
@@ -97,13 +103,15 @@ class _NativeFlame:
             terms=terms,
             parameters=tables.parameters,
             palette=CPU.record("Palette", colors=colors, size=size, blends=palette.is_interpolated),
-            choices=library.alias_rows(tables.choices, tables.shift),
+            choices=choices,
             maps=self._maps,
             has_final=tables.has_final,
             is_full=tables.is_full,
             layers=1 + len(tables.layer_palettes),
             memories=tables.memories,
-            cumulative_weights=np.rint(running / running[-1] * 2**32).astype(np.uint64),
+            cumulative_weights=np.rint(running / running[:, -1:] * 2**32).astype(np.uint64),
+            rows_per_moment=len(tables.xforms) // moments,
+            choice_words_per_moment=2 * choices.length * len(tables.choices) // moments,
         )
 
     def queue_memory(self, walkers: int) -> Any:

@@ -87,10 +87,16 @@ class GpuFilm:
             raise
 
     def restart(self, spec: FilmSpec) -> None:
-        kind, self._spec = kernel_for(spec.tables, KERNELS, self._backend_name), spec
+        self._spec = spec
         with self._gpu.current():
             self._store.reset(spec.width, spec.height)
-            self._kernel = kind(self._workspace, self._store, spec, self._tables)
+        self.load(spec.tables)
+
+    def load(self, tables: Tables) -> None:
+        kind = kernel_for(tables, KERNELS, self._backend_name)
+        self._spec = replace(self._spec, tables=tables)
+        with self._gpu.current():
+            self._kernel = kind(self._workspace, self._store, self._spec, self._tables)
 
     def advance(self, key: Key, steps: int) -> None:
         with self._gpu.current():

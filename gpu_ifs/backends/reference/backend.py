@@ -3,6 +3,8 @@
 It shares no walker, generator or tone map with the other back ends, and uses no cover.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gpu_ifs.arrays import Bytes, Floats
@@ -130,8 +132,12 @@ class NumpyFilm:
         self.restart(spec)
 
     def restart(self, spec: FilmSpec) -> None:
-        self._kernel = kernel_for(spec.tables, KERNELS, NumpyBackend.name)(spec)
-        self._histogram = np.zeros((spec.height, spec.width, 4), np.uint64)
+        self._spec, self._histogram = spec, np.zeros((spec.height, spec.width, 4), np.uint64)
+        self.load(spec.tables)
+
+    def load(self, tables: Tables) -> None:
+        kind = kernel_for(tables, KERNELS, NumpyBackend.name)
+        self._kernel = kind(replace(self._spec, tables=tables))
 
     def advance(self, key: Key, steps: int) -> None:
         self._kernel.advance(key, steps)

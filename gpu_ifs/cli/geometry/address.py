@@ -30,6 +30,7 @@ _MAX_FRACTION_LENGTH = 24  # A fraction with more characters is printed as a dec
 @common.source_argument
 @click.argument("address", required=False)
 @common.entry_option
+@common.set_option
 @option(
     "Source",
     "--point",
@@ -48,6 +49,7 @@ def address_command(
     source: str,
     address: str | None,
     entry: str | None,
+    changes: dict[str, str],
     point: str | None,
     length: str,
     as_json: bool,
@@ -62,7 +64,7 @@ def address_command(
     """
     if (address is None) == (point is None):
         raise InputError("give either an ADDRESS or --point, but not both")
-    scene = load(source, entry)
+    scene = load(source, entry).with_settings(changes)
     facts: dict[str, object]
     if address is not None:
         exact = point_at(scene, address)

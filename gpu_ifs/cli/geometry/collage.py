@@ -37,10 +37,17 @@ _MAX_DOTS = 2**14  # A target with more points is thinned before it is drawn.
 )
 @common.output_option("Draw the copies over the target, in a .png, .svg, .tif, .jpg or .exr file.")
 @common.entry_option
+@common.set_option
 @common.figure_options
 @common.json_option
 def collage_command(
-    source: str, target: str, output: str | None, entry: str | None, as_json: bool, **look: Any
+    source: str,
+    target: str,
+    output: str | None,
+    entry: str | None,
+    changes: dict[str, str],
+    as_json: bool,
+    **look: Any,
 ) -> None:
     """Measure how well a system's copies of a target cover it.
 
@@ -49,7 +56,7 @@ def collage_command(
     From it, the collage theorem gives a bound on the distance between the target and the attractor.
     That distance is measured too.
     """
-    scene, shape = load(source, entry), read_set(target)
+    scene, shape = load(source, entry).with_settings(changes), read_set(target)
     system = seen_from(affine_system(scene, "a collage"), look.pop("yaw"), look.pop("pitch"))
     style, found = figure_style(scene, **look), collage(scene, shape)
     if output is not None:

@@ -24,6 +24,7 @@ from gpu_ifs.model.system import is_affine
 )
 @common.source_argument
 @common.entry_option
+@common.set_option
 @option(
     "Output",
     "--order",
@@ -37,7 +38,12 @@ from gpu_ifs.model.system import is_affine
 )
 @common.json_option
 def dimension_command(
-    source: str, entry: str | None, orders: tuple[str, ...], plot: str | None, as_json: bool
+    source: str,
+    entry: str | None,
+    changes: dict[str, str],
+    orders: tuple[str, ...],
+    plot: str | None,
+    as_json: bool,
 ) -> None:
     """Estimate the box, information and correlation dimensions.
 
@@ -47,7 +53,7 @@ def dimension_command(
     if plot is not None:
         common.refuse_to_overwrite(plot, source)
         check_plot(plot)
-    shape = read_set(source, entry)
+    shape = read_set(source, entry, changes)
     with located("" if isinstance(shape, Scene) else text.name_of(source)):
         found = dimension(shape, wanted)
     facts: dict[str, Any] = {

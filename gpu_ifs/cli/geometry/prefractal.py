@@ -35,6 +35,7 @@ _DEFAULT_LAST_STAGE, _DEFAULT_MAX_PIECES = 4, 5000
     "The picture to write: .png, .svg, .tif, .jpg or .exr.  [default: SOURCE-stages.png]"
 )
 @common.entry_option
+@common.set_option
 @option(
     "Source",
     "--stages",
@@ -52,14 +53,20 @@ _DEFAULT_LAST_STAGE, _DEFAULT_MAX_PIECES = 4, 5000
 )
 @common.figure_options
 def prefractal_command(
-    source: str, output: str | None, entry: str | None, stages: str | None, start: str, **look: Any
+    source: str,
+    output: str | None,
+    entry: str | None,
+    changes: dict[str, str],
+    stages: str | None,
+    start: str,
+    **look: Any,
 ) -> None:
     """Draw the stages by which a shape becomes the attractor.
 
     SOURCE is a preset, a file or maps as text, as for `render`. Stage 0 is the starting shape. Each
     later stage has one copy of the stage before it for each map.
     """
-    scene = load(source, entry)
+    scene = load(source, entry).with_settings(changes)
     system = seen_from(affine_system(scene, "a prefractal"), look.pop("yaw"), look.pop("pitch"))
     is_image = Path(start).suffix.lower() in silhouette.SUFFIXES
     shape = read_mask(start) if is_image else vertices_of(system, start)

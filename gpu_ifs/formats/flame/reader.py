@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gpu_ifs.errors import InputError, check_count, located, quoted_list, warn
 from gpu_ifs.formats.entry import MAX_ENTRIES, Entry, Match
+from gpu_ifs.formats.flame.animation import read_keyframe
 from gpu_ifs.formats.flame.attributes import warn_of_undrawn
 from gpu_ifs.formats.flame.dialects import Dialect, dialect_of
 from gpu_ifs.formats.flame.markup import Element, ElementReader, elements_named
@@ -20,7 +21,7 @@ from gpu_ifs.formats.flame.xforms import count_maps, read_layer
 from gpu_ifs.model.camera import MAX_SUPERSAMPLE, picture_size
 from gpu_ifs.model.flame import Flame, Layer
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_map_count
-from gpu_ifs.model.numbers import checked_float, checked_int
+from gpu_ifs.model.numbers import checked_float, checked_int, log2
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.tone import Palette
 
@@ -97,7 +98,8 @@ def _scene(name: str, element: Element, path: str, ignore_unsupported: bool, wan
             antialias=read_antialias(flame, dialect),
         )
         # flam3 takes more samples as it zooms in, so that as many land in the frame.
-        quality = flame.number("quality") * magnification_of(flame, dialect) ** 2
+        magnification = magnification_of(flame, dialect)
+        quality = flame.number("quality") * magnification**2
         return Scene(
             settled(system, flame, dialect),
             name,
@@ -107,6 +109,7 @@ def _scene(name: str, element: Element, path: str, ignore_unsupported: bool, wan
             spp=quality if quality > 0 else None,
             supersample=supersample,
             origin=flame.where,
+            keyframe=read_keyframe(flame, children, dialect, log2(magnification)),
         )
 
 

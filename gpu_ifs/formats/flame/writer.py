@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from gpu_ifs.errors import quoted_list, warn
@@ -11,8 +12,10 @@ from gpu_ifs.formats.flame.tones import tone_attributes
 from gpu_ifs.formats.flame.view import view_attributes
 from gpu_ifs.formats.flame.xforms import COLOR_TYPE_NAMES, PLANE_ATTRIBUTES, plane_flipped
 from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.model.catalogue import find_key
 from gpu_ifs.model.flame import Flame, finals_of, flipped, is_3d, xaos_row, xforms_of
 from gpu_ifs.model.limits import MAX_FLAME_MAPS
+from gpu_ifs.model.motion import MOVING_NUMBERS, NO_SHIFT, Motion
 from gpu_ifs.model.numbers import decimal_text, exact, float_text
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
@@ -68,12 +71,40 @@ def _layer_lines(system: System, palette: Palette, dialect: Dialect) -> list[str
         attributes = {"weight": xform.weight, **_xform_attributes(xform, dialect)}
         attributes["opacity"] = dialect.own_opacity(xform.opacity)
         attributes["chaos"] = xaos_row(xform.xaos, len(system.maps)) if xform.xaos else None
-        lines.append(f"  <xform {_attribute_text(attributes)}/>")
+        attributes["animate"] = int(xform.animate)  # It must follow `symmetry`, which sets it too.
+        lines += _xform_lines("xform", attributes, xform.motions, dialect)
     for final in finals_of(system):
-        lines.append(f"  <finalxform {_attribute_text(_xform_attributes(final, dialect))}/>")
+        lines += _xform_lines(
+            "finalxform", _xform_attributes(final, dialect), final.motions, dialect
+        )
     digits = textwrap.wrap(palette.table().tobytes().hex().upper(), _DIGITS_PER_LINE)
     lines += ['  <palette count="256" format="RGB">', *(f"    {line}" for line in digits)]
     return [*lines, "  </palette>"]
+
+
+def _xform_lines(
+    tag: str, attributes: dict[str, object], motions: Sequence[Motion], dialect: Dialect
+) -> list[str]:
+    if not motions:
+        return [f"  <{tag} {_attribute_text(attributes)}/>"]
+    inner = []
+    for motion in motions:
+        attributes = attributes | _respelled(motion.parameters, dialect)
+        maps = {"coefs": motion.affine, "post": motion.post}
+        swing = {
+            "motion_frequency": motion.frequency,
+            "motion_function": motion.function,
+            **{name: getattr(motion, name) or None for name in MOVING_NUMBERS},
+            **_respelled(motion.variations, dialect),
+            **{name: _coefficients(it) for name, it in maps.items() if it != NO_SHIFT},
+        }
+        inner.append(f"    <motion {_attribute_text(swing)}/>")
+    return [f"  <{tag} {_attribute_text(attributes)}>", *inner, f"  </{tag}>"]
+
+
+def _respelled(settings: Mapping[str, float], dialect: Dialect) -> dict[str, object]:
+    pairs = ((find_key(name), value) for name, value in settings.items())
+    return {key.spelled(dialect.name): value for key, value in pairs if key}
 
 
 def _flame_attributes(scene: Scene, dialect: Dialect) -> dict[str, object]:
@@ -94,6 +125,7 @@ def _flame_attributes(scene: Scene, dialect: Dialect) -> dict[str, object]:
         **tone_attributes(
             scene.tone, dialect, scene.supersample or 1, flame.symmetry if flame else None
         ),
+        **scene.keyframe.settings(),
         "new_linear": 1 if passes_z else None,  # JWildfire reads it as preserve_z.
     }
 

@@ -6,12 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 from gpu_ifs.errors import InputError, located, quoted
+from gpu_ifs.formats.flame.animation import read_motions, turns
 from gpu_ifs.formats.flame.dialects import Dialect
 from gpu_ifs.formats.flame.markup import ElementReader
 from gpu_ifs.formats.flame.variations import read_variations
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import Flame, dead_end, flipped, xaos_row
+from gpu_ifs.model.flame import Flame, dead_end, flipped, symmetry_xforms, xaos_row
 from gpu_ifs.model.limits import MAX_FLAME_MAPS, check_coefficients
+from gpu_ifs.model.motion import Motion
 from gpu_ifs.model.numbers import checked_int
 from gpu_ifs.model.variations import checked_setting
 from gpu_ifs.model.xform import Xform, checked_opacity
@@ -50,18 +52,19 @@ def read_layer(
     """Return the Flame that these children of a `<flame>` give, with a share of its opacity."""
     xforms: list[Xform] = []
     finals: list[Xform] = []
-    for child in children:
+    for place, child in enumerate(children):
         tag = child.element.tag
+        motions = read_motions(children, place) if "xform" in tag else []
         with located(child.where):
             if tag == "symmetry":
-                xforms += _symmetries(child)
+                xforms += symmetry_xforms(_symmetry_kind(child))
                 if not child.number("kind"):
                     child.warn("for kind 0, flam3 picks a symmetry at random; using none")
             elif tag == "xform":
-                xforms.append(_xform(child, len(xforms), dialect, share))
+                xforms.append(_xform(child, len(xforms), dialect, motions, share))
         if is_final(child):
             with located(child.where):
-                finals.append(replace(_xform(child, len(xforms), dialect), xaos=()))
+                finals.append(replace(_xform(child, len(xforms), dialect, motions), xaos=()))
     with located(flame.where):
         system = _flame(xforms, finals, flame.number("soloxform", -1))
     if dialect.name == "fractorium" and xforms[0].weight:
@@ -94,23 +97,13 @@ def _flame(xforms: list[Xform], finals: list[Xform], solo: Fraction) -> Flame:
     return Flame(xforms, later_finals=finals)
 
 
-def _symmetries(child: ElementReader) -> list[Xform]:
-    """Return the xforms that a `<symmetry>` adds.
-
-    Kind n rotates by each multiple of 1/n of a turn, and a negative kind adds a mirror too.
-    """
-    kind = _symmetry_kind(child)
-    angles = (Fraction(-360 * step, abs(kind)) for step in range(1, abs(kind)))
-    maps = [AffineMap(-1, 0, 0, 1)] * (kind < 0)
-    maps += [AffineMap.from_scale_rotation(rotate=angle) for angle in angles]
-    return [Xform(each, color=0, color_speed=0) for each in maps]
-
-
 def _symmetry_kind(child: ElementReader) -> int:
     return checked_int(child.number("kind"), "a symmetry's kind", -MAX_FLAME_MAPS, MAX_FLAME_MAPS)
 
 
-def _xform(child: ElementReader, index: int, dialect: Dialect, share: float = 1) -> Xform:
+def _xform(
+    child: ElementReader, index: int, dialect: Dialect, motions: Sequence[Motion], share: float = 1
+) -> Xform:
     """Return an element's Xform. As in flam3, the default colour is 0 or 1 by its `index`."""
     color = child.numbers("color", 1, 2)[0] if child.has("color") else index % 2
     speed = Fraction(1, 2)
@@ -136,6 +129,8 @@ def _xform(child: ElementReader, index: int, dialect: Dialect, share: float = 1)
         opacity=0 if is_hidden else opacity,
         xaos=child.words("chaos") if child.has("chaos") else (),
         direct_color=1 if dialect.name == "jwildfire" else child.number("var_color", 1),
+        animate=is_last or turns(child, dialect),
+        motions=motions,
         **more,
     )
 

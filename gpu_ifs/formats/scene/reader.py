@@ -22,6 +22,7 @@ from gpu_ifs.model.limits import (
     check_coefficients,
     check_map_count,
 )
+from gpu_ifs.model.motion import KEYFRAME_SETTINGS, MOVING_NUMBERS, Keyframe, Motion
 from gpu_ifs.model.numbers import checked_float, checked_int, exact, exact_pair
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, default_color_speed, default_colors, seen_from, system_of
@@ -29,19 +30,21 @@ from gpu_ifs.model.tone import FLAM3_TONE, Flam3Look, Tone
 from gpu_ifs.model.variations import LINEAR, checked_setting, checked_variations
 from gpu_ifs.model.xform import ADDED_TO_XFORM, PLANES, Xform, checked_opacity, checked_xaos
 
-# Version 2 has only what flam3 has in a flame. Version 1 has no flames, 3D, notation, spp or
+# Version 2 has only what flam3 has in a still flame. Version 1 has no flames, 3D, notation, spp or
 # supersample.
 VERSION = 3
 
 _TOP_KEYS = ("version", "name", "size", "spp", "supersample", "probabilities", "notation")
 _FLAME_KEYS = ("dialect", "preserve_z", "antialias", "camera_3d", "symmetry", "layer")
-_TABLES = ("camera", "tone", "flam3", "map", "final")
+_TABLES = ("camera", "tone", "flam3", "keyframe", "map", "final")
 _CAMERA_KEYS = ("center", "span", "zoom", "rotate")
 _TONE_KEYS = ("palette", "gamma", "brightness", "vibrancy", "background", "transparent")
 # The sets of keys, any one of which describes an affine map.
 _AFFINE_FORMS = (("matrix", "offset"), ("scale", "rotate", "offset"), ("from", "to"))
 _COLOR_KEYS = ("color", "color_speed")
-_XFORM_KEYS = ("variations", "post", "opacity", *ADDED_TO_XFORM)
+_XFORM_KEYS = ("variations", "post", "opacity", *ADDED_TO_XFORM, "animate", "motion")
+# A motion's keys, and the names that a Motion has for them.
+MOTION_NUMBERS = {"probability": "weight", **{name: name for name in MOVING_NUMBERS[1:]}}
 _MARKS = (
     r"""(?m)^[^\S\n]*+(?:(?:\[\[ *+["']?maps?["']? *+\]\]|\[(?:camera|tone|flam3|final)\])"""
     r"""(?![^#\n]*\{)"""
@@ -58,11 +61,12 @@ def match(text: str) -> Match:
 
 def read(text: str, path: str) -> list[Entry]:
     """Return the file's one entry. A fault in it is raised at once, not when it is built."""
-    scene = _scene(top_table(text, path))
+    scene = scene_of(top_table(text, path))
     return [Entry(scene.name, len(scene.system.maps), lambda: scene)]
 
 
-def _scene(top: Table) -> Scene:
+def scene_of(top: Table) -> Scene:
+    """Return the scene that a file's root table describes."""
     with top.at("version") as version:
         if version is not None and checked_int(version, "version", 1, 10**9) > VERSION:
             raise InputError(f"the scene has version {version}, so it needs a newer gpu-ifs")
@@ -98,7 +102,18 @@ def _scene(top: Table) -> Scene:
         spp=spp,
         supersample=supersample,
         origin=top.path,
+        keyframe=_keyframe(top),
     )
+
+
+def _keyframe(top: Table) -> Keyframe:
+    keyframe = Keyframe()
+    for table in top.children("keyframe", many=False):
+        table.allow_only(KEYFRAME_SETTINGS)
+        for key in table.values:
+            with table.at(key) as value:
+                keyframe = replace(keyframe, **{key: value})
+    return keyframe
 
 
 def _tone(top: Table) -> Tone:
@@ -278,7 +293,32 @@ def _xform(table: Table, affine: AffineMap, colors: Sequence[float], map_count: 
         with table.at(key):
             changes: dict[str, Any] = {key: read_color(value) if key == "target_color" else value}
             xform = replace(xform, **changes)
-    return xform
+    with table.at("animate") as value:
+        if not isinstance(value, bool | None):
+            raise InputError("animate must be true or false")
+    if value is None and "motion" not in table.values:
+        return xform
+    motions = list(map(_motion, table.children("motion", many=True)))
+    with table.at("motion"):
+        return replace(xform, animate=value is not False, motions=tuple(motions))
+
+
+def _motion(table: Table) -> Motion:
+    plain = ("function", "frequency", "variations", "parameters")
+    motion = Motion(affine=_shift(table, (*plain, *MOTION_NUMBERS, "post")))
+    for post in table.children("post", many=False):
+        motion = replace(motion, post=_shift(post, ()))
+    for key in (key for key in (*plain, *MOTION_NUMBERS) if key in table.values):
+        with table.at(key) as value:
+            motion = replace(motion, **{MOTION_NUMBERS.get(key, key): value})
+    return motion
+
+
+def _shift(table: Table, extras: Sequence[str]) -> AffineMap:
+    """Return the amplitudes of a map's coefficients. Those that are left out are 0."""
+    table.allow_only(("matrix", "offset", *extras))
+    given = _affine(table, extras, may_be_absent=True)
+    return given if "matrix" in table.values else AffineMap(0, 0, 0, 0, given.e, given.f)
 
 
 def _affine(table: Table, extras: Sequence[str], may_be_absent: bool) -> AffineMap:

@@ -34,7 +34,7 @@ class Table:
     """A TOML table that knows where it and its keys stand in the file.
 
     `lines` holds the number and text of its lines. An inline table has none of its own, and shares
-    its parent's.
+    its parent's. One that comes from no file has none at all.
     """
 
     def __init__(
@@ -55,6 +55,8 @@ class Table:
         try:
             yield self.values.get(key or "")
         except InputError as error:
+            if not self.lines:
+                raise
             pattern = re.compile(rf"""[\s\["']*+{re.escape((key or "")[:1000])}["']?\s*[=.\]]""")
             found = [line for line, text in self.lines if key and pattern.match(text)]
             line = (found or [self.lines[0][0]])[0]

@@ -106,6 +106,20 @@ def exact_descent(
     return pieces if finished and len(pieces) <= effort.survivors else None
 
 
+def long_descent(
+    survey: BoundedSurvey, view: AffineMap, effort: Effort, start: Pieces, seed: Sequence[int]
+) -> Pieces:
+    """Descend from long words to a waypoint that has long words too, of the same precision."""
+    assert start.longs is not None
+    descent, unit_bits = (
+        _Descent(survey, view, effort, WAYPOINT_SIZE, start.bits),
+        _unit_bits(start),
+    )
+    pieces = replace(start, words=as_words(start.longs, start.bits + unit_bits))
+    pieces = pieces[may_meet_frame(survey.hull, pieces.words, 2.0**-unit_bits)]
+    return descent.run(pieces, unit_bits, np.random.default_rng(seed))[0]
+
+
 def _pooled_draws(
     survey: BoundedSurvey,
     view: AffineMap,
@@ -137,7 +151,12 @@ class _Descent:
     """
 
     def __init__(
-        self, survey: BoundedSurvey, view: AffineMap, effort: Effort, until: float
+        self,
+        survey: BoundedSurvey,
+        view: AffineMap,
+        effort: Effort,
+        until: float,
+        fraction_bits: int = FRACTION_BITS,
     ) -> None:
         hull = survey.hull
         if radius(hull.corners) == 0:  # A single point is no larger for being magnified.
@@ -147,7 +166,7 @@ class _Descent:
         self.is_final = until == _FULL_COLOR_SIZE  # If not, a later descent goes on from here.
         self.magnitude = max(0, math.ceil(log2(max(map(abs, view.coefficients)) + 1)))
         # Rounded up, so that nearby zooms share their strides.
-        self.bits = 64 * -(-(self.magnitude + FRACTION_BITS) // 64)
+        self.bits = 64 * -(-(self.magnitude + fraction_bits) // 64)
         # Where faint tails make the hull large, sizes are judged by the part that shows.
         shown = radius(survey.cloud[:2])
         self.slack = min(max(radius(hull.corners) / shown, 1), 16) if shown else 1
@@ -232,7 +251,9 @@ class _Descent:
     ) -> Pieces:
         """Replace the chosen pieces by those of their children that may meet the frame."""
         side, count = 2.0**-unit_bits, len(stride.log_probabilities)
-        offsets = None if pieces.longs is None else frame_offsets(pieces.longs, unit_bits)
+        offsets = (
+            None if pieces.longs is None else frame_offsets(pieces.longs, pieces.bits, unit_bits)
+        )
         areas = _determinants(pieces.words) if offsets is None else offsets[2]
         chosen, resting = np.flatnonzero(split), pieces[~split]
         parents = pieces[chosen]
@@ -262,7 +283,7 @@ class _Descent:
         longs = _long_children(resting, parents, stride, alive, self.bits)
         pieces = replace(joined(replace(resting, longs=None), children), longs=longs)
         born = np.s_[:6, len(resting) :]
-        pieces.words[born] = as_words(longs, FRACTION_BITS + unit_bits)[born]
+        pieces.words[born] = as_words(longs, pieces.bits + unit_bits)[born]
         return pieces if thinned or not len(pieces) else merged(pieces)
 
     def _children(
@@ -337,17 +358,23 @@ def _rescaled(pieces: Pieces, unit_bits: int) -> tuple[Pieces, int]:
         return pieces, 0
     largest = abs(pieces.words[:6]).max(initial=0)
     if unit_bits == 0:
-        return (pieces if largest > _LARGEST_FLOAT_WORD else replace(pieces, longs=None)), 0
+        needs_longs = largest > _LARGEST_FLOAT_WORD or pieces.bits > FRACTION_BITS
+        return (pieces if needs_longs else replace(pieces, longs=None)), 0
     if largest > 2.0 ** (_FLOAT_RANGE_BITS // 2):
         return pieces, unit_bits
-    largest_longs = each_block(
-        lambda block: np.array([abs(block).max(initial=0)], object), pieces.longs
-    )
-    unit_bits = max(0, int(largest_longs.max()).bit_length() - _FLOAT_RANGE_BITS)
-    return replace(pieces, words=as_words(pieces.longs, FRACTION_BITS + unit_bits)), unit_bits
+    unit_bits = _unit_bits(pieces)
+    return replace(pieces, words=as_words(pieces.longs, pieces.bits + unit_bits)), unit_bits
+
+
+def _unit_bits(pieces: Pieces) -> int:
+    """Return the unit in which floats can hold the largest of the long words."""
+    assert pieces.longs is not None
+    largest = each_block(lambda block: np.array([abs(block).max(initial=0)], object), pieces.longs)
+    length = int(largest.max(initial=0)).bit_length() - (pieces.bits - FRACTION_BITS)
+    return max(0, length - _FLOAT_RANGE_BITS)
 
 
 def _as_floats(pieces: Pieces, unit_bits: int) -> Pieces:
     if unit_bits:
         raise InputError("the zoom is too deep for a system that contracts this slowly")
-    return replace(pieces, longs=None)
+    return pieces if pieces.bits > FRACTION_BITS else replace(pieces, longs=None)

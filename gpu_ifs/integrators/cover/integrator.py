@@ -9,15 +9,18 @@ descent.py finds the pieces that are about as large as the frame, and tiling.py 
 """
 
 import math
+from copy import copy
 from dataclasses import replace
 from typing import Self
 
 from gpu_ifs.backends.base import DeviceProfile
 from gpu_ifs.integrators import metering
+from gpu_ifs.integrators.affine.hull import radius
 from gpu_ifs.integrators.affine.integrator import AffineIntegrator
 from gpu_ifs.integrators.affine.survey import BoundedSurvey, survey_affine
 from gpu_ifs.integrators.base import Target, few_landed
 from gpu_ifs.integrators.cover.descent import descend
+from gpu_ifs.integrators.cover.ladder import Ladder
 from gpu_ifs.integrators.cover.pieces import Pieces
 from gpu_ifs.integrators.cover.tiling import SplitRule, tiled_cover
 from gpu_ifs.integrators.cover.trail import Trail
@@ -48,6 +51,7 @@ class CoverIntegrator(AffineIntegrator):
         super().__init__(system, survey)
         # A system with only a draft's survey is being edited, and will not last.
         self._trail = Trail(survey, is_lasting=effort == FULL)
+        self._ladder: Ladder | None = None
 
     @classmethod
     def create(cls, system: System, effort: Effort) -> Self | None:
@@ -59,7 +63,7 @@ class CoverIntegrator(AffineIntegrator):
 
     def plan(self, target: Target, effort: Effort) -> tuple[Cover, float]:
         draws = min(max(target.samples // _SAMPLES_PER_DRAW, 1), _MAX_DRAWS)
-        pieces = descend(self.survey, target.view, draws, target.seed, effort)
+        pieces = self._descend(target.view, draws, target.seed, effort)
         # The seed shapes only the pieces, and only if they were thinned.
         roots = pieces.words.tobytes(), pieces.log_weights.tobytes()
         key = self.survey, roots, replace(target, seed=0, palette=Tone.palette), effort
@@ -69,6 +73,17 @@ class CoverIntegrator(AffineIntegrator):
             _last_plan[key] = plan
         return plan
 
+    def cover(self, target: Target, effort: Effort) -> Cover:
+        return self._cover(self._descend(target.view, 1, target.seed, effort), target, effort)
+
+    def diving(self, widest: AffineMap, deepest: AffineMap, frames: int) -> Self:
+        diver, to_world = copy(self), self.survey.to_world
+        if radius(self.survey.hull.corners):  # A single point looks the same at any zoom.
+            diver._ladder = Ladder.of_dive(
+                self.survey, widest @ to_world, deepest @ to_world, frames
+            )
+        return diver
+
     def plan_draft(self, target: Target, effort: Effort) -> tuple[Cover, float]:
         pieces = self._trail.descend(target.view, effort)
         cover = metered = self._cover(pieces, target, effort)
@@ -77,7 +92,7 @@ class CoverIntegrator(AffineIntegrator):
         return cover, metering.rough_log_typical_density(self.survey, metered, target.cells)
 
     def meter(self, view: AffineMap, aspect: float) -> float:
-        return self._meter(descend(self.survey, view, draws=1, seed=0), aspect, FULL)
+        return self._meter(self._descend(view, 1, 0, FULL), aspect, FULL)
 
     def advice(
         self, scene: Scene, samples: int, plotted: int, without_cover: str | None
@@ -87,6 +102,10 @@ class CoverIntegrator(AffineIntegrator):
         if samples == 0:
             return "the frame misses the attractor, so the picture is empty"
         return few_landed(samples, plotted, "the frame may miss the attractor")
+
+    def _descend(self, view: AffineMap, draws: int, seed: int, effort: Effort) -> Pieces:
+        pieces = self._ladder.descend(view) if self._ladder else None
+        return descend(self.survey, view, draws, seed, effort) if pieces is None else pieces
 
     def _cover(self, pieces: Pieces, target: Target, effort: Effort) -> Cover:
         profile, samples, cells = target.profile, target.samples, target.cells

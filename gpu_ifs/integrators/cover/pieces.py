@@ -3,7 +3,7 @@
 Coordinates are in frames: the frame is the unit square, with y down.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,7 @@ class Pieces:
     words: Floats
     log_weights: Floats  # Logarithms, as neighbours deep in the tree may differ by 1e300.
     longs: Longs | Products | None = None  # The same words, where float64 is too coarse.
+    bits: int = FRACTION_BITS  # A dive's long words have more, as it will magnify them.
 
     def __len__(self) -> int:
         return len(self.log_weights)
@@ -35,7 +36,7 @@ class Pieces:
             longs = longs.take(index)
         elif longs is not None:
             longs = longs[:, index]
-        return Pieces(self.words[:, index], self.log_weights[index], longs)
+        return Pieces(self.words[:, index], self.log_weights[index], longs, self.bits)
 
     def shares(self) -> tuple[Floats, float]:
         """Return weights that sum to 1, and the logarithm of the measure that they share."""
@@ -51,6 +52,7 @@ def joined(*parts: Pieces) -> Pieces:
         np.concatenate([part.words for part in parts], axis=1),
         np.concatenate([part.log_weights for part in parts]),
         np.concatenate(longs, axis=1) if longs else None,
+        parts[0].bits,
     )
 
 
@@ -85,7 +87,7 @@ def merged(pieces: Pieces) -> Pieces:
     log_weights = np.full(len(first), -np.inf)
     np.logaddexp.at(log_weights, group, pieces.log_weights)
     kept = pieces[first]
-    return Pieces(kept.words, log_weights, kept.longs)
+    return replace(kept, log_weights=log_weights)
 
 
 def _hashes(words: Floats) -> NDArray[np.int64]:
@@ -116,7 +118,7 @@ def roulette(
     return kept, log_weights[kept] - np.log(chances[kept])
 
 
-def frame_offsets(longs: Longs | Products, unit_bits: int) -> Floats:
+def frame_offsets(longs: Longs | Products, bits: int, unit_bits: int) -> Floats:
     """Return where the frame lies as each piece sees it: rows x and y, and then the determinant.
 
     This serves to cull needles: pieces so long and thin that float64 cannot tell where across them
@@ -127,9 +129,9 @@ def frame_offsets(longs: Longs | Products, unit_bits: int) -> Floats:
 
     def of_block(block: Longs) -> Floats:
         a, b, c, d = block[:4]
-        x, y = (1 << FRACTION_BITS - 1) - block[4:]
+        x, y = (1 << bits - 1) - block[4:]
         products = np.stack([d * x - b * y, a * y - c * x, a * d - b * c])
-        return np.asarray(products / (1 << 2 * (FRACTION_BITS + unit_bits)), np.float64)
+        return np.asarray(products / (1 << 2 * (bits + unit_bits)), np.float64)
 
     return each_block(of_block, longs)
 

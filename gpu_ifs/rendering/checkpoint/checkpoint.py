@@ -10,14 +10,14 @@ import math
 import operator
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpu_ifs.errors import InputError, MachineError, warn
+from gpu_ifs.errors import InputError, warn
 from gpu_ifs.files import StrPath, check_writable, expanded, remove
 from gpu_ifs.formats.scene import reader as scene_reader
 from gpu_ifs.formats.scene.writer import write_ascii
@@ -144,6 +144,8 @@ class Checkpoint:
             self._journal = journal.Journal(self._path)
             records = self._journal.log()
             self._stored = facts_of(next(records))
+            if self._stored["kind"] == "animation":
+                raise InputError("it belongs to an animation")
             stored_scene = scene_reader.read(self._stored["scene"], "its scene")[0].build()
             differing = ["scene, frame or tone"] if stored_scene != self._settings.scene else []
             stored = self._stored["identity"]
@@ -203,20 +205,8 @@ class Checkpoint:
         now = time.monotonic()
         self._due = now + max(_SECONDS_BETWEEN_SAVES, _WORK_OVER_SAVING * (now - started))
 
-    @contextmanager
-    def _reported(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise InputError(
-                f"cannot use the checkpoint {self._path}: {error}. It is untouched; "
-                "delete it or name another to start afresh"
-            ) from None
-        except OSError as error:
-            raise MachineError(
-                f"cannot use the checkpoint {self._path}: {error.strerror or error}. "
-                "What it holds is safe; mend that and run the same command again"
-            ) from error
+    def _reported(self) -> AbstractContextManager[None]:
+        return journal.reported(self._path)
 
 
 def _shapes(facts: dict[str, Any]) -> dict[str, list[object]]:

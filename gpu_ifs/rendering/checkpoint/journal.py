@@ -13,9 +13,10 @@ import struct
 import sys
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
-from gpu_ifs.errors import InputError
+from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.files import atomic_write
 from gpu_ifs.rendering.packing import damaged
 
@@ -34,6 +35,23 @@ def create(path: Path, first: bytes) -> None:
     record = b"".join(_framed([first]))
     with atomic_write(path) as stream:
         stream.write(_header(_LOG_START + len(record), 0, 0) + record)
+
+
+@contextmanager
+def reported(path: Path) -> Iterator[None]:
+    """Give an error from the block the checkpoint's name, and say what to do."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"cannot use the checkpoint {path}: {error}. It is untouched; "
+            "delete it or name another to start afresh"
+        ) from None
+    except OSError as error:
+        raise MachineError(
+            f"cannot use the checkpoint {path}: {error.strerror or error}. "
+            "What it holds is safe; mend that and run the same command again"
+        ) from error
 
 
 class Journal:

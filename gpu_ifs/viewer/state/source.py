@@ -1,7 +1,7 @@
 """Reads a scene, and remembers where it came from, so that a change on disk can be noticed."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,7 @@ from gpu_ifs.model.scene import Scene
 
 Stamp = tuple[int, int, int] | None
 FlameOptions = tuple[bool, str]  # Whether to ignore what is unsupported, and the dialect.
+Changes = Mapping[str, object] | None
 
 _MAX_TRIES = 50
 
@@ -37,6 +38,7 @@ class Source:
     scene: Scene
     box: Box
     options: FlameOptions = (False, "auto")
+    changes: Changes = None  # The command line's settings. They outlast a reload.
 
     @property
     def path(self) -> Path | None:
@@ -59,11 +61,15 @@ class Source:
         name = self.entries[self.index].name
         named = [index for index, entry in enumerate(entries) if entry.name == name]
         index = min(named or range(len(entries)), key=lambda index: abs(index - self.index))
-        return _build_source(self.location, stamp, entries, index, self.options)
+        return _build_source(self.location, stamp, entries, index, self.options, self.changes)
 
 
 def read_source(
-    location: str, entry: str | None = None, ignore_unsupported: bool = False, dialect: str = "auto"
+    location: str,
+    entry: str | None = None,
+    ignore_unsupported: bool = False,
+    dialect: str = "auto",
+    changes: Changes = None,
 ) -> Source:
     """Read a preset, a file or notation.
 
@@ -76,9 +82,9 @@ def read_source(
         chosen = pick(entries, entry)
     index = next(index for index, each in enumerate(entries) if each is chosen)
     try:
-        return _build_source(location, stamp, entries, index, options)
+        return _build_source(location, stamp, entries, index, options, changes)
     except InputError as error:
-        if entry is not None:
+        if entry is not None or changes:
             raise
         # The other entries are chosen in the window, so the window must open with one of them.
         for other in range(index + 1, min(index + _MAX_TRIES, len(entries))):
@@ -118,14 +124,19 @@ def home_box(scene: Scene) -> Box:
 
 
 def _build_source(
-    location: str, stamp: Stamp, entries: Sequence[Entry], index: int, options: FlameOptions
+    location: str,
+    stamp: Stamp,
+    entries: Sequence[Entry],
+    index: int,
+    options: FlameOptions,
+    changes: Changes = None,
 ) -> Source:
     """Build one entry's scene, and check it.
 
     A system with no attractor is refused here, before it can replace the scene in the window.
     """
-    scene = entries[index].build()
+    scene = entries[index].build().with_settings(changes or {})
     with located(scene.origin):
         check_view(scene)
         box = survey_of(scene.system).visible_box()
-    return Source(location, stamp, entries, index, scene, box, options)
+    return Source(location, stamp, entries, index, scene, box, options, changes)

@@ -61,6 +61,16 @@ struct FlameInputs {
     uint has_final;
     uint is_full, layers, memories;   // for flames that take full steps
     const uint64* cumulative_weights; // the running sum of the probabilities, out of 2^32
+    uint rows_per_moment, choice_words_per_moment;
+
+    // Under motion blur, the tables of the moments follow one another.
+    FlameInputs at_moment(uint moment) const {
+        FlameInputs then = *this;
+        then.xforms += moment * rows_per_moment, then.term_starts += moment * rows_per_moment;
+        then.choices.words += uint64{moment} * choice_words_per_moment;
+        then.cumulative_weights += moment * maps;
+        return then;
+    }
 
     void run(const Term& term, const Xform& xform, const TermBatch& batch, Random& random) const {
         ((VariationLoop*)term.loop)(parameters + term.offset, xform, batch, random);

@@ -27,7 +27,7 @@ template <class Plotter>
 static void run_item(const FlameInputs& inputs, const WorkItem& item, QueueMemory memory,
                      Plotter& plotter) {
     [[maybe_unused]] FlushToZero flushing;
-    Batch<Plotter> batch(inputs, item, plotter);
+    Batch<Plotter> batch(inputs.at_moment(item.moment), item, plotter);
     if (memory.records) QueueScheduler<Plotter>(batch, memory.records, memory.ends).run();
     else PacketScheduler<Plotter>(batch).run();
 }

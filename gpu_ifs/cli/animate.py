@@ -1,0 +1,145 @@
+"""`gpu-ifs animate`: render a loop, a morph or a dive into a video or numbered pictures."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpu_ifs.cli import common
+from gpu_ifs.cli.help import command, option
+from gpu_ifs.cli.output import print_json, say
+from gpu_ifs.cli.render import render_options
+from gpu_ifs.errors import InputError, located, printable
+from gpu_ifs.files import expanded
+from gpu_ifs.formats.entry import Entry, pick
+from gpu_ifs.formats.scene.paths import parsed_settings
+from gpu_ifs.formats.sources import read_entries
+from gpu_ifs.formats.text import name_of
+from gpu_ifs.model.scene import Scene
+from gpu_ifs.rendering.context import MemoryLimit, checked_memory
+
+
+@command(
+    "animate",
+    examples="""
+    gpu-ifs animate bloom --loop -o bloom.mp4
+    gpu-ifs animate spiral --zoom-to 1e100 --duration 60 -o dive.webm
+    gpu-ifs animate dragon levy twindragon --size 480x360 -o morph.gif
+    gpu-ifs animate fern --vary map.2.rotate=-6:6 -o frames/%04d.png
+    """,
+)
+@click.argument("sources", type=expanded, nargs=-1, required=True, metavar="SOURCE...")
+@common.output_option(
+    "An .mp4, .webm or .gif file, or numbered pictures such as frames/%04d.png, counted from 0.",
+    required=True,
+)
+@common.entry_option
+@option("Source", "--all", "takes_all", is_flag=True, help="Morph through every entry of a file.")
+@common.set_option
+@common.unsupported_option
+@common.dialect_option
+@option(
+    "Motion",
+    "--loop",
+    is_flag=True,
+    help="End where it began. Each map turns once, a 3D system turns around, or a dive repeats.",
+)
+@option(
+    "Motion",
+    "--zoom-to",
+    metavar="Z",
+    help="Dive on --center, from --zoom to this zoom. With no --center, a point is picked.",
+)
+@option(
+    "Motion",
+    "--vary",
+    metavar="PATH=A:B",
+    multiple=True,
+    help="Move one setting from A to B. Paths are as for --set. It may be repeated.",
+)
+@option("Motion", "--frames", metavar="N", help="How many frames to make.")
+@option(
+    "Motion",
+    "--duration",
+    metavar="SECONDS",
+    help="The length, instead of --frames.  [default: 5 for a loop or a stage of a morph]",
+)
+@option("Motion", "--fps", metavar="N", help="Frames a second.  [default: 30]")
+@option(
+    "Motion",
+    "--shutter",
+    metavar="S",
+    help="Motion blur, as a share of a frame's time. 0 turns it off.  "
+    "[default: a flame's own, or 1; none in a dive or an affine system]",
+)
+@common.size_option("the first file's, or 1920x1080")
+@render_options
+@common.quiet_option
+@common.json_option
+def animate_command(
+    sources: tuple[str, ...],
+    entry: str | None,
+    takes_all: bool,
+    changes: dict[str, str],
+    ignore_unsupported: bool,
+    dialect: str,
+    quiet: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Render a loop, a morph or a dive.
+
+    Each SOURCE is a preset, a file or maps as text, as for `render`. Several make a morph, from the
+    first to the last. Flames with a `time` are keyframes, as for flam3-animate. One source with no
+    other motion loops. Options of quality are for each frame.
+    """
+    from gpu_ifs.animation.api import make_animation
+
+    if takes_all and entry is not None:
+        raise InputError("give only one of --entry and --all")
+    options["vary"] = parsed_settings(options["vary"], "PATH=A:B")
+    has_motion = options["loop"] or options["vary"] or options["zoom_to"] is not None
+    scenes = []
+    for source in sources:
+        found = read_entries(source, ignore_unsupported, dialect)
+        may_be_keyframes = len(sources) == 1 and entry is None and not has_motion
+        if takes_all or (may_be_keyframes and _has_keyframes(found)):
+            scenes += _all_scenes(found)
+        else:
+            with located(name_of(source)):
+                chosen = pick(found, entry)
+            scenes.append(chosen.build())
+    scenes = [each.with_settings(changes) for each in scenes]
+    common.refuse_to_overwrite(options["output"], *sources)
+
+    limit, checkpoint = options["memory"], options["checkpoint"]
+    memory = MemoryLimit(None if limit is None else checked_memory(limit))
+    try:
+        made = make_animation(scenes, options | {"memory": memory, "progress": not quiet})
+    except KeyboardInterrupt:
+        if checkpoint is not None and Path(checkpoint).exists():
+            say(f"the same command will resume from {checkpoint}")
+        raise
+    if as_json:
+        keys = "frames", "seconds", "output", "fps", "backend"
+        print_json({key: getattr(made, key) for key in keys} | {"size": list(made.size)})
+    elif not quiet:
+        click.echo(
+            f"{printable(options['output'])}: {made.frames} frame{'s' * (made.frames > 1)} of "
+            f"{made.size[0]}x{made.size[1]} in {made.seconds:.1f} s on {made.backend}"
+        )
+
+
+def _all_scenes(entries: list[Entry]) -> list[Scene]:
+    return [each.build() for each in [it for it in entries if not it.is_remark] or entries[:1]]
+
+
+def _has_keyframes(entries: list[Entry]) -> bool:
+    """Return whether a file's second flame has a later time than its first."""
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            times = [each.keyframe.time for each in _all_scenes(entries[:2])]
+        except InputError:
+            return False
+    return len(times) == 2 and times[1] > times[0]
