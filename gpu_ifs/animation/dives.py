@@ -26,7 +26,7 @@ from gpu_ifs.integrators.survey import DRAFT
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Frame, Size, check_zoom
 from gpu_ifs.model.flame import Flame, affine_system_of, turns_in_loop, xforms_of
-from gpu_ifs.model.numbers import Point, decimal_text, exact, log2, rounded
+from gpu_ifs.model.numbers import Point, decimal_text, digit_count, exact, log2, rounded
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import is_affine
 
@@ -46,7 +46,21 @@ def for_diving(scene: Scene) -> Scene:
     return scene
 
 
-class Dive(Layered):
+class Zooming(Layered):
+    """A dive, as its exposure sees it: a stretch of depth that the frames pass through."""
+
+    doublings: float  # The stretch's length.
+    repeats = 1  # How often the dive passes through it. It is negative for a loop outwards.
+
+    def share_at(self, time: Fraction) -> Fraction:
+        """Return how far along the stretch a frame is, from 0 to 1."""
+        return time
+
+    def along(self, share: Fraction) -> Scene:
+        return self.at(share)
+
+
+class Dive(Zooming):
     """Magnifies another timeline, whose camera is not open, from one zoom to another.
 
     With no `center`, it starts from that timeline's own view, and drifts to a point that it picks.
@@ -73,6 +87,10 @@ class Dive(Layered):
                 "the centre is off the attractor, so the dive will end in empty frames; the "
                 f"nearest point on it is {point_text(nearest, deepest.span)}"
             )
+        # Every frame's file stores the centre, which may have far more digits than the dive needs.
+        digits = _digits_for(deepest.span) + 20
+        x, y = (round(it, digits) if digit_count(it) > 2 * digits else it for it in self._center)
+        self._center, self.doublings = (x, y), abs(log2(zooms[1] / zooms[0]))
         if (
             not isinstance(survey, BoundedSurvey)
             and whole_span(survey) > _NOISY_ZOOM * deepest.span
@@ -114,7 +132,7 @@ class _Period(NamedTuple):
         return abs(a - d) + abs(b + c) <= 1e-9 * self.word.contractivity
 
 
-class LoopingDive(Layered):
+class LoopingDive(Zooming):
     """Zooms on a map's fixed point by whole powers of that map, after which the view repeats.
 
     The camera turns as the map does. If the map also stretches, the attractor is stretched back.
@@ -146,31 +164,37 @@ class LoopingDive(Layered):
         if not period.is_seamless:
             warn(f"other maps overlap map {period.number}'s fixed point, so the seam may show")
         wanted = log2(zooms[1] / zooms[0]) / period.doublings
-        self._repeats = round(wanted) or (-1 if wanted < 0 else 1)
+        self.repeats = round(wanted) or (-1 if wanted < 0 else 1)
+        self.doublings = period.doublings
 
     def at(self, time: Fraction, with_tone: bool = True) -> Scene:
-        # Every period is drawn as the first. The moments of one frame stay in the same one.
-        done = math.floor(self._repeats * Fraction(round(time * self._frames), self._frames))
-        scene, period, part = (
-            self.base.at(time, with_tone),
-            self._period,
-            self._repeats * time - done,
-        )
+        return self.along(self.share_at(time))
+
+    def share_at(self, time: Fraction) -> Fraction:
+        """Every period is drawn as the first. The moments of one frame stay in the same one."""
+        frame = Fraction(round(time * self._frames), self._frames)
+        return self.repeats * time - math.floor(self.repeats * frame)
+
+    def along(self, share: Fraction) -> Scene:
+        scene, period, part = self.base.at(Fraction(0)), self._period, float(share)
         frame, (a, b, c, d) = period.frame, map(float, period.word.coefficients[:4])
-        camera = replace(frame.camera(), zoom=power_of_two(float(part) * period.doublings))
+        camera = replace(frame.camera(), zoom=power_of_two(part * period.doublings))
         if period.is_similarity:
-            turn = exact(math.degrees(math.atan2(c, a)) * float(part))
+            turn = exact(math.degrees(math.atan2(c, a)) * part)
             return replace(scene, camera=replace(camera, rotate=frame.rotate - turn))
         shift = AffineMap(1, 0, 0, 1, *frame.center)
-        stretch = shift @ _unit_power(np.array([[a, b], [c, d]]), -float(part)) @ shift.inverse()
+        stretch = shift @ _unit_power(np.array([[a, b], [c, d]]), -part) @ shift.inverse()
         maps = tuple(stretch @ each @ stretch.inverse() for each in scene.system.maps)
         return replace(scene, system=replace(scene.system, maps=maps), camera=camera)
 
 
 def point_text(point: Point, span: Fraction) -> str:
     """Write a point for `--center`, with the digits that a frame of this span needs."""
-    digits = max(math.ceil(-log2(span) * math.log10(2)), 0) + 5
-    return ",".join(decimal_text(round(each, digits)) for each in point)
+    return ",".join(decimal_text(round(each, _digits_for(span))) for each in point)
+
+
+def _digits_for(span: Fraction) -> int:
+    return max(math.ceil(-log2(span) * math.log10(2)), 0) + 5
 
 
 def _best_period(scene: Scene, survey: BoundedSurvey, home: Frame, center: Point | None) -> _Period:

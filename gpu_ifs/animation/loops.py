@@ -12,7 +12,7 @@ from gpu_ifs.model.motion import MOVING_NUMBERS
 from gpu_ifs.model.numbers import exact
 from gpu_ifs.model.system import System, System3D, seen_from
 from gpu_ifs.model.variations import checked_variations
-from gpu_ifs.model.xform import MAX_OPACITY, Xform
+from gpu_ifs.model.xform import MAX_OPACITY, Xform, with_affine
 
 LOOP_SECONDS = 5
 
@@ -48,7 +48,7 @@ def with_motions(flame: Flame, phase: float) -> Flame:
 
 
 def turned(xform: Xform, phase: float) -> Xform:
-    return replace(xform, affine=_turned_map(xform.affine, phase)) if xform.animate else xform
+    return with_affine(xform, _turned_map(xform.affine, phase)) if xform.animate else xform
 
 
 def swung(xform: Xform, phase: float) -> Xform:

@@ -1,8 +1,10 @@
 """The scenes between others. Scenes of different kinds are first brought to one kind."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple, cast
 
 from gpu_ifs.animation.affine_morphs import as_flame, lifted, system_between
@@ -69,7 +71,7 @@ def framed(scene: Scene, size: Size) -> Scene:
 
 def of_one_kind(scenes: Sequence[Scene], size: Size) -> list[Scene]:
     """Return the scenes as flames if any is one, or else in 3D if any is, and with one look."""
-    found = list(scenes)
+    found = list(accumulate(scenes, _turned_the_short_way))
     if any(each.tone.flam3 for each in scenes):
         found = [replace(each, tone=in_flam3s_look(each, size)) for each in found]
     if any(isinstance(each.system, Flame) for each in scenes):
@@ -77,6 +79,15 @@ def of_one_kind(scenes: Sequence[Scene], size: Size) -> list[Scene]:
     if any(isinstance(each.system, System3D) for each in scenes):
         return [replace(each, system=lifted(each.system)) for each in found]
     return found
+
+
+def _turned_the_short_way(before: Scene, scene: Scene) -> Scene:
+    """Return the scene with whole turns taken off its camera, as flam3 does but in old files."""
+    gap = scene.camera.rotate - before.camera.rotate
+    if abs(gap) <= 180 or before.keyframe.interpolation_type in ("old", "older"):
+        return scene
+    turns = math.ceil((abs(gap) - 180) / 360) * (1 if gap > 0 else -1)
+    return replace(scene, camera=scene.camera.adjusted(rotate=-360 * turns))
 
 
 def dissolve_from(original: Scene, converted: Scene, tone: Tone, way: float) -> Dissolve | None:

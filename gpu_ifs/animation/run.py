@@ -75,7 +75,7 @@ class _Run:
 
     def on(self, executor: Executor) -> None:
         total, finished = self._animation.frames, self._finished
-        planner = FramePlanner(self._animation, executor.profile)
+        planner = FramePlanner(self._animation, executor.profile, self._output.needs_density)
         missing = (number for number in range(total) if number not in finished)
         writes: deque[Future[None]] = deque()
         with ExitStack() as stack:

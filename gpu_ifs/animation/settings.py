@@ -41,7 +41,6 @@ class AnimationSettings:
     # In frames. None leaves it to each scene.
     shutter: float | None
     has_sharp_ends: bool  # Whether the first and the last frame have no blur, to show the sources.
-    is_dive: bool
     picture_options: Mapping[str, Any]
     identity: Mapping[str, str]  # What it was made from, by which a checkpoint knows it.
 
@@ -122,7 +121,6 @@ def animation_settings(
         if width is None and (zooms or not isinstance(timeline.at(Fraction(0)).system, Flame))
         else width,
         width is None and len(scenes) > 1 and not (times or loop),
-        zooms is not None,
         picture,
         {
             "scene": "".join(map(write_ascii, scenes)),

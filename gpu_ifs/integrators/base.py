@@ -40,6 +40,7 @@ class Target:
     seed: int
     palette: Palette
     profile: DeviceProfile
+    jitter: float = 0.0  # The side, in cells, of a box that blurs an affine system's samples.
 
     @property
     def pool_size(self) -> int:

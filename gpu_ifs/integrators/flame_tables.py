@@ -32,9 +32,9 @@ from gpu_ifs.model.flame import (
     is_flam3s,
     is_flatten,
     layers_of,
+    spelled_xforms,
     takes_full_steps,
     xaos_row,
-    xforms_of,
 )
 from gpu_ifs.model.flame_view import FlameCamera, PostSymmetry
 from gpu_ifs.model.variations import Variation, terms_to_run
@@ -47,6 +47,7 @@ _DIALECTS = {"flam3": 0, "fractorium": 1, "jwildfire": 2, "apophysis": 5}
 _NO_COLOR = len(COLOR_TYPES)  # The colour type of the view's stages.
 _PHASES = list(Phase)
 _SIGNS = np.outer([1, -1, 1], [1, -1, 1, 1])  # These flip y in a matrix of three rows.
+_NO_CHANGE = np.eye(3, 4)
 _MATRIX_FIELDS = ("a", "b", "xz", "e", "c", "d", "yz", "f", "zx", "zy", "zz", "z_offset")
 _STAGE = Xform(variations={})  # It leaves the colour alone.
 _IDLE = Xform(variations={}, opacity=0)  # As a final xform, it never applies.
@@ -85,7 +86,7 @@ def pack_moments(flames: Sequence[Flame], is_full: bool) -> FlameTables:
     moments = [_rows(flame, is_full, count) for flame in flames]
     length = max(map(len, moments))
     rows = [row for each in moments for row in (*each, *[_Row(_IDLE)] * (length - len(each)))]
-    is_flam3 = not is_full and all(map(is_flam3s, flames))
+    is_flam3 = middle.dialect == "flam3" or (not is_full and all(map(is_flam3s, flames)))
     structs = _structs(rows, middle, dialect=0 if is_flam3 else _DIALECTS[middle.dialect])
 
     probabilities, choices = np.zeros((len(flames), count)), []
@@ -132,7 +133,9 @@ def _rows(flame: Flame, is_full: bool, count: int) -> list[_Row]:
     """Return a flame's rows, with idle maps after its own until it has `count`."""
     layers = layers_of(flame)
     first = _Row(_IDLE if is_full or not flame.final else finals_of(flame)[0])
-    maps = [_Row(it, layer=index) for index, each in enumerate(layers) for it in xforms_of(each)]
+    maps = [
+        _Row(it, layer=index) for index, each in enumerate(layers) for it in spelled_xforms(each)
+    ]
     rows = [first, *maps, *[_Row(_IDLE, layer=len(layers) - 1)] * (count - len(maps))]
     for index, layer in enumerate(layers if is_full else ()):
         start = len(rows)
@@ -238,6 +241,8 @@ def _in_plane(affine: AffineMap, first: int, second: int) -> Floats:
 
 def _matrix(xy: AffineMap, yz: AffineMap, zx: AffineMap) -> Floats:
     """Return the three rows of the map that an xform's three planes make together, with y down."""
+    if xy is yz is zx is IDENTITY:
+        return _NO_CHANGE
     a, b, c, d, e, f = map(float, xy.coefficients)
     matrix = np.array([[a, b, 0, e], [c, d, 0, f], [0, 0, 1, 0]])
     if (yz, zx) != (IDENTITY, IDENTITY):

@@ -1,7 +1,7 @@
 """A survey: what must be known of a system before it is sampled, above all where it lies."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -28,6 +28,9 @@ class Effort:
     survivors: int  # The number of pieces that Russian roulette keeps.
     min_size_for_long_strides: float  # A piece of this many frames repays working out long strides.
     tiling_rounds: int  # A piece that is still large after this many splits gets no tile.
+    # A long stride ends this many times above the size at which pieces take colour. Its sizes are
+    # estimates, so at 1 it may pass over a little colour, which only a moving picture would show.
+    stride_margin: float = 1
     # This is called between the rounds of long work, and may end it by raising.
     heartbeat: Callable[[], None] = field(default=lambda: None, compare=False)
 
@@ -42,6 +45,7 @@ FULL = Effort(
     min_size_for_long_strides=0,
     tiling_rounds=2**12,
 )
+SMOOTH = replace(FULL, stride_margin=2)
 DRAFT = Effort(
     chains=256,
     max_independent_length=8,

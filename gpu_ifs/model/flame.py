@@ -247,8 +247,11 @@ def xforms_of(system: System) -> Sequence[Xform]:
 def spelled_xforms(flame: Flame) -> list[Xform]:
     """Return the flame's xforms with their colours spelled out, and their weights as given."""
     rows = zip(flame.xforms, flame.colors, flame.color_speeds, strict=True)
+    count = len(flame.xforms)
     return [
-        replace(it, color=color, color_speed=speed) if None in (it.color, it.color_speed) else it
+        replace(it, color=color, color_speed=speed, xaos=it.xaos[:count])
+        if None in (it.color, it.color_speed) or len(it.xaos) > count
+        else it
         for it, color, speed in rows
     ]
 

@@ -26,6 +26,10 @@ def check_map_count(count: int, most: int = MAX_MAPS) -> None:
 
 def check_coefficients(affine: AffineMap | AffineMap3D) -> None:
     _digits_in(affine)
+    _check_sizes(affine)
+
+
+def _check_sizes(affine: AffineMap | AffineMap3D) -> None:
     for value in affine.coefficients:
         if abs(value.numerator) > MAX_COEFFICIENT * value.denominator:
             raise InputError(f"the coefficient {short_text(value)} is past the limit of 1e100")
@@ -53,7 +57,7 @@ def checked_maps(given: Iterable[Map], most: int = MAX_MAPS) -> tuple[Map, ...]:
     """Return the maps of a system, once they have passed every limit."""
     maps = []
     for each in counted(given, most):
-        check_coefficients(each)
+        _check_sizes(each)
         maps.append(each)
     if not maps:
         raise InputError(f"a system needs from 1 to {most:,} maps, not 0")

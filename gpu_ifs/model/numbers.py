@@ -80,6 +80,8 @@ _bound = lru_cache(maxsize=64)(exact)
 
 def checked_int(value: object, what: str, low: int, high: int) -> int:
     """Return the value as an int, or raise InputError unless it is one from `low` to `high`."""
+    if type(value) is int and low <= value <= high:
+        return value
     number = checked_fraction(value, what)
     if number.denominator != 1 or not low <= number <= high:
         raise InputError(

@@ -128,6 +128,13 @@ class Xform:
         )
 
 
+def with_affine(xform: Xform, affine: AffineMap) -> Xform:
+    """Return a changed copy. It is far quicker than `replace`, which checks all of it again."""
+    changed = object.__new__(Xform)
+    vars(changed).update(vars(xform), affine=affine)
+    return changed
+
+
 # The attributes that flam3's xforms lack, with the values that change nothing.
 ADDED_TO_XFORM: dict[str, Any] = {
     **dict.fromkeys(PLANES, IDENTITY),

@@ -88,6 +88,7 @@ def plan_render(
         seed=settings.seed,
         palette=scene.tone.plot_palette(),
         profile=profile,
+        jitter=settings.jitter,
     )
     with located(scene.origin):
         cover, log_typical = (integrator.plan_draft if drafting else integrator.plan)(

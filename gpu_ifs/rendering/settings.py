@@ -50,6 +50,7 @@ class RenderSettings:
     method: str = "chaos"
     bits: int = 8
     dpi: float | None = None
+    jitter: float = 0.0  # In cells. It keeps a dive's thin lines from flickering.
     # An animation's frame brings its own, which has the motion blur.
     given_integrator: Integrator | None = field(default=None, compare=False)
 

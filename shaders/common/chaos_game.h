@@ -1,8 +1,8 @@
 // The parts that every chaos game shares: choosing a map, and projecting a walker into a work
 // item's window.
 //
-// The target supplies Real, Uint and Mask (one lane or many), to_uint, and the look-ups
-// alias_shift, load_threshold and load_alias.
+// The target supplies Real, Uint and Mask (one lane or many), to_uint, signed_to_real, and the
+// look-ups alias_shift, load_threshold and load_alias.
 
 // A walker's position as a cell of a work item's window, and its colour as a palette index.
 struct Sample {
@@ -20,9 +20,7 @@ TABLE_FUNCTION Uint choose_map(Tables tables, Uint bits) {
     return bits < load_threshold(tables, column) ? column : other;
 }
 
-FUNCTION Sample project(WorkItem item, Real x, Real y, Real color) {
-    Real u = item.a * x + (item.b * y + item.e);
-    Real v = item.c * x + (item.d * y + item.f);
+FUNCTION Sample sample_at(WorkItem item, Real u, Real v, Real color) {
     Sample projected;
     // Compare before converting: a cast would put -0.5 in cell 0, and turn NaN into an index.
     projected.inside = u >= item.left && u < item.right && v >= item.top && v < item.bottom;
@@ -30,4 +28,28 @@ FUNCTION Sample project(WorkItem item, Real x, Real y, Real color) {
     projected.row = to_uint(v);
     projected.palette_index = to_uint(item.color_scale * color + item.color_offset);
     return projected;
+}
+
+FUNCTION Sample project(WorkItem item, Real x, Real y, Real color) {
+    Real u = item.a * x + (item.b * y + item.e), v = item.c * x + (item.d * y + item.f);
+    return sample_at(item, u, v, color);
+}
+
+// One lane's own e and f of a work item. Spread over a box, they blur the item's samples before
+// they are counted, at no cost for a step.
+struct LaneOffset {
+    Real e, f;
+};
+
+// The lanes follow Roberts's R2 sequence, which fills the box evenly.
+FUNCTION LaneOffset lane_offset(WorkItem item, Uint lane) {
+    float scale = item.jitter * 2.3283064e-10f;
+    LaneOffset offset = {item.e + scale * signed_to_real(lane * 3242174889u + item.key0),
+                         item.f + scale * signed_to_real(lane * 2447445414u + item.key1)};
+    return offset;
+}
+
+FUNCTION Sample project_lane(WorkItem item, LaneOffset offset, Real x, Real y, Real color) {
+    Real u = item.a * x + (item.b * y + offset.e), v = item.c * x + (item.d * y + offset.f);
+    return sample_at(item, u, v, color);
 }

@@ -16,11 +16,12 @@ FUNCTION void scatter_item(Store store, WalkBuffers buffers, Tables tables, uint
                            uint width, WorkItem item, uint lane) {
     AffineWalker walker = load_walker(buffers, tables, pool_size, item.first_walker + lane);
     Random random = random_stream(item.key0, item.key1, lane);
+    LaneOffset offset = lane_offset(item, lane);
     Deposits deposits = no_deposits();
     for (uint index = lane; index < item.samples; index += GROUP_SIZE) {
         start_deposits(store, deposits);
         walker = clamp_finite(take_step(tables, has_z(tables), walker, random));
-        Sample projected = project(item, walker.x, walker.y, walker.color);
+        Sample projected = project_lane(item, offset, walker.x, walker.y, walker.color);
         uint cell = store_index(item, width, projected.row, projected.column);
         PackedCell hit = projected.inside ? hit_of(buffers, projected) : packed_cell(0u, 0u);
         settle_deposits(store, deposits, add_of(cell, hit));
@@ -37,9 +38,10 @@ FUNCTION void plot_item(Store store, WalkBuffers buffers, Tables tables, uint po
 
     AffineWalker walker = load_walker(buffers, tables, pool_size, item.first_walker + lane);
     Random random = random_stream(item.key0, item.key1, lane);
+    LaneOffset offset = lane_offset(item, lane);
     for (uint index = lane; index < item.samples; index += GROUP_SIZE) {
         walker = take_step(tables, false, walker, random);
-        Sample projected = project(item, walker.x, walker.y, walker.color);
+        Sample projected = project_lane(item, offset, walker.x, walker.y, walker.color);
         PackedCell hit = hit_of(buffers, projected);
         if (projected.inside) deposit_on_tile(store, item, width, projected, hit);
     }

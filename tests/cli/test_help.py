@@ -11,6 +11,7 @@ from gpu_ifs.cli.main import gpu_ifs as group
 NAMES = group.list_commands(None)
 # These come after an example's own options, and so override them.
 QUICKLY = {
+    "animate": ["--size", "32x24", "--spp", "20", "--fps", "0.05"],
     "render": ["--size", "96x96"],
     "escape": ["--size", "64x48"],
     "bench": ["--size", "64x48", "--spp", "20", "--backend", "cpu"],

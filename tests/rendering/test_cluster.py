@@ -16,6 +16,7 @@ from gpu_ifs.rendering import cluster, regions
 from gpu_ifs.rendering.checkpoint import checkpoint
 from gpu_ifs.rendering.context import ProgressBar
 from support import DATA
+from support.frames import frames_of
 
 JOB = {"size": (200, 240), "samples": 6e7, "bits": 16, "backend": "cpu"}
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -133,3 +134,14 @@ def test_a_flame_beyond_flam3_is_the_same_on_a_cluster(dask):
     assert np.array_equal(
         render(scene, scheduler=dask[0], **job).pixels, render(scene, **job).pixels
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "motion"), [("bloom", {}), ("fern", {"zoom_to": "1e40", "shutter": 0.01})]
+)
+def test_a_cluster_makes_the_same_frames(dask, tmp_path, monkeypatch, name, motion):
+    monkeypatch.chdir(tmp_path)
+    job = {"size": (48, 32), "spp": 30, "frames": 4, "backend": "cpu", **motion}
+    here = frames_of(load(name), **job)
+    monkeypatch.setattr("gpu_ifs.rendering.batches.render_still", None)
+    assert np.array_equal(frames_of(load(name), scheduler=dask[0], **job), here)

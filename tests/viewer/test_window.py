@@ -57,6 +57,18 @@ def test_the_comparison_can_fail():
     assert mismatch(expected * 0.95, expected) > 0.02
 
 
+def test_space_plays_the_loop_and_pauses_it(view):
+    window = view("sierpinski", *OPTIONS)
+    window.do("key Tab")
+    window.shows(picture())
+    window.do("key space sleep 1 key space key s")
+    shot = eventually(lambda: next(Path().glob("*.png"), None))
+    paused = eventually(lambda: load(shot))
+    assert paused.system.maps[0].b > 0.05
+    window.shows(picture(paused))
+    assert window.title == "sierpinski - gpu-ifs"
+
+
 def test_pan_zoom_turn_reset_resize_and_full_screen(view):
     window = view("sierpinski", *OPTIONS)
     assert window.title == "sierpinski - gpu-ifs"

@@ -113,6 +113,8 @@ class AffineKernel:
                 walkers = self._step(walkers[:, :remaining], rng)
                 x, y, color = walkers[:3]
                 u, v = a * x + b * y + e, c * x + d * y + f
+                if item["jitter"]:
+                    u, v = (u, v) + item["jitter"] * (rng.random((2, len(u))) - 0.5)
                 inside = (u >= left) & (u < right) & (v >= top) & (v < bottom)
                 cell = v[inside].astype(np.int64) * width + u[inside].astype(np.int64)
                 cell = (cell + item["origin"]) % 2**32

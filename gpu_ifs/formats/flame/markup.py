@@ -146,8 +146,9 @@ class ElementReader:
                 self.warn(f"a quote or an = is misplaced in {quoted(name)}; ignoring the attribute")
             elif "\n" in name:
                 self.warn(f"a line ends inside {quoted(name)}; ignoring the attribute")
-        if "coefs" in self.attributes and "xform" not in self.element.tag:
-            self.warn(f"the tag {quoted(self.element.tag)} is unknown; ignoring its map")
+        tag = self.element.tag
+        if "coefs" in self.attributes and "xform" not in tag and tag != "motion":
+            self.warn(f"the tag {quoted(tag)} is unknown; ignoring its map")
         if stray := re.search(r'\b\w++="[-.\d]', self.element.text):
             self.warn(f"{quoted(stray[0][:-3])} is outside its tag; ignoring the attribute")
 

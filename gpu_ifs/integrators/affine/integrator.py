@@ -17,6 +17,7 @@ from gpu_ifs.integrators.registry import integrator_for
 from gpu_ifs.integrators.survey import DRAFT, FULL, Effort
 from gpu_ifs.integrators.work import Cover
 from gpu_ifs.model.region import Region
+from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D
 
 _STEPS_PER_LAUNCH = 256  # Of warm-up. A GPU's whole pool takes a few milliseconds over them.
@@ -95,6 +96,11 @@ class MovingAffineIntegrator(Integrator):
         surveys = [it.survey for it in self._parts if isinstance(it.survey, AffineSurvey)]
         return _MovingPoolSampler(surveys, target, cover, cells)
 
+    def advice(
+        self, scene: Scene, samples: int, plotted: int, without_cover: str | None
+    ) -> str | None:
+        return self._still.advice(scene, samples, plotted, without_cover)
+
 
 def _moment_integrator(system: System) -> Integrator:
     try:
@@ -152,6 +158,7 @@ class PoolSampler(Sampler):
         items = np.zeros(len(piece), WORK_ITEM)
         items["samples"], items["walkers"] = (counts[piece] + part) // parts[piece], profile.lanes
         items["first_walker"] = number % (pool_size // profile.lanes) * profile.lanes
+        items["jitter"] = self.target.jitter
         work.set_keys(items, number, rng)
         work.set_windows(items, cover, piece, self.cells)
         width, height = cover.windows[2:, piece] - cover.windows[:2, piece]

@@ -236,7 +236,8 @@ class _Descent:
             # A slow system needs a long stride to get anywhere, however many pieces it has.
             needed = thinning and 0.8 < stride.min_scale < 1
             affordable = needed or len(sizes) * len(stride.log_probabilities) <= most
-            if affordable and smallest * stride.min_scale > _NO_COLOR_SIZE * side:
+            least = _NO_COLOR_SIZE * self.effort.stride_margin * side
+            if affordable and smallest * stride.min_scale > least:
                 return stride
         return shortest
 

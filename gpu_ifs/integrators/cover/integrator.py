@@ -115,7 +115,7 @@ class CoverIntegrator(AffineIntegrator):
         least_share = _MIN_STEPS_PER_PIECE * profile.lanes / max(samples, 2**22)
         coarse = SplitRule(max(profile.piece_cells, roomy), least_share)
         fine = SplitRule(profile.fine_cells, _MIN_SAMPLES_PER_FINE_PIECE / samples)
-        return tiled_cover(self.survey, pieces, cells, coarse, fine, effort)
+        return tiled_cover(self.survey, pieces, cells, coarse, fine, effort, target.jitter / 2)
 
     def _meter(self, pieces: Pieces, aspect: float, effort: Effort) -> float:
         # Only pieces over the frame's edge are split, so that most of the cloud's points land.

@@ -4,6 +4,8 @@ The ladder's rungs are frames about the dive's centre, each half as wide as the 
 the pieces that meet it, in long words that are exact enough for the deepest frame, and comes from
 the rung above. A frame then starts from the nearest rung, so its cost does not grow with its depth.
 
+Where overlapping pieces are thinned to ever fewer lines, a rung starts from the root again.
+
 Rungs depend only on the dive, so a frame is the same in whatever order the frames are made.
 """
 
@@ -13,6 +15,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +23,7 @@ from gpu_ifs.integrators.affine.survey import BoundedSurvey
 from gpu_ifs.integrators.cover.descent import long_descent, rough_descent
 from gpu_ifs.integrators.cover.long_words import composed, long_words
 from gpu_ifs.integrators.cover.pieces import FRACTION_BITS, Pieces, joined, may_meet_frame
-from gpu_ifs.integrators.survey import FULL, Effort
+from gpu_ifs.integrators.survey import SMOOTH, Effort
 from gpu_ifs.integrators.words import compose, word_of
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.numbers import log2
@@ -28,6 +31,8 @@ from gpu_ifs.model.numbers import log2
 _HALF = Fraction(1, 2)
 _MAX_LEVELS_BELOW = 12  # Floats place a rung's pieces well in a frame that is so much deeper.
 _CROWDED = 1024  # From more pieces than this, the rest of a descent may have to thin them.
+_LEAST_VARIETY = 0.8  # A rung with less than this share of it descends from the root again.
+_LINES_PER_FRAME = 2**11
 # Long words are kept for every so many rungs. A dive outwards works the others out again.
 _RUNGS_PER_LANDING = 32
 
@@ -54,11 +59,19 @@ class _Rung:
         seen = replace(pieces, words=compose(inward, pieces.words))
         if self.is_crowded:
             return seen[may_meet_frame(self.survey.hull, seen.words, 1.0)]
-        return rough_descent(self.survey, view, FULL, seen)
+        return rough_descent(self.survey, view, SMOOTH, seen)
 
     @cached_property
     def _finished(self) -> Pieces:
-        return rough_descent(self.survey, self.view, FULL, self.pieces)
+        return rough_descent(self.survey, self.view, SMOOTH, self.pieces)
+
+
+class _Step(NamedTuple):
+    """Where the way down has got to: a rung's long words, and the most variety since the root."""
+
+    place: int  # Among the levels.
+    pieces: Pieces | None
+    variety: float
 
 
 class Ladder:
@@ -69,12 +82,13 @@ class Ladder:
         survey: BoundedSurvey,
         deepest: AffineMap,
         levels: Iterable[int],
-        effort: Effort = FULL,
+        effort: Effort = SMOOTH,
     ) -> None:
         self._survey, self._deepest, self._effort = survey, deepest, effort
         self.levels = sorted(set(levels))
-        self._landings: dict[int, Pieces] = {}
-        self._latest: tuple[int, Pieces] | None = None
+        self._keeps_variety = effort == SMOOTH  # A search for a point draws no picture.
+        self._latest = _Step(-1, None, 0.0)
+        self._landings = {-1: self._latest}
         self._rungs: dict[int, _Rung] = {}
 
     @classmethod
@@ -111,17 +125,26 @@ class Ladder:
 
     def long_pieces(self, index: int) -> Pieces:
         """Return the pieces of the rung at `levels[index]`, with their long words."""
-        known = [*self._landings.items(), *([self._latest] if self._latest else [])]
-        at, pieces = max(
-            (it for it in known if it[0] <= index), key=lambda it: it[0], default=(-1, None)
-        )
-        while pieces is None or at < index:
-            at, pieces = at + 1, self._stepped(pieces, at + 1)
-            if at % _RUNGS_PER_LANDING == 0:
-                self._landings[at] = pieces
-            self._remember(at, pieces)
-        self._latest = at, pieces
-        return pieces
+        known = [it for it in (*self._landings.values(), self._latest) if it.place <= index]
+        step = max(known, key=lambda it: it.place)
+        while step.pieces is None or step.place < index:
+            step = self._step_after(step)
+            if step.place % _RUNGS_PER_LANDING == 0:
+                self._landings[step.place] = step
+        self._latest = step
+        return step.pieces
+
+    def _step_after(self, last: _Step) -> _Step:
+        index = last.place + 1
+        pieces, variety = self._descended(last.pieces, index), 0.0
+        if self._keeps_variety and len(pieces) > _CROWDED:
+            variety = _variety(pieces)
+            if variety < _LEAST_VARIETY * last.variety:
+                variety = _variety(pieces := self._descended(None, index))
+            else:
+                variety = max(variety, last.variety)
+        self._remember(index, pieces)
+        return _Step(index, pieces, variety)
 
     def _rung(self, index: int) -> _Rung:
         if index not in self._rungs:
@@ -134,7 +157,7 @@ class Ladder:
         if len(self._rungs) > _RUNGS_PER_LANDING + 4:
             del self._rungs[max(self._rungs, key=lambda other: abs(other - index))]
 
-    def _stepped(self, above: Pieces | None, index: int) -> Pieces:
+    def _descended(self, above: Pieces | None, index: int) -> Pieces:
         level = self.levels[index]
         view, bits = self.view_at(level), FRACTION_BITS + 1 - level
         if above is None:
@@ -148,6 +171,23 @@ class Ladder:
             longs[4:] += (1 << bits - 1) - (1 << above.bits - 1)
             start = replace(above, longs=longs, bits=bits)
         return long_descent(self._survey, view, self._effort, start, [-level])
+
+
+def _variety(pieces: Pieces) -> float:
+    """Return about how many pieces look different. Needles on one line count as one.
+
+    Thinning leaves few lines, and a zoom loses some of those. Their children cannot replace them,
+    as the children of a fat piece do.
+    """
+    a, b, c, d, e, f = pieces.words[:6]
+    along = np.where(np.hypot(a, c) > np.hypot(b, d), a + 1j * c, b + 1j * d)
+    angles, lengths = (np.angle(along) + 1) % np.pi - 1, np.maximum(abs(along), 1e-300)
+    across = ((e - 0.5 + 1j * (f - 0.5)) * np.exp(-1j * angles)).imag
+    is_needle = abs(a * d - b * c) / lengths < 1 / _LINES_PER_FRAME
+    lines = np.round(across * _LINES_PER_FRAME) + 1j * np.round(angles * _LINES_PER_FRAME)
+    keys = np.where(is_needle, lines, 0.5 + np.arange(len(pieces)))
+    shares = np.bincount(np.unique(keys, return_inverse=True)[1], pieces.shares()[0])
+    return float(1 / (shares**2).sum())
 
 
 def _level_of(view: AffineMap, deepest: AffineMap) -> float:

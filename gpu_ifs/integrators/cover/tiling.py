@@ -38,8 +38,12 @@ def tiled_cover(
     coarse: SplitRule,
     fine: SplitRule,
     effort: Effort = FULL,
+    margin: float = 0.0,
 ) -> Cover:
-    """Return the cover that splitting `roots` gives, for as long as either rule asks for it."""
+    """Return the cover that splitting `roots` gives, for as long as either rule asks for it.
+
+    A piece's samples may land `margin` cells outside its box.
+    """
     hull, maps, probabilities = survey.hull, survey.maps, survey.probabilities
     if not len(roots):
         return loose_cover(roots.words, *roots.shares(), cells)
@@ -56,7 +60,7 @@ def tiled_cover(
         unsettled, part = [waiting], slice(0, 0)
         for block in words:
             part = slice(part.stop, part.stop + block.shape[1])
-            boxes = hull.boxes(block)
+            boxes = hull.boxes(block) + margin * np.array([[-1], [-1], [1], [1]])
             low, high = boxes[:2], boxes[2:]
             min_share = _min_share_to_split(low, high, frame, coarse, fine) * len(probabilities)
             seen[part] = ((high >= 0) & (low < frame)).all(axis=0) & (weights[part] > 0)

@@ -57,6 +57,7 @@ COMMANDS = {
         Command("R, Home", "reset the view", _bind("r home", lambda s: s.state.reset_view())),
         Command("Z", "fit the attractor", _bind("z", Session.fit)),
         Command("P", "next palette", _bind("p", Session.next_palette)),
+        Command("Space", "play or pause the loop", {" ": lambda s: s.playback.toggle()}),
         Command("F, F11", "full screen", _bind("f f11", Session.toggle_full_screen)),
         Command("Tab", "show or hide the panel", _bind("tab", Session.toggle_panel)),
         Command("H, F1", "show or hide this help", _bind("h f1 ?", Session.toggle_help)),
@@ -165,6 +166,7 @@ class Controls:
         self._session, self._widgets = session, widgets
         self._held: set[str] = set()
         self._is_typing = False  # If the last key went to the widgets, so does its text.
+        self._is_repeat = False  # If the last key is being held, so is its text.
 
     def handle(self, event: Event) -> None:
         session = self._session
@@ -202,7 +204,7 @@ class Controls:
             self._widgets.feed(key)
             return
         chord = "+".join([*(name for name in _MODIFIERS if name in self._held), key.name])
-        self._is_typing = False
+        self._is_typing, self._is_repeat = False, key.is_repeat
         if dialog := notifications.dialog:
             choice = next((each for each in dialog.choices if each.key == chord), None)
             if choice or chord == "escape":
@@ -223,7 +225,7 @@ class Controls:
         if self._is_typing or (self._widgets.has_keyboard and not text.character.isascii()):
             self._widgets.feed(text)
         elif not text.character.isalpha() and not self._session.notifications.dialog:
-            run_command(self._session, text.character)
+            run_command(self._session, text.character, self._is_repeat)
 
     def _drop(self, paths: tuple[str, ...]) -> None:
         session = self._session

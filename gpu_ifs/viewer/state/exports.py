@@ -102,7 +102,7 @@ class PrintRenderer:
         state, quality = self._state, self._options.quality
         width = checked_int(fields[_WIDTH], "the width", 1, MAX_SIDE)
         return render_settings(
-            state.scene(),
+            state.shown_scene(),
             size=(width, max(1, round(width * state.size[1] / state.size[0]))),
             spp=fields[_SPP],
             supersample=quality.supersample,

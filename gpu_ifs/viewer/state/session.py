@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from gpu_ifs.animation.loops import looped
 from gpu_ifs.errors import InputError, message_lines, printable
 from gpu_ifs.model.camera import Box, Size
 from gpu_ifs.model.scene import Scene
@@ -15,6 +16,7 @@ from gpu_ifs.viewer.state.document import Document
 from gpu_ifs.viewer.state.exports import PrintRenderer, Screenshots
 from gpu_ifs.viewer.state.geometry_tools import GeometryTools, read_target
 from gpu_ifs.viewer.state.notifications import Notifications
+from gpu_ifs.viewer.state.playback import Playback
 from gpu_ifs.viewer.state.pointer import ZOOM_PER_NOTCH, Pointer
 from gpu_ifs.viewer.state.source import Source, is_plain_image
 from gpu_ifs.viewer.state.view_state import ViewState
@@ -46,6 +48,7 @@ class Session:
         self.printer = PrintRenderer(self.state, self.notifications, options)
         self.screenshots = Screenshots(self.notifications)
         self.pointer = Pointer(self.state)
+        self.playback = Playback(self.state)
         self.geometry = GeometryTools(self.state, self.notifications)
 
         self.wants_panel: bool | None = None  # None leaves it to the window's width.
@@ -64,7 +67,10 @@ class Session:
         state, last = self.state, self.request
         camera = state.frame.camera()
         scene = Scene(
-            state.displayed_system, camera=camera, tone=state.tone, supersample=state.supersample
+            looped(state.displayed_system, state.phase),
+            camera=camera,
+            tone=state.tone,
+            supersample=state.supersample,
         )
         has_jumped, self._jump_count = self._jump_count != state.jump_count, state.jump_count
         if last and (last.scene, last.size) == (scene, state.size):
@@ -93,6 +99,7 @@ class Session:
 
         A new box or a reload waits until a drag ends, or the map would move away from the pointer.
         """
+        self.playback.advance()
         self.printer.poll()
         self.screenshots.poll()
         self.geometry.poll(self.pointer.at)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Generic, TypeVar
 
+from gpu_ifs.animation.loops import looped
 from gpu_ifs.integrators.affine.survey3d import attractor_3d
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import MAX_ZOOM_DIGITS, Box, Camera, Frame, Size, fitted_frame
@@ -105,6 +106,7 @@ class ViewState:
         self._overlay: str | None = None  # This is "maps", "polygon" or None.
         self.target_box: Box | None = None
         self._direction: tuple[Fraction, Fraction] | None = None
+        self.phase = 0.0  # How far the loop has been played, from 0 to 1.
         self._moved_frame: Frame | None = None
         self.load_count = 0
         self.jump_count = 0  # This counts moves after which the last picture cannot be reprojected.
@@ -257,7 +259,7 @@ class ViewState:
             self._moved_frame = frame
 
     def reset_view(self) -> None:
-        self._direction = None
+        self._direction, self.phase = None, 0.0
         self.jump(None)
 
     def jump(self, frame: Frame | None) -> None:
@@ -284,7 +286,7 @@ class ViewState:
         return navigation.log10(whole.span / frame.span)
 
     def scene(self) -> Scene:
-        """Return the scene as it is shown, for saving or printing.
+        """Return the scene as it is edited and framed, for saving.
 
         A size from its file is kept, because it may be meant for a print.
         """
@@ -297,6 +299,10 @@ class ViewState:
             size=size,
             origin="",
         )
+
+    def shown_scene(self) -> Scene:
+        """Return the same at the loop's present phase, for a picture. Saving leaves that out."""
+        return replace(self.scene(), system=looped(self.displayed_system, self.phase))
 
     def view(self) -> AffineMap:
         """Return the map from the world to window pixels."""

@@ -25,6 +25,8 @@ def status_text(session: Session, backend: str, fps: float) -> str:
     live_frame, digits = session.live_frame, session.state.zoom_digits
     if session.refusal or not live_frame:
         stage = "stopped" if session.refusal else "starting"
+    elif session.playback.is_playing:
+        stage = "playing"
     elif session.is_idle:
         stage = "idle"
     else:

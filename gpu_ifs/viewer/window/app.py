@@ -51,7 +51,9 @@ class App:
         self._needs_redraw |= force_redraw
         idle = (
             _BUSY_SECONDS
-            if session.document.is_reading or session.geometry.is_busy
+            if session.document.is_reading
+            or session.geometry.is_busy
+            or session.playback.is_playing
             else WATCH_SECONDS
         )
         events = self._window.wait(
@@ -161,7 +163,7 @@ class App:
         if session.wants_screenshot:
             session.wants_screenshot = False
             pixels = self._picture.snapshot(size, *self._background_and_placement())
-            session.screenshots.save(pixels, session.state.scene())
+            session.screenshots.save(pixels, session.state.shown_scene())
         self._picture.paint(size, *self._background_and_placement(), session.panel_width)
         layers = session.geometry.layers(
             lambda index: map_color(index, session.state.tone.has_light_background)

@@ -65,6 +65,7 @@ NOT_INLINED static void plot_lanes(Walk<Layout, IS_3D> start, WorkItem start_ite
     const Uint missed = lane_indices() + buffer.spare; // Misses must not share an address.
     const uint steps = (item.samples + LANES - 1) / LANES;
     Random random = random_stream(item.key0, item.key1, lane_indices() + first_lane);
+    const LaneOffset offset = lane_offset(item, lane_indices() + first_lane);
 
     alignas(64) uint chosen[LIST_LENGTH], ring[2 * RING];
     for (uint at = 0; at < 2 * RING; at += WIDTH) store(ring + at, at < RING ? missed : Uint{});
@@ -76,7 +77,8 @@ NOT_INLINED static void plot_lanes(Walk<Layout, IS_3D> start, WorkItem start_ite
             __asm__("" : "+r"(pending)); // This stops the compiler addressing each word apart.
             walk.step(chosen + at);
             if (buffer.IS_SHEET) walk.walker = clamp_finite(walk.walker);
-            Sample projected = project(item, walk.walker.x, walk.walker.y, walk.walker.color);
+            const AffineWalker& now = walk.walker;
+            Sample projected = project_lane(item, offset, now.x, now.y, now.color);
             if constexpr (Buffer::IS_SHEET) buffer.prefetch(ring + (at - 2 * WIDTH) % RING);
             buffer.deposit(pending, original);
             buffer.write(pending, projected, missed);

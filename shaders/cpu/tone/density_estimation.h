@@ -92,19 +92,33 @@ private:
     void scatter(Real light, int x, int y, DensityKernel kernel) const {
         int radius = kernel.radius;
         if (x + radius < 0 || x - radius >= count) return;
-        int left = (x > radius ? x - radius : 0) / QUAD_CELLS * QUAD_CELLS;
-        int right = x + radius < count ? x + radius + 1 : count;
-        int first_row = y - radius > top ? y - radius : top;
-        int last_row = y + radius < bottom ? y + radius : bottom - 1;
         const float* weights = inputs.weights + kernel.center - x;
-        int stride = 2 * radius + 1 + KERNEL_PADDING, slot = first_row % slots;
-        for (int row = first_row; row <= last_row; ++row) {
-            const float* from = weights + (row < y ? y - row : row - y) * stride;
-            float* to = inputs.ring + slot * RING_STRIDE;
-            for (int64_t cell = left; cell < right; cell += QUAD_CELLS)
-                store(to + cell * CHANNELS,
-                      load<Real>(to + cell * CHANNELS) + weights_at(from + cell) * light);
-            slot = slot + 1 == slots ? 0 : slot + 1;
+        int stride = 2 * radius + 1 + KERNEL_PADDING;
+        int above = y % slots, below = above, reach = radius;
+        // The rows at one distance above and below share their weights. Those lie in a circle.
+        for (int down = 0; down <= radius; ++down, weights += stride) {
+            while (reach * reach + down * down > (radius + 1) * (radius + 1)) --reach;
+            int left = (x > reach ? x - reach : 0) / QUAD_CELLS * QUAD_CELLS;
+            int right = x + reach < count ? x + reach + 1 : count;
+            float* upper = inputs.ring + above * RING_STRIDE;
+            float* lower = inputs.ring + below * RING_STRIDE;
+            bool has_upper = y - down >= top && y - down < bottom;
+            bool has_lower = down > 0 && y + down >= top && y + down < bottom;
+            if (has_upper && has_lower) add_rows<true>(upper, lower, weights, left, right, light);
+            else if (has_upper || has_lower)
+                add_rows<false>(has_upper ? upper : lower, nullptr, weights, left, right, light);
+            above = (above == 0 ? slots : above) - 1, below = below + 1 == slots ? 0 : below + 1;
+        }
+    }
+
+    template <bool IS_PAIR>
+    INLINED static void add_rows(float* one, float* other, const float* weights, int64_t left,
+                                 int64_t right, Real light) {
+        for (int64_t cell = left; cell < right; cell += QUAD_CELLS) {
+            const Real weight = weights_at(weights + cell);
+            store(one + cell * CHANNELS, load<Real>(one + cell * CHANNELS) + weight * light);
+            if (!IS_PAIR) continue;
+            store(other + cell * CHANNELS, load<Real>(other + cell * CHANNELS) + weight * light);
         }
     }
 };
