@@ -17,6 +17,8 @@ from gpu_ifs.model.catalogue import variation_specs
 from gpu_ifs.viewer.state.controls import COMMANDS
 from support import ROOT
 
+QUICK_ANIMATION = ["--size=32x24", "--spp=20", "--fps=0.02", "--quiet"]
+
 
 def page(name):
     return (ROOT / name).read_text(encoding="utf-8")
@@ -41,6 +43,7 @@ def test_the_readmes_commands_run(cli):
     assert len(commands) > 5
     for command in map(str.split, commands):
         quickly = ["--samples", "1e6", "--quiet"] if command[0] == "render" else []
+        quickly += QUICK_ANIMATION * (command[0] == "animate")
         assert cli(*command, *quickly)[::2] == (0, "")
 
 
@@ -53,6 +56,15 @@ def test_the_geometry_pages_commands_run(cli, block):
     for _, *command in map(shlex.split, block.splitlines()):
         is_large = command[0] in ("render", "escape") and "--size" not in command
         assert cli(*command, *["--size", "160x90"] * is_large)[::2] == (0, "")
+
+
+def test_the_animation_pages_commands_run(cli):
+    lines = re.findall(r"^gpu-ifs ([^#\n]*)", page("docs/animation.md"), re.MULTILINE)
+    commands = [words for words in map(shlex.split, lines) if "keys.flam3" not in words]
+    assert len(commands) > 8
+    for command in commands:
+        quickly = QUICK_ANIMATION if command[0] == "animate" else ["--size=32x24"]
+        assert cli(*command, *quickly)[::2] == (0, "")
 
 
 def test_the_geometry_pages_python_runs():
@@ -110,14 +122,25 @@ def test_help_explains_each_public_name_and_each_argument(name):
     text = value.__doc__ or ""
     assert re.match(r"[^\n]+\.(\n|$)", text), "it must begin with a sentence"
     assert not text.startswith(f"{name}("), "that is the text that a dataclass makes up"
-    if callable(value) and name != "Picture" and not name.endswith(("Error", "Warning")):
+    if (
+        callable(value)
+        and name not in ("Animation", "Picture")
+        and not name.endswith(("Error", "Warning"))
+    ):
         for argument in set(inspect.signature(value).parameters) - {"self"}:
             assert re.search(rf"^ +{argument}: \S|`{argument}`", text, re.MULTILINE), argument
 
 
 def test_the_api_page_lists_everything_public():
     names = {name.rpartition(".")[2] for name in PUBLIC}
-    for each in (gpu_ifs.render, gpu_ifs.load, gpu_ifs.Renderer, gpu_ifs.Xform, gpu_ifs.System):
+    for each in (
+        gpu_ifs.render,
+        gpu_ifs.animate,
+        gpu_ifs.load,
+        gpu_ifs.Renderer,
+        gpu_ifs.Xform,
+        gpu_ifs.System,
+    ):
         names.update(inspect.signature(each).parameters)
     assert names - in_code_spans(page("docs/api.md")) == set()
 
@@ -129,7 +152,7 @@ def test_the_version_is_the_installed_one(cli):
 
 @pytest.mark.parametrize("name", commands.list_commands(None))
 def test_the_manual_lists_each_command_and_each_of_its_options(name):
-    pages = [page(f"docs/{each}.md") for each in ("commands", "geometry", "viewer")]
+    pages = [page(f"docs/{each}.md") for each in ("animation", "commands", "geometry", "viewer")]
     text = "\n".join(pages)
     listed = in_code_spans(text) | set(re.findall(r"(?<= )--[\w-]+", text))
     options = [

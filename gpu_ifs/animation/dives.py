@@ -135,7 +135,7 @@ class _Period(NamedTuple):
 class LoopingDive(Zooming):
     """Zooms on a map's fixed point by whole powers of that map, after which the view repeats.
 
-    The camera turns as the map does. If the map also stretches, the attractor is stretched back.
+    The camera turns as that power does. If the map also stretches, the attractor is stretched back.
     """
 
     def __init__(
@@ -165,7 +165,14 @@ class LoopingDive(Zooming):
             warn(f"other maps overlap map {period.number}'s fixed point, so the seam may show")
         wanted = log2(zooms[1] / zooms[0]) / period.doublings
         self.repeats = round(wanted) or (-1 if wanted < 0 else 1)
-        self.doublings = period.doublings
+        self._powers = 1
+        if period.is_similarity:  # All its powers are one period, which needs under a whole turn.
+            self._powers, self.repeats = abs(self.repeats), -1 if self.repeats < 0 else 1
+        self.doublings = self._powers * period.doublings
+        check_zoom(
+            replace(period.frame, span=period.frame.span / power_of_two(self.doublings)).to_frames()
+            @ survey.to_world
+        )
 
     def at(self, time: Fraction, with_tone: bool = True) -> Scene:
         return self.along(self.share_at(time))
@@ -178,9 +185,9 @@ class LoopingDive(Zooming):
     def along(self, share: Fraction) -> Scene:
         scene, period, part = self.base.at(Fraction(0)), self._period, float(share)
         frame, (a, b, c, d) = period.frame, map(float, period.word.coefficients[:4])
-        camera = replace(frame.camera(), zoom=power_of_two(part * period.doublings))
+        camera = replace(frame.camera(), zoom=power_of_two(part * self.doublings))
         if period.is_similarity:
-            turn = exact(math.degrees(math.atan2(c, a)) * part)
+            turn = exact(math.remainder(self._powers * math.degrees(math.atan2(c, a)), 360) * part)
             return replace(scene, camera=replace(camera, rotate=frame.rotate - turn))
         shift = AffineMap(1, 0, 0, 1, *frame.center)
         stretch = shift @ _unit_power(np.array([[a, b], [c, d]]), -part) @ shift.inverse()

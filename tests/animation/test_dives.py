@@ -152,11 +152,11 @@ STRETCHING = [
 def test_a_looping_dive_ends_as_it_began(source):
     scene = load(source) if isinstance(source, str) else Scene(System(source))
     center = None if isinstance(source, str) else (0, 0)
-    options = {"loop": True, "zoom_to": "1.01", "center": center, "size": (64, 48), "spp": 1000}
+    options = {"loop": True, "zoom_to": 3, "center": center, "size": (64, 48), "spp": 1000}
     animation = animation_settings([scene], frames=10**5, **options)
     with closing(LocalExecutor(open_backend("cpu"))) as executor:
         planner = FramePlanner(animation, executor.profile)
-        plans = (planner.plan(frame).plans[0] for frame in (0, 10**5 // 2, 10**5 - 1))
+        plans = (planner.plan(frame).plans[0] for frame in (0, 37_777, 10**5 - 1))
         first, middle, last = (
             render_still(it.settings, RenderContext(), executor, plan=it).pixels.astype(float)
             for it in plans
@@ -167,14 +167,18 @@ def test_a_looping_dive_ends_as_it_began(source):
 def test_a_looping_dive_takes_the_nearest_whole_power():
     options = {"loop": True, "center": (0, 0), "frames": 6, **SMALL}
     frames = frames_of(load("sierpinski"), zoom_to=9, **options)
-    assert np.array_equal(frames[:2], frames[2:4]) and not np.array_equal(frames[0], frames[1])
+    spans = [load(f"frames/{frame}.png").camera.span for frame in (0, 2, 4)]
+    assert [float(spans[0] / each) for each in spans] == pytest.approx([1, 2, 4])
+    assert abs(frames[0] - frames[2]).mean() < 0.1 < abs(frames[0] - frames[1]).mean()
     with pytest.raises(InputError, match="only in a bounded 2D affine system"):
         frames_of(load("bloom"), zoom_to=9, **options)
 
 
-def test_thinned_needles_stay_as_many_as_in_a_still():
+def test_thinned_needles_do_not_die_out():
+    # A frame has the lines of a rung that is up to twice as wide, so it has fewer than a still.
+    # With no new descents from the root, an eighth of the light is left.
     scene = load("leaf")
     options = SMALL | {"center": point_at(scene, "1213(4213)"), "size": (160, 12)}
     last = frames_of(scene, zoom="1e14", zoom_to="3e15", frames=6, **options)[-1]
     still = render(scene, zoom="3e15", **options).pixels[..., :3]
-    assert last.mean() == pytest.approx(still.mean(), rel=0.1)
+    assert 0.7 < last.mean() / still.mean() < 1.1

@@ -76,7 +76,7 @@ def test_right_pictures_of_other_kinds_pass(cli, source):
     ("right", "wrong", "fault"),
     [
         ("if (projected.inside)", "if (projected.inside && lane % 8u != 0u)", "density"),
-        ("(item.b * y + item.e)", "(item.b * y + item.e + 0.9f)", "density"),
+        ("(item.b * y + offset.e)", "(item.b * y + offset.e + 0.9f)", "density"),
         ("+ map.color_offset", "+ 0.5f * map.color_offset", "colour"),
     ],
 )

@@ -76,7 +76,7 @@ def check_using(source):
         scene = load(source, ignore_unsupported=True)
     for as_json in (False, True):
         with works_or_is_refused():
-            info_command.callback(source, None, True, "auto", as_json)
+            info_command.callback(source, None, {}, True, "auto", as_json)
     for suffix in WRITTEN:
         with works_or_is_refused() as outcome:
             save(scene, f"out{suffix}")
