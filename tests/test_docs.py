@@ -59,7 +59,7 @@ def test_the_geometry_pages_commands_run(cli, block):
 
 
 def test_the_animation_pages_commands_run(cli):
-    lines = re.findall(r"^gpu-ifs ([^#\n]*)", page("docs/animation.md"), re.MULTILINE)
+    lines = re.findall(r"gpu-ifs ([^#\n]*)", "".join(blocks("docs/animation.md", "sh")))
     commands = [words for words in map(shlex.split, lines) if "keys.flam3" not in words]
     assert len(commands) > 8
     for command in commands:

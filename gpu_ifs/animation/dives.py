@@ -87,6 +87,8 @@ class Dive(Zooming):
                 "the centre is off the attractor, so the dive will end in empty frames; the "
                 f"nearest point on it is {point_text(nearest, deepest.span)}"
             )
+        if max(zooms) > _NOISY_ZOOM / 5 and base.at(Fraction(1, 3), False).system != scene.system:
+            warn("the maps move during the dive, so the attractor may leave its deeper frames")
         # Every frame's file stores the centre, which may have far more digits than the dive needs.
         digits = _digits_for(deepest.span) + 20
         x, y = (round(it, digits) if digit_count(it) > 2 * digits else it for it in self._center)

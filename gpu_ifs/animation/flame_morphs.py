@@ -14,8 +14,11 @@ from functools import lru_cache
 from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gpu_ifs.animation.loops import turned, with_motions
 from gpu_ifs.animation.mixing import Weights, clamped_mean, heaviest, mean, mixed, mixed_palette
+from gpu_ifs.integrators.flame import moved_points
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.catalogue import PRIORITY, Key, Phase, named_phase
 from gpu_ifs.model.flame import (
@@ -31,7 +34,7 @@ from gpu_ifs.model.flame import (
 from gpu_ifs.model.flame_view import FlameCamera
 from gpu_ifs.model.motion import Keyframe
 from gpu_ifs.model.tone import Palette
-from gpu_ifs.model.variations import terms_of
+from gpu_ifs.model.variations import Variation, terms_of
 from gpu_ifs.model.xform import MAX_OPACITY, PLANES, Xform
 
 # These turn the plane inside out. Blended with a plain identity, they would open a hole.
@@ -179,8 +182,30 @@ def _slots(
 def _fixed_traits(xform: Xform) -> tuple[object, ...]:
     """Return what has no halfway. A chain's variation of weight 0 would send all to one point."""
     terms = terms_of(xform.variations)
-    chained = (it for it in terms if it.replaces or it.phase is not named_phase(it.key))
+    chained = (
+        it
+        for it in terms
+        if it.replaces
+        or it.phase is not named_phase(it.key)
+        or not _fades_with_its_weight(replace(it, weight=1))
+    )
     return xform.color_type, *((it.name, it.phase) for it in chained)
+
+
+@lru_cache(maxsize=256)
+def _fades_with_its_weight(term: Variation) -> bool:
+    """Some variations ignore their weight, or act on the colour. Only a trial can tell which."""
+    if term.spec.is_core or term.name == "linear3D":
+        return True
+    linear, faint = {"linear3D": 1.0}, replace(term, weight=1e-12).settings()
+    for dialect in term.spec.programs:
+        plain, changed = (
+            moved_points(Flame([Xform(variations=it)], dialect=dialect))
+            for it in (linear, linear | faint)
+        )
+        if np.isclose(changed, plain, atol=1e-3).all(axis=0).mean() < 0.9:
+            return False
+    return True
 
 
 _PLAIN = _fixed_traits(Xform())

@@ -26,6 +26,7 @@ from gpu_ifs.model.system import System, System3D, rotation_of
 _TIMES, _WAYS = 36, 12  # How often a timeline, and a stage of a morph, are looked at.
 _ROOM = 1.06  # A frame is this many times as large as what it must hold.
 _OUTLIERS = 0.2  # An attractor with no bound may leave the frame for this share of the time.
+_MOST_GROWTH = 4  # On its way to diverging, an attractor is framed only up to this size.
 _MAX_DETOUR = 1.5  # In doublings of the span.
 
 
@@ -80,6 +81,10 @@ def steady_frame(scene_at: Callable[[Fraction], Scene], size: Size) -> SteadyFra
             )
             boxes.append((_box_in(around, scene.system), math.radians(scene.camera.rotate % 360)))
     sides, angles = np.array([box for box, _ in boxes]), np.array([angle for _, angle in boxes])
+    if len(boxes) < len(scenes):
+        sizes = (sides[:, 2:] - sides[:, :2]).max(axis=1)
+        is_usual = sizes <= _MOST_GROWTH * sizes[0]
+        sides, angles = sides[is_usual], angles[is_usual]
     spare = 0 if survey.is_bounded else _OUTLIERS
     if _span_to_hold(sides, home, spare) <= _ROOM * 0.98:
         return SteadyFrame(center, home.span)

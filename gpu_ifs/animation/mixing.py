@@ -23,6 +23,8 @@ Value = TypeVar("Value")
 
 _STRAIGHT_CURVES: tuple[Curve, ...] = (((0.0, 0.0), (1.0, 1.0)),) * 4
 _CURVE_POINTS = 33
+# flam3 blends brightness evenly. Past this ratio, that would burn out nearly all of a morph.
+_WIDEST_EVEN_RATIO = 100
 
 
 def heaviest(values: Sequence[Value], weights: Weights) -> Value:
@@ -113,6 +115,9 @@ def mixed_tone(tones: Sequence[Tone], weights: Weights, rules: Keyframe) -> Tone
         return tones[0]
     bare = [replace(each, palette=Tone.palette, flam3=None) for each in tones]
     tone: Tone = mixed(bare, weights)
+    levels = [each.brightness for each in tones]
+    if max(levels) > _WIDEST_EVEN_RATIO * min(levels) > 0:
+        tone = replace(tone, brightness=math.exp(mixed(list(map(math.log, levels)), weights)))
     palettes = [each.plot_palette() for each in tones]
     is_shared = all(each.palette == tones[0].palette for each in tones) and len(set(palettes)) == 1
     return replace(

@@ -12,10 +12,10 @@ from gpu_ifs.animation.loops import LOOP_SECONDS, has_a_loop
 from gpu_ifs.animation.timelines import Loop, LoopingMorph, Morph, Steady, Still, Timeline, Varied
 from gpu_ifs.errors import InputError, located, quoted, quoted_list, warn
 from gpu_ifs.formats.scene.writer import write_ascii
-from gpu_ifs.integrators.registry import survey_of
+from gpu_ifs.integrators.registry import integrator_for
 from gpu_ifs.model.camera import Size, positive
 from gpu_ifs.model.flame import Flame
-from gpu_ifs.model.numbers import checked_float, checked_int, exact, exact_pair, log2
+from gpu_ifs.model.numbers import checked_float, checked_int, exact, exact_pair, log2, looks_numeric
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.settings import RenderSettings, adjusted_scene, render_settings
 
@@ -73,6 +73,11 @@ def animation_settings(
         zooms = positive(1 if zoom is None else zoom, "zoom"), positive(zoom_to, "zoom_to")
     scenes = [adjusted_scene(each, **options) for each in sources]
     first = render_settings(scenes[0], **picture)
+    for scene in scenes:  # One that cannot be drawn is refused before the long work.
+        with located(scene.origin):
+            integrator_for(scene.system, first.method)
+    if overruled := next((it for it in vary or () if picture.get(it) is not None), None):
+        raise InputError(f"{overruled} cannot vary, as an option fixes it")
     if not (picture.get("size") or picture.get("print_size")):
         picture["size"] = first.size
     # Every frame is transparent if the first is.
@@ -135,21 +140,29 @@ def animation_settings(
     )
 
 
+def are_keyframes(scenes: Sequence[Scene]) -> bool:
+    """Return whether there are several scenes, each with a later time than the one before."""
+    gaps = {later.keyframe.time - it.keyframe.time for it, later in pairwise(scenes)}
+    # Fractorium gives each flame of any pack its position as its time. It names a frame by that.
+    is_pack = gaps == {1} and all(
+        isinstance(it.system, Flame)
+        and it.system.dialect == "fractorium"
+        and not looks_numeric(it.name)
+        for it in scenes
+    )
+    return min(gaps, default=0) > 0 and not is_pack
+
+
 def _keyframe_times(scenes: Sequence[Scene]) -> list[Fraction] | None:
     times = [exact(each.keyframe.time) for each in scenes]
-    if times[1:] and all(earlier < later for earlier, later in pairwise(times)):
-        return times
-    if len(set(times)) > 1:
+    if len(set(times)) == len(times) > 2 and times != sorted(times):
         warn("the flames' times are not in rising order, so they are spaced evenly instead")
-    return None
+    return times if are_keyframes(scenes) else None
 
 
 def _base(
     scenes: list[Scene], times: Sequence[Fraction] | None, loops: bool, size: Size
 ) -> Timeline:
-    for scene in scenes:
-        with located(scene.origin):
-            survey_of(scene.system)  # One that has no attractor is refused before the long work.
     if len(scenes) == 1:
         return Loop(scenes[0]) if loops else Still(scenes[0])
     if loops:

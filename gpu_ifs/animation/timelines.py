@@ -11,7 +11,7 @@ from gpu_ifs.animation.framing import Detour, detour_of, steady_frame
 from gpu_ifs.animation.loops import looped
 from gpu_ifs.animation.mixing import exact_mean, geometric_mean, mixed_tone
 from gpu_ifs.animation.morphs import Dissolve, blended, dissolve_from, eased, framed, of_one_kind
-from gpu_ifs.errors import InputError, located, quoted, shortened
+from gpu_ifs.errors import InputError, quoted, shortened
 from gpu_ifs.formats.scene.paths import parsed_value, with_settings
 from gpu_ifs.model.camera import Size
 from gpu_ifs.model.flame import Flame
@@ -20,11 +20,14 @@ from gpu_ifs.model.numbers import exact, rounded
 from gpu_ifs.model.scene import Scene
 
 _GEOMETRIC_PATHS = ("camera.zoom", "camera.span")
+_ODD_SHARE = Fraction(1009, 7001)  # It leads to no whole number.
 _COLOR_PATHS = ("tone.palette", "tone.background")
 
 
 class Timeline(ABC):
     """A scene that changes with time. Motion blur also asks for times just outside 0 to 1."""
+
+    key_times: Sequence[Fraction] = (Fraction(0),)  # When it shows one of its sources.
 
     @abstractmethod
     def at(self, time: Fraction, with_tone: bool = True) -> Scene:
@@ -56,7 +59,7 @@ class Morph(Timeline):
     """The way through some scenes, which it passes at their `times`, as flam3-animate does."""
 
     def __init__(self, scenes: Sequence[Scene], times: Sequence[Fraction], size: Size) -> None:
-        self._given, self._times, self._size = scenes, times, size
+        self._given, self.key_times, self._size = scenes, times, size
         self._scenes = of_one_kind([framed(each, size) for each in scenes], size)
         self._detours: dict[int, Detour | None] = {}
 
@@ -78,8 +81,8 @@ class Morph(Timeline):
 
     def _place(self, time: Fraction) -> tuple[int, float]:
         """Return the scene before a time, and the share of the way from it to the next."""
-        index = min(max(bisect_left(self._times, time) - 1, 0), len(self._times) - 2)
-        start, end = self._times[index : index + 2]
+        index = min(max(bisect_left(self.key_times, time) - 1, 0), len(self.key_times) - 2)
+        start, end = self.key_times[index : index + 2]
         return index, float((time - start) / (end - start))
 
     def _blended(self, index: int, way: float, with_tone: bool) -> Scene:
@@ -149,18 +152,23 @@ class Varied(Layered):
         super().__init__(base)
         self._loops = loops
         ends = {path.strip(): _ends(path, given) for path, given in ranges.items()}
-        first = base.at(Fraction(0))
-        tones = [  # This also checks each path and each end.
-            with_settings(
-                first, {path: it[side] for path, it in ends.items()}, warns=side == 1
-            ).tone
-            for side in range(2)
-        ]
-        self._colors = {path.partition(".")[2]: tones for path in ends if path in _COLOR_PATHS}
-        self._ends = {path: it for path, it in ends.items() if path not in _COLOR_PATHS}
         if any(path.startswith("size") for path in ends):
             raise InputError("the size cannot vary, as every frame has the same one")
-        self.at(Fraction(1, 7) + Fraction(1, 1009))  # Some settings take only whole numbers.
+        sides = [{path: it[side] for path, it in ends.items()} for side in range(2)]
+        # Each end of each path is checked now, and so is each source of a morph.
+        tones = [with_settings(base.at(Fraction(0)), it, warns=it is sides[1]).tone for it in sides]
+        for time in base.key_times[1:]:
+            with_settings(base.at(time), sides[1], warns=False)
+        self._colors = {path.partition(".")[2]: tones for path in ends if path in _COLOR_PATHS}
+        self._ends = {path: it for path, it in ends.items() if path not in _COLOR_PATHS}
+        for path, (first, last) in self._ends.items():
+            try:
+                between = _between(path, first, last, _ODD_SHARE)
+                with_settings(base.at(Fraction(0)), sides[0] | {path: between}, warns=False)
+            except InputError:
+                raise InputError(
+                    f"{shortened(path)} cannot vary, as it has no values in between"
+                ) from None
 
     def at(self, time: Fraction, with_tone: bool = True) -> Scene:
         share = (
@@ -222,8 +230,7 @@ def _between(path: str, first: Any, last: Any, share: Fraction) -> Any:
         return last if share else first
     if isinstance(first, list) and isinstance(last, list) and len(first) == len(last):
         return [_between(path, *pair, share) for pair in zip(first, last, strict=True)]
-    with located(f"{shortened(path)} cannot vary"):
-        ends = [exact(first), exact(last)]
+    ends = [exact(first), exact(last)]
     if path in _GEOMETRIC_PATHS:
         return geometric_mean(ends, [float(1 - share), float(share)])
     return exact_mean(ends, [1 - share, rounded(share)])

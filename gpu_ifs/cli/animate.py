@@ -1,6 +1,7 @@
 """`gpu-ifs animate`: render a loop, a morph or a dive into a video or numbered pictures."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,13 @@ from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, say
 from gpu_ifs.cli.render import render_options
-from gpu_ifs.errors import InputError, located, printable
+from gpu_ifs.errors import InputError, located, printable, warn
 from gpu_ifs.files import expanded
 from gpu_ifs.formats.entry import Entry, pick
 from gpu_ifs.formats.scene.paths import parsed_settings
 from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.formats.text import name_of
+from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.context import MemoryLimit, checked_memory
 
@@ -34,7 +36,14 @@ from gpu_ifs.rendering.context import MemoryLimit, checked_memory
     "An .mp4, .webm or .gif file, or numbered pictures such as frames/%04d.png, counted from 0.",
     required=True,
 )
-@common.entry_option
+@option(
+    "Source",
+    "--entry",
+    "entries",
+    metavar="NAME|N",
+    multiple=True,
+    help="The system to use, if a file holds several. Repeat it to morph between them.",
+)
 @option("Source", "--all", "takes_all", is_flag=True, help="Morph through every entry of a file.")
 @common.set_option
 @common.unsupported_option
@@ -56,7 +65,8 @@ from gpu_ifs.rendering.context import MemoryLimit, checked_memory
     "--vary",
     metavar="PATH=A:B",
     multiple=True,
-    help="Move one setting from A to B. Paths are as for --set. It may be repeated.",
+    help="Move one setting from A to B, and with --loop back again. Paths are as for --set. "
+    "It may be repeated.",
 )
 @option("Motion", "--frames", metavar="N", help="How many frames to make.")
 @option(
@@ -79,7 +89,7 @@ from gpu_ifs.rendering.context import MemoryLimit, checked_memory
 @common.json_option
 def animate_command(
     sources: tuple[str, ...],
-    entry: str | None,
+    entries: tuple[str, ...],
     takes_all: bool,
     changes: dict[str, str],
     ignore_unsupported: bool,
@@ -96,19 +106,21 @@ def animate_command(
     """
     from gpu_ifs.animation.api import make_animation
 
-    if takes_all and entry is not None:
+    if takes_all and entries:
         raise InputError("give only one of --entry and --all")
     options["vary"] = parsed_settings(options["vary"], "PATH=A:B")
     has_motion = options["loop"] or options["vary"] or options["zoom_to"] is not None
+    # A pipe can be read only once.
+    read = {it: read_entries(it, ignore_unsupported, dialect) for it in dict.fromkeys(sources)}
+    may_be_keyframes = len(sources) == 1 and not entries and not has_motion
     scenes = []
-    for source in sources:
-        found = read_entries(source, ignore_unsupported, dialect)
-        may_be_keyframes = len(sources) == 1 and entry is None and not has_motion
+    for source, entry in _entries_of_each(sources, entries):
+        found = read[source]
         if takes_all or (may_be_keyframes and _has_keyframes(found)):
             scenes += _all_scenes(found)
         else:
             with located(name_of(source)):
-                chosen = pick(found, entry)
+                chosen = pick(found, entry if found[1:] or not sources[1:] else None)
             scenes.append(chosen.build())
     scenes = [each.with_settings(changes) for each in scenes]
     common.refuse_to_overwrite(options["output"], *sources)
@@ -131,15 +143,42 @@ def animate_command(
         )
 
 
+def _entries_of_each(
+    sources: Sequence[str], entries: Sequence[str]
+) -> list[tuple[str, str | None]]:
+    """Pair sources with entries: one for each, all from one source, or one for all."""
+    if len(sources) == 1 and entries:
+        return [(sources[0], entry) for entry in entries]
+    if len(entries) == len(sources):
+        return list(zip(sources, entries, strict=True))
+    if entries[1:]:
+        raise InputError("give --entry once, or once for each source")
+    return [(source, entries[0] if entries else None) for source in sources]
+
+
 def _all_scenes(entries: list[Entry]) -> list[Scene]:
-    return [each.build() for each in [it for it in entries if not it.is_remark] or entries[:1]]
+    """Return the scenes that can be drawn, and warn of the others."""
+    scenes, faults = [], []
+    for entry in [each for each in entries if not each.is_remark] or entries[:1]:
+        try:
+            scene = entry.build()
+            with located(scene.origin):
+                survey_of(scene.system)
+            scenes.append(scene)
+        except InputError as error:
+            faults.append(error)
+    if not scenes:
+        raise faults[0]
+    for fault in faults:
+        warn(f"{fault}; leaving that entry out")
+    return scenes
 
 
 def _has_keyframes(entries: list[Entry]) -> bool:
-    """Return whether a file's second flame has a later time than its first."""
+    from gpu_ifs.animation.settings import are_keyframes
+
     with warnings.catch_warnings(action="ignore"):
         try:
-            times = [each.keyframe.time for each in _all_scenes(entries[:2])]
+            return len(entries) > 1 and are_keyframes([each.build() for each in entries[:2]])
         except InputError:
             return False
-    return len(times) == 2 and times[1] > times[0]

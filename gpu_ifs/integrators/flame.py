@@ -29,7 +29,7 @@ from gpu_ifs.backends.records import (
 from gpu_ifs.errors import InputError
 from gpu_ifs.integrators import work
 from gpu_ifs.integrators.base import Integrator, Moment, Sampler, Target
-from gpu_ifs.integrators.flame_tables import flame_tables, pack_moments
+from gpu_ifs.integrators.flame_tables import flame_tables, pack_flame, pack_moments
 from gpu_ifs.integrators.survey import FULL, Effort, Survey, extremes
 from gpu_ifs.integrators.words import apply
 from gpu_ifs.integrators.work import Cover
@@ -38,6 +38,7 @@ from gpu_ifs.model.flame import Flame, takes_full_steps
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
+from gpu_ifs.model.tone import Tone
 
 # A walker takes 15 steps unplotted (flam3's fuse), and then 10,000 plotted (its sub-batch).
 _WARM_UP, _LIFE = 15, 10_000
@@ -252,6 +253,14 @@ def flame_points(flame: Flame, count: int) -> Floats:
     if not inside.any():
         raise InputError("the flame plots no points")
     return np.asarray(points[inside])
+
+
+def moved_points(flame: Flame) -> Floats:
+    """Return x, y, z, colour and marks of some fixed points, after the flame's first map."""
+    from gpu_ifs.backends.cpu.flame import move_points
+
+    points = np.random.default_rng(0).uniform([-2, -2, -1, 0], [2, 2, 1, 1], (64, 4)).T
+    return np.vstack(move_points(pack_flame(flame, is_full=True), Tone.palette, points, "baseline"))
 
 
 class _PolygonSurvey(Survey):

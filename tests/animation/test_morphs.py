@@ -97,6 +97,21 @@ def test_any_two_kinds_morph_with_no_jump_at_either_end(first, last):
         assert abs(near - at_end).sum() < 0.1 * at_end.sum()
 
 
+@pytest.mark.parametrize(
+    ("name", "maps"), [("target", 2), ("dc_linear", 2), ("hexes", 1), ("swirl", 1)]
+)
+def test_a_variation_that_acts_at_any_weight_fades_in_with_its_xform(name, maps):
+    plain, other = (
+        Flame([Xform(variations={it: 1})], dialect="jwildfire") for it in ("bent", name)
+    )
+    assert len(interpolate(plain, other, 0.01).system.xforms) == maps
+
+
+def test_a_range_that_ends_by_diverging_keeps_its_start_in_view():
+    animation = animation_settings([load("fern")], vary={"map.2.scale": (0.8, 1.3)})
+    assert animation.still(0).scene.camera.span < 50
+
+
 def test_layers_and_a_3d_camera_morph_into_a_plain_flame():
     whole, plain = load(DATA / "scene_version_3.toml"), load("wheel")
     between = interpolate(whole, plain, 0.25).system

@@ -18,7 +18,7 @@ from gpu_ifs.animation import run
 from gpu_ifs.errors import DeviceError
 from gpu_ifs.rendering import batches
 from support import DATA
-from support.flames import flame
+from support.flames import flame, xform
 from support.frames import frames_of
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
@@ -191,6 +191,22 @@ def test_the_command_finds_keyframes_and_prints_json(cli):
     assert float(96 / load("f/01.png").camera.span) == pytest.approx(35)
 
 
+def test_a_pack_is_no_keyframe_file_and_its_bad_entries_are_left_out(cli):
+    pack = [
+        flame(time=at, name=name, version="EMBER-WIN", scale=30 + at)
+        for at, name in enumerate("abc")
+    ]
+    Path("pack.flame").write_text("".join(pack) + flame(xform(no_such_thing=1), time=3))
+    job = "-o", "%d.png", "--size=16x12", "--spp=20", "--fps=1", "--json"
+    status, out, err = cli("animate", "pack.flame", "--all", *job)
+    assert (status, json.loads(out)["frames"]) == (0, 10) and "leaving that entry out" in err
+    assert cli("animate", "pack.flame", "--entry=c", "--entry=a", "--frames=10", *job)[::2] == (
+        0,
+        "",
+    )
+    assert (load("0.png").name, load("9.png").name) == ("c", "a")
+
+
 def test_what_a_file_animates_in_other_ways_is_reported(cli):
     body = (
         '<xform weight="1" linear="1" coefs=".5 0 0 .5 0 0"><motion motion_function="saw"/></xform>'
@@ -216,7 +232,10 @@ def test_what_a_file_animates_in_other_ways_is_reported(cli):
         ("fern -o a.mp4 --vary tone.gamma=2", "between two values"),
         ("fern -o a.mp4 --vary tone.gama=2:3", "did you mean 'gamma'"),
         ("fern -o a.mp4 --vary name=a:b", "name cannot vary"),
-        ("fern -o a.mp4 --vary supersample=1:3", "whole number"),
+        ("fern -o a.mp4 --vary supersample=1:3", "no values in between"),
+        ("fern dragon -o a.mp4 --vary map.4.rotate=0:9", "from 1 to 2 must follow map"),
+        ("fern bloom -o a.mp4 --method deterministic", "bloom: the deterministic method"),
+        ("fern -o a.mp4 --vary spp=5:50", "an option fixes it"),
         ("fern dragon -o a.mp4 --loop --zoom-to 9", "takes one scene"),
         ("fern -o a.mp4 --all --entry 1", "only one of --entry and --all"),
         ("fern -o a.mp4 --checkpoint a.mp4", "different files"),

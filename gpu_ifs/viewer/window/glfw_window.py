@@ -2,7 +2,9 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import glfw
@@ -144,7 +146,7 @@ class Window:
 
     def wake(self) -> None:
         """End a `wait` early. Any thread may call this."""
-        glfw.post_empty_event()
+        self._input.wake()
 
     def swap(self) -> None:
         glfw.swap_buffers(self._handle)
@@ -201,20 +203,36 @@ class WindowInput:
 
     def __init__(self, handle: Any, pixel_ratio: Callable[[], float]) -> None:
         self._events: list[Event] = []
+        self._caught_drops: deque[Event] = deque()
         self._mods, self._pixel_ratio = 0, pixel_ratio
         self._set_callbacks(handle)
 
     def wait(self, seconds: float) -> list[Event]:
         """Wait up to `seconds` for input, and return the events that have arrived."""
-        try:
+        with self._catching_drops():
             if seconds > 0:
                 glfw.wait_events_timeout(seconds)
             else:
                 glfw.poll_events()
-        except UnicodeDecodeError as error:  # The binding takes a dropped file's name for UTF-8.
-            self._events.append(events.Drop((os.fsdecode(error.object),)))
         found, self._events = self._events, []
+        while self._caught_drops:
+            found.append(self._caught_drops.popleft())
         return found
+
+    def wake(self) -> None:
+        with self._catching_drops():
+            glfw.post_empty_event()
+
+    @contextmanager
+    def _catching_drops(self) -> Iterator[None]:
+        """Rescue a dropped file whose name the binding cannot read, as it is not UTF-8.
+
+        The binding raises that error from whichever of its calls ends next, on any thread.
+        """
+        try:
+            yield
+        except UnicodeDecodeError as error:
+            self._caught_drops.append(events.Drop((os.fsdecode(error.object),)))
 
     def _set_callbacks(self, handle: Any) -> None:
         glfw.set_cursor_pos_callback(handle, self._on_move)
