@@ -21,7 +21,7 @@ from gpu_ifs.model.numbers import Number
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
 from gpu_ifs.rendering.api import render
-from gpu_ifs.rendering.context import MemoryLimit, RenderContext, checked_memory
+from gpu_ifs.rendering.context import MemoryLimit, RenderContext
 from gpu_ifs.rendering.devices import checked_threads
 
 _LARGEST_EMBEDDED_BYTES = 2**26  # A notebook only points to a larger video.
@@ -131,9 +131,8 @@ def animate(
     given = [*(islice(scene, MAX_ENTRIES) if is_list else [scene]), *others]  # type: ignore[arg-type]
     if not given:
         raise InputError("an animation needs at least one scene")
-    options, limit = known | options, options.get("memory")
-    # The memory that the caller holds already does not count.
-    memory = MemoryLimit() if limit is None else MemoryLimit.from_now(checked_memory(limit))
+    options = known | options
+    memory = MemoryLimit.from_now(options["memory"])
     motion: dict[str, object] = {"frames": frames, "duration": duration, "fps": fps, "loop": loop}
     motion |= {"zoom_to": zoom_to, "vary": vary, "shutter": shutter}
     return make_animation(

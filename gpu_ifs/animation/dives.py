@@ -16,7 +16,7 @@ from gpu_ifs.animation.dive_targets import (
     whole_span,
 )
 from gpu_ifs.animation.mixing import power_of_two
-from gpu_ifs.animation.timelines import Layered, Timeline
+from gpu_ifs.animation.timelines import Modifier, Timeline
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, located, warn
 from gpu_ifs.integrators.affine.survey import BoundedSurvey
@@ -46,7 +46,7 @@ def for_diving(scene: Scene) -> Scene:
     return scene
 
 
-class Zooming(Layered):
+class Zooming(Modifier):
     """A dive, as its exposure sees it: a stretch of depth that the frames pass through."""
 
     doublings: float  # The stretch's length.

@@ -135,7 +135,7 @@ class LoopingMorph(Morph):
         return detour_of(lambda way: self._blended(index, way, False), self._size)
 
 
-class Layered(Timeline):
+class Modifier(Timeline):
     """A change that is made on top of another timeline."""
 
     def __init__(self, base: Timeline) -> None:
@@ -145,7 +145,7 @@ class Layered(Timeline):
         return self.base.dissolve(time)
 
 
-class Varied(Layered):
+class Varied(Modifier):
     """Settings that move from one value to another. In a loop, they ease there and back."""
 
     def __init__(self, base: Timeline, ranges: Mapping[str, object], loops: bool) -> None:
@@ -188,7 +188,7 @@ class Varied(Layered):
         return scene
 
 
-class Steady(Layered):
+class Steady(Modifier):
     """Gives a camera that is left open one frame, which holds the attractor at all times."""
 
     def __init__(self, base: Timeline, size: Size) -> None:

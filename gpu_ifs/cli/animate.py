@@ -2,15 +2,14 @@
 
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import click
 
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
-from gpu_ifs.cli.output import print_json, say
-from gpu_ifs.cli.render import render_options
+from gpu_ifs.cli.output import print_json
+from gpu_ifs.cli.render import render_options, saying_how_to_resume
 from gpu_ifs.errors import InputError, located, printable, warn
 from gpu_ifs.files import expanded
 from gpu_ifs.formats.entry import Entry, pick
@@ -19,7 +18,7 @@ from gpu_ifs.formats.sources import read_entries
 from gpu_ifs.formats.text import name_of
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.rendering.context import MemoryLimit, checked_memory
+from gpu_ifs.rendering.context import MemoryLimit
 
 
 @command(
@@ -125,14 +124,9 @@ def animate_command(
     scenes = [each.with_settings(changes) for each in scenes]
     common.refuse_to_overwrite(options["output"], *sources)
 
-    limit, checkpoint = options["memory"], options["checkpoint"]
-    memory = MemoryLimit(None if limit is None else checked_memory(limit))
-    try:
+    memory = MemoryLimit.of_process(options["memory"])
+    with saying_how_to_resume(options["checkpoint"]):
         made = make_animation(scenes, options | {"memory": memory, "progress": not quiet})
-    except KeyboardInterrupt:
-        if checkpoint is not None and Path(checkpoint).exists():
-            say(f"the same command will resume from {checkpoint}")
-        raise
     if as_json:
         keys = "frames", "seconds", "output", "fps", "backend"
         print_json({key: getattr(made, key) for key in keys} | {"size": list(made.size)})

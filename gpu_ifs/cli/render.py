@@ -1,5 +1,7 @@
 """`gpu-ifs render`: draw a system into a picture file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,10 @@ from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
 from gpu_ifs.cli.output import print_json, render_facts, say
 from gpu_ifs.errors import printable
-from gpu_ifs.files import safe_stem
+from gpu_ifs.files import StrPath, safe_stem
 from gpu_ifs.formats.sources import load
 from gpu_ifs.model.numbers import abbreviated
-from gpu_ifs.rendering.context import MemoryLimit, RenderContext, checked_memory
+from gpu_ifs.rendering.context import MemoryLimit, RenderContext
 from gpu_ifs.rendering.devices import checked_threads
 from gpu_ifs.rendering.run import run
 from gpu_ifs.rendering.settings import DEFAULT_SPP, render_settings
@@ -69,6 +71,17 @@ render_options = common.combined(
 )
 
 
+@contextmanager
+def saying_how_to_resume(checkpoint: StrPath | None) -> Iterator[None]:
+    """Name the checkpoint if Ctrl-C ends the block, and there is one to resume from."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if checkpoint is not None and Path(checkpoint).exists():
+            say(f"the same command will resume from {checkpoint}")
+        raise
+
+
 # Values stay text here. `render_settings` checks them, for this command and for Python alike.
 @command(
     "render",
@@ -116,10 +129,8 @@ def render_command(
     ).with_settings(changes)
     output = output or common.default_output(_usual_name(source, entry), source, options["palette"])
     take = options.pop
-    # On the command line the limit covers the whole process, including what it already holds.
-    limit = take("memory")
     context = RenderContext(
-        memory=MemoryLimit(None if limit is None else checked_memory(limit)),
+        memory=MemoryLimit.of_process(take("memory")),
         backend=take("backend"),
         device=take("device"),
         threads=checked_threads(take("threads")),
@@ -129,12 +140,8 @@ def render_command(
         progress=not quiet,
     )
     settings = render_settings(scene, **options)
-    try:
+    with saying_how_to_resume(context.checkpoint):
         picture = run(settings, context)
-    except KeyboardInterrupt:
-        if context.checkpoint is not None and Path(context.checkpoint).exists():
-            say(f"the same command will resume from {context.checkpoint}")
-        raise
 
     facts = render_facts(picture)
     width, height = facts["size"]

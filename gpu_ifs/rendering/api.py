@@ -10,7 +10,7 @@ from gpu_ifs.files import StrPath
 from gpu_ifs.model.numbers import Number
 from gpu_ifs.model.scene import Scene, as_scene
 from gpu_ifs.model.system import System
-from gpu_ifs.rendering.context import MemoryLimit, RenderContext, checked_memory
+from gpu_ifs.rendering.context import MemoryLimit, RenderContext
 from gpu_ifs.rendering.devices import checked_threads
 from gpu_ifs.rendering.executor import LocalExecutor
 from gpu_ifs.rendering.failover import Failover, local_executors
@@ -210,7 +210,7 @@ def _render(
 ) -> Picture:
     """Sort `render`'s keywords into settings and a context, and run them."""
     # The memory that the caller holds already does not count.
-    limit = MemoryLimit() if memory is None else MemoryLimit.from_now(checked_memory(memory))
+    limit = MemoryLimit.from_now(memory)
     settings = render_settings(as_scene(scene), **options)
     context = RenderContext(
         backend=backend,

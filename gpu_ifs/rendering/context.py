@@ -37,9 +37,16 @@ class MemoryLimit:
     has_warned: bool = field(default=False, init=False)
 
     @classmethod
-    def from_now(cls, limit: int) -> Self:
+    def of_process(cls, amount: object) -> Self:
+        """Return a limit, such as 512M or None, on all that the process holds."""
+        return cls(None if amount is None else checked_memory(amount))
+
+    @classmethod
+    def from_now(cls, amount: object) -> Self:
         """Return a limit on what is added to the memory that the process holds already."""
-        return cls(limit, resident_bytes(), peak_bytes())
+        if amount is None:
+            return cls()
+        return cls(checked_memory(amount), resident_bytes(), peak_bytes())
 
     def room(self, fixed_bytes: int) -> int:
         """Return the bytes that are left for regions, beside a back end's fixed needs."""

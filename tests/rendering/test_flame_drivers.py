@@ -14,9 +14,7 @@ from gpu_ifs import AffineMap, load, render
 from gpu_ifs.backends.cpu.backend import CpuBackend
 from gpu_ifs.backends.gpu import gl
 from gpu_ifs.backends.gpu.backend import GpuFilm
-from gpu_ifs.integrators.flame import FlameIntegrator
-from gpu_ifs.rendering import context, executor
-from gpu_ifs.rendering.checkpoint.checkpoint import Checkpoint
+from gpu_ifs.rendering import context
 from gpu_ifs.rendering.live import planner
 from gpu_ifs.rendering.live.messages import ViewRequest
 from gpu_ifs.rendering.live.stage import Stage
@@ -25,7 +23,7 @@ from gpu_ifs.viewer.state import edits
 from support import DATA
 from support.closed_forms import mismatch
 from support.cuda_host import stand_in
-from support.driving import planned
+from support.driving import interrupt_flame, planned
 from support.flames import TRIO, flame, xform
 from support.live import SIZE, Script, play, watch
 
@@ -117,22 +115,10 @@ def test_a_flame_checkpoint_from_before_branches_resumes_where_it_stopped(
     assert abs(resumed.density - fresh.density).sum() < 0.02
 
 
-def test_a_flame_resumes_on_another_card_with_the_first_ones_samples(
-    host_cuda, empty_folder, monkeypatch
-):
+def test_a_flame_resumes_on_another_card_with_the_first_ones_samples(host_cuda, empty_folder):
     options = {"size": (16, 16), "samples": 300_000, "backend": "cuda"}
-    whole, save = render(load("julia"), **options), Checkpoint.save_partial
-
-    def save_and_stop(*given):
-        save(*given)
-        raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(FlameIntegrator, "samples_to_fill", lambda *_: 1)
-        patch.setattr(executor, "_FIRST_SLICE", 100_000)
-        patch.setattr(Checkpoint, "is_due", lambda _: True)
-        patch.setattr(Checkpoint, "save_partial", save_and_stop)
-        render(load("julia"), checkpoint="c", **options)
+    whole = render(load("julia"), **options)
+    interrupt_flame(load("julia"), checkpoint="c", **options)
     host_cuda.multiprocessors *= 4
     assert not np.array_equal(render(load("julia"), **options).density, whole.density)
     assert np.array_equal(render(load("julia"), checkpoint="c", **options).density, whole.density)

@@ -8,13 +8,11 @@ import pytest
 from gpu_ifs import AffineMap, Flame, InputError, Xform, load, render
 from gpu_ifs.backends.gpu import kernels
 from gpu_ifs.backends.reference.tone import tone_mapped
-from gpu_ifs.integrators.flame import FlameIntegrator
-from gpu_ifs.rendering import executor, regions
-from gpu_ifs.rendering.checkpoint.checkpoint import Checkpoint
+from gpu_ifs.rendering import regions
 from gpu_ifs.viewer.state.events import Button
 from support import DATA
 from support.closed_forms import mismatch
-from support.driving import developed, planned, sampled_whole, sums_of
+from support.driving import developed, interrupt_flame, planned, sampled_whole, sums_of
 from support.live import SIZE, watch
 
 EVERYTHING = DATA / "scene_version_3.toml"
@@ -58,20 +56,10 @@ def test_z_colours_and_memories_last_between_launches(opened, monkeypatch, resid
     assert np.array_equal(whole, sums_of(plan, opened))
 
 
-def test_a_checkpoint_resumes_to_the_same_picture(empty_folder, monkeypatch):
+def test_a_checkpoint_resumes_to_the_same_picture(empty_folder):
     options = {"size": (16, 16), "samples": 300_000, "backend": "cpu"}
-    whole, save = render(load(EVERYTHING), **options), Checkpoint.save_partial
-
-    def save_and_stop(*given):
-        save(*given)
-        raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(FlameIntegrator, "samples_to_fill", lambda *_: 1)
-        patch.setattr(executor, "_FIRST_SLICE", 100_000)
-        patch.setattr(Checkpoint, "is_due", lambda _: True)
-        patch.setattr(Checkpoint, "save_partial", save_and_stop)
-        render(load(EVERYTHING), checkpoint="c", **options)
+    whole = render(load(EVERYTHING), **options)
+    interrupt_flame(load(EVERYTHING), checkpoint="c", **options)
     assert np.array_equal(render(load(EVERYTHING), checkpoint="c", **options).pixels, whole.pixels)
 
 

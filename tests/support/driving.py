@@ -6,10 +6,13 @@ from fractions import Fraction
 
 import pytest
 
-from gpu_ifs import load
+from gpu_ifs import load, render
 from gpu_ifs.backends.base import FilmSpec
 from gpu_ifs.backends.gpu.launches import GROUP_SIZE, gpu_profile
+from gpu_ifs.integrators.flame import FlameIntegrator
 from gpu_ifs.model.region import Region
+from gpu_ifs.rendering import executor
+from gpu_ifs.rendering.checkpoint.checkpoint import Checkpoint
 from gpu_ifs.rendering.plan import plan_render
 from gpu_ifs.rendering.region_render import RegionRender
 from gpu_ifs.rendering.settings import Budget, RenderSettings
@@ -64,3 +67,19 @@ def sampled_whole(plan, backend, start_from=None):
             whole.film.write(start_from)
         whole.sample(Fraction(0), whole.end, lambda samples: None)
         yield whole
+
+
+def interrupt_flame(scene, **options):
+    """Render a flame until its checkpoint holds some samples, and then stop as Ctrl-C does."""
+    save = Checkpoint.save_partial
+
+    def save_and_stop(*given):
+        save(*given)
+        raise KeyboardInterrupt
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(FlameIntegrator, "samples_to_fill", lambda *_: 1)
+        patch.setattr(executor, "_FIRST_SLICE", 100_000)
+        patch.setattr(Checkpoint, "is_due", lambda _: True)
+        patch.setattr(Checkpoint, "save_partial", save_and_stop)
+        render(scene, **options)
