@@ -18,6 +18,7 @@ from gpu_ifs.errors import GpuIfsWarning, InputError, MachineError
 if TYPE_CHECKING:
     from gpu_ifs.animation.api import Animation, animate
     from gpu_ifs.animation.morphs import interpolate
+    from gpu_ifs.breeding.api import mutate, random_flame
     from gpu_ifs.formats.sources import entries, load, presets
     from gpu_ifs.geometry.addresses import address_of, orbit, point_at
     from gpu_ifs.geometry.dimension.api import dimension
@@ -59,10 +60,12 @@ __all__ = [
     "hausdorff",
     "interpolate",
     "load",
+    "mutate",
     "orbit",
     "point_at",
     "prefractal",
     "presets",
+    "random_flame",
     "render",
     "save",
     "separation",
@@ -88,10 +91,12 @@ _HOMES = {
     "hausdorff": "geometry.distance",
     "interpolate": "animation.morphs",
     "load": "formats.sources",
+    "mutate": "breeding.api",
     "orbit": "geometry.addresses",
     "point_at": "geometry.addresses",
     "prefractal": "geometry.prefractals",
     "presets": "formats.sources",
+    "random_flame": "breeding.api",
     "render": "rendering.api",
     "save": "rendering.saving",
     "separation": "geometry.separation",

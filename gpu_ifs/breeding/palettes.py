@@ -1,0 +1,85 @@
+"""Random palettes, as paths through Ottosson's Oklab colour space."""
+
+import numpy as np
+
+from gpu_ifs.arrays import Floats
+from gpu_ifs.breeding.dice import Dice
+from gpu_ifs.breeding.trial import Trial
+from gpu_ifs.model.tone import Color, Palette
+
+_STOPS = 33
+_TO_CONES = np.array(
+    [[1, 0.3963378, 0.2158038], [1, -0.1055613, -0.0638542], [1, -0.0894842, -1.2914855]]
+)
+_TO_RGB = np.array(
+    [
+        [4.0767417, -3.3077116, 0.2309699],
+        [-1.2684380, 2.6097574, -0.3413194],
+        [-0.0041961, -0.7034186, 1.7076147],
+    ]
+)
+_YELLOW = 100  # This hue turns to olive unless it is light.
+
+Key = tuple[float, float, float]  # Lightness, chroma, and hue in degrees.
+
+
+def random_palette(dice: Dice, trial: Trial) -> Palette:
+    """Return a palette that is stretched so that each of its hues gets a part of the picture."""
+    keys = np.array(dice.pick(_sweep, _sweep, _warm_and_cool, _warm_and_cool, _accented)(dice))
+    lightness, chroma, hue = keys[:: dice.pick(1, -1)].T
+    nearness = np.exp(-((((hue - _YELLOW + 180) % 360 - 180) / 45) ** 2))
+    lightness = np.maximum(lightness, 0.5 + 0.38 * nearness)
+    lab = np.array([lightness, chroma * np.cos(np.radians(hue)), chroma * np.sin(np.radians(hue))])
+
+    shares, places = np.linspace(0.01, 0.99, 50), np.linspace(0, 1, _STOPS)
+    along = 0.9 * np.interp(places, trial.color_quantiles(shares), shares) + 0.1 * places
+    path = np.array([np.interp(along, np.linspace(0.08, 0.92, len(keys)), row) for row in lab])
+    light = Palette(_colors(path))
+    path[0] = 0.15 + 0.45 * path[0]
+    return Palette(light.stops, dark_stops=_colors(path))
+
+
+def _sweep(dice: Dice) -> list[Key]:
+    """Neighbouring hues that grow lighter towards yellow, as those of a sunset or a sea do."""
+    way = dice.pick(-1, -1, 1)
+    end = _YELLOW + way * dice.uniform(0, 60 if way < 0 else 90)
+    start = end + way * dice.uniform(120, 200)
+    chroma = dice.uniform(0.15, 0.22)
+    lightness, chromas = (0.5, 0.58, 0.68, 0.8, 0.93), (0.9, 1, 1, 0.85, 0.5)
+    return [
+        (light, chroma * share, hue)
+        for light, share, hue in zip(lightness, chromas, np.linspace(start, end, 5), strict=True)
+    ]
+
+
+def _warm_and_cool(dice: Dice) -> list[Key]:
+    """Two opposed groups of hues, with a pale colour between them in place of a muddy one."""
+    warm, cool = dice.uniform(-15, 50), dice.uniform(190, 295)
+    chroma = dice.uniform(0.14, 0.21)
+    return [
+        (0.5, chroma, cool + 20),
+        (0.64, chroma, cool),
+        (0.8, 0.7 * chroma, cool - 25),
+        (0.9, 0.6 * chroma, warm + 55),
+        (0.74, chroma, warm + 22),
+        (0.58, 1.1 * chroma, warm),
+    ]
+
+
+def _accented(dice: Dice) -> list[Key]:
+    """Shades of neighbouring hues, and a bright accent from across the wheel."""
+    hue, way = dice.uniform(170, 390), dice.pick(-1, 1)
+    accent = dice.uniform(50, 100) if hue < 320 else dice.uniform(180, 230)
+    return [
+        (0.5, 0.18, hue - 30 * way),
+        (0.62, 0.19, hue),
+        (0.76, 0.14, hue + 30 * way),
+        (0.92, 0.07, accent + 10),
+        (0.78, 0.18, accent),
+    ]
+
+
+def _colors(lab: Floats) -> tuple[Color, ...]:
+    light = (_TO_RGB @ (_TO_CONES @ lab) ** 3).clip(0, 1)
+    levels = np.where(light < 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+    return tuple((r, g, b) for r, g, b in np.rint(255 * levels.T).astype(int).tolist())
