@@ -31,6 +31,7 @@ class Block:
     line: int
     body: list[tuple[int, str]] = field(default_factory=list)
     is_closed: bool = False
+    start: tuple[int, int] = (1, 0)  # The line and the column at which its name starts.
 
     @cached_property
     def words(self) -> list[tuple[int, list[str]]]:
@@ -143,6 +144,7 @@ def blocks_of(text: str) -> Iterator[Block]:
     """Yield each block of the text, including any that lacks its closing brace."""
     block: Block | None = None
     last_words = ""  # A name may stand on the line above its brace.
+    last_start = (0, 0)
     for line, content in enumerate(text.split("\n"), 1):
         if not (content := content.partition(";")[0]):
             continue
@@ -150,14 +152,19 @@ def blocks_of(text: str) -> Iterator[Block]:
             block.body.append((line, content))
             continue
         parts = re.split("([{}])", content)
-        has_text_after = bool(parts[-1].strip())
+        has_text_after, column = bool(parts[-1].strip()), 0
         for words, brace in zip(parts[::2], [*parts[1::2], ""], strict=True):
+            start, column = (
+                (line, column + len(words) - len(words.lstrip())),
+                column + len(words) + 1,
+            )
             if brace == "{":
                 if block:
                     yield block
                 title = " ".join((words.strip() or last_words).split())
                 name = _MARK_3D.sub("", title).strip()
-                block, last_words = Block(name, name != title, line), ""
+                start = last_start if last_words and not words.strip() else start
+                block, last_words = Block(name, name != title, line, start=start), ""
             elif block:
                 block.body.append((line, words))
                 if brace == "}":
@@ -167,7 +174,7 @@ def blocks_of(text: str) -> Iterator[Block]:
                     yield block
                     block = None
             elif words.strip():
-                last_words = words
+                last_words, last_start = words, start
     if block:
         yield block
 

@@ -42,14 +42,15 @@ class _Named:
 
 def load_palette(path: StrPath, entry: str | int | None = None) -> Palette:
     """Return a file's first palette, or the one with this name or position from 1."""
-    name = name_of(path)
-    found = _palettes(path, name)
-    with located(name):
+    found = palettes_in(path)
+    with located(name_of(path)):
         chosen = pick(found, entry)
     return chosen.build()
 
 
-def _palettes(path: StrPath, name: str) -> list[_Named]:
+def palettes_in(path: StrPath) -> list[_Named]:
+    """Return each palette of a file, in the file's order."""
+    name = name_of(path)
     stem = Path(name).stem
     with located(name):
         if not (text := text_in(path)):

@@ -12,6 +12,7 @@ from typing import Any
 
 from gpu_ifs.files import StrPath
 from gpu_ifs.formats.entry import Entry, Match
+from gpu_ifs.formats.packing import Packing
 from gpu_ifs.formats.scene import embedded
 from gpu_ifs.model.scene import Scene
 
@@ -32,6 +33,7 @@ class Format:
             settings. `save` then works them out for a scene that leaves them open.
         may_be_unsupported: Whether a file may use features that gpu-ifs lacks. `read` then takes
             two more arguments, `ignore_unsupported` and `dialect`.
+        packing: Returns what `packs.py` must know, if a file holds several entries and is written.
     """
 
     suffixes: tuple[str, ...]
@@ -42,6 +44,7 @@ class Format:
     holds_flames: bool = False
     needs_flam3_look: bool = False
     may_be_unsupported: bool = False
+    packing: Callable[[], Packing] | None = None
 
 
 def _lazy(name: str) -> Callable[..., Any]:
@@ -54,10 +57,13 @@ def _lazy(name: str) -> Callable[..., Any]:
     return call
 
 
-def _of(module: str, *suffixes: str, write: str = "", **abilities: bool) -> Format:
+def _of(
+    module: str, *suffixes: str, write: str = "", packing: str = "", **abilities: bool
+) -> Format:
     """Return the Format of a module that has `read` and `match`."""
     read, match = _lazy(f"{module}.read"), _lazy(f"{module}.match")
-    return Format(suffixes, read, _lazy(write) if write else None, match, **abilities)
+    writer, packer = (_lazy(name) if name else None for name in (write, packing))
+    return Format(suffixes, read, writer, match, packing=packer, **abilities)
 
 
 SCENE = _of("scene.reader", ".toml", write="scene.writer.write", holds_3d=True, holds_flames=True)
@@ -66,6 +72,7 @@ FLAME = _of(
     ".flame",
     ".flam3",
     write="flame.writer.write",
+    packing="flame.packing.FlamePacking",
     holds_flames=True,
     needs_flam3_look=True,
     may_be_unsupported=True,
@@ -81,7 +88,13 @@ FORMATS = (
     FLAME,
     _of("foreign"),
     _of("par", ".par"),
-    _of("fractint", ".ifs", write="fractint.write", holds_3d=True),
+    _of(
+        "fractint",
+        ".ifs",
+        write="fractint.write",
+        packing="fractint_packing.FractintPacking",
+        holds_3d=True,
+    ),
     _of("notation.systems"),
     *TABLES,
     Format(embedded.SUFFIXES, embedded.refuse_text, match=lambda text: Match.NO),

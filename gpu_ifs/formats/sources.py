@@ -81,7 +81,7 @@ def read_entries(
     """Return a source's entries, of which there is at least one."""
     name = _checked_source(source)
     if dialect not in DIALECT_NAMES:
-        raise InputError(f"the dialect must be {_either(DIALECT_NAMES)}, not {quoted(dialect)}")
+        raise InputError(f"the dialect must be {either(DIALECT_NAMES)}, not {quoted(dialect)}")
     if source == STANDARD_INPUT:
         return _read_file(name, name_of(name), ignore_unsupported, dialect)
     if is_preset(name):
@@ -119,7 +119,7 @@ def needs_flam3_look(path: StrPath) -> bool:
 def check_scene_output(path: StrPath) -> None:
     """Raise InputError unless a scene can be written to the path."""
     if Path(path).suffix.lower() not in (writable := suffixes_where(lambda each: each.write)):
-        raise InputError(f"cannot write {path}: a scene's file ends in {_either(writable)}")
+        raise InputError(f"cannot write {path}: a scene's file ends in {either(writable)}")
     check_writable(path)
 
 
@@ -127,13 +127,19 @@ def write_scene(scene: Scene, path: StrPath) -> None:
     """Write the scene in the format that the path's suffix names."""
     check_scene_output(path)
     file_format = format_of(path)
-    assert file_format and file_format.write
+    assert file_format
     with located(f"cannot write {path}"):
-        _check_holds(file_format, scene.system)
-        data = file_format.write(scene).encode(errors="replace")
+        data = scene_text(scene, file_format).encode(errors="replace")
         check_size(len(data))  # A larger file could not be read back.
     with atomic_write(path) as stream:
         stream.write(data)
+
+
+def scene_text(scene: Scene, file_format: Format) -> str:
+    """Return the scene in a format that can be written. Raise InputError if it does not fit."""
+    assert file_format.write
+    _check_holds(file_format, scene.system)
+    return file_format.write(scene)
 
 
 @cache
@@ -195,7 +201,7 @@ def _not_found_message(path: Path) -> str:
 
 def _check_holds(file_format: Format, system: System) -> None:
     def files_where(condition: Callable[[Format], bool]) -> str:
-        return f"a {_either(suffixes_where(condition))} file"
+        return f"a {either(suffixes_where(condition))} file"
 
     if isinstance(system, System3D) and not file_format.holds_3d:
         raise InputError(f"only {files_where(lambda each: each.holds_3d)} holds a 3D system")
@@ -204,6 +210,6 @@ def _check_holds(file_format: Format, system: System) -> None:
         raise InputError(f"this format holds affine maps alone; save a flame as {others}")
 
 
-def _either(words: Sequence[str]) -> str:
+def either(words: Sequence[str]) -> str:
     """Return the words as "a, b or c"."""
     return " or ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -21,10 +21,10 @@ _MAX_PIPED_BYTES = 2**30  # A picture may be larger than a text.
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
 }
 # Ctrl-Z ends a DOS file, and byte order marks are left in the middle where files were joined.
 _INVISIBLE = re.compile("[\x1a\ufeff\u200b\u200e\u200f\u2060]")
@@ -86,7 +86,8 @@ def decode(data: bytes, max_lines: int = MAX_LINES) -> str:
     No line is removed, so that a message can give a line's number in the file.
     """
     check_size(len(data))
-    text = _in_detected_encoding(data).rstrip("\0")
+    mark, encoding = encoding_of(data)
+    text = data.removeprefix(mark).decode(encoding, errors="replace").rstrip("\0")
     if "\0" in text.partition("\x1a")[0]:
         raise InputError("this is not a text file; save a workbook or document as CSV or text")
     text = _WINDOWS_LINE_END.sub("\n", text).replace("\r", "\n")
@@ -97,16 +98,25 @@ def decode(data: bytes, max_lines: int = MAX_LINES) -> str:
     return text
 
 
-def _in_detected_encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> tuple[bytes, str]:
+    """Return the byte order mark that starts the data, if any, and the encoding of the rest."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+            return mark, encoding
     # UTF-16 without a mark is recognised by the zero byte in each digit and space.
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if data[start::2].count(0) > len(data) / 4 > 8 * data[1 - start :: 2].count(0):
-            return data.decode(encoding, errors="replace")
+            return b"", encoding
+    mark = codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b""
     try:
-        return data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeDecodeError:
         # Numbers are ASCII in every legacy code page, so a wrong guess can only spoil names.
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        return mark, "cp1252"
+    return mark, "utf-8"
+
+
+def with_blank_marks(text: str) -> str:
+    """Return the text as `decode` would, but with spaces in place of what that removes."""
+    text = _WINDOWS_LINE_END.sub(lambda found: "\n".rjust(len(found[0])), text)
+    return _INVISIBLE.sub(" ", text.replace("\r", "\n").replace("\0", " "))

@@ -30,6 +30,12 @@ _QUOTED_FLAME = re.compile(rf"({_QUOTE_MARK}*+)[^<\n]*+(?:<(?!flame\s)[^<\n]*+)*
 _QUOTED_PART = re.compile(rf"""({_QUOTE_MARK}++)(?<= ) *+(?:<xform|\w++="|[-.\d]++[ "])""")
 _QUOTED_LINE = re.compile(r"(?m)^ ?>(?: ?>)*+(?: |$)")
 
+_CUT = r"(?:=? *+\n[\s>]*+)?"
+_SPOILED_FLAME_TAG = re.compile(
+    rf"(?i)(?:<|&(?:amp;)*+(?:lt|#0*60|#x3c);)({_CUT}/?{_CUT}(?:jwf-)?{_CUT.join('flame')})(?!\w)"
+)
+_ESCAPED_TAG_END = re.compile(r"(?i)&(?:amp;)*+(?:gt|#0*62|#x3e);")
+
 
 def unwrapped(text: str) -> str:
     """Return the text that its writer meant. Lines keep their numbers, unless they were encoded."""
@@ -43,6 +49,27 @@ def unwrapped(text: str) -> str:
     if _PAGE.search(text) or "=&quot;" in text:
         text = _from_page(text)
     return _unquoted(text)
+
+
+def with_blank_wrapping(text: str) -> str:
+    """Return the text with spaces in place of its wrapping, so that the rest keeps its place.
+
+    This is enough to find where an entry lies in a file, but not to read it.
+    """
+
+    def blank(found: re.Match[str]) -> str:
+        return re.sub(".", " ", found[0])
+
+    def tag(found: re.Match[str]) -> str:
+        return ("<" + re.sub(r"[\s=>]", "", found[1])).ljust(len(found[0]))
+
+    if _PAGE.search(text):
+        text = _NEW_LINE.sub(lambda found: "\n".rjust(len(found[0])), _HIDDEN.sub(blank, text))
+        text = _TAG.sub(blank, text)
+    text = _QUOTED_LINE.sub(blank, _SPOILED_FLAME_TAG.sub(tag, text))
+    text = text.replace("&lt;!--", "   <!--").replace("--&gt;", "-->   ")
+    text = _ESCAPED_TAG_END.sub(lambda found: ">".rjust(len(found[0])), text)
+    return re.sub(r"&nbsp;|&quot;", blank, text)
 
 
 def _is_quoted_printable(text: str, escaped: int) -> bool:

@@ -74,6 +74,16 @@ def elements_named(text: str, wanted: str) -> list[Element]:
     return found
 
 
+def tag_spans(text: str) -> Iterator[tuple[str, int, int]]:
+    """Yield each tag's name, start and end. A closing tag's name starts with "/"."""
+    for match in filter(_is_tag, _MARKUP.finditer(text)):
+        yield match["closes"] + match["tag"].lower(), *match.span()
+
+
+def _is_tag(match: re.Match[str]) -> bool:
+    return bool(match["tag"] and (match["ends"] or "=" in match["inside"]))
+
+
 def _tags(text: str) -> Iterator[tuple[Element, bool]]:
     """Yield each tag as an element, and whether it is a closing tag."""
     line, counted, after = 1, 0, 0
@@ -82,7 +92,7 @@ def _tags(text: str) -> Iterator[tuple[Element, bool]]:
     for match in _MARKUP.finditer(text):
         between += [text[after : match.start()], match["data"] or ""]
         after = match.end()
-        if not match["tag"] or not (match["ends"] or "=" in match["inside"]):
+        if not _is_tag(match):
             continue
         if last:
             last[0].text = "".join(between)

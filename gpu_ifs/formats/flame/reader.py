@@ -57,12 +57,15 @@ def flames_in(text: str, path: str) -> list[tuple[str, Element]]:
 def read(
     text: str, path: str, ignore_unsupported: bool = False, dialect: str = "auto"
 ) -> list[Entry]:
-    found = []
-    for name, element in flames_in(text, path):
-        maps = count_maps(ElementReader(element, path).children())
-        build = partial(_scene, name, element, path, ignore_unsupported, dialect)
-        found.append(Entry(name, maps, build, is_remark=not maps, is_template=element.is_closed))
-    return found
+    return [entry_of(*each, path, ignore_unsupported, dialect) for each in flames_in(text, path)]
+
+
+def entry_of(
+    name: str, element: Element, path: str, ignore_unsupported: bool = False, dialect: str = "auto"
+) -> Entry:
+    maps = count_maps(ElementReader(element, path).children())
+    build = partial(_scene, name, element, path, ignore_unsupported, dialect)
+    return Entry(name, maps, build, is_remark=not maps, is_template=element.is_closed)
 
 
 def _scene(name: str, element: Element, path: str, ignore_unsupported: bool, wanted: str) -> Scene:

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from gpu_ifs.errors import quoted_list, warn
+from gpu_ifs.errors import InputError, quoted_list, warn
 from gpu_ifs.formats.flame.dialects import DIALECTS, Dialect
 from gpu_ifs.formats.flame.features import features_of
 from gpu_ifs.formats.flame.tones import tone_attributes
@@ -33,6 +33,8 @@ _MAX_ZOOM = 10**12
 def write(scene: Scene) -> str:
     """Return the scene as a .flame file. It must have a size, a fixed frame and flam3's look."""
     system, tone = scene.system, scene.tone
+    if not (scene.size and scene.camera.center and scene.camera.span and tone.flam3):
+        raise InputError("a flame's file must state a size, a fixed frame and flam3's look")
     if len(system.maps) > MAX_FLAME_MAPS:
         warn(
             f"gpu-ifs will not open this file, as it reads flames of up to {MAX_FLAME_MAPS:,} maps"
