@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,11 @@ import click
 
 from gpu_ifs.cli import common
 from gpu_ifs.cli.help import command, option
-from gpu_ifs.cli.output import print_json, render_facts, say
-from gpu_ifs.errors import printable
+from gpu_ifs.cli.output import print_json, say
+from gpu_ifs.cli.reports import picture_facts, render_summary
+from gpu_ifs.errors import InputError
 from gpu_ifs.files import StrPath, safe_stem
-from gpu_ifs.formats.sources import load
-from gpu_ifs.model.numbers import abbreviated
+from gpu_ifs.formats.sources import load, read_entries
 from gpu_ifs.rendering.context import MemoryLimit, RenderContext
 from gpu_ifs.rendering.devices import checked_threads
 from gpu_ifs.rendering.run import run
@@ -90,11 +91,28 @@ def saying_how_to_resume(checkpoint: StrPath | None) -> Iterator[None]:
     gpu-ifs render dragon --size 3840x2160 --palette ember -o dragon.jpg
     gpu-ifs render sierpinski --center 1/2,0 --zoom 1e6 -o zoomed.png
     gpu-ifs render "polygon(5)" --background white -o pentagon.png
+    # Draw every entry of a file.
+    gpu-ifs convert fern -o plants.toml
+    gpu-ifs render plants.toml --all -o pictures
     """,
 )
 @common.source_argument
 @common.picture_option("the density as an array", "a PNG named after SOURCE, in this folder")
+@option(
+    "Output",
+    "--format",
+    "picture_format",
+    metavar="NAME",
+    help="With --all, the kind of picture: png, tif, jpg, exr or npy.  [default: png]",
+)
 @common.entry_option
+@option(
+    "Source",
+    "--all",
+    "takes_all",
+    is_flag=True,
+    help="Draw every entry of the file into the folder that -o names, each under its own name.",
+)
 @common.set_option
 @common.unsupported_option
 @common.dialect_option
@@ -105,7 +123,9 @@ def saying_how_to_resume(checkpoint: StrPath | None) -> Iterator[None]:
 def render_command(
     source: str,
     output: str | None,
+    picture_format: str | None,
     entry: str | None,
+    takes_all: bool,
     changes: dict[str, str],
     ignore_unsupported: bool,
     dialect: str,
@@ -124,37 +144,49 @@ def render_command(
       -               any of those files, on standard input
       maps as text    "x/3; x/3 + 2/3", "S(1/2) T((0,0), (1,0), (0,1))" or "polygon(5)"
     """
+    context = _context(options, quiet)
+    if takes_all:
+        from gpu_ifs.cli.render_all import Folder, render_all
+
+        if entry is not None or context.checkpoint is not None:
+            other = "--checkpoint" if entry is None else "--entry"
+            raise InputError(f"{other} is for one picture, so it cannot go with --all")
+        folder = Folder(output, picture_format, source, options["palette"])
+        found = read_entries(source, ignore_unsupported, dialect)
+        render_all(found, folder, changes, options, context, as_json)
+        return
+    if picture_format is not None:
+        raise InputError("--format goes with --all; for one picture, the name after -o sets it")
+
     scene = load(
         source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect
     ).with_settings(changes)
     output = output or common.default_output(_usual_name(source, entry), source, options["palette"])
+    settings = render_settings(scene, **options)
+    with saying_how_to_resume(context.checkpoint):
+        picture = run(settings, replace(context, output=output))
+
+    if as_json:
+        print_json(picture_facts(picture, output))
+    elif not quiet:
+        click.echo(render_summary(output, picture, settings.integrator.unit))
+        has_no_budget_option = all(options[name] is None for name in ("spp", "samples", "time"))
+        if has_no_budget_option and scene.spp and scene.spp < _PREVIEW_SPP:
+            click.echo(f"the file asks for preview quality; --spp {DEFAULT_SPP} has less noise")
+
+
+def _context(options: dict[str, Any], quiet: bool) -> RenderContext:
+    """Take the options that do not change the picture out of `options`."""
     take = options.pop
-    context = RenderContext(
+    return RenderContext(
         memory=MemoryLimit.of_process(take("memory")),
         backend=take("backend"),
         device=take("device"),
         threads=checked_threads(take("threads")),
         scheduler=take("scheduler"),
-        output=output,
         checkpoint=take("checkpoint"),
         progress=not quiet,
     )
-    settings = render_settings(scene, **options)
-    with saying_how_to_resume(context.checkpoint):
-        picture = run(settings, context)
-
-    facts = render_facts(picture)
-    width, height = facts["size"]
-    if as_json:
-        print_json(facts | {"walks": picture.walks, "output": output})
-    elif not quiet:
-        click.echo(
-            f"{printable(output)}: {width}x{height}, {abbreviated(picture.samples)} "
-            f"{settings.integrator.unit} in {picture.seconds:.2f} s on {picture.backend}"
-        )
-        has_no_budget_option = all(options[name] is None for name in ("spp", "samples", "time"))
-        if has_no_budget_option and scene.spp and scene.spp < _PREVIEW_SPP:
-            click.echo(f"the file asks for preview quality; --spp {DEFAULT_SPP} has less noise")
 
 
 def _usual_name(source: str, entry: str | None) -> str:

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_ifs.model.camera import DEFAULT_SIZE, Size
+from gpu_ifs.model.camera import DEFAULT_SIZE, Camera, Size
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.tone import Tone
 from gpu_ifs.rendering.api import Renderer
@@ -26,7 +26,7 @@ def thumbnail(renderer: Renderer, scene: Scene, size: tuple[int, int]) -> NDArra
         InputError: The scene cannot be drawn.
     """
     full = scene.size or DEFAULT_SIZE
-    width, height = _inside(size, full) if scene.size or scene.camera.span else size
+    width, height = _inside(size, full) if scene.size or scene.camera != Camera() else size
     tone = _shrunk(scene.tone, height / full[1])
     picture = renderer.render(
         replace(scene, tone=tone), size=(width, height), spp=_SPP, supersample=_SUPERSAMPLE
