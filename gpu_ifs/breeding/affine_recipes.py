@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
-from gpu_ifs.breeding.design import Design
+from gpu_ifs.breeding.design import Design, Families
 from gpu_ifs.breeding.dice import Dice, polar, similarity, tidied
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.system import System, moran_root
 
 _MIRROR = AffineMap(-1, 0, 0, 1)
 
+FAMILIES = Families()
 
+
+@FAMILIES.add("spiral", 3)
 def spiral(dice: Dice) -> Design:
     """A slow turn inwards, with one or two small copies on its rim."""
     arms = dice.pick(1, 1, 2, 3, 4, 5, 2.618)
@@ -21,10 +24,11 @@ def spiral(dice: Dice) -> Design:
     return _design(maps, [1, 0, 0.3][: len(maps)])
 
 
+@FAMILIES.add("fern", 1)
 def fern(dice: Dice) -> Design:
     """A frond that repeats along a stem, with a leaflet on each side."""
-    scale, spread = dice.between(0.78, 0.89), dice.between(35, 75)
-    size, squash = dice.between(0.3, 0.42), dice.between(0.6, 1)
+    scale, spread = dice.between(0.76, 0.87), dice.between(35, 75)
+    size, squash = dice.between(0.28, 0.38), dice.between(0.55, 0.95)
     maps = [similarity(scale, dice.signed(1, 9), 1j, 1)]
     for side, height in ((1, dice.between(0.7, 1)), (-1, dice.between(0.3, 1))):
         narrowed = AffineMap(squash * dice.pick(1, side), 0, 0, 1)
@@ -33,6 +37,7 @@ def fern(dice: Dice) -> Design:
     return _design(maps, [1, 0.35, 0.1, 0], dice.signed(0, 35))
 
 
+@FAMILIES.add("tree", 1.5)
 def tree(dice: Dice) -> Design:
     """A trunk, with a smaller tree on each branch."""
     count, spread = dice.pick(2, 3, 3, 4), dice.between(22, 55)
@@ -46,10 +51,11 @@ def tree(dice: Dice) -> Design:
     return _design(maps, [*(0.4 + 0.6 * k / (count - 1) for k in range(count)), 0, 0])
 
 
+@FAMILIES.add("flake", 2.5)
 def snowflake(dice: Dice) -> Design:
     """A ring of equal copies, and often one more in the middle."""
     order, middle = (
-        dice.randint(3, 8),
+        dice.pick(3, 5, 5, 6, 6, 7, 8),
         dice.pick(0, dice.between(0.35, 0.8), dice.between(0.5, 0.8)),
     )
     dimension = dice.between(1.55, 1.85)
@@ -63,9 +69,10 @@ def snowflake(dice: Dice) -> Design:
     return _design(maps, [0] * order + [1])
 
 
+@FAMILIES.add("dragon", 3)
 def dragon(dice: Dice) -> Design:
     """Two or three turned copies that nearly fill the plane between them."""
-    count, dimension = dice.pick(2, 2, 3), dice.between(1.65, 1.95)
+    count, dimension = dice.pick(2, 2, 3), dice.between(1.55, 1.9)
     shares = [dice.between(0.2, 1) ** 2 for _ in range(count)]
     sizes = [(share / sum(shares)) ** (1 / dimension) for share in shares]
     maps = [
@@ -75,6 +82,7 @@ def dragon(dice: Dice) -> Design:
     return _design(maps)
 
 
+@FAMILIES.add("crest", 2)
 def crest(dice: Dice) -> Design:
     """Copies in mirrored pairs, about one on the axis."""
     middle, pairs = dice.between(0.45, 0.8), dice.pick(1, 1, 2)
@@ -86,21 +94,20 @@ def crest(dice: Dice) -> Design:
     return _design(maps, [1, 0, 0, 0.45, 0.45][: len(maps)])
 
 
+@FAMILIES.add("quilt", 0.7)
 def quilt(dice: Dice) -> Design:
-    """Some cells of a square grid, each turned or mirrored, with the symmetry of a pinwheel."""
-    side = dice.pick(3, 4, 4, 5)
+    """Some cells of a grid, with all the symmetries of a square."""
+    side = dice.pick(4, 5, 5, 6, 7)
     places = [k - (side - 1) / 2 for k in range(side)]
-    quarter = [complex(x, y) for x in places for y in places if x > 0 and y >= 0]
+    eighth = [(x, y) for x in places for y in places if 0 <= y <= x]
+    chosen = dice.sample(eighth, round(len(eighth) * 0.65))
     maps, colors = [], []
-    for index, cell in enumerate(dice.sample(quarter, max(len(quarter) * 2 // 3, 2))):
-        shrunk = dice.pick(1, 1, 1, 0.707)
-        turn = 90 * dice.randrange(4) + 45 * (shrunk < 1)
-        piece = similarity(shrunk / side, turn, cell, dice.pick(1, -1))
-        maps += [similarity(1, 90 * k) @ piece for k in range(4)]
-        colors += [index] * 4
-    if side % 2 and len(maps) < side**2 - 1:
-        maps, colors = [*maps, similarity(1 / side)], [*colors, colors[-1] + 1]
-    return _design(maps, [round(each / colors[-1], 4) for each in colors], dice.pick(0, 45))
+    for index, (x, y) in enumerate(chosen):
+        size, turn = dice.pick((1, 0), (1, 0), (0.707, 45), (1.2, 45))
+        cells = dict.fromkeys(complex(x, way * y) * 1j**k for way in (1, -1) for k in range(4))
+        maps += [similarity(size / side, turn, cell) for cell in cells]
+        colors += [round(index / (len(chosen) - 1), 4)] * len(cells)
+    return _design(maps, colors, dice.pick(0, 0, 45))
 
 
 def _design(

@@ -1,13 +1,15 @@
 """What a recipe returns, and the parts that several recipes use."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from gpu_ifs.breeding.dice import Dice, similarity, tidied
+from gpu_ifs.breeding.framing import widest_gap
 from gpu_ifs.breeding.stock import dialect_for
+from gpu_ifs.breeding.trial import cloud_of
 from gpu_ifs.model.affine import IDENTITY, AffineMap
-from gpu_ifs.model.flame import Flame, symmetry_xforms
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.system import System
 from gpu_ifs.model.xform import Xform
 
@@ -23,6 +25,22 @@ class Design(NamedTuple):
     center: complex | None = None
     span: float | None = None
     rotate: float = 0.0
+
+
+class Family(NamedTuple):
+    """A kind of picture. Its recipe takes Dice, and a free recipe also takes a Stock."""
+
+    name: str
+    recipe: Callable[..., Design]
+    frequency: float
+
+
+class Families(list[Family]):
+    """The families of one module."""
+
+    def add(self, name: str, frequency: float) -> Callable[[Callable[..., Design]], None]:
+        """Return a decorator that lists a recipe."""
+        return lambda recipe: self.append(Family(name, recipe, frequency))
 
 
 def part(
@@ -79,12 +97,30 @@ def bead(dice: Dice, radius: float, weight: float, color: float, center: complex
     return part(variations, similarity(0.5, 0, dice.offset(0, 1.5)), weight, color, 0.9, post)
 
 
-def with_symmetry(xforms: Sequence[Xform], order: int, has_linear: bool = True) -> list[Xform]:
-    """Add rotations, and for a negative order a mirror. Without `linear`, xforms are copied."""
+def inlay(dice: Dice, xforms: Sequence[Xform], share: float) -> list[Xform]:
+    """Return a bead or a rosette that fits a wide gap in what these xforms draw."""
+    center, radius = widest_gap(cloud_of(flame_of(xforms)), dice)
+    weight = share * float(sum(each.weight for each in xforms))
+    return medallion(dice, min(radius, 0.5), weight, dice.randint(4, 9), center)
+
+
+def medallion(
+    dice: Dice, radius: float, weight: float, order: int, center: complex = 0
+) -> list[Xform]:
+    """Return xforms that fill a circle: with a bead, or with a wreath of this order around one."""
+    if dice.chance(0.4):
+        return [bead(dice, radius, weight, 0, center)]
+    wreath = julian(1, order, dice.signed(0.8, 2))
+    placed, post = similarity(1, 0, dice.offset(0, 0.6)), similarity(0.8 * radius, 0, center)
+    return [
+        part(wreath, placed, weight, 0, 0.7, post),
+        bead(dice, radius * dice.between(0.3, 0.55), weight / 4, 0.4, center),
+    ]
+
+
+def with_symmetry(xforms: Sequence[Xform], order: int) -> list[Xform]:
+    """Return copies of the xforms, turned about the origin. A negative order also mirrors them."""
     turns = [similarity(1, 360 * step / abs(order)) for step in range(abs(order))]
     if order < 0:
         turns += [turn @ AffineMap(-1, 0, 0, 1) for turn in turns]
-    if not has_linear or order < 0:
-        return [replace(it, post=tidied(turn @ it.post)) for it in xforms for turn in turns]
-    total = sum(each.weight for each in xforms)
-    return [*xforms, *(edited(it, weight=total) for it in symmetry_xforms(order))]
+    return [replace(each, post=tidied(turn @ each.post)) for each in xforms for turn in turns]

@@ -29,9 +29,6 @@ class Dice(random.Random):
     def pick(self, *items: Item) -> Item:
         return self.choice(items)
 
-    def weighted(self, weights: dict[Item, float]) -> Item:
-        return self.choices(list(weights), list(weights.values()))[0]
-
     def angle(self) -> float:
         return self.between(-180, 180)
 

@@ -1,44 +1,63 @@
 """Families of flames that are built on particular variations."""
 
-import cmath
 import math
 
-from gpu_ifs.breeding.design import LINEAR, Design, bead, flame_of, julian, lens, mobius, part
+from gpu_ifs.breeding.design import (
+    LINEAR,
+    Design,
+    Families,
+    bead,
+    edited,
+    flame_of,
+    inlay,
+    julian,
+    lens,
+    medallion,
+    mobius,
+    part,
+    with_symmetry,
+)
 from gpu_ifs.breeding.dice import Dice, polar, similarity
 from gpu_ifs.breeding.parameters import random_settings
 from gpu_ifs.model.xform import Xform
 
+FAMILIES = Families()
 
+
+@FAMILIES.add("julian", 2)
 def grand_julian(dice: Dice) -> Design:
     """Rings of high roots, which a square root copies into ever smaller wreaths."""
     name = dice.pick("julian", "julian", "juliascope")
     turn = dice.pick(dice.angle(), 45 * dice.randrange(8))
-    main = similarity(dice.between(0.75, 1.3), turn, dice.offset(0.15, 0.55))
-    xforms = [part(julian(1, dice.pick(2, 2, 2, 3), -1, name), main, dice.between(4, 9), 1, 0.25)]
-    radius = dice.between(0.35, 0.7)
+    main = similarity(dice.between(0.6, 1.5), turn, dice.offset(0.25, 0.75))
+    xforms = [part(julian(1, dice.pick(2, 2, 2, 3), -1, name), main, dice.between(5, 12), 1, 0.25)]
+    radius = dice.between(0.2, 0.6)
     for index in range(dice.randint(1, 3)):
         ring = julian(radius, dice.randint(5, 24), dice.pick(-1, -1, -2, 1))
         placed = similarity(1, dice.angle(), dice.offset(0, 0.3))
         xforms.append(part(ring, placed, dice.between(0.7, 1.4), 0.3 * index, 0.85))
         radius *= dice.between(0.55, 0.8)
     xforms.append(bead(dice, radius, dice.between(0.3, 0.7), dice.random()))
-    final = lens(julian(1, dice.randint(2, 6), dice.pick(-1, -1, 1)))
-    return Design(flame_of(xforms, final if dice.chance(0.75) else None), 0)
+    root = lens(julian(1, dice.randint(2, 4), dice.pick(1, 1.5, 2)))
+    final = dice.pick(None, None, None, root, root)
+    return Design(flame_of(xforms, final), 0)
 
 
+@FAMILIES.add("julia", 1.2)
 def julia_set(dice: Dice) -> Design:
-    """A Julia set, whose bays are filled with copies of one bead."""
-    power = dice.pick(2, 2, 2, 3, 3, 4, 5)
+    """A Julia set, whose bays are filled with copies of one medallion."""
+    power = dice.pick(2, 2, 3, 3, 4, 5)
     # The fixed point has this multiplier, so c lies near the edge of the Mandelbrot set.
-    multiplier = polar(dice.uniform(0.96, 1.12), dice.uniform(35, 175) * dice.pick(-1, 1))
+    multiplier = polar(dice.uniform(0.9, 1.08), dice.signed(35, 175))
     fixed = (multiplier / power) ** (1 / (power - 1))
     c = fixed - fixed**power
-    root = part(julian(1, power), similarity(1, 0, -c), dice.between(7, 14), 1, 0.12)
-    seed = bead(dice, dice.between(0.15, 0.35) * power**0.6 / 1.5, 1, 0)
-    final = dice.pick(None, None, lens({"spherical": 1}, similarity(1, 0, dice.offset(0, 0.2))))
-    return Design(flame_of([root, seed], final), None, None, dice.pick(0, dice.angle()))
+    root = part(julian(1, power), similarity(1, 0, -c), dice.between(4, 7), 1, 0.25)
+    # The bay around 0 is the image of a small circle around c.
+    filling = medallion(dice, abs(fixed) * dice.between(0.35, 0.65), 1, dice.randint(3, 8))
+    return Design(flame_of([root, *filling]), 0, None, dice.angle())
 
 
+@FAMILIES.add("gasket", 1.2)
 def gasket(dice: Dice) -> Design:
     """Inversions and shifts, which pack circles between circles."""
     step = dice.pick(1, 1, 2**0.5, dice.between(0.9, 1.5))
@@ -51,37 +70,30 @@ def gasket(dice: Dice) -> Design:
     shift = dice.pick(2, 2, 3, 2 * step) * dice.pick(1, 1j)
     for way in dice.pick((1,), (1, -1), (1, -1)):
         xforms.append(part(LINEAR, similarity(1, 0, way * shift), 0.7, 0.15, 0.5))
-    if dice.chance(0.7):
-        xforms.append(bead(dice, dice.between(0.15, 0.4), 0.4, 0, dice.pick(0, 0.5, -0.5)))
-    return Design(flame_of(xforms, _warp(dice, 0.5)))
+    filling = inlay(dice, xforms, 0.1) if dice.chance(0.8) else []
+    return Design(flame_of(xforms + filling, _warp(dice, 0.2)))
 
 
-def kleinian(dice: Dice) -> Design:
-    """The limit set of two Moebius maps, by Grandma's recipe from "Indra's Pearls"."""
-    ta = complex(dice.uniform(1.82, 2.05), dice.uniform(-0.5, 0.5))
-    tb = dice.pick(2, 2, ta.conjugate(), complex(dice.uniform(1.9, 2.2), dice.uniform(-0.2, 0.2)))
-    tab = (ta * tb - cmath.sqrt((ta * tb) ** 2 - 4 * (ta**2 + tb**2))) / 2
-    z = (tab - 2) * tb / (tb * tab - 2 * ta + 2j * tab)
-    upper, lower = ta * tab - 2 * tb + 4j, ta * tab - 2 * tb - 4j
-    first = ta / 2, upper / ((2 * tab + 4) * z), lower * z / (2 * tab - 4), ta / 2
-    second = (tb - 2j) / 2, tb / 2, tb / 2, (tb + 2j) / 2
-    maps = [first, second, *((d, -b, -c, a) for a, b, c, d in (first, second))]
+@FAMILIES.add("apollonian", 0.9)
+def apollonian(dice: Dice) -> Design:
+    """Inversions in a ring of touching circles, and in the one that they enclose."""
+    count = dice.randint(3, 7)
+    half = math.pi / count
+    inner, slack = 1 - math.sin(half), dice.pick(1, 1, dice.between(0.9, 1))
+    circles = [(polar(1, 360 * k / count), math.sin(half) * slack) for k in range(count)]
     xforms = []
-    for index, each in enumerate(maps):
-        xaos = [1.0] * 4
-        xaos[index], xaos[index - 2] = 4, 0  # A run of one map reaches into a cusp.
-        xforms.append(
-            Xform(
-                variations=part(mobius(*each)).variations,
-                xaos=xaos,
-                color=index / 3,
-                color_speed=0.35,
-            )
-        )
-    xforms.append(bead(dice, dice.between(0.12, 0.3), 0.6, dice.random()))
-    return Design(flame_of(xforms, _warp(dice, 0.4)), None, None, dice.pick(0, 90, 45))
+    for index, (center, radius) in enumerate([*circles, (0j, inner)]):
+        there, back = similarity(1, 0, -center), similarity(1, 0, center)
+        mirror = part({"spherical": radius**2}, there, radius, 1 if center else 0.6, 0.35, back)
+        xforms.append(edited(mirror, xaos=[1] * index + [0]))  # A second inversion undoes it.
+    gap, weight = polar(inner / math.cos(half), 180 / count), dice.between(0.12, 0.25)
+    xforms += with_symmetry(medallion(dice, inner * math.tan(half), weight, 6, gap), count)
+    shift = dice.pick(0, dice.offset(0.1, 0.5))
+    final = lens(mobius(1, shift, shift.conjugate(), 1), similarity(1 / math.cos(half)))
+    return Design(flame_of(xforms, final), 0, 2.15, 90)
 
 
+@FAMILIES.add("poincare", 1)
 def hyperbolic(dice: Dice) -> Design:
     """A tiling of the Poincare disc, in which q tiles of p sides meet at each corner."""
     p, q = dice.pick((3, 7), (3, 8), (4, 5), (4, 6), (5, 4), (5, 5), (6, 4), (7, 3), (8, 3), (6, 6))
@@ -91,21 +103,16 @@ def hyperbolic(dice: Dice) -> Design:
         part(mobius(-1, step, -step, 1), similarity(), 1, 1, dice.between(0.2, 0.4), turn)
         for turn in (similarity(1, 360 * side / p) for side in range(p))
     ]
-    weight = p * dice.between(0.2, 0.4)
-    if dice.chance(0.5):
-        xforms.append(bead(dice, radius * dice.between(0.85, 1), weight, 0))
-    else:
-        ring = julian(radius, p * dice.pick(1, 1, 2), dice.between(0.5, 2))
-        xforms.append(part(ring, similarity(1, 0, dice.offset(0, 0.6)), weight, 0, 0.7))
-        xforms.append(bead(dice, radius * dice.between(0.3, 0.6), weight / 4, 0.4))
+    xforms += medallion(dice, radius * dice.between(0.9, 1.1), p * dice.between(0.2, 0.4), p)
     shift = dice.offset(0.1, 0.5)
     final = dice.pick(None, lens(mobius(1, shift, shift.conjugate(), 1)))
     if dice.chance(0.3):  # This opens the disc into a band.
-        band = lens({"bipolar": 1}, similarity(1, dice.angle()))
+        band = lens({"bipolar": 1}, similarity(1, 90 * dice.randrange(4)))
         return Design(flame_of(xforms, band), 0, 1.1)
     return Design(flame_of(xforms, final), 0, 2.15, 90)
 
 
+@FAMILIES.add("elliptic", 1.6)
 def elliptic_splits(dice: Dice) -> Design:
     """Arches on arches: `splits` opens a gap, and `elliptic` bends it round."""
     gap = dice.between(0.6, 1.1)
@@ -120,10 +127,11 @@ def elliptic_splits(dice: Dice) -> Design:
         tube = {"cylinder": 1, "pre_blur": 4}
         post = similarity(gap * dice.between(0.3, 0.9), 0, 0, dice.between(0.5, 2))
         xforms.append(part(tube, similarity(0.3), dice.between(0.1, 0.25), 0, 1, post))
-    final = _warp(dice, 0.5)
+    final = _warp(dice, 0.35)
     return Design(flame_of(xforms, final), 0, None if final else dice.between(2.5, 4.5))
 
 
+@FAMILIES.add("gnarl", 1.3)
 def gnarl(dice: Dice) -> Design:
     """Strands that a slight ripple draws out of a seed, over many steps."""
     frequency, height = dice.between(3, 8), dice.between(0.15, 0.5)
@@ -144,6 +152,7 @@ def gnarl(dice: Dice) -> Design:
     return Design(flame_of(xforms))
 
 
+@FAMILIES.add("disc", 1.2)
 def disc(dice: Dice) -> Design:
     """Fans and feathers, from a ring that `disc` unrolls again and again."""
     placed = similarity(dice.between(0.7, 1.4), dice.angle(), dice.offset(0, 0.6))
@@ -159,22 +168,21 @@ def disc(dice: Dice) -> Design:
     return Design(flame_of(xforms, final), 0 if final else None)
 
 
+@FAMILIES.add("bipolar", 0.8)
 def bipolar(dice: Dice) -> Design:
-    """Chains of lenses, from `bipolar` or `loonie` with an inversion."""
-    name = dice.pick("bipolar", "bipolar", "loonie", "foci")
-    square = similarity(dice.between(0.7, 1.5), 90 * dice.randrange(4), dice.pick(0, 0, 1, 0.5j))
-    other = dice.pick("spherical", "spherical", "loonie", "eyefish", "elliptic")
-    xforms = [
-        part({name: dice.between(0.7, 1.3)}, square, dice.between(1, 3), 1, 0.35),
-        part({other: 1}, similarity(dice.between(0.7, 1.6), 45 * dice.randrange(8)), 1, 0.5, 0.3),
-    ]
-    shift = dice.pick(2, 2j, 1, 1j)
-    for way in dice.pick((), (1, -1), (1, -1)):
-        xforms.append(part(LINEAR, similarity(1, 0, way * shift), 0.5, 0.2, 0.4))
-    xforms.append(bead(dice, dice.between(0.15, 0.5), 0.3, 0))
-    return Design(flame_of(xforms, _warp(dice, 0.4)), 0)
+    """Chains of lenses, from `bipolar` and a `loonie` or another bulge."""
+    square = similarity(dice.between(0.6, 1.6), 90 * dice.randrange(4))
+    bulge = {dice.pick("loonie", "loonie", "spherical", "eyefish"): dice.between(0.5, 1)}
+    turned = similarity(dice.between(0.8, 1.6), 90 * dice.randrange(4))
+    xforms = [part({"bipolar": 1}, square, dice.between(1, 3), 1, 0.35)]
+    xforms.append(part(bulge, turned, dice.between(0.2, 0.8), 0.5, 0.5))
+    # These stack up copies of the band that `bipolar` fills.
+    xforms += [part(LINEAR, similarity(1, 0, way), 0.4, 0.3, 0.4) for way in (2j, -2j)]
+    xforms += medallion(dice, dice.between(0.3, 0.8), 0.6, dice.pick(4, 6, 8))
+    return Design(flame_of(xforms, _warp(dice, 0.5)), 0)
 
 
+@FAMILIES.add("tiling", 1)
 def tiling(dice: Dice) -> Design:
     """A rosette that is repeated over a lattice, and seen flat or through a lens."""
     order = dice.pick(4, 6)
@@ -184,12 +192,14 @@ def tiling(dice: Dice) -> Design:
     placed = similarity(dice.between(0.4, 1), 90 * dice.randrange(4), dice.pick(0, 0.5, 1))
     xforms.append(part(rosette, placed, order * 0.2, 1, 0.6))
     xforms.append(bead(dice, dice.between(0.3, 0.8), order * 0.08, 0))
-    if dice.chance(0.35):
-        return Design(flame_of(xforms), 0, dice.between(4, 6), dice.pick(0, 45, 30))
-    name = dice.pick("spherical", "eyefish", "bubble")
-    return Design(flame_of(xforms, lens({name: 1}, similarity(dice.between(0.3, 0.6)))), 0)
+    if dice.chance(0.55):
+        return Design(flame_of(xforms), 0, dice.between(3.5, 5.5), dice.pick(0, 45, 30))
+    name = dice.pick("eyefish", "bubble", "julia")
+    placed = similarity(dice.between(0.3, 0.6), dice.angle(), dice.pick(0, dice.offset(0.2, 0.6)))
+    return Design(flame_of(xforms, lens({name: 1}, placed)), 0)
 
 
+@FAMILIES.add("plastic", 1.2)
 def plastic(dice: Dice) -> Design:
     """Two inversions that spiral into each other, with a little blur for a gloss."""
     xforms = [
@@ -202,8 +212,53 @@ def plastic(dice: Dice) -> Design:
         )
         for weight, color, speed in ((dice.between(3, 8), 1, 0.15), (1, 0.3, 0.6))
     ]
-    xforms.append(bead(dice, dice.between(0.15, 0.5), 0.4, 0, dice.offset(0, 1)))
-    return Design(flame_of(xforms, _warp(dice, 0.3)))
+    return Design(flame_of(xforms + inlay(dice, xforms, 0.08), _warp(dice, 0.15)))
+
+
+@FAMILIES.add("rings", 1)
+def rings(dice: Dice) -> Design:
+    """A root that `rings2` cuts into bands, and slides over each other."""
+    bands = {"rings2": 1, "rings2_val": dice.between(0.5, 1.1)}
+    turned = similarity(dice.between(0.9, 1.15), dice.angle(), dice.pick(0, dice.offset(0, 0.12)))
+    root = julian(dice.between(0.8, 1.6), dice.randint(2, 6), dice.pick(-1, -1, 1))
+    placed = similarity(dice.between(0.6, 1.4), dice.angle(), dice.offset(0.3, 1))
+    xforms = [part(bands, turned, dice.between(1.5, 5), 1, 0.3), part(root, placed, 1, 0, 0.7)]
+    return Design(flame_of(xforms), 0)
+
+
+@FAMILIES.add("crystal", 0.7)
+def crystal(dice: Dice) -> Design:
+    """Facets, from `ngon`, which inverts in a polygon instead of a circle."""
+    sides = dice.pick(3, 4, 4, 5, 6, 6)
+    facets = {"ngon": dice.between(0.5, 1.1), "ngon_sides": sides, "ngon_power": 2}
+    facets |= {"ngon_circle": 1, "ngon_corners": dice.pick(1, 1, dice.between(1, 3))}
+    turn = 180 / sides * dice.randrange(2 * sides)
+    mirror = part(facets, similarity(1, turn, dice.pick(0, 0, 1)), dice.between(1, 2), 1, 0.4)
+    size, reach = dice.between(0.3, 0.6), dice.between(0.8, 1.6)
+    copy = part(LINEAR, similarity(size, dice.pick(0, 180), reach), 1 / sides, 0, 0.5)
+    return Design(flame_of([mirror, *with_symmetry([copy], sides)]), 0, None, 90)
+
+
+@FAMILIES.add("whirl", 1.2)
+def whirl(dice: Dice) -> Design:
+    """Spirals on spirals, from a Moebius map with two poles or from a complex power."""
+    if dice.chance(0.5):
+        # This map is a turn by `factor`, once the poles 1 and -1 are sent to 0 and infinity.
+        factor = polar(dice.uniform(0.85, 0.95), dice.signed(15, 140))
+        twist = mobius(1 + factor, 1 - factor, 1 - factor, 1 + factor)
+        back = mobius(1 + factor, factor - 1, factor - 1, 1 + factor)
+        xforms = [
+            edited(part(twist, weight=8, color=1, speed=0.12), xaos=(1, 0)),
+            edited(part(back, weight=8, color=0.6, speed=0.12), xaos=(0, 1)),
+        ]
+        size = dice.between(0.2, 0.45)
+        copy = {dice.pick("eyefish", "bubble", "julia", "spherical"): size}
+        xforms.append(part(copy, similarity(dice.between(0.5, 1.5), dice.angle()), 1, 0, 0.8))
+        return Design(flame_of(xforms), 0, dice.between(3, 4), dice.signed(10, 45))
+    power = {"cpow": 1, "cpow_r": dice.signed(0.8, 1.2), "cpow_i": dice.signed(0.2, 0.9)}
+    placed = similarity(dice.between(0.8, 1.4), dice.angle(), dice.offset(0.4, 1.1))
+    xforms = [part(power | {"cpow_power": dice.randint(2, 4)}, placed, 1, 1, 0.3)]
+    return Design(flame_of(xforms + medallion(dice, dice.between(0.25, 0.5), 0.2, 6)), 0)
 
 
 def _warp(dice: Dice, chance: float) -> Xform | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ifs.breeding.dice import polar, short
+from gpu_ifs.breeding.dice import Dice, polar, short
 from gpu_ifs.breeding.trial import Cloud, Trial, View
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.camera import Camera
@@ -51,6 +51,30 @@ def framed(cloud: Cloud, center: complex | None = None, rotate: float = 0) -> Tr
     spans = 2 * _ROOM * np.quantile(reach, shares)
     trials = (Trial(cloud, View(center, float(span) or core.size, rotate)) for span in spans)
     return max(trials, key=lambda trial: trial.merit)
+
+
+def framed_whole(cloud: Cloud, rotate: float = 0) -> Trial:
+    """Return the square view that holds every point."""
+    whole = extent_of(cloud, 0, rotate)
+    return Trial(cloud, View(whole.center, _ROOM * whole.size, rotate))
+
+
+def widest_gap(cloud: Cloud, dice: Dice) -> tuple[complex, float]:
+    """Return the centre and the radius of a large empty circle that the cloud surrounds."""
+    core, rng = extent_of(cloud, 0.15), np.random.default_rng(dice.getrandbits(64))
+    points = cloud.points[:: len(cloud.points) // 1200 + 1].astype(np.complex64)
+    best, reach, radius = core.center, core.size / 2, 0.0
+    for count in (100, 30, 30):
+        centers = best + reach * (rng.uniform(-1, 1, (count, 2)) @ [1, 1j])
+        centers[0] = best
+        rays = points - centers[:, None].astype(np.complex64)
+        lengths = abs(rays)
+        # Seen from outside the cloud, its points all lie in much the same direction.
+        is_inside = abs((rays / (lengths + 1e-9)).mean(axis=1)) < 0.6
+        room = np.partition(lengths, 2, axis=1)[:, 2] * is_inside
+        best, radius = complex(centers[room.argmax()]), float(room.max())
+        reach = min(reach, radius) / 3
+    return best, max(radius, core.size / 50)
 
 
 def camera_of(view: View) -> Camera:

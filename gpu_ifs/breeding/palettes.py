@@ -25,7 +25,9 @@ Key = tuple[float, float, float]  # Lightness, chroma, and hue in degrees.
 
 def random_palette(dice: Dice, trial: Trial) -> Palette:
     """Return a palette that is stretched so that each of its hues gets a part of the picture."""
-    keys = np.array(dice.pick(_sweep, _sweep, _warm_and_cool, _warm_and_cool, _accented)(dice))
+    keys = np.array(
+        dice.pick(_sweep, _sweep, _warm_and_cool, _warm_and_cool, _accented, _metal)(dice)
+    )
     lightness, chroma, hue = keys[:: dice.pick(1, -1)].T
     nearness = np.exp(-((((hue - _YELLOW + 180) % 360 - 180) / 45) ** 2))
     lightness = np.maximum(lightness, 0.5 + 0.38 * nearness)
@@ -76,6 +78,19 @@ def _accented(dice: Dice) -> list[Key]:
         (0.76, 0.14, hue + 30 * way),
         (0.92, 0.07, accent + 10),
         (0.78, 0.18, accent),
+    ]
+
+
+def _metal(dice: Dice) -> list[Key]:
+    """Copper and gold, with an enamel of one deep colour."""
+    enamel = dice.pick(155, 185, 215, 250, 270, 300) + dice.uniform(-12, 12)
+    return [
+        (0.52, 0.17, enamel),
+        (0.7, 0.14, enamel - 10),
+        (0.95, 0.06, 95),
+        (0.84, 0.16, 85),
+        (0.68, 0.17, 55),
+        (0.52, 0.18, 30),
     ]
 
 

@@ -109,9 +109,9 @@ class Trial:
     @cached_property
     def merit(self) -> float:
         """How likely the picture is to be worth a look. An empty, tiny or foggy one has 0."""
-        filled = min(self.coverage / 0.35, 1)
+        filled = min(self.coverage / 0.3, 1)
         efficient = min(self.landed * (1 - self.glare) / 0.45, 1)
-        return float(min(self.detail / 0.12, 1.15) * filled * efficient)
+        return float(min(self.detail / 0.13, 1.15) * filled * efficient)
 
     @cached_property
     def densities(self) -> Floats:

@@ -22,6 +22,7 @@ MACHINE_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 # The commands under each heading of the help, as paths of modules within gpu_ifs.cli.
 COMMANDS = {
     "Draw": ("render", "view", "animate", "escape"),
+    "Breed": ("random", "mutate"),
     "Read and convert": ("list", "info", "convert", "variations"),
     "Geometry": (
         "geometry.prefractal",
