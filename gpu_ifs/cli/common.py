@@ -237,13 +237,15 @@ def stem_of(source: str) -> str:
     return "system" if is_notation_source(source) else Path(name_of(source)).stem
 
 
-def default_output(name: str, *inputs: str | None, taken: Container[Path] = ()) -> str:
+def default_output(
+    name: str, *inputs: str | None, taken: Container[Path] = (), remedy: str = "name it with -o"
+) -> str:
     """Return the name, or the next free one if it would replace what gpu-ifs cannot make again."""
     is_input = any(is_same_file(name, each) for each in inputs if each and "\0" not in each)
     if not os.path.lexists(name) or (is_own_png(name) and not is_input):
         return name
     other = str(first_free(Path(name), taken))
-    warn(f"{name} exists, so writing {other} instead; to replace it, name it with -o")
+    warn(f"{name} exists, so writing {other} instead; to replace it, {remedy}")
     return other
 
 

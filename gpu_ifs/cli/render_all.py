@@ -78,7 +78,7 @@ class Folder:
     def output_for(self, stem: str) -> str:
         """Return the stem's path, or another if a file that must be kept is there."""
         usual = str(self.path / f"{stem}{self.suffix}")
-        output = common.default_output(usual, *self._inputs, taken=self)
+        output = common.default_output(usual, *self._inputs, taken=self, remedy="delete it first")
         self._taken.add(_folded(Path(output).stem))
         return output
 

@@ -76,6 +76,7 @@ def test_only_our_own_pictures_are_replaced(cli):
     Path("out/a.png").write_text("mine")
     status, _, err = cli("render", "a.ifs", "--all", "-o", "out", "--size", "8x8")
     assert (status, Path("out/a.png").read_text(), err.count("warning")) == (0, "mine", 1)
+    assert "delete it first" in err
     assert [pixels(f"out/{stem}.png").shape[0] for stem in ("a-3", "a-2", "b")] == [8, 8, 8]
 
 
