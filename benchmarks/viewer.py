@@ -17,8 +17,11 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
+from unittest import mock
 
 import psutil
+from slimgui import imgui
 
 from gpu_ifs.model.camera import Size, picture_size
 from gpu_ifs.rendering.live.renderer import Quality
@@ -124,7 +127,27 @@ def latencies(source: str, size: Size, backend: str) -> dict[str, list[float]]:
             drag(start, single),
             drag(start, [1 / 60] * 240),
         )
+        corner = field_corner(app, "e")
+        milliseconds["number"], milliseconds["steady number"] = (
+            drag(corner, single),
+            drag(corner, [1 / 60] * 240),
+        )
     return milliseconds
+
+
+def field_corner(app: App, label: str) -> tuple[float, float]:
+    """Return a pixel at the left end of one of the panel's numbers."""
+    found, real = [], imgui.input_text
+
+    def spy(name: str, *given: Any) -> tuple[bool, str]:
+        if name == f"##{label}":
+            found.append(imgui.get_cursor_screen_pos())
+        return real(name, *given)
+
+    with mock.patch.object(imgui, "input_text", spy):
+        while not found:
+            app.step(force_redraw=True)
+    return found[0][0] + 5, found[0][1] + 5
 
 
 def frame_rate(source: str, size: Size, backend: str) -> dict[str, float | str]:
@@ -175,7 +198,7 @@ def main() -> None:
         for name, values in latencies(options.source, size, options.backend).items():
             median, ninth = statistics.median(values), statistics.quantiles(values, n=10)[-1]
             print(
-                f"  {name:11} median {median:4.0f} ms, nine in ten under {ninth:4.0f} ms",
+                f"  {name:13} median {median:4.0f} ms, nine in ten under {ninth:4.0f} ms",
                 flush=True,
             )
         stolen = getattr(psutil.cpu_times_percent(), "steal", 0)

@@ -41,6 +41,13 @@ def pytest_runtest_makereport(item):
     return report
 
 
+@pytest.fixture(autouse=True)
+def own_state_folder(monkeypatch, request, tmp_path_factory):
+    """Keeps a test's recent files and unsaved edits from the user's, and from other tests'."""
+    folder = tmp_path_factory.getbasetemp() / "state" / str(abs(hash(request.node.nodeid)))
+    monkeypatch.setenv("XDG_STATE_HOME", str(folder))
+
+
 @pytest.fixture
 def host_cuda(monkeypatch):
     """Puts the stand-in in CuPy's place, and gives its device."""
@@ -143,6 +150,14 @@ def cli(capsys, empty_folder):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def place(monkeypatch):
+    """A function that finds a widget of the viewer by its label."""
+    from support.headless_viewer import widget_finder
+
+    return widget_finder(monkeypatch)
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.api import Renderer
 from gpu_ifs.rendering.context import ProgressBar
 from gpu_ifs.rendering.devices import checked_backend, checked_threads
-from gpu_ifs.rendering.saving import _for_flam3, save
+from gpu_ifs.rendering.saving import for_flam3, save
 from gpu_ifs.rendering.settings import DEFAULT_SPP, adjusted_scene
 
 _MAX_COUNT = 5000  # A pack of this many is still small enough to be read back.
@@ -155,7 +155,7 @@ class Brood:
     def _pack(self, scenes: Iterator[Scene]) -> None:
         from gpu_ifs.formats.packs import pack_text
 
-        ready = map(_for_flam3, scenes) if needs_flam3_look(self._output) else scenes
+        ready = map(for_flam3, scenes) if needs_flam3_look(self._output) else scenes
         first, file_format = next(ready), format_of(self._output)
         assert file_format
         # All are of one kind, so the first shows whether the format can hold them.

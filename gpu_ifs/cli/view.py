@@ -65,7 +65,7 @@ def view_command(
     """Explore and edit a fractal in a window.
 
     SOURCE is a preset (the fern by default) or a file, as for `render`. In the window, drag to pan,
-    scroll to zoom, and press E to edit the maps or H for all the keys.
+    scroll to zoom, and press N for a random flame, E to edit the maps, or H for all the keys.
     """
     from gpu_ifs.rendering.live.renderer import Quality
     from gpu_ifs.viewer import run
@@ -90,6 +90,10 @@ def view_command(
     scene = adjusted_scene(loaded.scene, **options)
     check_view(scene)
     with run.open_app(loaded, scene, size, renderer_options, say_with_log) as app:
+        if not frame_count:
+            app.session.autosave.find_leftovers()
+            if len(loaded.entries) > 1 and not (entry or changes or target):
+                app.session.discovery.show_entries()
         if target:
             app.step()  # The target is fitted beside the panel, which must be laid out first.
             app.session.geometry.set_target(target, app.session.panel_width)

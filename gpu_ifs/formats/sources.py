@@ -169,7 +169,17 @@ def _read_file(path: StrPath, name: str, ignore_unsupported: bool, dialect: str)
                 "the image holds no scene: gpu-ifs, flam3 or Fractorium did not write it, "
                 "or an editor dropped its metadata"
             )
-        file_format, text = identified(text, path)
+    return entries_in(text, path, name, ignore_unsupported, dialect)
+
+
+def entries_in(
+    text: str, path: StrPath | None, name: str, ignore_unsupported: bool, dialect: str
+) -> list[Entry]:
+    """Return the entries in the text of a file, or with no path, in text that was pasted."""
+    with located(name):
+        file_format, text = identified(text, path or "")
+        if file_format is None and path is None:
+            raise InputError("its text is not a flame's XML, a scene or a list of maps")
         if file_format is None:
             raise InputError(f"unknown kind of file; gpu-ifs reads {', '.join(READABLE)}")
     if file_format.may_be_unsupported:

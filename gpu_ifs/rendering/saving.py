@@ -23,7 +23,7 @@ def save(scene: Scene | System, path: StrPath) -> None:
     """
     scene = as_scene(scene)
     with located(scene.origin):
-        scene = _for_flam3(scene) if needs_flam3_look(path) else scene
+        scene = for_flam3(scene) if needs_flam3_look(path) else scene
     write_scene(scene, path)
 
 
@@ -41,7 +41,7 @@ def in_flam3s_look(scene: Scene, size: Size) -> Tone:
     return as_flam3(scene.tone, math.exp(min(max(typical, -50), 700)))
 
 
-def _for_flam3(scene: Scene) -> Scene:
+def for_flam3(scene: Scene) -> Scene:
     """Return the scene with what a .flame file must state: a frame, a size and flam3's look."""
     from gpu_ifs.integrators.registry import survey_of
     from gpu_ifs.rendering.settings import DEFAULT_SPP

@@ -1,19 +1,16 @@
-"""Paths of the viewer's files: free names, typed paths, completions, and the recovery file."""
+"""Paths of the viewer's files: free names, typed paths, and where it keeps its own."""
 
 import os
+import sys
 import tempfile
 from collections.abc import Container
-from functools import lru_cache
 from pathlib import Path
 
 from gpu_ifs.errors import InputError, MachineError
 from gpu_ifs.files import expanded, first_free, safe_stem
-from gpu_ifs.formats.sources import READABLE
 from gpu_ifs.formats.text import STANDARD_INPUT
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.rendering.saving import save
-
-_MAX_COMPLETIONS = 24
 
 
 def free_path(name: str, suffix: str, folder: Path = Path(), taken: Container[Path] = ()) -> Path:
@@ -36,22 +33,13 @@ def typed_path(text: str, default_suffix: str = "") -> str:
     return path if has_suffix else path + default_suffix
 
 
-@lru_cache(maxsize=1)
-def completions(text: str, cache_key: object) -> str:
-    """Return a line that names the folder in `text` and the files there that complete it.
-
-    The folder is read again only when `text` or `cache_key` changes.
-    """
-    folder, start = os.path.split(expanded(text.strip()))
-    try:
-        with os.scandir(folder or ".") as listing:
-            names = [each.name + os.sep * each.is_dir() for each in listing]
-    except (OSError, ValueError):
-        return ""
-    openable = (name for name in names if name.lower().endswith((os.sep, *READABLE)))
-    matches = sorted(name for name in openable if name.startswith(start) and name[0] != ".")
-    more = ["..."] * (len(matches) > _MAX_COMPLETIONS)
-    return f"In {Path(folder).absolute()}:   " + "   ".join(matches[:_MAX_COMPLETIONS] + more)
+def state_folder() -> Path:
+    """Return the folder for what the viewer remembers from one run to the next."""
+    usual = {
+        "win32": os.environ.get("LOCALAPPDATA"),
+        "darwin": "~/Library/Application Support",
+    }.get(sys.platform) or "~/.local/state"
+    return Path(os.environ.get("XDG_STATE_HOME") or expanded(usual)) / "gpu-ifs"
 
 
 def save_recovery_file(scene: Scene) -> str:

@@ -60,6 +60,7 @@ class RequestMessage:
     request: ViewRequest
     memory_name: str
     unsaved: Scene | None  # The renderer saves this if the window crashes or loses its display.
+    is_paused: bool = False  # Whether something covers the picture, and needs the processor.
 
 
 def serve(
@@ -112,11 +113,15 @@ class _PipeSink:
 
     def newest_request(self, wait: float | None) -> ViewRequest | None:
         request, self._unanswered = self._unanswered, None
-        while self._requests.poll(0 if request else wait):
+        while self._requests.poll(None if self._is_paused else 0 if request else wait):
             previous, self._message = self._message, self._requests.recv()
             if not previous or previous.request.serial != self._message.request.serial:
                 request = self._message.request
         return request
+
+    @property
+    def _is_paused(self) -> bool:
+        return self._message is not None and self._message.is_paused
 
     def pixel_buffer(self, width: int, height: int) -> Bytes:
         if self._awaits_ack:
@@ -178,13 +183,15 @@ class RendererLink:
         for thread in self._threads:
             thread.start()
 
-    def send_request(self, request: ViewRequest, unsaved: Scene | None) -> None:
+    def send_request(
+        self, request: ViewRequest, unsaved: Scene | None, is_paused: bool = False
+    ) -> None:
         """Queue a request, and grow the shared memory if its picture would not fit."""
         needed = 4 * request.size[0] * request.size[1]
         capacity = self._memories[-1].size if self._memories else 0
         if needed > capacity:
             self._memories.append(_shared_memory(needed, with_headroom=capacity > 0))
-        self._outbox.put(RequestMessage(request, self._memories[-1].name, unsaved))
+        self._outbox.put(RequestMessage(request, self._memories[-1].name, unsaved, is_paused))
 
     def updates(self) -> Iterator[tuple[Update, Bytes | None]]:
         """Yield (update, pixels) for each update that has arrived, or raise the renderer's error.

@@ -47,7 +47,7 @@ def open_app(
                 "`gpu-ifs render` makes a picture without them"
             ) from error
         window = stack.enter_context(closing(Window(size, scene.size)))
-        session = Session(source, scene, window.size, options, log)
+        session = Session(source, scene, window.size, options, log, window)
         after_window.callback(_finish_pending_work, session)
         stack.enter_context(warnings.catch_warnings())
         warnings.showwarning = lambda text, *_, **__: session.notifications.show_error(
@@ -64,6 +64,8 @@ def _finish_pending_work(session: Session) -> None:
     A print is cancelled instead, unless the user closed the window.
     """
     try:
+        session.discovery.close()
+        session.autosave.close(keeps_edits=not session.is_closed)
         if not session.is_closed and (scene := session.document.unsaved):
             session.notifications.show_and_log(save_recovery_file(scene))
         session.screenshots.poll(wait=True)

@@ -86,11 +86,11 @@ def test_edits_keep_each_maps_variations_and_xaos():
 def test_a_flame_is_opened_edited_and_saved_in_the_viewer(open_viewer):
     Path("a.flame").write_text(flame(TANGLED, supersample=3))
     viewer = open_viewer("a.flame")
-    assert viewer.state.handle_box == (0, 0, 1, 1) != viewer.state.box
-    viewer.session.copy_map()
+    assert viewer.state.handle_box == (-0.5, -0.5, 0.5, 0.5) != viewer.state.box
+    viewer.session.maps.copy()
     viewer.send()
     assert viewer.session.new_request().scene.supersample == 3
-    viewer.document.save_as()
+    viewer.session.saver.save_as()
     viewer.dialog.fields["File"] = "b.flame"
     viewer.keys("enter")
     saved = load("b.flame")

@@ -77,7 +77,7 @@ def test_a_right_drag_orbits_and_an_edit_keeps_the_rest(open_viewer):
     assert seen.yaw > 30 and seen.pitch < 50
     assert replace(seen, yaw=30, pitch=50) == flame.camera
     assert not viewer.document.is_modified
-    viewer.session.copy_map()
+    viewer.session.maps.copy()
     assert replace(viewer.state.system, xforms=flame.xforms) == flame
 
 

@@ -3,6 +3,8 @@
 import time
 from contextlib import suppress
 
+from slimgui import imgui
+
 from gpu_ifs.model.region import Region
 from gpu_ifs.rendering.live.messages import LiveFrame
 from gpu_ifs.rendering.live.renderer import Quality
@@ -41,15 +43,54 @@ def live_frame(frame, grid=(1, 1), region=None, *, serial=1, progress=None, samp
     )
 
 
+def widget_finder(monkeypatch):
+    """Return a function that gives the pixel `share` of the way along the `nth` such widget."""
+    boxes, new_frame = {}, imgui.new_frame
+
+    def spy(name):
+        real = getattr(imgui, name)
+
+        def widget(label, *given, **options):
+            result = real(label, *given, **options)
+            box = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+            boxes.setdefault(label.rpartition("###")[2].strip("#"), []).append(box)
+            return result
+
+        monkeypatch.setattr(imgui, name, widget)
+
+    kinds = "button invisible_button selectable input_text checkbox collapsing_header tree_node"
+    for name in kinds.split():
+        spy(name)
+    monkeypatch.setattr(imgui, "new_frame", lambda: (boxes.clear(), new_frame()))
+
+    def find(label, nth=0, share=0.5):
+        (left, top), (right, bottom) = boxes[label][nth]
+        return left + share * (right - left), (top + bottom) / 2
+
+    return find
+
+
+class Clipboard:
+    """A clipboard of the test's own."""
+
+    text = ""
+
+    def clipboard(self):
+        return self.text
+
+    def set_clipboard(self, text):
+        self.text = text
+
+
 class HeadlessViewer:
     """A Session with its widgets but no renderer. `log` collects what it would print."""
 
     def __init__(self, location, entry=None, size=(1280, 720)):
         source, self.log = read_source(str(location), entry), []
         options = RendererOptions("cpu", None, Quality())
-        self.session = Session(source, source.scene, size, options, self.log.append)
+        self.session = Session(source, source.scene, size, options, self.log.append, Clipboard())
         self.state, self.document = self.session.state, self.session.document
-        self.interface = Interface(self.session, lambda: "pasted.toml")
+        self.interface = Interface(self.session)
         self.controls = Controls(self.session, self.interface.gui)
         self.send()
 
@@ -79,6 +120,15 @@ class HeadlessViewer:
         moves = [Move(tuple(place)) for place in places]
         self.send(moves[0], Click(button, True), *moves[1:], Click(button, False))
 
+    def slide(self, start, *distances):
+        """Drag from a place to the right, by each of these distances in turn."""
+        self.drag(start, *((start[0] + distance, start[1]) for distance in distances))
+
+    def fill_in(self, field, text):
+        self.drag(field)
+        self.type(text)
+        self.keys("enter")
+
     def until(self, condition):
         """Poll the session until the condition is true, and return its value."""
 
@@ -91,4 +141,6 @@ class HeadlessViewer:
 
     def close(self):
         self.session.printer.cancel()
+        self.session.discovery.close()
+        self.session.autosave.close(keeps_edits=False)
         self.interface.gui.close()

@@ -230,13 +230,10 @@ def test_adding_copying_flipping_and_deleting(square):
     assert state.system == before
 
 
-def test_keys_that_reshape_wait_for_the_editor(open_viewer):
+def test_an_edit_key_works_at_once_and_shows_the_editor(open_viewer):
     fern = open_viewer("fern")
-    fern.keys("delete", "x", "a")
-    assert not fern.document.is_modified
-    [notice] = fern.session.notifications.notices()
-    assert "press E" in notice.text
-    fern.keys("e", "a")
+    fern.keys("a")
+    assert fern.state.is_editing
     assert len(fern.state.system.maps) == 5
 
 

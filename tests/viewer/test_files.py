@@ -1,6 +1,7 @@
 """Opening, reloading, saving and printing: nothing is overwritten or lost without asking."""
 
 import os
+import struct
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from gpu_ifs import AffineMap, GpuIfsWarning, InputError, System, load, render, save
+from gpu_ifs import AffineMap, GpuIfsWarning, InputError, System, entries, load, render, save
 from gpu_ifs.viewer.paths import free_path
 from gpu_ifs.viewer.state.events import Close, Drop, Move, Wheel
 from gpu_ifs.viewer.state.geometry_tools import read_target
@@ -29,7 +30,6 @@ BAD_FILES = {
 
 def edit(viewer):
     """Flip a map, and return the edited system."""
-    viewer.state.is_editing = True
     viewer.keys("x")
     return viewer.state.system
 
@@ -75,7 +75,7 @@ def test_a_tilde_can_be_typed_and_can_name_a_target(open_viewer, home):
     assert load(home / "mine.toml").system == fern.state.system
     fern.keys("ctrl+o")
     fern.type("~/m")
-    assert fern.dialog.describe().split()[-1] == "mine.toml"
+    assert fern.dialog.listing() == ["mine.toml"]
     Image.fromarray(np.pad(np.ones((8, 8), bool), 1)).save(home / "square.png")
     assert read_target("~/square.png").mask.sum() == 64
 
@@ -105,31 +105,86 @@ def test_the_open_dialog_lists_the_files_that_match(open_viewer):
     fern = open_viewer("fern")
     fern.keys("ctrl+o")
     fern.type("k")
-    assert fern.dialog.describe().split()[-2:] == ["kite.IFS", "koch.toml"]
+    assert fern.dialog.listing() == ["kite.IFS", "koch.toml"]
 
 
-def test_saving_over_the_open_library_counts_its_entries_and_is_no_outside_change(open_viewer):
-    Path("a.ifs").write_text(TWO)
+def test_browsing_to_a_file_which_is_then_a_recent_one(place, open_viewer):
+    Path("shelf").mkdir()
+    save(load("koch"), "shelf/curve.toml")
+    fern = open_viewer("fern")
+    for label in ("Open", f"shelf{os.sep}"):
+        fern.drag(place(label))
+    fern.keys("down", "enter")
+    fern.until(lambda: fern.state.system == load("koch").system)
+    fern.session.drop("dragon")
+    fern.until(lambda: fern.state.name == "dragon")
+    for label in ("Open", "curve.toml", "Open (Enter)"):
+        fern.drag(place(label))
+    assert fern.until(lambda: fern.state.system == load("koch").system)
+
+
+@pytest.mark.filterwarnings("ignore:.*only a .toml scene keeps")
+@pytest.mark.parametrize(("key", "names"), [("r", ["one", "two"]), ("a", ["one", "two", "one"])])
+def test_saving_into_a_library_changes_one_entry_and_is_no_outside_change(open_viewer, key, names):
+    Path("a.ifs").write_text(TWO + "; the end\n")
     viewer = open_viewer("a.ifs")
+    edited = edit(viewer)
     viewer.keys("ctrl+s")
     answer_with(viewer, "a.ifs")
-    assert "its 2 entries" in viewer.dialog.text
-    with pytest.warns(GpuIfsWarning):
-        viewer.keys("r")
+    assert "2 entries" in viewer.dialog.text
+    viewer.keys(key)
+    assert entries("a.ifs") == names
+    assert load("a.ifs", 1 if key == "r" else 3).system.maps == edited.maps
+    assert TWO[TWO.index("two") if key == "r" else 0 :] in Path("a.ifs").read_text()
     edit(viewer)
     settle(viewer)
     assert viewer.dialog is None
 
 
+def test_a_flame_saved_into_its_pack_saves_there_again_and_leaves_the_other_bytes(open_viewer):
+    flame = (
+        '<flame name="{}" size="64 48" scale="20"><xform weight="1" linear="1" '
+        'coefs=".5 0 0 .5 0 0"/><xform weight="1" swirl="1" coefs=".5 0 0 .5 .5 .1"/>'
+        '<palette count="2" format="RGB">FF0000 00FF00</palette></flame>'
+    )
+    before, after = f"<pack>\r\n{flame.format('a')}  <!-- b -->", f"\t{flame.format('c')}</pack>"
+    Path("p.flame").write_bytes((before + flame.format("b") + after).encode())
+    viewer = open_viewer("p.flame", "b")
+    edit(viewer)
+    viewer.keys("ctrl+s", "enter", "r", "y", "ctrl+s")
+    text = Path("p.flame").read_bytes().decode()
+    assert text.startswith(before) and text.endswith(after)
+    assert load("p.flame", "b").system == viewer.state.system
+    assert (viewer.dialog, viewer.document.is_modified) == (None, False)
+
+
+def test_saving_under_a_new_name_keeps_the_list_of_entries(open_viewer):
+    Path("a.ifs").write_text(TWO)
+    viewer = open_viewer("a.ifs")
+    viewer.keys("ctrl+s", "enter", "page_down")
+    assert viewer.until(lambda: viewer.session.title == "two - a.ifs - gpu-ifs")
+    assert load("one.toml").system == load("a.ifs").system
+
+
 def test_stepping_passes_an_entry_that_does_not_open(open_viewer):
     Path("a.ifs").write_text(TWO.replace("two", "bad { 1 2 }\ntwo"))
     viewer = open_viewer("a.ifs")
-    for name in ("one", "two", "one"):
+    for name in ("two", "one"):
         viewer.keys("page_down")
         settle(viewer)
         assert viewer.state.name == name
     [error] = viewer.log
     assert "'bad'" in error
+
+
+def test_escape_dismisses_an_error_before_it_closes_the_window(open_viewer):
+    fern = open_viewer("fern")
+    fern.send(Drop(("missing.flame",)))
+    fern.until(fern.session.notifications.notices)
+    fern.keys("escape")
+    assert (fern.session.notifications.notices(), fern.session.is_closed) == ([], False)
+    fern.keys("escape")
+    assert fern.session.is_closed
 
 
 def test_a_changed_file_reloads_its_entry_and_keeps_the_view_and_the_tone(open_viewer):
@@ -236,7 +291,7 @@ def test_a_failed_save_keeps_the_dialog_and_the_window(open_viewer, name, cause)
     edit(fern)
     fern.keys("q", "s")
     answer_with(fern, name)
-    assert cause in fern.dialog.error and fern.dialog.fields == {"File": name}
+    assert cause in fern.dialog.error and fern.dialog.fields["File"] == name
     assert fern.document.is_modified and not fern.session.is_closed
 
 
@@ -299,6 +354,23 @@ def test_a_print_is_the_present_view_at_a_larger_size(open_viewer):
     options = {"palette": "glacier", "rotate": 15, "span": fern.state.frame.span}
     options |= {"center": fern.state.frame.center, "size": (960, 600), "spp": 30}
     assert mismatch(np.asarray(printed), render(load("fern"), **options).pixels) < 0.01
+
+
+def test_a_print_on_paper_is_the_crop_that_the_window_shows(place, open_viewer):
+    fern = open_viewer("fern", size=(800, 400))
+    frame = fern.state.frame
+    fern.keys("ctrl+p")
+    for label, text in {"Paper": "4x1in", "DPI": "50", "Bits": "16"}.items():
+        fern.drag(place(label))
+        fern.type(text)
+    fern.drag(place("Transparent background"))
+    assert (fern.dialog.crop(), fern.dialog.fields["Height in pixels"]) == ((800, 200), "50")
+    fern.keys("enter")
+    fern.until(lambda: not fern.session.printer.path)
+    camera = load("fern-print.png").camera
+    assert (camera.center, camera.span) == (frame.center, frame.span / 2)
+    header = Path("fern-print.png").read_bytes()[16:26]
+    assert struct.unpack(">IIBB", header) == (200, 50, 16, 6)  # Type 6 has alpha.
 
 
 def test_a_print_of_an_empty_frame_says_so(open_viewer):

@@ -10,7 +10,7 @@ from PIL import Image
 
 from gpu_ifs import load, point_at, render
 from gpu_ifs.viewer.state.events import Drop, Move
-from gpu_ifs.viewer.ui.overlays import map_color
+from gpu_ifs.viewer.ui.widgets import map_color
 
 TRIANGLE = "S(1/2) T((0,0), (1/2,0), (0,1/2))"
 
@@ -40,7 +40,7 @@ def test_a_dropped_picture_with_a_scene_still_opens(open_viewer):
     viewer.until(lambda: viewer.state.name == "koch")
     assert viewer.session.geometry.target is None
     viewer.keys("t")
-    viewer.dialog.fields["Image"] = "a.png"
+    viewer.dialog.fields["File"] = "a.png"
     viewer.keys("enter")
     assert Path(viewer.session.geometry.target.location).name == "a.png"
 

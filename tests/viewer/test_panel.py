@@ -5,40 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from slimgui import imgui
 
 from gpu_ifs import load
-from gpu_ifs.viewer.state.events import Drop, Key, Move, Wheel
+from gpu_ifs.viewer.state.events import Drop, Move, Wheel
 from gpu_ifs.viewer.ui.overlays import status_text
-from gpu_ifs.viewer.window.painters import changed_region
+from gpu_ifs.viewer.window.painters import _vertices, changed_region
 from support.headless_viewer import live_frame
-
-
-@pytest.fixture
-def place(monkeypatch):
-    """A function that returns the pixel `share` of the way along the `nth` widget with a label."""
-    boxes, new_frame = {}, imgui.new_frame
-
-    def spy(name):
-        real = getattr(imgui, name)
-
-        def widget(label, *given, **options):
-            corner, width = imgui.get_cursor_screen_pos(), imgui.calc_item_width()
-            is_sized = name not in ("button", "selectable")
-            boxes.setdefault(label.strip("#"), []).append((*corner, width if is_sized else 20))
-            return real(label, *given, **options)
-
-        monkeypatch.setattr(imgui, name, widget)
-
-    for name in ("button", "selectable", "begin_combo", "slider_float", "input_text"):
-        spy(name)
-    monkeypatch.setattr(imgui, "new_frame", lambda: (boxes.clear(), new_frame()))
-
-    def find(label, nth=0, share=0.5):
-        x, y, width = boxes[label][nth]
-        return x + share * width, y + 7
-
-    return find
 
 
 def test_choosing_a_preset_and_a_palette(place, open_viewer):
@@ -47,6 +19,8 @@ def test_choosing_a_preset_and_a_palette(place, open_viewer):
     fern.drag(place("koch"))
     fern.until(lambda: fern.state.name == "koch")
     fern.drag(place("Palette"))
+    fern.until(lambda: not fern.session.palettes.is_busy)
+    fern.type("viridi")
     fern.drag(place("viridis"))
     assert (fern.state.system, fern.state.tone.palette.name) == (load("koch").system, "viridis")
 
@@ -74,14 +48,16 @@ def test_searching_a_files_entries(place, open_viewer):
     assert not many.state.is_editing  # The e went to the search, and not to the editor's key.
 
 
-def test_a_slider_is_one_step_of_undo_and_leaves_the_view_alone(place, open_viewer):
+def test_a_dragged_number_is_one_step_of_undo_and_leaves_the_view_alone(place, open_viewer):
     fern = open_viewer("fern")
     frame, before = fern.state.frame, fern.session.new_request()
-    fern.drag(place("Brightness", share=0.6), place("Brightness", share=0.8), (900, 300))
+    fern.drag(place("Tone"))
+    fern.slide(place("Brightness"), 20, 60, 700)
     fern.send(Move(place("Gamma")), Wheel(1))
     assert (fern.state.tone.brightness, fern.state.frame) == (10, frame)
     assert fern.session.new_request().shares_histogram_with(before)
-    fern.drag(place("Vibrancy", share=0.01))
+    fern.slide(place("Vibrancy"), -105)
+    assert fern.state.tone.vibrancy == 0.5
     fern.keys("ctrl+z")
     assert (fern.state.tone.brightness, fern.state.tone.vibrancy) == (10, 1)
     fern.keys("ctrl+z")
@@ -90,29 +66,28 @@ def test_a_slider_is_one_step_of_undo_and_leaves_the_view_alone(place, open_view
 
 def test_a_typed_number_is_exact_and_a_bad_one_changes_nothing(place, open_viewer):
     fern = open_viewer("fern")
-    fern.drag(place("b", nth=2))
-    fern.type("-1/3")
-    fern.keys("enter")
-    assert fern.state.system.maps[2].b == Fraction(-1, 3)
+    fern.keys("e")
+    fern.fill_in(place("b"), "-1/3")
+    assert fern.state.system.maps[1].b == Fraction(-1, 3)
     edited = fern.state.system
-    fern.drag(place("f", nth=1))
-    fern.type("quite")
-    fern.keys("enter")
-    fern.drag(place("b", nth=2))  # It shows as -0.33333, which a mere visit must not store.
-    fern.keys("enter")
-    fern.drag(place("a", nth=3))
+    fern.fill_in(place("f"), "quite")
+    fern.fill_in(place("Probability"), "9")
+    for label in ("b", "size", "angle"):  # Each may be shown rounded, which a visit must not store.
+        fern.fill_in(place(label), "")
+    fern.drag(place("a"))
     fern.type("7")
     fern.keys("escape")
     assert (fern.state.system, fern.dialog) == (edited, None)
-    assert fern.log == ["error: map 2, f: 'quite' is not a number"]
+    assert fern.log[0] == "error: f: 'quite' is not a number"
+    assert len(fern.log) == 2 and "from 0 to 1" in fern.log[1]
 
 
-def test_tabbing_through_the_fields_keeps_each_edit(place, open_viewer):
-    fern = open_viewer("fern")
-    fern.send(Key("ctrl"))
-    fern.drag(place("probability"))
-    fern.send(Key("ctrl", False))
-    for text, tabs in (("0.1", 2), ("0.25", 6), ("0.5", 0)):
+def test_tabbing_through_all_maps_keeps_each_edit(place, open_viewer):
+    fern = open_viewer("fern", size=(1280, 1100))
+    fern.keys("e")
+    fern.drag(place("All maps"))
+    fern.drag(place("p"))
+    for text, tabs in (("0.1", 1), ("0.25", 6), ("0.5", 0)):
         fern.type(text)
         fern.keys(*["tab"] * tabs)
     fern.keys("enter")
@@ -122,11 +97,12 @@ def test_tabbing_through_the_fields_keeps_each_edit(place, open_viewer):
 
 def test_a_number_not_yet_entered_is_saved_and_stays_out_of_the_next_scene(place, open_viewer):
     fern = open_viewer("fern")
-    fern.drag(place("a", nth=1))
+    fern.keys("e")
+    fern.drag(place("a"))
     fern.type("0.7")
     fern.keys("ctrl+s", "enter")
     assert load("fern.toml").system.maps[1].a == Fraction("0.7")
-    fern.drag(place("a", nth=1))
+    fern.drag(place("a"))
     fern.send(Drop(("koch",)))
     fern.until(lambda: fern.state.name == "koch")
     fern.type("5")
@@ -136,22 +112,55 @@ def test_a_number_not_yet_entered_is_saved_and_stays_out_of_the_next_scene(place
 
 def test_a_probability_dragged_through_one_keeps_the_others_proportions(place, open_viewer):
     fern = open_viewer("fern")
-    fern.drag(*(place("probability", 1, share) for share in (0.8, 1.5, 0.5)))
+    fern.keys("e")
+    fern.slide(place("Probability"), 200, 95)
     stem, main, left, _ = map(float, fern.state.system.probabilities)
-    assert (main, left / stem) == pytest.approx((0.5, 7), rel=0.03)
+    assert (main, left / stem) == pytest.approx((0.5, 7), rel=0.001)
 
 
 def test_the_buttons_work_on_the_selected_map(place, open_viewer):
     fern = open_viewer("fern")
     maps = fern.state.system.maps
-    for label in ("Map 3", "Delete", "Add", "Undo"):
+    for label in ("Maps", "Map 3", "Delete", "Add", "Undo"):
         fern.drag(place(label))
     assert fern.state.system.maps == (*maps[:2], maps[3])
+
+
+def test_the_geometry_tools_have_buttons(place, open_viewer):
+    viewer = open_viewer("sierpinski")
+    for label in ("Geometry", "Stages", "Polygon", "Address"):
+        viewer.drag(place(label))
+    tools = viewer.session.geometry
+    assert (tools.stage, viewer.state.shows_polygon, tools.shows_address) == (1, True, True)
+    viewer.fill_in(place("Sides"), "5")
+    assert len(viewer.state.system.maps) == 5
+    viewer.drag(place("Collage"))
+    assert "target image" in viewer.dialog.text
+
+
+def test_a_tooltip_waits_for_the_pointer_to_rest(place, open_viewer, monkeypatch):
+    fern = open_viewer("fern")
+    counts = []
+    for rest in (1e9, 0):
+        monkeypatch.setattr("gpu_ifs.viewer.ui.gui._REST_SECONDS", rest)
+        fern.send(Move(place("Random")))
+        counts.append(len(list(fern.interface.lay_out("").commands_lists)))
+    assert counts[1] == counts[0] + 1
+
+
+def test_the_status_line_stays_off_the_panel_of_a_small_window(open_viewer):
+    fern = open_viewer("fern", size=(480, 300))
+    fern.keys("tab")
+    for _ in range(3):
+        drawn = fern.interface.lay_out(status_text(fern.session, "cuda", 60))
+    status, _ = (_vertices(each).view(np.float32)[:, 0] for each in drawn.commands_lists)
+    assert fern.session.panel_width <= status.min() < 400
 
 
 def test_a_dialog_keeps_input_from_the_picture(place, open_viewer):
     fern = open_viewer("fern")
     frame = fern.state.frame
+    fern.session.clipboard.text = "pasted.toml"
     fern.keys("ctrl+s")
     fern.drag((1000, 600), (1100, 650))
     fern.drag(place("File"))

@@ -18,7 +18,7 @@ from gpu_ifs.rendering.live.renderer import Quality
 from gpu_ifs.rendering.settings import render_settings
 from gpu_ifs.viewer import render_process
 from gpu_ifs.viewer.render_process import DeviceInfo, RendererOptions, RequestMessage
-from gpu_ifs.viewer.state import exports
+from gpu_ifs.viewer.state import printing
 from gpu_ifs.viewer.state.notifications import Notifications
 from support.desktop import environment, virtual_screen
 from support.machines import LOG, cuda_cards, lose_cuda, refuse_flames
@@ -105,9 +105,9 @@ def test_a_log_goes_to_the_terminal_and_not_into_the_window(open_viewer):
 
 def test_a_print_uses_the_windows_gpu(open_viewer, monkeypatch):
     started = []
-    monkeypatch.setattr(exports, "start_process", lambda *given: started.append(given[2]))
+    monkeypatch.setattr(printing, "start_process", lambda *given: started.append(given[2]))
     options, notifications = RendererOptions("gl", None, Quality(), "rtx"), Notifications(print)
-    exports.PrintRenderer(open_viewer("fern").state, notifications, options).show_dialog()
+    printing.PrintRenderer(open_viewer("fern").state, notifications, options).show_dialog()
     notifications.answer(notifications.dialog.choices[0])
     assert [(each.backend, each.device) for each in started] == [("gl", "rtx")]
 

@@ -164,7 +164,7 @@ def test_a_drop_a_reload_a_screenshot_and_a_print(view, display):
     window.shows(expected)
 
     Path("dragon.png").write_text("taken")
-    window.do("key Tab period s ctrl+p Tab")
+    window.do("key Tab s ctrl+p Tab")
     window.do("type", "1440")
     window.do("key Return q")
     status, errors = window.outcome()
@@ -181,7 +181,7 @@ def test_the_panel_is_drawn_alike_whole_or_in_parts(view):
     """The panel's texture is patched where it changes. A new height makes it be drawn whole."""
     window = view("fern", *OPTIONS)
     window.do("key e x p ctrl+z y c period")
-    window.drag((100, 152), (140, 152))
+    window.drag((150, 148), (190, 148))
     window.do("mousemove 700 10")
     eventually(lambda: window.title.startswith("fern*"))
 
@@ -223,6 +223,32 @@ def test_the_renderer_saves_the_edits_of_a_killed_window_and_ends(view):
     window.process.kill()
     assert window.outcome()[1] == "gpu-ifs: the unsaved edits are in sierpinski-unsaved.toml\n"
     assert load("sierpinski-unsaved.toml").tone.palette.name == "ember"
+
+
+def test_edits_outlive_a_kill_of_all_processes_and_are_offered_at_the_next_start(view):
+    window, folder = view("sierpinski", *OPTIONS), Path(os.environ["XDG_STATE_HOME"])
+    window.do("key x")
+    eventually(lambda: list(folder.rglob("*.toml")))
+    os.killpg(window.process.pid, signal.SIGKILL)
+    window.outcome()
+    window = view("koch", *OPTIONS)
+    eventually(lambda: window.do("key Return") or window.title.startswith("sierpinski*"))
+    window.do("key ctrl+s Return q")
+    assert window.outcome()[0] == 0 and not list(folder.rglob("*.toml"))
+    assert load("sierpinski.toml").system.maps[0].a == Fraction(-1, 2)
+
+
+def test_a_tooltip_over_an_idle_picture_and_the_systems_clipboard(view):
+    window = view("sierpinski", *OPTIONS)
+    window.do("key Tab")
+    window.shows(picture())
+    window.do("key Tab mousemove 150 148")  # The tooltip of Brightness reaches over the picture.
+    dark = picture().pixels[160:180, 295:305, :3].max(axis=2) == 0
+    eventually(lambda: window.screenshot()[160:180, 295:305].min(axis=2)[dark].mean() > 20)
+    window.do("key ctrl+c ctrl+n")
+    eventually(lambda: not window.title.startswith("sierpinski"))
+    window.do("key ctrl+v")
+    eventually(lambda: window.title.startswith("sierpinski*"))
 
 
 def test_a_dense_screen_gets_larger_widgets(view, display, open_viewer):

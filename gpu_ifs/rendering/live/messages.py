@@ -1,13 +1,19 @@
 """What a window and its live renderer say to each other."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 from gpu_ifs.arrays import Bytes
 from gpu_ifs.model.camera import Box, Frame, Size
 from gpu_ifs.model.region import Region
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.model.tone import Color
+from gpu_ifs.model.tone import Color, Flam3Look
+
+# These settings of flam3's look play no part in sampling, or in the size of the histogram.
+_ONLY_TONE_MAPPED: dict[str, Any] = {
+    name: getattr(Flam3Look, name)
+    for name in ("gamma_threshold", "highlight_power", "contrast", "saturation", "curves")
+}
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class ViewRequest:
             scene.system,
             scene.supersample,
             tone.plot_palette(),
-            tone.flam3,
+            tone.flam3 and replace(tone.flam3, **_ONLY_TONE_MAPPED),
         )
 
 

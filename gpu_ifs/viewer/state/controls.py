@@ -24,7 +24,7 @@ class Command:
     description: str
     actions: dict[str, Action]  # The keys are chords. A row about the mouse has none.
     repeats: bool = False  # If true, it runs again while the key is held.
-    needs_editor: bool = False  # A stray key must not reshape a map that is not shown.
+    keeps_grid: bool = False  # Any other command closes a grid, so that its effect can be seen.
 
 
 def _bind(chords: str, action: Action) -> dict[str, Action]:
@@ -41,7 +41,7 @@ _ARROWS: dict[str, Action] = {
 
 COMMANDS = {
     "Look": [
-        Command("Drag, arrows", "pan", _ARROWS, True),
+        Command("Drag, arrows", "pan", _ARROWS, True, keeps_grid=True),
         Command(
             "Wheel, + -",
             "zoom",
@@ -56,20 +56,47 @@ COMMANDS = {
         ),
         Command("R, Home", "reset the view", _bind("r home", lambda s: s.state.reset_view())),
         Command("Z", "fit the attractor", _bind("z", Session.fit)),
-        Command("P", "next palette", _bind("p", Session.next_palette)),
+        Command(
+            "P, Shift+P",
+            "next or previous palette",
+            {"p": lambda s: s.palettes.step(1), "shift+p": lambda s: s.palettes.step(-1)},
+        ),
         Command("Space", "play or pause the loop", {" ": lambda s: s.playback.toggle()}),
-        Command("F, F11", "full screen", _bind("f f11", Session.toggle_full_screen)),
-        Command("Tab", "show or hide the panel", _bind("tab", Session.toggle_panel)),
-        Command("H, F1", "show or hide this help", _bind("h f1 ?", Session.toggle_help)),
+        Command(
+            "F, F11", "full screen", _bind("f f11", Session.toggle_full_screen), keeps_grid=True
+        ),
+        Command(
+            "Tab", "show or hide the panel", _bind("tab", Session.toggle_panel), keeps_grid=True
+        ),
+        Command(
+            "H, F1", "show or hide this help", _bind("h f1 ?", Session.toggle_help), keeps_grid=True
+        ),
         Command(
             "Q, Escape",
-            "close",
+            "close; Escape dismisses first",
             _bind("q ctrl+q ctrl+w", Session.close) | _bind("escape", Session.escape),
+            keeps_grid=True,
         ),
     ],
-    "Files": [
+    "Discover": [
+        Command("N", "a random flame", _bind("n", lambda s: s.discovery.randomize())),
         Command(
-            "Drop, Ctrl+O", "open a file", _bind("ctrl+o", lambda s: s.document.show_open_dialog())
+            "M",
+            "a grid of mutants",
+            _bind("m", lambda s: s.discovery.show_mutants()),
+            keeps_grid=True,
+        ),
+        Command(
+            "L",
+            "a grid of entries or presets",
+            _bind("l", lambda s: s.discovery.toggle_entries()),
+            keeps_grid=True,
+        ),
+        Command(
+            "Enter",
+            "take the grid's marked picture",
+            _bind("enter", Session.enter),
+            keeps_grid=True,
         ),
         Command(
             "Page Up, Down",
@@ -77,13 +104,25 @@ COMMANDS = {
             {"page_up": lambda s: s.document.step(-1), "page_down": lambda s: s.document.step(1)},
             True,
         ),
-        Command("Ctrl+S", "save", _bind("ctrl+s", lambda s: s.document.save())),
-        Command("Ctrl+Shift+S", "save as", _bind("ctrl+shift+s", lambda s: s.document.save_as())),
+        Command("Ctrl+N", "a plain flame to build on", _bind("ctrl+n", Session.new_flame)),
+    ],
+    "Files": [
+        Command(
+            "Drop, Ctrl+O",
+            "open a file",
+            _bind("ctrl+o", lambda s: s.document.show_open_dialog()),
+            keeps_grid=True,
+        ),
+        Command("Ctrl+S", "save", _bind("ctrl+s", lambda s: s.saver.save())),
+        Command("Ctrl+Shift+S", "save as", _bind("ctrl+shift+s", lambda s: s.saver.save_as())),
+        Command(
+            "Ctrl+C, V", "copy or paste a flame", {"ctrl+c": Session.copy, "ctrl+v": Session.paste}
+        ),
         Command("S, F12", "take a screenshot", _bind("s f12", Session.take_screenshot)),
-        Command("Ctrl+P", "render a print", _bind("ctrl+p", lambda s: s.printer.show_dialog())),
+        Command("Ctrl+P", "render a print", _bind("ctrl+p", Session.show_print_dialog)),
     ],
     "Edit": [
-        Command("E", "show or hide the maps", _bind("e", Session.toggle_editor)),
+        Command("E", "show or hide the maps", _bind("e", lambda s: s.maps.toggle())),
         Command("Drag a map", "move it", {}),
         Command("Drag a corner", "scale it", {}),
         Command("Drag a side", "stretch or shear it", {}),
@@ -92,27 +131,46 @@ COMMANDS = {
         Command(
             "Comma, period",
             "select a map",
-            {",": lambda s: s.select_next(-1), ".": lambda s: s.select_next(1)},
+            {",": lambda s: s.maps.select_next(-1), ".": lambda s: s.maps.select_next(1)},
             True,
         ),
-        Command("A", "add a map", _bind("a", Session.add_map), needs_editor=True),
-        Command("C", "copy the selected map", _bind("c", Session.copy_map), needs_editor=True),
+        Command("A", "add a map", _bind("a", lambda s: s.maps.add())),
+        Command(
+            "Shift+F", "the final transform", _bind("shift+f", lambda s: s.maps.select_final())
+        ),
+        Command("C", "copy the selected map", _bind("c", lambda s: s.maps.copy())),
         Command(
             "X, Y",
             "flip the selected map",
-            {"x": lambda s: s.flip_map(False), "y": lambda s: s.flip_map(True)},
-            needs_editor=True,
+            {"x": lambda s: s.maps.flip(False), "y": lambda s: s.maps.flip(True)},
         ),
         Command(
             "Delete",
             "delete the selected map",
-            _bind("delete backspace", Session.delete_map),
-            needs_editor=True,
+            _bind("delete backspace", lambda s: s.maps.delete()),
         ),
-        Command("B", "balance probabilities", _bind("b", Session.balance), needs_editor=True),
-        Command("Ctrl+Z", "undo", _bind("ctrl+z", lambda s: s.state.history.undo()), True),
         Command(
-            "Ctrl+Y", "redo", _bind("ctrl+y ctrl+shift+z", lambda s: s.state.history.redo()), True
+            "V, Shift+V",
+            "add or swap a variation",
+            {
+                "v": lambda s: s.maps.choose_variation(),
+                "shift+v": lambda s: s.maps.swap_first_variation(),
+            },
+        ),
+        Command("O", "handles of the post transform", _bind("o", lambda s: s.maps.toggle_post())),
+        Command(
+            "I, D",
+            "solo or hide the selected map",
+            {"i": lambda s: s.maps.toggle_solo(), "d": lambda s: s.maps.toggle_hidden()},
+        ),
+        Command("B", "balance probabilities", _bind("b", lambda s: s.maps.balance())),
+        Command("Ctrl+Z", "undo", _bind("ctrl+z", lambda s: s.state.undo()), True, keeps_grid=True),
+        Command(
+            "Ctrl+Y",
+            "redo",
+            _bind("ctrl+y ctrl+shift+z", lambda s: s.state.redo()),
+            True,
+            keeps_grid=True,
         ),
     ],
     "Geometry": [
@@ -127,7 +185,7 @@ COMMANDS = {
             {"j": lambda s: s.geometry.step_stage(-1), "k": lambda s: s.geometry.step_stage(1)},
             True,
         ),
-        Command("G", "polygon game", _bind("g", Session.toggle_polygon)),
+        Command("G", "polygon game", _bind("g", lambda s: s.maps.toggle_polygon())),
         Command("W", "address at the pointer", _bind("w", lambda s: s.geometry.toggle_address())),
     ],
 }
@@ -140,9 +198,8 @@ def run_command(session: Session, chord: str, is_repeat: bool = False) -> None:
     command = _BY_CHORD.get(chord)
     if command is None or (is_repeat and not command.repeats):
         return
-    if command.needs_editor and not session.state.is_editing:
-        session.notifications.show("press E to show the maps first")
-        return
+    if not command.keeps_grid:
+        session.discovery.close_grid()
     session.pointer.end_drag()
     command.actions[chord](session)
 
@@ -184,8 +241,9 @@ class Controls:
                 session.close()
 
     def _mouse(self, event: Move | Click | Wheel) -> None:
-        pointer = self._session.pointer
-        is_on_picture = not self._widgets.has_mouse and not self._session.notifications.dialog
+        session, pointer = self._session, self._session.pointer
+        is_modal = session.notifications.dialog and not session.print_dialog
+        is_on_picture = not (self._widgets.has_mouse or is_modal or session.discovery.grid)
         self._widgets.feed(event)
         if isinstance(event, Move):
             pointer.move(event.to, "shift" in self._held)

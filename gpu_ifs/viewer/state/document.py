@@ -1,43 +1,52 @@
-"""The open file: reading it, reloading it when it changes, and saving it."""
+"""The open file: reading it, stepping through its entries, and reloading it when it changes."""
 
+import os
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
+from typing import Any, TypeVar
 
 from gpu_ifs.errors import InputError, MachineError
-from gpu_ifs.formats.entry import Entry
-from gpu_ifs.formats.sources import needs_flam3_look, presets
+from gpu_ifs.files import expanded, is_same_file
+from gpu_ifs.formats.sources import READABLE, presets
 from gpu_ifs.model.scene import Scene
-from gpu_ifs.rendering.saving import save
+from gpu_ifs.viewer import recent
 from gpu_ifs.viewer.background import run_in_thread
-from gpu_ifs.viewer.paths import completions, free_path, typed_path
+from gpu_ifs.viewer.state.file_dialog import FileDialog
 from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
-from gpu_ifs.viewer.state.source import Source, check_view, read_source, stamp_of
+from gpu_ifs.viewer.state.source import Origin, Source, fault_of, source_of
 from gpu_ifs.viewer.state.view_state import Content, ViewState
 
 WATCH_SECONDS = 0.2
 
 Callback = Callable[[], None]
+Result = TypeVar("Result")
 
 
 class Document:
     """The open file, and whether the scene in the window differs from it.
 
-    Files are read in a thread, and `poll` applies the result. No edit is discarded, and no other
-    program's file replaced, without a dialog.
+    `pack` is the file whose entries are being browsed. It is the open one, unless an entry has
+    since been saved elsewhere. `saved` is the content that counts as unmodified.
+
+    Files are read in a thread, and `poll` applies the result. No edit is discarded unasked.
     """
 
     def __init__(self, source: Source, state: ViewState, notifications: Notifications) -> None:
         self._state, self._notifications = state, notifications
-        self._reading: tuple[Future[Source], Callable[[Source], None]] | None = None
-        self._watched_at = 0.0
-        self._attach(source, state.content)
+        self._reading: tuple[Future[Any], Callable[[Any], None]] | None = None
+        self._watched_at, self._stepped_to = 0.0, source.index
+        self.pack = source
+        # The session sets these. The first saves, and then calls its argument.
+        self.save_then: Callable[[Callback], None] = lambda then: None
+        self.on_pack_opened: Callback = lambda: None
+        self.attach(source, state.content)
 
     @property
     def is_modified(self) -> bool:
-        return self._state.content != self._saved
+        return self._state.content != self.saved
 
     @property
     def unsaved(self) -> Scene | None:
@@ -49,63 +58,68 @@ class Document:
         return self._reading is not None
 
     def open(self, location: str) -> None:
-        options = self.source.options
-        self._read(lambda: read_source(location, None, *options), self._switch)
+        """Open a file, a preset or notation."""
+        self._open(replace(self.source.origin, location=expanded(location), text=None), self._enter)
+
+    def paste(self, text: str) -> None:
+        """Show the scene in some text as an edit, or if it holds several, open them as a pack."""
+
+        def take(source: Source) -> None:
+            if len(source.entries) > 1:
+                self._enter(source)
+            else:
+                self._state.adopt(source.scene, source.box)
+
+        if not text.strip():
+            raise InputError("the clipboard holds no text")
+        self._open(replace(self.source.origin, location="the clipboard", text=text), take)
 
     def open_entry(self, index: int) -> None:
-        source, self._browsed_index = self.source, index
-        self._read(lambda: source.entry(index), self._switch)
+        """Open an entry of the pack. If it cannot be drawn, offer to open it anyway."""
+        pack = self.pack
+        self._read_or_force(
+            lambda: pack.entry(index), lambda: pack.forced_entry(index), self._switch
+        )
 
     def step(self, by: int) -> None:
-        """Open the entry `by` places on, or if there is only one entry, the preset.
+        """Open the next entry that can be drawn, or if there is only one entry, the next preset."""
 
-        Steps count from the last entry tried, so that one which does not open can be passed.
-        """
-        if len(self.source.entries) > 1:
-            self.open_entry((self._browsed_index + by) % len(self.source.entries))
+        def arrive(found: tuple[Source, list[str]]) -> None:
+            for fault in found[1]:
+                self._notifications.show_error(f"passed over {fault}", "warning")
+            self._switch(found[0])
+
+        if len(self.pack.entries) > 1:
+            self._stepped_to = index = self._stepped_to if self._reading else self.pack.index
+            self._read(partial(self.pack.next_entry, index, by), arrive)
+            self._stepped_to += by  # A second press counts, even before the first is answered.
             return
         names, name = presets(), self.source.location.lower()
         self.open(names[(names.index(name) + by) % len(names) if name in names else 0])
 
     def show_open_dialog(self) -> None:
-        fields = {"File": ""}
-        choice = Choice("Open", "enter", lambda: self.open(typed_path(fields["File"])))
-        text = "Open a file or a preset. You can also drop a file on the window."
-        self._notifications.dialog = Dialog(
-            text, [choice], fields, lambda: completions(fields["File"], choice)
-        )
+        text = "Open a file, or type a preset's name. You can also drop a file on the window."
+        start = os.path.join(self.source.path.parent, "") if self.source.path else ""  # noqa: PTH118
+        self._notifications.dialog = FileDialog(text, "Open", self.open, READABLE, start)
 
-    def save(self, then: Callback | None = None) -> None:
-        """Save the scene, and call `then` if that succeeds.
-
-        This asks for a name, unless the window wrote the file and nothing has changed it since.
-        """
-        location = self.source.location
-        if self._was_written_here and stamp_of(location) == self.source.stamp:
-            self._write(location, then)
-        else:
-            self.save_as(then)
-
-    def save_as(self, then: Callback | None = None) -> None:
-        def write() -> None:
-            typed = typed_path(fields["File"], ".toml")
-            count = len(self.source.entries) if self._is_source(typed) else 1
-            self._notifications.confirm_overwrite(typed, lambda: self._write(typed, then), count)
-
-        path = self.source.path
-        if not path or path.suffix.lower() != ".toml":
-            path = free_path(self._state.name, ".toml")
-        fields = {"File": str(path)}
-        text = "Save the scene. A .toml file keeps everything. A .flame file is for other flame "
-        text += "programs. An .ifs or .csv file keeps only the maps."
-        self._notifications.dialog = Dialog(text, [Choice("Save", "enter", write)], fields)
+    def attach(self, source: Source, saved: Content) -> None:
+        """Make `source` the open file."""
+        self.source, self.saved = source, saved
+        self._stamp_tried = self._stamp_seen = source.stamp
+        if len(self.pack.entries) == 1 or self._is_in_pack(source):
+            self.pack = source
+        self._stepped_to = self.pack.index
+        if self._reading and self._reading[1] == self._reload:
+            self._reading = None
+        if source.path:
+            recent.remember(source.path)
 
     def confirm_discard(self, then: Callback) -> None:
         """Call `then`, but first offer to save any unsaved edits."""
         if not self.is_modified:
             then()
             return
-        choices = [Choice("Save", "s", lambda: self.save(then)), Choice("Discard", "d", then)]
+        choices = [Choice("Save", "s", lambda: self.save_then(then)), Choice("Discard", "d", then)]
         self._notifications.dialog = Dialog(f"{self._state.name} has unsaved edits.", choices)
 
     def poll(self) -> None:
@@ -124,23 +138,60 @@ class Document:
         elif not self._reading and time.monotonic() >= self._watched_at + WATCH_SECONDS:
             self._watch()
 
-    def _is_source(self, location: str) -> bool:
-        return bool(self.source.path) and stamp_of(location) == stamp_of(self.source.location)
+    def _is_in_pack(self, source: Source) -> bool:
+        if source.path and self.pack.path:
+            return is_same_file(source.path, self.pack.path)
+        return source.origin == self.pack.origin
 
-    def _read(self, read: Callable[[], Source], on_read: Callable[[Source], None]) -> None:
+    def _read(self, read: Callable[[], Result], on_read: Callable[[Result], None]) -> None:
         self._notifications.clear_errors()
         self._reading = run_in_thread(read), on_read
 
-    def _attach(self, source: Source, saved: Content, was_written_here: bool = False) -> None:
-        """Make `source` the open file. `saved` is the content that counts as unmodified."""
-        self.source, self._saved, self._was_written_here = source, saved, was_written_here
-        self._browsed_index = source.index
-        self._stamp_tried = self._stamp_seen = source.stamp
+    def _open(self, origin: Origin, take: Callable[[Source], None]) -> None:
+        def force() -> Source:
+            lenient = source_of(replace(origin, ignore_unsupported=True))
+            return replace(lenient, origin=origin, entries=origin.entries(), is_forced=True)
 
-    def _switch(self, source: Source) -> None:
+        self._read_or_force(partial(source_of, origin), force, take)
+
+    def _read_or_force(
+        self,
+        read: Callable[[], Source],
+        force: Callable[[], Source],
+        take: Callable[[Source], None],
+    ) -> None:
+        """Take what `read` returns. If that fails but `force` does not, offer to take that."""
+
+        def attempt() -> tuple[Source, str]:
+            try:
+                return read(), ""
+            except InputError as fault:
+                try:
+                    return force(), fault_of(fault)
+                except InputError:
+                    raise fault from None
+
+        def arrive(found: tuple[Source, str]) -> None:
+            source, fault = found
+            if fault:
+                choice = Choice("Open anyway", "enter", partial(take, source))
+                self._notifications.dialog = Dialog(f"{fault}.", [choice])
+            else:
+                take(source)
+
+        self._read(attempt, arrive)
+
+    def _enter(self, source: Source) -> None:
+        """Switch to another file, whose entries take the place of the pack's."""
+        self._switch(source, is_new_pack=True)
+
+    def _switch(self, source: Source, is_new_pack: bool = False) -> None:
         def switch() -> None:
             self._state.load(source.scene, source.box)
-            self._attach(source, self._state.content)
+            self.pack = source
+            self.attach(source, self._state.content)
+            if is_new_pack and len(source.entries) > 1:
+                self.on_pack_opened()
 
         self.confirm_discard(switch)
 
@@ -152,7 +203,7 @@ class Document:
         self._watched_at, source = time.monotonic(), self.source
         if source.path is None:
             return
-        before, self._stamp_seen = self._stamp_seen, stamp_of(source.location)
+        before, self._stamp_seen = self._stamp_seen, source.origin.stamp()
         if before == self._stamp_seen != self._stamp_tried:
             self._stamp_tried = before
             self._read(source.reread, self._reload)
@@ -163,56 +214,24 @@ class Document:
 
         def reload() -> None:
             state.history.end_gesture()
-            keeps_tone = new.tone == old.tone
-            state.history.change(Content(new.system, state.tone if keeps_tone else new.tone))
+            keeps_tone = new.tone == old.tone and state.vantage is self.saved.vantage
+            tone = state.tone if keeps_tone else new.tone
+            state.history.change(Content(new.system, tone, state.vantage))
             # The command line may have set another camera, which must stay.
-            if new.camera == old.camera:
+            if new.camera == old.camera and state.vantage is self.saved.vantage:
                 state.set_home(replace(new, camera=state.home_camera), source.box)
             else:
                 state.set_home(new, source.box)
                 state.reset_view()
-            self._attach(source, Content(new.system, self._saved.tone if keeps_tone else new.tone))
+            saved_tone = self.saved.tone if keeps_tone else new.tone
+            self.attach(source, Content(new.system, saved_tone, state.vantage))
             self._notifications.show(f"reloaded {source.location}")
 
         if new == old:  # Only another entry or a comment has changed.
-            self._attach(source, self._saved)
-        elif state.system == self._saved.system and (new.tone == old.tone or not self.is_modified):
+            self.attach(source, self.saved)
+        elif state.system == self.saved.system and (new.tone == old.tone or not self.is_modified):
             reload()
         else:
             text = f"{source.location} has changed on disk, and you have unsaved edits. "
             text += "If you reload it, Ctrl+Z brings your edits back."
             self._notifications.dialog = Dialog(text, [Choice("Reload", "r", reload)])
-
-    def _write(self, location: str, then: Callback | None) -> None:
-        """Write the file, but ask first if it could not be opened again."""
-        try:
-            check_view(self._state.scene())
-        except InputError as error:
-            text = f"The saved file would not open again: {error}."
-            choice = Choice("Save anyway", "y", lambda: self._write_anyway(location, then))
-            self._notifications.dialog = Dialog(text, [choice])
-        else:
-            self._write_anyway(location, then)
-
-    def _write_anyway(self, location: str, then: Callback | None) -> None:
-        """Write the file. It becomes the open file only if its format holds the whole scene."""
-        scene = self._state.scene()
-        save(scene, location)
-        holds_whole_scene = needs_flam3_look(location) and scene.tone.flam3
-        if Path(location).suffix.lower() != ".toml" and not holds_whole_scene:
-            self._notifications.show_and_log(f"wrote the maps to {location}")
-            if self._is_source(location):
-                self._stamp_tried = stamp_of(location)
-            self._saved = replace(self._saved, system=scene.system)
-            if then:
-                self.confirm_discard(then)
-            return
-        if self._reading and self._reading[1] == self._reload:
-            self._reading = None
-        entry = Entry(scene.name, len(scene.system.maps), lambda: scene)
-        box, options = self._state.box, self.source.options
-        source = Source(location, stamp_of(location), [entry], 0, scene, box, options)
-        self._attach(source, self._state.content, was_written_here=True)
-        self._notifications.show_and_log(f"saved {location}")
-        if then:
-            then()

@@ -1,46 +1,151 @@
-"""Edits of a system or a polygon game. Each returns a changed copy."""
+"""Edits of a system. Each returns a changed copy."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any, Literal
 
 from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Box
-from gpu_ifs.model.flame import Flame, affine_system_of, xaos_row, xforms_of
-from gpu_ifs.model.numbers import Point
-from gpu_ifs.model.polygon import Polygon, kissing_ratio, regular_vertices
-from gpu_ifs.model.system import System, default_color_speed, weights_to_store
+from gpu_ifs.model.flame import (
+    DEFAULT_COLOR_SPEED,
+    Flame,
+    affine_system_of,
+    finals_of,
+    xaos_row,
+    xforms_of,
+)
+from gpu_ifs.model.flame_view import FlameCamera
+from gpu_ifs.model.numbers import checked_float, exact
+from gpu_ifs.model.system import System, default_color_speed
 from gpu_ifs.model.xform import Xform
-from gpu_ifs.viewer.state.handles import MAX_PIXEL_COORDINATE
-from gpu_ifs.viewer.state.navigation import Pixel, middle_of, rounded, side_of
+from gpu_ifs.viewer.state.navigation import middle_of, rounded, side_of
 
-_MAX_VERTICES_SHOWN = 200
+Part = Literal["affine", "post"]
+
+_PLAIN_ATTRIBUTES = {"affine", "color", "color_speed"}  # A plain System has only these.
 
 
-def with_map(system: System, index: int, affine: AffineMap) -> System:
-    """Return the system with one affine map replaced.
+def map_count(system: System) -> int:
+    """Return how many maps there are to edit. A flame's final xforms come last."""
+    if isinstance(system, Flame) and system.final:
+        return len(system.maps) + 1 + len(system.later_finals)
+    return len(system.maps)
 
-    A colour speed that was the old map's default becomes the new map's default.
+
+def map_name(system: System, index: int) -> str:
+    """Return a map's number from 1, or for a final xform, F."""
+    count = len(system.maps)
+    return str(index + 1) if index < count else "F" if index == count else f"F{index - count + 1}"
+
+
+def xform_at(system: System, index: int) -> Xform:
+    """Return one map of any system as an xform, with no default left open."""
+    if index >= len(system.maps):
+        return finals_of(system)[index - len(system.maps)]
+    if isinstance(system, Flame):
+        return xforms_of(system)[index]
+    color, speed = system.colors[index], system.color_speeds[index]
+    return Xform(system.maps[index], color=color, color_speed=speed)
+
+
+def part_of(system: System, index: int, part: Part) -> AffineMap:
+    if part == "affine" and index < len(system.maps):
+        return system.maps[index]
+    found: AffineMap = getattr(xform_at(system, index), part)
+    return found
+
+
+def as_flame(system: System) -> Flame:
+    return system if isinstance(system, Flame) else Flame(xforms_of(system))
+
+
+def with_xform(system: System, index: int, **changes: Any) -> System:
+    """Return the system with one map's attributes changed. It becomes a flame if it must."""
+    if index >= len(system.maps):
+        finals = list(finals_of(system))
+        finals[index - len(system.maps)] = replace(xform_at(system, index), **changes)
+        return _with_finals(system, finals)
+    if not changes.keys() <= _PLAIN_ATTRIBUTES:
+        system = as_flame(system)
+    xforms = list(xforms_of(system))
+    xforms[index] = replace(xforms[index], **changes)
+    return _rebuilt(system, xforms)
+
+
+def with_map(system: System, index: int, affine: AffineMap, part: Part = "affine") -> System:
+    """Return the system with one affine map, or one post transform, replaced.
+
+    In a plain system, a colour speed that was the old map's default becomes the new map's default.
     """
-    xforms = list(xforms_of(system))
-    old = xforms[index]
-    follows = not isinstance(system, Flame) and old.color_speed == default_color_speed(old.affine)
-    speed = default_color_speed(affine) if follows else old.color_speed
-    xforms[index] = replace(old, affine=affine, color_speed=speed)
-    return _rebuilt(system, xforms)
+    old, changes = part_of(system, index, part), {part: affine}
+    if affine == old:
+        return system
+    is_plain = part == "affine" and not isinstance(system, Flame)
+    if is_plain and system.color_speeds[index] == default_color_speed(old):
+        return with_xform(system, index, affine=affine, color_speed=default_color_speed(affine))
+    return with_xform(system, index, **changes)
 
 
-def with_color(system: System, index: int, color: float) -> System:
-    xforms = list(xforms_of(system))
-    xforms[index] = replace(xforms[index], color=color)
-    return _rebuilt(system, xforms)
+def size_and_angle(affine: AffineMap) -> tuple[float, float]:
+    """Return the root mean square of the lengths of a map's axes, and the x axis's angle."""
+    a, b, c, d = map(float, (affine.a, affine.b, affine.c, affine.d))
+    return round(math.hypot(a, b, c, d) / math.sqrt(2), 6), round(math.degrees(math.atan2(c, a)), 4)
+
+
+def resized(
+    affine: AffineMap, box: Box, size: Fraction | None = None, angle: Fraction | None = None
+) -> AffineMap:
+    """Return the map with another size or angle. The middle of its parallelogram stays in place."""
+    old_size, old_angle = map(exact, size_and_angle(affine))
+    factor = 1 if size is None or not old_size else size / old_size
+    turn = 0 if angle is None else angle - old_angle
+    if (factor, turn) == (1, 0):
+        return affine
+    x, y = affine(middle_of(box))
+    about_middle = AffineMap.from_scale_rotation(factor, turn, (x, y)) @ AffineMap(
+        1, 0, 0, 1, -x, -y
+    )
+    return AffineMap(*(round(each, 6) for each in (about_middle @ affine).coefficients))
+
+
+def with_camera(system: System, camera: FlameCamera | None) -> Flame:
+    return replace(as_flame(system), camera=camera)
+
+
+def with_xaos(system: System, before: int, after: int, factor: float) -> System:
+    """Return the system with a factor on the chance that one map follows another."""
+    row = xaos_row(xform_at(system, before).xaos, len(system.maps))
+    row[after] = factor
+    return with_xform(system, before, xaos=row)
+
+
+def with_final(system: System) -> System:
+    """Return the system with a final xform that changes nothing yet."""
+    return _with_finals(system, [*finals_of(system), Xform()])
+
+
+def with_hidden(system: System, hidden: frozenset[int]) -> System:
+    """Return the system with these maps still taken but not plotted, and these finals left out."""
+    flame, count = as_flame(system), len(system.maps)
+    xforms = [
+        replace(xform, opacity=0) if index in hidden else xform
+        for index, xform in enumerate(xforms_of(flame))
+    ]
+    finals = [each for index, each in enumerate(finals_of(flame), count) if index not in hidden]
+    return _with_finals(_rebuilt(flame, xforms), finals)
+
+
+def _with_finals(system: System, finals: Sequence[Xform]) -> Flame:
+    return replace(as_flame(system), final=next(iter(finals), None), later_finals=tuple(finals[1:]))
 
 
 def with_probability(system: System, index: int, probability: Fraction) -> System:
     """Return the system with one probability set. The others keep their proportions."""
+    checked_float(probability, "a probability", 0, 1)
     xforms = list(xforms_of(system))
     edited = xforms.pop(index)
     if not xforms:
@@ -69,19 +174,24 @@ def added(system: System, box: Box) -> System:
 
 def copied(system: System, index: int, box: Box) -> System:
     """Return the system with a copy of one map at its end, moved a little so that it shows."""
+    if index >= len(system.maps):
+        raise InputError("a final transform cannot be copied")
     offset = rounded(side_of(box) / 12, side_of(box) / 100)
     affine = AffineMap(1, 0, 0, 1, offset, -offset) @ system.maps[index]
     return _appended(system, affine, template=index)
 
 
-def flipped(system: System, index: int, box: Box, upside_down: bool) -> System:
+def flipped(system: System, index: int, box: Box, upside_down: bool, part: Part) -> System:
     """Return the system with one map mirrored inside its parallelogram, which stays in place."""
     x, y = (rounded(2 * each, side_of(box) / 10**6) for each in middle_of(box))
     mirror = AffineMap(1, 0, 0, -1, 0, y) if upside_down else AffineMap(-1, 0, 0, 1, x, 0)
-    return with_map(system, index, system.maps[index] @ mirror)
+    return with_map(system, index, part_of(system, index, part) @ mirror, part)
 
 
 def deleted(system: System, index: int) -> System:
+    if index >= len(system.maps):
+        finals = enumerate(finals_of(system), len(system.maps))
+        return _with_finals(system, [final for place, final in finals if place != index])
     xforms = list(xforms_of(system))
     del xforms[index]
     if not xforms:
@@ -105,13 +215,16 @@ def _appended(system: System, affine: AffineMap, template: int | None = None) ->
         base = xforms[template]
     weight = _rounded_weight(System([*system.maps, affine]).probabilities[-1])
     color, speed = _unused_color(system.colors), default_color_speed(affine)
+    if isinstance(system, Flame):  # The area of an affine part says little here.
+        weight = _rounded_weight(Fraction(1, len(xforms) + 1))
+        speed = DEFAULT_COLOR_SPEED if base.color_speed is None else base.color_speed
     new = replace(base, affine=affine, weight=weight, color=color, color_speed=speed)
     return _rebuilt(system, [*_normalized(xforms, 1 - weight), new])
 
 
 def _unused_color(colors: Sequence[float]) -> float:
     """Return the place in the palette that is farthest from all of `colors`."""
-    taken = sorted(colors)
+    taken = sorted(min(max(color, 0), 1) for color in colors)
     between = [((high - low) / 2, (low + high) / 2) for low, high in pairwise(taken)]
     return round(max([(taken[0], 0.0), (1 - taken[-1], 1.0), *between])[1], 4)
 
@@ -133,64 +246,3 @@ def _rebuilt(old: System, xforms: list[Xform]) -> System:
     if isinstance(old, Flame):
         return replace(old, xforms=tuple(xforms))
     return affine_system_of(xforms, [xform.weight for xform in xforms])
-
-
-def with_polygon(system: System, polygon: Polygon) -> System:
-    """Return the system of `polygon`.
-
-    It keeps the probabilities and colours of `system`, if it has as many maps.
-    """
-    if len(polygon.vertices) != len(system.maps):
-        return polygon.system()
-    rows = system.colors, system.color_speeds  # In a flame, these may lie outside 0 to 1.
-    colors, speeds = ([min(max(each, 0), 1) for each in row] for row in rows)
-    return polygon.system(weights_to_store(system), colors, speeds)
-
-
-def regular_polygon(count: int, box: Box) -> Polygon:
-    """Return a regular polygon game that fits `box`, and whose pieces just touch."""
-    return Polygon(_regular_vertices(middle_of(box), side_of(box) / 2, count), kissing_ratio(count))
-
-
-def with_sides(polygon: Polygon, count: int) -> Polygon:
-    """Return a regular polygon of the same size, with `count` sides.
-
-    If the pieces just touched, they still do.
-    """
-    old = len(polygon.vertices)
-    x, y = (sum(axis, Fraction(0)) / old for axis in zip(*polygon.vertices, strict=True))
-    radius = Fraction(sum(math.hypot(px - x, py - y) for px, py in polygon.vertices) / old or 1)
-    ratio = kissing_ratio(count) if polygon.ratio == kissing_ratio(old) else polygon.ratio
-    return replace(polygon, vertices=_regular_vertices((x, y), radius, count), ratio=ratio)
-
-
-def with_vertex(polygon: Polygon, index: int, view: AffineMap, place: Pixel) -> Polygon:
-    """Return the polygon with one vertex moved to the pixel `place`."""
-    to_world = view.inverse()
-    precision = max(abs(each) for each in to_world.coefficients[:4]) / 10
-    x, y = (rounded(each, precision) for each in to_world(place))
-    return replace(
-        polygon, vertices=(*polygon.vertices[:index], (x, y), *polygon.vertices[index + 1 :])
-    )
-
-
-def vertex_pixels(polygon: Polygon | None, view: AffineMap) -> list[Pixel]:
-    """Return the vertices in pixels, or none if they are too many or too far away to draw."""
-    if polygon is None or len(polygon.vertices) > _MAX_VERTICES_SHOWN:
-        return []
-    found = list(map(view, polygon.vertices))
-    is_near = all(abs(each) < MAX_PIXEL_COORDINATE for place in found for each in place)
-    return [(float(x), float(y)) for x, y in found] if is_near else []
-
-
-def polygon_box(polygon: Polygon) -> Box:
-    xs, ys = zip(*polygon.vertices, strict=True)
-    return min(xs), min(ys), max(xs), max(ys)
-
-
-def _regular_vertices(middle: Point, radius: Fraction, count: int) -> tuple[Point, ...]:
-    place, precision = AffineMap(radius, 0, 0, radius, *middle), radius / 10**7
-    return tuple(
-        (rounded(x, precision), rounded(y, precision))
-        for x, y in map(place, regular_vertices(count))
-    )

@@ -12,7 +12,7 @@ import numpy as np
 from gpu_ifs.arrays import Bytes, Floats
 from gpu_ifs.errors import InputError
 from gpu_ifs.files import expanded
-from gpu_ifs.formats.silhouette import Mask
+from gpu_ifs.formats.silhouette import SUFFIXES, Mask
 from gpu_ifs.geometry import figures
 from gpu_ifs.geometry.addresses import nearest_address, written
 from gpu_ifs.geometry.attractor import affine_system, attractor_of
@@ -25,9 +25,9 @@ from gpu_ifs.model.camera import Size
 from gpu_ifs.model.system import System, System3D, is_affine
 from gpu_ifs.model.tone import Color, Tone
 from gpu_ifs.viewer.background import run_in_thread
-from gpu_ifs.viewer.paths import typed_path
+from gpu_ifs.viewer.state.file_dialog import FileDialog
 from gpu_ifs.viewer.state.navigation import Pixel
-from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
+from gpu_ifs.viewer.state.notifications import Notifications
 from gpu_ifs.viewer.state.view_state import ViewState
 
 Result = TypeVar("Result")
@@ -160,19 +160,22 @@ class GeometryTools:
             state.jump(state.fitted(panel_width))
 
     def show_target_dialog(self, panel_width: float) -> None:
-        def show() -> None:
-            self.set_target(read_target(typed_path(fields["Image"])), panel_width)
+        def show(path: str) -> None:
+            self.set_target(read_target(path), panel_width)
 
-        fields = {"Image": self.target.location if self.target else ""}
         text = "Show a target image under the maps, 1 unit high. "
         text += "You can also drop an image on the window."
-        self._notifications.dialog = Dialog(text, [Choice("Show", "enter", show)], fields)
+        start = self.target.location if self.target else ""
+        self._notifications.dialog = FileDialog(text, "Show", show, SUFFIXES, start)
 
     def step_stage(self, by: int) -> None:
         """Go forward or back `by` stages. Going back from stage 0 turns the stages off."""
         affine_system(self._state.system, "a prefractal")
         stage = (-1 if self.stage is None else self.stage) + by
         self.stage = min(stage, self.last_stage) if stage >= 0 else None
+
+    def toggle_stages(self) -> None:
+        self.step_stage(2 if self.stage is None else -1 - self.stage)
 
     def toggle_address(self) -> None:
         self.shows_address = not self.shows_address

@@ -109,11 +109,16 @@ def outline(to_screen: AffineMap) -> Outline | None:
 
 
 def handle_at(
-    outlines: Mapping[int, Outline], selected: int, point: Pixel, scale: float
+    outlines: Mapping[int, Outline],
+    selected: int,
+    point: Pixel,
+    scale: float,
+    are_piled: bool = False,
 ) -> tuple[int, Handle] | None:
     """Return (map index, handle) for what lies at `point`, or None.
 
-    The selected map's handles come first, then any map's edge, and then the smallest body.
+    The selected map's handles come first, then any map's edge, and then the smallest body. If the
+    maps are piled on each other, as a flame's are, all of the selected one comes first.
     """
     reach = _PICK_RADIUS * scale
     if chosen := outlines.get(selected):
@@ -121,6 +126,8 @@ def handle_at(
         # The middle wins if it is nearer, so that a map smaller than its handles can be moved.
         if math.dist(position, point) < min(reach, math.dist(chosen.at(0.5, 0.5), point)):
             return selected, handle
+        if are_piled and chosen.contains(point):
+            outlines = {selected: chosen}
     # Where several have one shape, as a map and its mirror image do, the selected one wins.
     touched = [
         (each.distance_to_edge(point) > reach / 2, round(each.area), index != selected, index)

@@ -3,7 +3,7 @@
 import os
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -31,12 +31,12 @@ class Choice:
     action: Callable[[], None]
 
 
-@dataclass
+@dataclass(eq=False)
 class Dialog:
     """A modal question, with text fields by label and buttons. It can always be cancelled.
 
     `describe` returns a line about what the fields' values would do. `error` says why the last
-    choice failed.
+    choice failed. A field may have a list of `suggestions`, and `switches` are check boxes.
     """
 
     text: str
@@ -44,6 +44,17 @@ class Dialog:
     fields: dict[str, str] = field(default_factory=dict)
     describe: Callable[[], str] = lambda: ""
     error: str = ""
+    suggestions: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    switches: dict[str, bool] = field(default_factory=dict)
+    on_edit: Callable[[str], None] = lambda label: None  # It may change the other fields.
+
+    def edit(self, label: str, text: str) -> None:
+        self.fields[label], self.error = text, ""
+        self.on_edit(label)
+
+    def intercept(self) -> bool:
+        """Deal with a choice in a way that leaves the dialog open, or else return False."""
+        return False
 
 
 class Notifications:
@@ -67,6 +78,10 @@ class Notifications:
         self._post(Notice(message_lines(text)[0], True, time.monotonic() + _ERROR_SECONDS))
         self.log(f"{kind}: {text}")
 
+    @property
+    def has_errors(self) -> bool:
+        return any(notice.is_error for notice in self.notices())
+
     def clear_errors(self) -> None:
         self._keep(lambda notice: not notice.is_error)
 
@@ -87,6 +102,8 @@ class Notifications:
 
         If the choice fails, the dialog stays open with its text, and shows the error.
         """
+        if self.dialog and choice and self.dialog.intercept():
+            return
         dialog, self.dialog = self.dialog, None
         if dialog and choice:
             try:

@@ -3,7 +3,8 @@
 import math
 
 from gpu_ifs.model.camera import Frame
-from gpu_ifs.viewer.state import edits, handles, navigation
+from gpu_ifs.model.flame import Flame
+from gpu_ifs.viewer.state import edits, handles, navigation, polygon_edits
 from gpu_ifs.viewer.state.events import Button
 from gpu_ifs.viewer.state.handles import Drag, Handle
 from gpu_ifs.viewer.state.navigation import Pixel
@@ -24,6 +25,7 @@ class Pointer:
         self.at: Pixel = (state.size[0] / 2, state.size[1] / 2)
         self.scale = 1.0  # This is the display's scale, such as 2 on a dense screen.
         self.panel_width = 0  # The panel hides this many pixels on the left.
+        self.only_moves_view = False  # The handles are put away while a print is composed.
         self.drag: Drag | None = None
         self._vertex: int | None = None  # This is the polygon's vertex that is held.
         self._direction = 0.0, 0.0  # These are the yaw and pitch when the button went down.
@@ -35,20 +37,21 @@ class Pointer:
         """Return (map index, handle) for the handle that is held, or that a press would take."""
         if self.drag:
             return self.drag.index, self.drag.handle
-        if not self._state.is_editing or self._button is not None:
+        if not self._state.is_editing or self._button is not None or self.only_moves_view:
             return None
         # A parallelogram that surrounds the window cannot be seen, so a drag inside it pans.
         width, height = self._state.size
         corners = [(x, y) for x in (self.panel_width, width) for y in (0, height)]
         drawn = self._state.outlines()[1].items()
         outlines = {index: each for index, each in drawn if not all(map(each.contains, corners))}
-        return handles.handle_at(outlines, self._state.selected, self.at, self.scale)
+        is_flame = isinstance(self._state.system, Flame)
+        return handles.handle_at(outlines, self._state.selected, self.at, self.scale, is_flame)
 
     def vertex(self) -> int | None:
         """Return the index of the polygon's vertex that is held, or that a press would take."""
-        if self._button is not None:
+        if self._button is not None or self.only_moves_view:
             return self._vertex
-        places = edits.vertex_pixels(self._state.polygon, self._state.view())
+        places = polygon_edits.vertex_pixels(self._state.polygon, self._state.view())
         gap, index = min(
             ((math.dist(each, self.at), at) for at, each in enumerate(places)),
             default=(math.inf, 0),
@@ -68,7 +71,7 @@ class Pointer:
             self._direction = float(direction[0]), float(direction[1])
         if button == Button.LEFT and (found := self.handle()):
             state.select(found[0])
-            held = state.system.maps[found[0]]
+            held = edits.part_of(state.system, found[0], state.handled_part)
             self.drag = Drag(*found, held, state.handle_box, state.view(), self.at)
         self._button, self._anchor, self._has_moved = button, (self.at, state.frame), False
 
@@ -81,11 +84,12 @@ class Pointer:
             self._has_moved |= math.dist(start, to) > _DRAG_THRESHOLD * self.scale
             if self._has_moved:
                 affine = self.drag.dragged_to(to, constrained)
-                state.set_system(edits.with_map(state.system, self.drag.index, affine), "drag")
+                edited = edits.with_map(state.system, self.drag.index, affine, state.handled_part)
+                state.set_system(edited, "drag")
         elif self._vertex is not None and (polygon := state.polygon):
             self._has_moved |= math.dist(start, to) > _DRAG_THRESHOLD * self.scale
             if self._has_moved:
-                moved = edits.with_vertex(polygon, self._vertex, state.view(), to)
+                moved = polygon_edits.with_vertex(polygon, self._vertex, state.view(), to)
                 state.set_polygon(moved, "drag")
         elif self._button == Button.RIGHT and state.direction:
             (yaw, pitch), rate = self._direction, _ORBIT_DEGREES_PER_PIXEL / self.scale

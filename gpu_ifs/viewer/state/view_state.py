@@ -1,113 +1,83 @@
 """What the window shows: the scene as edited, the camera, and the editor's selection."""
 
-from collections import deque
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Generic, TypeVar
 
 from gpu_ifs.animation.loops import looped
 from gpu_ifs.integrators.affine.survey3d import attractor_3d
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import MAX_ZOOM_DIGITS, Box, Camera, Frame, Size, fitted_frame
+from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.polygon import Polygon, polygon_of
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System, System3D, direction_of, is_affine, rotation_of, seen_from
 from gpu_ifs.model.tone import Tone
-from gpu_ifs.viewer.state import handles, navigation
-from gpu_ifs.viewer.state.edits import with_polygon
+from gpu_ifs.viewer.state import edits, handles, navigation, polygon_edits
 from gpu_ifs.viewer.state.handles import Outline
+from gpu_ifs.viewer.state.history import History
 from gpu_ifs.viewer.state.source import home_box
-
-Value = TypeVar("Value")
-
-_MAX_STEPS = 1000
 
 _ZOOM_DIGITS = (-4, MAX_ZOOM_DIGITS - 10)
 _MAX_OUTLINES = 100  # With more maps than this, only the selected one is drawn.
-_UNIT_SQUARE = Fraction(0), Fraction(0), Fraction(1), Fraction(1)
+# It is centred, so that a flame's map turns and flips about the image of the origin.
+_UNIT_SQUARE = Fraction(-1, 2), Fraction(-1, 2), Fraction(1, 2), Fraction(1, 2)
 
 # These are cached, because each frame needs them many times.
 _fitted, _polygon_of = lru_cache(maxsize=4)(fitted_frame), lru_cache(maxsize=1)(polygon_of)
+_without = lru_cache(maxsize=1)(edits.with_hidden)
 
 
-class History(Generic[Value]):
-    """An undo stack of immutable values. `present` is the current one."""
+@dataclass(eq=False)
+class Vantage:
+    """How one scene is looked at. Changing this is no edit.
 
-    def __init__(self, present: Value) -> None:
-        self.present = present
-        self._past: deque[Value] = deque(maxlen=_MAX_STEPS)
-        self._future: list[Value] = []
-        self._gesture: object = None
+    `home` is the scene as it came. It gives the name, the size, and the camera that `reset_view`
+    returns to. That camera is fitted to `home_box`, and `box` follows the attractor through edits.
+    """
 
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._past)
-
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._future)
-
-    def change(self, value: Value, gesture: object = None) -> None:
-        """Make `value` the present one.
-
-        Consecutive changes with the same `gesture`, such as those of one drag, are one undo step.
-        """
-        if value == self.present:
-            return
-        if gesture is None or gesture != self._gesture:
-            self._past.append(self.present)
-        self.present, self._gesture = value, gesture
-        self._future.clear()
-
-    def end_gesture(self, gesture: object = None) -> None:
-        """End the gesture under way, or if `gesture` is given, end only that one.
-
-        A gesture that ends where it began leaves no undo step.
-        """
-        if gesture not in (None, self._gesture):
-            return
-        if self._gesture is not None and self._past[-1] == self.present:
-            self._past.pop()
-        self._gesture = None
-
-    def undo(self) -> None:
-        self.end_gesture()
-        if self._past:
-            self._future.append(self.present)
-            self.present = self._past.pop()
-
-    def redo(self) -> None:
-        if self._future:
-            self._past.append(self.present)
-            self.present = self._future.pop()
+    home: Scene
+    home_box: Box
+    box: Box
+    selected: int
+    moved_frame: Frame | None = None
+    direction: tuple[Fraction, Fraction] | None = None
 
 
 @dataclass(frozen=True)
 class Content:
     """The part of a scene that is edited: undo covers it, and a change to it needs saving.
 
-    The camera is no part of it, so moving the view is not an edit.
+    Edits share one vantage, so undo leaves the view alone. A random, mutated or pasted scene brings
+    its own, and undoing that step goes back to the earlier view too.
     """
 
     system: System
     tone: Tone
+    vantage: Vantage = field(compare=False)
+
+
+def _content_of(scene: Scene, box: Box) -> Content:
+    # The likeliest map is seldom a flat or tiny one, whose handles would be hard to find.
+    likeliest = scene.system.probabilities.index(max(scene.system.probabilities))
+    vantage = Vantage(scene, home_box(scene), handles.padded(box), likeliest)
+    return Content(scene.system, scene.tone, vantage)
 
 
 class ViewState:
     """The scene as edited, the camera, and the editor's selection.
 
-    The home scene is the one that was opened. It gives the name, the size, and the camera that
-    `reset_view` returns to. `box` holds the attractor, and `target_box` a collage's target image.
+    Maps are numbered from 0, and a flame's final xforms follow its other maps. `target_box` holds a
+    collage's target image.
     """
 
     def __init__(self, scene: Scene, box: Box, size: Size) -> None:
         self.size = size
         self._overlay: str | None = None  # This is "maps", "polygon" or None.
         self.target_box: Box | None = None
-        self._direction: tuple[Fraction, Fraction] | None = None
+        self.hidden: frozenset[int] = frozenset()
         self.phase = 0.0  # How far the loop has been played, from 0 to 1.
-        self._moved_frame: Frame | None = None
         self.load_count = 0
         self.jump_count = 0  # This counts moves after which the last picture cannot be reprojected.
         self._outline_cache: tuple[object, Outline | None, dict[int, Outline]] = None, None, {}
@@ -115,28 +85,67 @@ class ViewState:
 
     def load(self, scene: Scene, box: Box) -> None:
         """Start again with another scene, an empty history and that scene's camera."""
-        self.history = History(Content(scene.system, scene.tone))
-        # The likeliest map is seldom a flat or tiny one, whose handles would be hard to find.
-        self._selected = scene.system.probabilities.index(max(scene.system.probabilities))
-        self.set_home(scene, box)
+        self.history = History(_content_of(scene, box))
+        self._arrive()
+
+    def adopt(self, scene: Scene, box: Box) -> None:
+        """Show another scene with its own camera, as one step of undo."""
+        self.history.end_gesture()
+        self.history.change(_content_of(scene, box))
+        self.set_home(scene, box)  # The history takes no step if only the camera differs.
         self.reset_view()
+        self._arrive()
+
+    def undo(self) -> None:
+        self._travel(self.history.undo)
+
+    def redo(self) -> None:
+        self._travel(self.history.redo)
+
+    def _travel(self, step: Callable[[], None]) -> None:
+        before = self.content
+        step()
+        if self.vantage is not before.vantage:
+            self._arrive()
+        elif edits.map_count(self.system) != edits.map_count(before.system):
+            self.hidden = frozenset()
+
+    def _arrive(self) -> None:
+        """Drop what belonged to the last scene."""
+        self.hidden = frozenset()
+        self.is_solo = self.edits_post = False
+        self.phase = 0.0
+        self.load_count += 1
+        self.jump_count += 1
 
     def set_home(self, scene: Scene, box: Box) -> None:
         """Take the scene's name, size and camera, but not its content. A moved view stays."""
-        self._home, self._home_box, self.box = scene, home_box(scene), handles.padded(box)
+        vantage = self.vantage
+        vantage.home, vantage.home_box, vantage.box = scene, home_box(scene), handles.padded(box)
         self.load_count += 1
+
+    def rename(self, name: str) -> None:
+        self.vantage.home = replace(self.vantage.home, name=name)
+
+    @property
+    def vantage(self) -> Vantage:
+        return self.content.vantage
+
+    @property
+    def box(self) -> Box:
+        return self.vantage.box
 
     @property
     def name(self) -> str:
-        return self._home.name
+        return self.vantage.home.name
 
     @property
     def home_camera(self) -> Camera:
-        return self._home.camera
+        return self.vantage.home.camera
 
     @property
     def supersample(self) -> int | None:
-        return self._home.supersample
+        return self.vantage.home.supersample
 
     @property
     def content(self) -> Content:
@@ -165,9 +174,19 @@ class ViewState:
 
         Like a camera move, an orbit is not an edit.
         """
-        if self._direction and direction_of(self.system):
-            return seen_from(self.system, *self._direction)
+        if self.vantage.direction and direction_of(self.system):
+            return seen_from(self.system, *self.vantage.direction)
         return self.system
+
+    @property
+    def drawn_system(self) -> System:
+        """The same at the loop's present phase, and without the maps that are hidden."""
+        hidden, count = self.hidden, len(self.system.maps)
+        if self.is_solo and self.selected < count:
+            others = frozenset(range(count)) - {self.selected}
+            hidden = others | {index for index in hidden if index >= count}
+        system = looped(self.displayed_system, self.phase)
+        return _without(system, hidden) if hidden else system
 
     @property
     def steepest_pitch(self) -> int:
@@ -182,7 +201,7 @@ class ViewState:
         before, frame = self.displayed_system, self.frame
         steepest = Fraction(self.steepest_pitch)
         tilt = min(max(round(Fraction(pitch), 2), -steepest), steepest)
-        self._direction = navigation.wrapped_angle(round(Fraction(yaw), 2)), tilt
+        self.vantage.direction = navigation.wrapped_angle(round(Fraction(yaw), 2)), tilt
         after = self.displayed_system
         if not (isinstance(before, System3D) and isinstance(after, System3D)):
             self.move_camera(frame)  # A flame turns about its camera's own pivot.
@@ -221,23 +240,31 @@ class ViewState:
     def set_polygon(self, polygon: Polygon, gesture: object = None) -> None:
         is_game = self.polygon is not None
         self.set_system(
-            with_polygon(self.system, polygon) if is_game else polygon.system(), gesture
+            polygon_edits.with_polygon(self.system, polygon) if is_game else polygon.system(),
+            gesture,
         )
 
     @property
     def handle_box(self) -> Box:
         """The box whose image under each map is drawn as that map's parallelogram.
 
-        A flame uses the unit square, because its extent says nothing about its affine parts.
+        A flame uses a unit square, because its extent says nothing about its affine parts.
         """
-        return (self.target_box or self.box) if is_affine(self.system) else _UNIT_SQUARE
+        if self.target_box and is_affine(self.system):
+            return self.target_box
+        return _UNIT_SQUARE if isinstance(self.system, Flame) or self.edits_post else self.box
 
     @property
     def selected(self) -> int:
-        return min(self._selected, len(self.system.maps) - 1)
+        return min(self.vantage.selected, edits.map_count(self.system) - 1)
 
     def select(self, index: int) -> None:
-        self._selected = index % len(self.system.maps)
+        self.vantage.selected = index % edits.map_count(self.system)
+
+    @property
+    def handled_part(self) -> edits.Part:
+        """The part of a map that the handles change."""
+        return "post" if self.edits_post else "affine"
 
     def set_system(self, system: System, gesture: object = None) -> None:
         self.history.change(replace(self.content, system=system), gesture)
@@ -248,23 +275,23 @@ class ViewState:
     @property
     def frame(self) -> Frame:
         """The rectangle in view. Until the user moves it, it is the one that `render` would use."""
-        if self._moved_frame is None:
-            return _fitted(self._home.camera, self.size, self._home_box)
-        return replace(self._moved_frame, aspect=Fraction(*self.size))
+        if self.vantage.moved_frame is None:
+            return _fitted(self.vantage.home.camera, self.size, self.vantage.home_box)
+        return replace(self.vantage.moved_frame, aspect=Fraction(*self.size))
 
     def move_camera(self, frame: Frame) -> None:
         """Show `frame`, unless that would take the zoom further beyond its limits."""
         (least, most), now, then = _ZOOM_DIGITS, self.zoom_digits, self._zoom_digits(frame)
         if min(least, now) <= then <= max(most, now):
-            self._moved_frame = frame
+            self.vantage.moved_frame = frame
 
     def reset_view(self) -> None:
-        self._direction, self.phase = None, 0.0
+        self.vantage.direction, self.phase = None, 0.0
         self.jump(None)
 
     def jump(self, frame: Frame | None) -> None:
         """Show `frame`, or the home view if None, without reprojecting the last picture."""
-        self._moved_frame = frame
+        self.vantage.moved_frame = frame
         self.jump_count += 1
 
     def fitted(self, panel_width: float) -> Frame:
@@ -274,7 +301,7 @@ class ViewState:
     @property
     def is_default_view(self) -> bool:
         """Whether neither the user nor the scene has set the camera."""
-        return self._moved_frame is None and self._home.camera == Camera()
+        return self.vantage.moved_frame is None and self.vantage.home.camera == Camera()
 
     @property
     def zoom_digits(self) -> float:
@@ -282,7 +309,9 @@ class ViewState:
         return self._zoom_digits(self.frame)
 
     def _zoom_digits(self, frame: Frame) -> float:
-        whole = _fitted(Camera(rotate=self._home.camera.rotate), self.size, self._home_box)
+        whole = _fitted(
+            Camera(rotate=self.vantage.home.camera.rotate), self.size, self.vantage.home_box
+        )
         return navigation.log10(whole.span / frame.span)
 
     def scene(self) -> Scene:
@@ -290,9 +319,9 @@ class ViewState:
 
         A size from its file is kept, because it may be meant for a print.
         """
-        size, camera = self._home.size or self.size, self.frame.camera()
+        size, camera = self.vantage.home.size or self.size, self.frame.camera()
         return replace(
-            self._home,
+            self.vantage.home,
             system=self.displayed_system,
             camera=camera,
             tone=self.tone,
@@ -301,8 +330,8 @@ class ViewState:
         )
 
     def shown_scene(self) -> Scene:
-        """Return the same at the loop's present phase, for a picture. Saving leaves that out."""
-        return replace(self.scene(), system=looped(self.displayed_system, self.phase))
+        """Return the same as it is drawn, for a picture. Saving leaves out the loop and hiding."""
+        return replace(self.scene(), system=self.drawn_system)
 
     def view(self) -> AffineMap:
         """Return the map from the world to window pixels."""
@@ -310,11 +339,15 @@ class ViewState:
 
     def outlines(self) -> tuple[Outline | None, dict[int, Outline]]:
         """Return the parallelogram of the box, and those of the maps by index."""
-        maps, view = self.system.maps, self.view()
-        drawn = range(len(maps)) if len(maps) <= _MAX_OUTLINES else [self.selected]
-        if (key := (maps, view, self.handle_box, drawn)) != self._outline_cache[0]:
+        system, view, part = self.system, self.view(), self.handled_part
+        count = edits.map_count(system)
+        drawn = [self.selected] if count > _MAX_OUTLINES or self.edits_post else range(count)
+        if (key := (system, part, view, self.handle_box, drawn)) != self._outline_cache[0]:
             square = handles.from_unit_square(self.handle_box)
-            found = {index: handles.outline(view @ maps[index] @ square) for index in drawn}
+            found = {
+                index: handles.outline(view @ edits.part_of(system, index, part) @ square)
+                for index in drawn
+            }
             visible = {index: each for index, each in found.items() if each}
             self._outline_cache = key, handles.outline(view @ square), visible
         return self._outline_cache[1:]

@@ -1,5 +1,6 @@
-"""The geometry tools' widgets: a panel at the upper right, and a polygon's vertices."""
+"""The geometry tools' widgets: switches, a box at the upper right, and a polygon's vertices."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -8,28 +9,50 @@ from slimgui import imgui
 
 from gpu_ifs.errors import printable
 from gpu_ifs.geometry.prefractals import STARTS
-from gpu_ifs.model.numbers import exact
-from gpu_ifs.model.polygon import kissing_ratio
-from gpu_ifs.viewer.state import edits
+from gpu_ifs.model.numbers import checked_int, exact
+from gpu_ifs.model.polygon import Polygon, kissing_ratio
+from gpu_ifs.viewer.state import polygon_edits
 from gpu_ifs.viewer.state.geometry_tools import GeometryTools
 from gpu_ifs.viewer.state.navigation import side_of
 from gpu_ifs.viewer.state.session import Session
-from gpu_ifs.viewer.ui.gui import (
-    ERROR_COLOR,
+from gpu_ifs.viewer.ui.gui import ERROR_COLOR
+from gpu_ifs.viewer.ui.number_fields import GESTURE, NumberFields, Scale
+from gpu_ifs.viewer.ui.widgets import (
     buttons,
+    caption,
     em,
     fixed_window,
+    is_pressed,
+    map_color,
     packed,
-    slider,
+    room,
     wrapped_text,
 )
-from gpu_ifs.viewer.ui.overlays import map_color
 
-_WIDTH, _LABELS = 17, 4  # In ems.
+_WIDTH, _LABELS = 17, 3.5  # In ems.
 _MAX_SIDES = 24
+_TIPS = {
+    "Collage": "Fit the maps to a target image (T).",
+    "Stages": "Show the prefractal stages (J, K).",
+    "Polygon": "Edit the maps as a polygon game (G).",
+    "Address": "Show the address of the point at the pointer (W).",
+}
 
 
-def lay_out_geometry(session: Session) -> None:
+def lay_out_switches(session: Session) -> None:
+    geometry = session.geometry
+    choose_target = partial(geometry.show_target_dialog, session.panel_width)
+    tools: dict[str, tuple[object, Callable[[], None]]] = {
+        "Collage": (geometry.target, choose_target),
+        "Stages": (geometry.stage is not None, geometry.toggle_stages),
+        "Polygon": (session.state.shows_polygon, session.maps.toggle_polygon),
+        "Address": (geometry.shows_address, geometry.toggle_address),
+    }
+    actions = {label: action for label, (_, action) in tools.items()}
+    buttons(session, actions, _TIPS, [label for label, (is_on, _) in tools.items() if is_on])
+
+
+def lay_out_geometry(session: Session, numbers: NumberFields) -> None:
     state, geometry = session.state, session.geometry
     if not (
         geometry.target
@@ -40,19 +63,17 @@ def lay_out_geometry(session: Session) -> None:
         return
     corner = state.size[0] - em(0.5), em(0.5)
     with fixed_window("geometry", corner, pivot=(1, 0), size=(em(_WIDTH), 0)):
-        imgui.push_item_width(-em(_LABELS))
         if geometry.target:
             _collage(session, geometry)
         if geometry.stage is not None:
-            _stage(geometry)
+            _stage(geometry, numbers)
         if state.shows_polygon:
-            _polygon(session)
+            _polygon(session, numbers)
         if geometry.shows_address:
             imgui.separator_text("Address")
             _text_or_error(
                 geometry.address.result or "Point at the attractor.", geometry.address.error
             )
-        imgui.pop_item_width()
     _draw_vertices(session)
 
 
@@ -71,13 +92,18 @@ def _collage(session: Session, geometry: GeometryTools) -> None:
     buttons(session, {"Remove the target": lambda: geometry.set_target(None)})
 
 
-def _stage(geometry: GeometryTools) -> None:
+def _stage(geometry: GeometryTools, numbers: NumberFields) -> None:
+    def set_stage(stage: Fraction) -> None:
+        geometry.stage = min(max(round(stage), 0), geometry.last_stage)
+
     imgui.separator_text("Prefractal")
-    flags = imgui.SliderFlags.ALWAYS_CLAMP
-    geometry.stage = imgui.slider_int(
-        "Stage", geometry.stage or 0, 0, geometry.last_stage, flags=flags
-    )[1]
-    if imgui.begin_combo("Start", geometry.start):
+    scale = Scale(0, max(geometry.last_stage, 1), is_whole=True)
+    numbers.lay_out("Stage", geometry.stage or 0, scale, set_stage, label_width=_LABELS)
+    caption("Start", _LABELS)
+    imgui.set_next_item_width(room())
+    if imgui.begin_combo("##Start", geometry.start):
+        if is_pressed("ESCAPE"):
+            imgui.close_current_popup()
         for start in STARTS:
             if imgui.selectable(start, start == geometry.start)[0]:
                 geometry.start = start
@@ -86,27 +112,40 @@ def _stage(geometry: GeometryTools) -> None:
         _text_or_error("", geometry.stage_layer.error)
 
 
-def _polygon(session: Session) -> None:
+def _polygon(session: Session, numbers: NumberFields) -> None:
     state, polygon = session.state, session.state.polygon
     imgui.separator_text("Polygon")
     if polygon is None:
         _text_or_error("These maps do not form a polygon game.", "")
-        triangle = edits.regular_polygon(3, state.box)
+        triangle = polygon_edits.regular_polygon(3, state.box)
         buttons(session, {"Replace them with a triangle": lambda: state.set_polygon(triangle)})
         return
-    count, flags = len(polygon.vertices), imgui.SliderFlags.ALWAYS_CLAMP
-    changed, sides = imgui.slider_int("Sides", count, 3, _MAX_SIDES, flags=flags)
-    if changed:
-        state.set_polygon(edits.with_sides(polygon, sides), "widget")
+    count = len(polygon.vertices)
+
+    def number(
+        label: str, value: Fraction, scale: Scale, edit: Callable[[Fraction], Polygon]
+    ) -> None:
+        numbers.lay_out(
+            label,
+            value,
+            scale,
+            lambda to: state.set_polygon(edit(to), GESTURE),
+            label_width=_LABELS,
+        )
+
+    def with_sides(sides: Fraction) -> Polygon:
+        most = max(_MAX_SIDES, count)
+        return polygon_edits.with_sides(polygon, checked_int(sides, "the number", 2, most))
+
+    number("Sides", Fraction(count), Scale(3, _MAX_SIDES, is_whole=True), with_sides)
     if polygon.ratio is not None:
-        if (ratio := slider("Ratio", float(polygon.ratio), -0.95, 0.95, "%.3f")) is not None:
-            state.set_polygon(replace(polygon, ratio=exact(ratio)), "widget")
+        number("Ratio", polygon.ratio, Scale(-0.95, 0.95), lambda to: replace(polygon, ratio=to))
     elif polygon.step is not None:
-        side = float(side_of(edits.polygon_box(polygon))) or 1
-        if (step := slider("Step", float(polygon.step), side / 100, side, "%.3f")) is not None:
-            state.set_polygon(replace(polygon, step=exact(step)), "widget")
+        side = float(side_of(polygon_edits.polygon_box(polygon))) or 1
+        scale = Scale(side / 100, side, is_logarithmic=True)
+        number("Step", polygon.step, scale, lambda to: replace(polygon, step=to))
     touching = replace(polygon, ratio=kissing_ratio(max(count, 2)), step=None)
-    step = float(side_of(edits.polygon_box(polygon)) / 4 or Fraction(1))
+    step = float(side_of(polygon_edits.polygon_box(polygon)) / 4 or Fraction(1))
     stepping = replace(polygon, ratio=None, step=exact(f"{step:.3g}"))
     actions = {"Touching ratio": touching, "Fixed step": stepping}
     buttons(session, {label: partial(state.set_polygon, each) for label, each in actions.items()})
@@ -114,7 +153,7 @@ def _polygon(session: Session) -> None:
 
 def _draw_vertices(session: Session) -> None:
     state, pointer = session.state, session.pointer
-    places = edits.vertex_pixels(state.polygon, state.view())
+    places = polygon_edits.vertex_pixels(state.polygon, state.view())
     draw_list = imgui.get_background_draw_list()
     draw_list.push_clip_rect((session.panel_width, 0), state.size)
     for index, place in enumerate(places):

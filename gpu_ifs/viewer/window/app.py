@@ -14,7 +14,8 @@ from gpu_ifs.viewer.state.events import Click, Event, Key, Text
 from gpu_ifs.viewer.state.navigation import reprojection
 from gpu_ifs.viewer.state.session import Session
 from gpu_ifs.viewer.ui.interface import Interface
-from gpu_ifs.viewer.ui.overlays import map_color, notice_lines, status_text
+from gpu_ifs.viewer.ui.overlays import notice_lines, status_text
+from gpu_ifs.viewer.ui.widgets import map_color
 from gpu_ifs.viewer.window.glfw_window import Window
 from gpu_ifs.viewer.window.painters import LayerPainter, PicturePainter, WidgetPainter
 
@@ -30,12 +31,13 @@ class App:
 
     def __init__(self, session: Session, window: Window, link: RendererLink) -> None:
         self.session, self._window, self._link = session, window, link
-        self._interface = Interface(session, window.clipboard)
+        self._interface = Interface(session)
         self._controls = Controls(session, self._interface.gui)
         self._picture, self._widgets = PicturePainter(window.context), WidgetPainter(window.context)
         self._layers = LayerPainter(window.context)
         self._refresh_rate = window.refresh_rate
-        self._is_shown = self._has_new_picture = self._was_modified = False
+        self._is_shown = self._has_new_picture = False
+        self._sent = False, False  # Whether the renderer knows of unsaved edits, and is paused.
         self._needs_redraw, self._is_interrupted = True, False
         self._appearance: object = None
         self._draw_started = self._draw_ended = 0.0
@@ -49,13 +51,7 @@ class App:
         """Run one turn of the loop. With `force_redraw`, draw even if nothing has changed."""
         session = self.session
         self._needs_redraw |= force_redraw
-        idle = (
-            _BUSY_SECONDS
-            if session.document.is_reading
-            or session.geometry.is_busy
-            or session.playback.is_playing
-            else WATCH_SECONDS
-        )
+        idle = _BUSY_SECONDS if session.is_busy else WATCH_SECONDS
         events = self._window.wait(
             self._seconds_to_next_frame() if self._needs_redraw and self._is_shown else idle
         )
@@ -103,19 +99,21 @@ class App:
         dialog = self.session.notifications.dialog
         self._controls.handle(event)
         self._needs_redraw = True
-        if not is_last or isinstance(event, Click | Key | Text):
-            self._lay_out()
-        if self.session.notifications.dialog is not dialog:
-            # A dialog takes three frames to appear, find its size and get the keyboard.
+        # A click or a key may open a box, which takes three frames to appear, find its size and get
+        # the keyboard. A number that is dragged must reach the renderer before the next frame.
+        if isinstance(event, Click | Key) or self.session.notifications.dialog is not dialog:
             for _ in range(3):
                 self._lay_out()
+        elif not is_last or isinstance(event, Text) or self._interface.gui.has_mouse:
+            self._lay_out()
 
     def _send_request(self) -> None:
         session, document = self.session, self.session.document
-        if session.new_request() or document.is_modified != self._was_modified:
+        is_new = session.new_request()
+        if (flags := (document.is_modified, session.pauses_renderer)) != self._sent or is_new:
             assert session.request
-            self._link.send_request(session.request, document.unsaved)
-            self._needs_redraw, self._was_modified = True, document.is_modified
+            self._link.send_request(session.request, document.unsaved, session.pauses_renderer)
+            self._needs_redraw, self._sent = True, flags
 
     def _receive_updates(self) -> None:
         for update, pixels in self._link.updates():
@@ -140,6 +138,11 @@ class App:
             session.state.size,
             session.document.source.stamp,
             session.geometry.appearance(),
+            session.discovery.grid,
+            session.discovery.previews_drawn,
+            session.autosave.offer,
+            session.palettes.is_busy,
+            self._interface.gui.shows_tooltips,
         )
         if appearance != self._appearance:
             self._appearance, self._needs_redraw = appearance, True
@@ -169,6 +172,7 @@ class App:
             lambda index: map_color(index, session.state.tone.has_light_background)
         )
         self._layers.paint(size, session.state.view(), layers)
+        self._widgets.set_images(self._interface.gui.images)
         self._widgets.paint(size, widgets, session.panel_width)
         self._window.swap()
         self._window.set_title(session.title)  # The title changes only after the picture has.

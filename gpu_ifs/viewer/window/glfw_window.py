@@ -123,6 +123,9 @@ class Window:
     def clipboard(self) -> str:
         return _as_text(glfw.get_clipboard_string(self._handle) or "")
 
+    def set_clipboard(self, text: str) -> None:
+        glfw.set_clipboard_string(self._handle, text)
+
     def show(self) -> None:
         glfw.show_window(self._handle)
 

@@ -2,7 +2,7 @@
 
 import ctypes
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import takewhile
 from typing import Any
 
@@ -162,9 +162,20 @@ class WidgetPainter:
             self._program, [layout], self._indices, imgui.INDEX_SIZE
         )
         self._atlases: dict[int, Any] = {}
+        self._images: dict[int, tuple[Bytes, Any]] = {}
         self._panel = context.framebuffer(context.texture((1, 1), 4))
         self._panel_vertices: Vertices = np.empty((0, 5), np.uint32)
         self._panel_layout: object = None
+
+    def set_images(self, images: Mapping[int, Bytes]) -> None:
+        """Keep a texture for each of these images, by its ID, and for no others."""
+        for key in self._images.keys() - images.keys():
+            self._images.pop(key)[1].release()
+        for key in images.keys() - self._images.keys():
+            height, width, channels = images[key].shape
+            texture = self._context.texture((width, height), channels, images[key].tobytes())
+            texture.repeat_x = texture.repeat_y = False
+            self._images[key] = images[key], texture
 
     def paint(self, size: Size, draw_data: imgui.DrawData, panel_width: int) -> None:
         def is_in_panel(draw_list: Any) -> bool:
@@ -234,7 +245,8 @@ class WidgetPainter:
                 if visible.size and clip.width > 0 and clip.height > 0:
                     _upload(self._indices, visible)
                     self._context.scissor = _area(clip, size)
-                    self._atlases[command.tex_ref.get_tex_id()].use()
+                    key = command.tex_ref.get_tex_id()
+                    (self._atlases.get(key) or self._images[key][1]).use()
                     self._triangles.render(moderngl.TRIANGLES, visible.size)
 
     def _sync_atlas(self, atlas: imgui.TextureData) -> None:
