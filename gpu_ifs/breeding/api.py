@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from gpu_ifs.breeding.crossing import check_crossing
 from gpu_ifs.breeding.dice import Dice
 from gpu_ifs.breeding.offspring import Parent
 from gpu_ifs.breeding.search import random_scene
@@ -55,7 +56,8 @@ def mutate(
         amount: How far to move from `scene`: from 0, which returns it as it is, to 1.
 
     Raises:
-        InputError: The amount is out of range, or a parent has no picture.
+        InputError: The amount is out of range, a parent has no picture, or `scene` is a 3D
+            affine system and `other` a flame.
     """
     child = next(mutants(scene, other, chosen_seed(seed), amount))
     return child if checked_amount(amount) else as_scene(scene)
@@ -86,6 +88,8 @@ def mutants(
     """Return a seed's endless series of variants or crosses."""
     share, first = checked_amount(amount), as_scene(scene)
     second = None if other is None else as_scene(other)
+    if second:
+        check_crossing(first.system, second.system)
     if not share:
         return (_as_child(first, seed, number) for number in itertools.count(1))
     parent, donor = Parent(first), Parent(second) if second else None

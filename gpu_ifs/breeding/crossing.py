@@ -5,13 +5,21 @@ from typing import Any
 import numpy as np
 
 from gpu_ifs.breeding.design import edited
-from gpu_ifs.breeding.dice import Dice, short
+from gpu_ifs.breeding.dice import Dice, polar, short
 from gpu_ifs.breeding.framing import Extent
 from gpu_ifs.breeding.mutation import is_rigid, matrix_of, shifted, with_maps
+from gpu_ifs.errors import InputError
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.flame import Flame, is_flam3s, xaos_row, xforms_of
 from gpu_ifs.model.system import System, System3D, full_maps, is_affine
 from gpu_ifs.model.xform import Xform
+
+
+def check_crossing(system: System, donor: System) -> None:
+    if isinstance(system, System3D) and isinstance(donor, Flame) and not is_affine(donor):
+        raise InputError(
+            "a 3D affine system cannot take a flame's variations; give the flame first"
+        )
 
 
 def crossed(
@@ -22,7 +30,21 @@ def crossed(
         return _crossed_maps(system, donor, extents, dice, amount)
     # Two flames share the variations' own scale. An affine system may have any.
     placing = _placing(*extents) if is_affine(system) or is_affine(donor) else IDENTITY
-    return _crossed_flames(system, donor, placing, dice, amount)
+    own, donors = extents
+    inset = _inset(own, own if placing is not IDENTITY else donors, dice)
+    return _crossed_flames(system, donor, placing, inset, dice, amount)
+
+
+def _inset(own: Extent, drawn: Extent, dice: Dice) -> AffineMap:
+    """Return the map that turns what the donor's xforms draw, and sets it into the picture.
+
+    It is mostly made small, as two pictures of one size would overlap in a fog.
+    """
+    share, turn = dice.between(0.2, 0.55) if dice.chance(0.75) else 1, dice.angle()
+    place = own.center + own.size * (1 - share) * dice.offset(0, 0.55)
+    scale = share * own.size / drawn.size
+    offset = place - polar(scale, turn) * drawn.center
+    return AffineMap.from_scale_rotation(short(scale), turn, (offset.real, offset.imag))
 
 
 def _placing(own: Extent, donors: Extent) -> AffineMap:
@@ -64,7 +86,7 @@ def _towards(own: Any, target: Any, way: float) -> Any:
 
 
 def _crossed_flames(
-    system: System, donor: System, placing: AffineMap, dice: Dice, amount: float
+    system: System, donor: System, placing: AffineMap, inset: AffineMap, dice: Dice, amount: float
 ) -> Flame:
     """Add some of the donor's xforms, and with a larger amount let them replace others."""
     flame = system if isinstance(system, Flame) else Flame(xforms_of(system))
@@ -76,7 +98,8 @@ def _crossed_flames(
     share = total * amount * dice.uniform(0.4, 1.2) / given
     count = len(xforms)
     for gift in gifts:
-        graft = edited(_placed(gift, placing), weight=short(float(gift.weight) * share), xaos=())
+        weight = short(float(gift.weight) * share)
+        graft = edited(_placed(gift, placing, inset), weight=weight, xaos=())
         index = dice.randrange(count)
         if count > 1 and dice.chance(0.6 * amount):
             xforms[index] = edited(graft, xaos=xforms[index].xaos)
@@ -92,11 +115,11 @@ def _crossed_flames(
     return edited(flame, xforms=xforms, **changes)
 
 
-def _placed(xform: Xform, placing: AffineMap) -> Xform:
-    """Return the xform as it acts on a plane that `placing` has moved."""
-    if placing is IDENTITY:
+def _placed(xform: Xform, placing: AffineMap, inset: AffineMap = IDENTITY) -> Xform:
+    """Return the xform as it acts on a plane that `placing` has moved, followed by `inset`."""
+    if placing is inset is IDENTITY:
         return xform
-    affine, post = xform.affine @ placing.inverse(), placing @ xform.post
+    affine, post = xform.affine @ placing.inverse(), inset @ placing @ xform.post
     if xform.variations == {"linear": 1}:
         affine, post = post @ affine, IDENTITY
     affine, post = (AffineMap(*(short(float(x)) for x in it.coefficients)) for it in (affine, post))

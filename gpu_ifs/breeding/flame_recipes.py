@@ -112,7 +112,7 @@ def hyperbolic(dice: Dice) -> Design:
     return Design(flame_of(xforms, final), 0, 2.15, 90)
 
 
-@FAMILIES.add("elliptic", 1.6)
+@FAMILIES.add("elliptic", 1.1)
 def elliptic_splits(dice: Dice) -> Design:
     """Arches on arches: `splits` opens a gap, and `elliptic` bends it round."""
     gap = dice.between(0.6, 1.1)
@@ -127,7 +127,7 @@ def elliptic_splits(dice: Dice) -> Design:
         tube = {"cylinder": 1, "pre_blur": 4}
         post = similarity(gap * dice.between(0.3, 0.9), 0, 0, dice.between(0.5, 2))
         xforms.append(part(tube, similarity(0.3), dice.between(0.1, 0.25), 0, 1, post))
-    final = _warp(dice, 0.35)
+    final = _warp(dice, 0.5)
     return Design(flame_of(xforms, final), 0, None if final else dice.between(2.5, 4.5))
 
 

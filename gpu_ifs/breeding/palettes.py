@@ -25,9 +25,8 @@ Key = tuple[float, float, float]  # Lightness, chroma, and hue in degrees.
 
 def random_palette(dice: Dice, trial: Trial) -> Palette:
     """Return a palette that is stretched so that each of its hues gets a part of the picture."""
-    keys = np.array(
-        dice.pick(_sweep, _sweep, _warm_and_cool, _warm_and_cool, _accented, _metal)(dice)
-    )
+    schemes = _sweep, _warm_and_cool, _accented, _metal, _ember, _garden, _frost
+    keys = np.array(dice.choices(schemes, (3, 3, 2, 2, 1.3, 1.3, 1.1))[0](dice))
     lightness, chroma, hue = keys[:: dice.pick(1, -1)].T
     nearness = np.exp(-((((hue - _YELLOW + 180) % 360 - 180) / 45) ** 2))
     lightness = np.maximum(lightness, 0.5 + 0.38 * nearness)
@@ -92,6 +91,30 @@ def _metal(dice: Dice) -> list[Key]:
         (0.68, 0.17, 55),
         (0.52, 0.18, 30),
     ]
+
+
+def _ember(dice: Dice) -> list[Key]:
+    """The colours of a fire, from crimson to a pale yellow."""
+    red = dice.uniform(5, 30)
+    return [(0.48, 0.19, red), (0.62, 0.23, red + 12), (0.76, 0.18, 62), (0.95, 0.11, 98)]
+
+
+def _garden(dice: Dice) -> list[Key]:
+    """Leaves, and a blossom."""
+    leaf, blossom = dice.uniform(145, 175), dice.pick(-50, -10, 25, 60) + dice.uniform(-10, 10)
+    return [
+        (0.52, 0.13, leaf + 15),
+        (0.68, 0.18, leaf - 10),
+        (0.86, 0.19, 125),
+        (0.95, 0.07, 95),
+        (0.66, 0.21, blossom),
+    ]
+
+
+def _frost(dice: Dice) -> list[Key]:
+    """One cold hue, which pales to silver."""
+    hue = dice.uniform(215, 270)
+    return [(0.5, 0.2, hue + 15), (0.68, 0.16, hue), (0.85, 0.1, hue - 25), (0.98, 0.01, hue)]
 
 
 def _colors(lab: Floats) -> tuple[Color, ...]:
