@@ -152,8 +152,8 @@ def test_the_version_is_the_installed_one(cli):
 
 @pytest.mark.parametrize("name", commands.list_commands(None))
 def test_the_manual_lists_each_command_and_each_of_its_options(name):
-    pages = [page(f"docs/{each}.md") for each in ("animation", "commands", "geometry", "viewer")]
-    text = "\n".join(pages)
+    pages = "animation", "commands", "geometry", "random", "viewer"
+    text = "\n".join(page(f"docs/{each}.md") for each in pages)
     listed = in_code_spans(text) | set(re.findall(r"(?<= )--[\w-]+", text))
     options = [
         each.opts for each in commands.get_command(None, name).params if each.opts[0][0] == "-"
