@@ -373,6 +373,15 @@ def test_a_print_on_paper_is_the_crop_that_the_window_shows(place, open_viewer):
     assert struct.unpack(">IIBB", header) == (200, 50, 16, 6)  # Type 6 has alpha.
 
 
+def test_fit_fills_an_upright_print_from_a_wide_window(place, open_viewer):
+    viewer = open_viewer("carpet", size=(1200, 400))
+    viewer.keys("z", "ctrl+p")
+    viewer.dialog.edit("Paper", "1x4in")
+    viewer.drag(place("Fit"))
+    camera = viewer.dialog.settings().scene.camera
+    assert camera.center == pytest.approx((0.5, 0.5), abs=0.01) and 4 < camera.span < 5.2
+
+
 def test_a_print_of_an_empty_frame_says_so(open_viewer):
     Path("far.toml").write_text(
         "version = 1\n[camera]\ncenter = [9, 9]\nspan = 1\n[[map]]\nmatrix = [[0.5, 0], [0, 0.5]]"

@@ -68,12 +68,13 @@ def test_the_numbers_of_a_map_reach_its_xform_and_its_file(place, plain):
     for label in ("Map 2", "Xaos", "Post transform"):
         plain.drag(place(label))
     typed = {"Colour": "0.3", "Colour speed": "0.8", "Opacity": "0.5", "to 3": "0", "from 1": "2"}
-    for label, text in typed.items():
+    for label, text in (typed | {"Weight": "7"}).items():
         plain.fill_in(place(label), text)
     plain.fill_in(place("angle", 1), "90")
     plain.keys("ctrl+s", "enter")
     first, second, _ = load(next(Path().glob("*.toml"))).system.xforms
     assert (second.color, second.color_speed, second.opacity) == (0.3, 0.8, 0.5)
+    assert second.weight / first.weight == 7
     assert (first.xaos, second.xaos, second.post) == ((1, 2), (1, 1, 0), AffineMap(0, -1, 1, 0))
 
 
@@ -140,7 +141,7 @@ def test_a_palette_is_rotated_reversed_and_edited_by_its_stops(place, plain):
     assert (table() == before[::-1]).all()
     plain.keys("ctrl+z")
     plain.drag(place("stops"))  # This adds a stop between those at rows 102 and 153.
-    plain.session.gradient.recolor(3, (0, 0, 0))
+    plain.fill_in(place("Stop"), "000000")
     changed = np.flatnonzero((table() != before).any(axis=1))
     assert (changed.min(), changed.max()) == (103, 152) and not table()[127:129].min()
     plain.slide(place("stops"), 20)

@@ -15,10 +15,10 @@ from gpu_ifs.model.flame import Flame
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.tone import PALETTES, Flam3Look, Tone
 from gpu_ifs.model.xform import Xform
-from gpu_ifs.viewer.preview_process import Preview, PreviewProcess, new_random_flame
 from gpu_ifs.viewer.state.document import Document
 from gpu_ifs.viewer.state.grids import Cell, EntryGrid, Grid, MutantGrid
 from gpu_ifs.viewer.state.notifications import Notifications
+from gpu_ifs.viewer.state.previews import Preview, PreviewProcess, new_random_flame
 from gpu_ifs.viewer.state.source import box_of, fault_of
 from gpu_ifs.viewer.state.view_state import ViewState
 

@@ -71,7 +71,7 @@ def with_xform(system: System, index: int, **changes: Any) -> System:
         return _with_finals(system, finals)
     if not changes.keys() <= _PLAIN_ATTRIBUTES:
         system = as_flame(system)
-    xforms = list(xforms_of(system))
+    xforms = list(system.xforms if isinstance(system, Flame) else xforms_of(system))
     xforms[index] = replace(xforms[index], **changes)
     return _rebuilt(system, xforms)
 

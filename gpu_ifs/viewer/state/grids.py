@@ -9,9 +9,9 @@ from functools import partial
 
 from gpu_ifs.formats.sources import presets
 from gpu_ifs.model.camera import Size
-from gpu_ifs.viewer import preview_process as jobs
-from gpu_ifs.viewer.preview_process import Preview
+from gpu_ifs.viewer.state import previews as jobs
 from gpu_ifs.viewer.state.document import Document
+from gpu_ifs.viewer.state.previews import Preview
 from gpu_ifs.viewer.state.source import Origin, box_of
 from gpu_ifs.viewer.state.view_state import Content, ViewState
 

@@ -12,6 +12,7 @@ from gpu_ifs.model.numbers import checked_int
 from gpu_ifs.rendering.live.renderer import Quality
 from gpu_ifs.rendering.settings import DEFAULT_SPP, RenderSettings, render_settings
 from gpu_ifs.viewer.paths import free_path, typed_path
+from gpu_ifs.viewer.state import navigation
 from gpu_ifs.viewer.state.notifications import Choice, Dialog
 from gpu_ifs.viewer.state.view_state import ViewState
 
@@ -70,6 +71,14 @@ class PrintDialog(Dialog):
         width, height = self._size()
         scale = min(map(Fraction, self._state.size, (width, height)))
         return width * scale, height * scale
+
+    def fit(self) -> None:
+        """Move the view so that the attractor fills the print."""
+        state = self._state
+        frame = navigation.fitted(
+            replace(state.frame, aspect=Fraction(*self._size())), self._size(), state.box, 0
+        )
+        state.jump(replace(frame, span=frame.span * state.size[1] / self.crop()[1]))
 
     def settings(self) -> RenderSettings:
         state, fields = self._state, self.fields

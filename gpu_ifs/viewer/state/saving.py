@@ -51,7 +51,7 @@ class Saver:
             self._checked(partial(self._ask_and_write, path, then))
 
         text = "Save the scene. A .toml file keeps everything. A .flame file is for other flame "
-        text += "programs, and can be a pack of many. An .ifs or .csv file keeps only the maps."
+        text += "programs, and can be a pack of many. Other formats keep only the maps."
         suffixes = suffixes_where(lambda each: each.write)
         dialog = FileDialog(text, "Save", write, suffixes, str(self._usual_path()), ".toml")
         dialog.fields[_NAME] = self._state.name

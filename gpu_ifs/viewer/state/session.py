@@ -91,6 +91,7 @@ class Session:
         self._dismissed_refusal: str | None = None
         self._jump_count = self._system_serial = 0
         self._bounds: Bounds | None = None
+        self._fitted: object = None  # The system and the frame after the last fit.
 
     def new_request(self) -> ViewRequest | None:
         """Return the next request for the renderer, or None if the picture would be the same."""
@@ -267,6 +268,7 @@ class Session:
 
     def fit(self) -> None:
         self.state.jump(self.state.fitted(self.panel_width))
+        self._fitted = self.state.displayed_system, self.state.frame
 
     def new_flame(self) -> None:
         self.discovery.new_flame()
@@ -305,3 +307,5 @@ class Session:
         has_size = _MAX_SHRINKAGE * navigation.side_of(box) > navigation.side_of(self.state.box)
         if has_size and system == self.state.displayed_system:
             self.state.vantage.box = handles.padded(box)
+            if self._fitted == (system, self.state.frame):  # That fit came too soon after an edit.
+                self.fit()

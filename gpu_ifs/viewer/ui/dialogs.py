@@ -44,6 +44,9 @@ class DialogBox:
             _draw_crop(dialog, width, height)
             with widgets.fixed_window("print", (em(0.5), em(0.5))):
                 self._contents(dialog, em(_PRINT_WIDTH))
+                if imgui.button("Fit"):
+                    with session.notifications.showing_errors():
+                        dialog.fit()
         if dialog is None:
             self._shown = None
 

@@ -7,6 +7,7 @@ from slimgui import imgui
 
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.flame import Flame, xaos_row, xform_summary
+from gpu_ifs.model.system import given_weights
 from gpu_ifs.viewer.state import edits
 from gpu_ifs.viewer.state.edits import Part
 from gpu_ifs.viewer.state.session import Session
@@ -18,6 +19,7 @@ from gpu_ifs.viewer.ui.widgets import buttons, column_width, em, fold, map_color
 _CHIPS_IN_A_ROW, _MOST_CHIPS = 8, 32
 _ROWS = ("abe", "cdf")
 _SIZE = Scale(0.25, 1, is_open=True, is_logarithmic=True)
+_WEIGHT = Scale(0.01, 10, is_open=True, is_logarithmic=True)
 _XAOS = Scale(0, 2)
 _COLORING = {
     "color": ("Colour", "The map's place in the palette."),
@@ -57,8 +59,10 @@ class MapPanel:
         # These IDs change with the scene and the map, so that typing cannot run on into the next.
         owner = f"{state.load_count} {index}"
         with widgets.scope(owner):
-            if not is_final:
+            if not is_flame:
                 self._probability(index, "Probability")
+            elif not is_final:
+                self._weight(index)
             self._coloring(index)
             imgui.separator_text("Variations")
             lay_out_variations(session, self._numbers)
@@ -133,6 +137,17 @@ class MapPanel:
         probability = self._state.system.probabilities[index]
         tip = "How often the map is taken. The other maps share the rest."
         self._numbers.lay_out(label, probability, SHARE, apply, tip, label_width=label_width)
+
+    def _weight(self, index: int) -> None:
+        """Lay out a flame's weight. As in other flame programs, it leaves the rest as they are."""
+        state = self._state
+
+        def apply(weight: Fraction) -> None:
+            state.set_system(edits.with_xform(state.system, index, weight=weight), GESTURE)
+
+        share, weight = state.system.probabilities[index], given_weights(state.system)[index]
+        tip = f"How often the map is taken, beside the others: now {float(share):.1%} of the time."
+        self._numbers.lay_out("Weight", weight, _WEIGHT, apply, tip)
 
     def _coloring(self, index: int) -> None:
         state = self._state

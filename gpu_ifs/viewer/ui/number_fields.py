@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from slimgui import imgui
 
@@ -108,7 +109,7 @@ class NumberFields:
         _draw_bar(corner, size, None if scale.is_open else scale.share(float(value)), is_hovered)
         imgui.set_next_item_width(size[0])
         imgui.push_style_color(imgui.Col.FRAME_BG, 0)
-        self._type(label, value, _text_of(value, size[0]), apply)
+        self._type(label, value, _text_of(value, min(int(size[0] / em(0.55)) - 1, 9)), apply)
         imgui.pop_style_color()
 
     def end_frame(self) -> None:
@@ -169,9 +170,9 @@ class NumberFields:
             self._notifications.show_error(f"{edit.label}: {edit.error}")
 
 
-def _text_of(value: float | Fraction, width: float) -> str:
-    """Return the number exactly if it fits the width, and otherwise rounded."""
-    longest = min(int(width / em(0.55)) - 1, 9)
+@lru_cache(maxsize=256)
+def _text_of(value: float | Fraction, longest: int) -> str:
+    """Return the number exactly if that takes at most so many characters, and otherwise rounded."""
     text = exact_text(exact(value))
     return text if len(text) <= longest else f"{float(value):.{max(longest - 4, 3)}g}"
 

@@ -73,7 +73,7 @@ class Panel:
         name, pack = document.source.location.lower(), document.pack
         is_preset = name in names and document.saved.vantage is self._session.state.vantage
         chosen = names.index(name) if is_preset else 0
-        if preset := self._presets.combo(name if is_preset else "", names, chosen):
+        if preset := self._presets.combo(name if is_preset else "none", names, chosen):
             document.open(preset)
         if (count := len(pack.entries)) > 1:
             index = self._entries.combo(pack.entries[pack.index].name, range(count), pack.index)

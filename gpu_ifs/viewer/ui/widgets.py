@@ -1,5 +1,6 @@
 """The small widgets and the measures that all panels share."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import pairwise
@@ -13,6 +14,7 @@ from gpu_ifs.viewer.state.session import Session
 
 PANEL_WIDTH, LABEL_WIDTH = 19.5, 6.4  # In ems.
 _STRIP_STEPS = 48
+_HEX = re.compile(r"#?([0-9a-fA-F]{6})")
 
 _FIXED = (
     imgui.WindowFlags.NO_TITLE_BAR
@@ -181,21 +183,27 @@ def draw_strip(palette: Palette, low: Pixel, high: Pixel, steps: int = _STRIP_ST
 
 def color_field(label: str, color: Color) -> Color | None:
     """Lay out a colour's swatch and its hex code. Return the colour if it has been changed."""
-    red, green, blue = (level / 255 for level in color)
+    red, green, blue = color
+    channels = red / 255, green / 255, blue / 255
     caption(label)
-    if imgui.color_button(f"##{label} swatch", (red, green, blue, 1), size=(em(3), 0)):
+    if imgui.color_button(f"##{label} swatch", (*channels, 1), size=(em(3), 0)):
         imgui.open_popup(label)
     imgui.same_line()
     imgui.set_next_item_width(room())
-    flags = imgui.ColorEditFlags
-    plain = flags.DISPLAY_HEX | flags.NO_OPTIONS | flags.NO_SMALL_PREVIEW
-    changed, channels = imgui.color_edit3(f"##{label}", (red, green, blue), plain)
+    shown = f"#{bytes(color).hex()}"
+    is_typed, text = imgui.input_text(f"##{label}", shown, imgui.InputTextFlags.AUTO_SELECT_ALL)
+    if is_typed and (digits := _HEX.fullmatch(text.strip())):
+        red, green, blue = bytes.fromhex(digits[1])
+        return red, green, blue
+    changed, flags = False, imgui.ColorEditFlags
     imgui.set_next_window_pos((0, imgui.get_cursor_screen_pos()[1]), imgui.Cond.APPEARING)
     if imgui.begin_popup(label):
         _keep_on_screen()
         imgui.set_next_item_width(em(PANEL_WIDTH - 1.5))
         changed, channels = imgui.color_picker3(
-            "##picker", channels, plain | flags.NO_SIDE_PREVIEW | flags.NO_INPUTS
+            "##picker",
+            channels,
+            flags.NO_OPTIONS | flags.NO_SMALL_PREVIEW | flags.NO_SIDE_PREVIEW | flags.NO_INPUTS,
         )
         if is_pressed("ESCAPE") or is_pressed("ENTER"):
             imgui.close_current_popup()

@@ -101,10 +101,11 @@ class App:
         self._needs_redraw = True
         # A click or a key may open a box, which takes three frames to appear, find its size and get
         # the keyboard. A number that is dragged must reach the renderer before the next frame.
-        if isinstance(event, Click | Key) or self.session.notifications.dialog is not dialog:
+        may_open = isinstance(event, Click) or (isinstance(event, Key) and event.is_down)
+        if may_open or self.session.notifications.dialog is not dialog:
             for _ in range(3):
                 self._lay_out()
-        elif not is_last or isinstance(event, Text) or self._interface.gui.has_mouse:
+        elif not is_last or isinstance(event, Key | Text) or self._interface.gui.has_mouse:
             self._lay_out()
 
     def _send_request(self) -> None:
