@@ -45,6 +45,8 @@ def test_the_arrows_try_variations_in_one_step_of_undo(plain):
     assert variation_edits.rows_of(variations(plain))[0].name == variation_edits.search("sin")[2]
     plain.keys("enter", "ctrl+z")
     assert plain.state.system == before
+    plain.keys("v", "down", "escape")
+    assert plain.state.system == before
 
 
 def test_every_listed_variation_can_be_added_to_a_map(plain):
@@ -75,6 +77,8 @@ def test_the_numbers_of_a_map_reach_its_xform_and_its_file(place, plain):
     first, second, _ = load(next(Path().glob("*.toml"))).system.xforms
     assert (second.color, second.color_speed, second.opacity) == (0.3, 0.8, 0.5)
     assert second.weight / first.weight == 7
+    plain.keys("a", "delete")
+    assert [xform.weight for xform in plain.state.system.xforms] == [1, 7, 1]
     assert (first.xaos, second.xaos, second.post) == ((1, 2), (1, 1, 0), AffineMap(0, -1, 1, 0))
 
 
@@ -111,9 +115,22 @@ def test_the_3d_camera_and_the_rest_of_the_tone(place, plain):
         plain.drag(place(label))
     for label, text in {"Pitch": "60", "Perspective": "0.2", "Highlights": "0.5"}.items():
         plain.fill_in(place(label), text)
-    scene = plain.state.scene()
+    scene = plain.state.content
     assert (scene.system.camera.pitch, scene.system.camera.perspective) == (60, 0.2)
     assert scene.tone.flam3.highlight_power == 0.5
+
+
+def test_what_a_flame_file_cannot_hold_is_named_first_and_stays_unsaved(place, plain):
+    for label in ("Maps", "Tone"):
+        plain.drag(place(label))
+    plain.fill_in(place("Saturation"), "0.2")
+    plain.keys("q", "s")
+    plain.type("a.flame")
+    plain.keys("enter")
+    assert "estimator radius" in plain.dialog.text and not Path("a.flame").exists()
+    plain.keys("y")
+    assert load("a.flame").tone.flam3.estimator_radius != 5
+    assert "unsaved" in plain.dialog.text and not plain.session.is_closed
 
 
 def test_a_files_palettes_join_the_swatches_beside_the_scenes_own(place, plain):

@@ -13,7 +13,15 @@ from gpu_ifs.formats.flame.view import view_attributes
 from gpu_ifs.formats.flame.xforms import COLOR_TYPE_NAMES, PLANE_ATTRIBUTES, plane_flipped
 from gpu_ifs.model.affine import IDENTITY, AffineMap
 from gpu_ifs.model.catalogue import find_key
-from gpu_ifs.model.flame import Flame, finals_of, flipped, is_3d, xaos_row, xforms_of
+from gpu_ifs.model.flame import (
+    Flame,
+    finals_of,
+    flipped,
+    is_3d,
+    spelled_xforms,
+    xaos_row,
+    xforms_of,
+)
 from gpu_ifs.model.limits import MAX_FLAME_MAPS
 from gpu_ifs.model.motion import MOVING_NUMBERS, NO_SHIFT, Motion
 from gpu_ifs.model.numbers import decimal_text, exact, float_text
@@ -69,7 +77,7 @@ def _dialect_for(scene: Scene) -> Dialect:
 
 def _layer_lines(system: System, palette: Palette, dialect: Dialect) -> list[str]:
     lines = []
-    for xform in xforms_of(system):
+    for xform in spelled_xforms(system) if isinstance(system, Flame) else xforms_of(system):
         attributes = {"weight": xform.weight, **_xform_attributes(xform, dialect)}
         attributes["opacity"] = dialect.own_opacity(xform.opacity)
         attributes["chaos"] = xaos_row(xform.xaos, len(system.maps)) if xform.xaos else None

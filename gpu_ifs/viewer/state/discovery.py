@@ -19,7 +19,7 @@ from gpu_ifs.viewer.state.document import Document
 from gpu_ifs.viewer.state.grids import Cell, EntryGrid, Grid, MutantGrid
 from gpu_ifs.viewer.state.notifications import Notifications
 from gpu_ifs.viewer.state.previews import Preview, PreviewProcess, new_random_flame
-from gpu_ifs.viewer.state.source import box_of, fault_of
+from gpu_ifs.viewer.state.source import fault_of
 from gpu_ifs.viewer.state.view_state import ViewState
 
 _MAX_THUMBNAILS = 600  # Beyond this, the oldest are forgotten, to be drawn again if need be.
@@ -60,7 +60,7 @@ class Discovery:
 
     def new_flame(self) -> None:
         self.close_grid()
-        self._state.adopt(scene := plain_flame(), box_of(scene))
+        self._document.adopt(plain_flame())
 
     def randomize(self) -> None:
         self.close_grid()
@@ -101,7 +101,7 @@ class Discovery:
             finish(future)
         if self.awaits_random and (scene := self._spare_random):
             self.awaits_random, self._spare_random = False, None
-            self._state.adopt(scene, box_of(scene))
+            self._document.adopt(scene)
         if self.grid:
             self.grid.catch_up()
         is_unwanted = self._cell and not (self.grid and self._cell in self.grid.waiting())

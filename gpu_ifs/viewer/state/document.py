@@ -16,7 +16,7 @@ from gpu_ifs.viewer import recent
 from gpu_ifs.viewer.background import run_in_thread
 from gpu_ifs.viewer.state.file_dialog import FileDialog
 from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
-from gpu_ifs.viewer.state.source import Origin, Source, fault_of, source_of
+from gpu_ifs.viewer.state.source import Origin, Source, box_of, fault_of, source_of
 from gpu_ifs.viewer.state.view_state import Content, ViewState
 
 WATCH_SECONDS = 0.2
@@ -68,11 +68,18 @@ class Document:
             if len(source.entries) > 1:
                 self._enter(source)
             else:
-                self._state.adopt(source.scene, source.box)
+                self.adopt(source.scene)
 
         if not text.strip():
             raise InputError("the clipboard holds no text")
         self._open(replace(self.source.origin, location="the clipboard", text=text), take)
+
+    def adopt(self, scene: Scene) -> None:
+        """Show a scene from no file, as one step of undo. Say so if that sets edits aside."""
+        state, home = self._state, self._state.vantage.home
+        if self.is_modified and (state.system, state.tone) != (home.system, home.tone):
+            self._notifications.show(f"Ctrl+Z brings back your unsaved edits of {state.name}")
+        state.adopt(scene, box_of(scene))
 
     def open_entry(self, index: int) -> None:
         """Open an entry of the pack. If it cannot be drawn, offer to open it anyway."""

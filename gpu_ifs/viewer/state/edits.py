@@ -15,12 +15,13 @@ from gpu_ifs.model.flame import (
     Flame,
     affine_system_of,
     finals_of,
+    spelled_xforms,
     xaos_row,
     xforms_of,
 )
 from gpu_ifs.model.flame_view import FlameCamera
 from gpu_ifs.model.numbers import checked_float, exact
-from gpu_ifs.model.system import System, default_color_speed
+from gpu_ifs.model.system import System, default_color_speed, given_weights
 from gpu_ifs.model.xform import Xform
 from gpu_ifs.viewer.state.navigation import middle_of, rounded, side_of
 
@@ -192,12 +193,18 @@ def deleted(system: System, index: int) -> System:
     if index >= len(system.maps):
         finals = enumerate(finals_of(system), len(system.maps))
         return _with_finals(system, [final for place, final in finals if place != index])
-    xforms = list(xforms_of(system))
+    xforms = _as_given(system)
     del xforms[index]
     if not xforms:
         raise InputError("the last map cannot be deleted")
     xforms = [replace(xform, xaos=xform.xaos[:index] + xform.xaos[index + 1 :]) for xform in xforms]
-    return _rebuilt(system, _normalized(xforms, Fraction(1)))
+    keeps_weights = isinstance(system, Flame) and any(xform.weight for xform in xforms)
+    return _rebuilt(system, xforms if keeps_weights else _normalized(xforms, Fraction(1)))
+
+
+def _as_given(system: System) -> list[Xform]:
+    """Return the xforms with their colours spelled out. A flame's weights keep their sum."""
+    return spelled_xforms(system) if isinstance(system, Flame) else list(xforms_of(system))
 
 
 def _appended(system: System, affine: AffineMap, template: int | None = None) -> System:
@@ -205,7 +212,7 @@ def _appended(system: System, affine: AffineMap, template: int | None = None) ->
 
     In a flame, the new xform copies the variations and xaos of the xform at index `template`.
     """
-    xforms, base = list(xforms_of(system)), Xform()
+    xforms, base = _as_given(system), Xform()
     if template is not None and isinstance(system, Flame):
         before = [xaos_row(xform.xaos, len(xforms)) for xform in xforms]
         xforms = [
@@ -213,13 +220,15 @@ def _appended(system: System, affine: AffineMap, template: int | None = None) ->
             for xform, xaos in zip(xforms, before, strict=True)
         ]
         base = xforms[template]
-    weight = _rounded_weight(System([*system.maps, affine]).probabilities[-1])
     color, speed = _unused_color(system.colors), default_color_speed(affine)
     if isinstance(system, Flame):  # The area of an affine part says little here.
-        weight = _rounded_weight(Fraction(1, len(xforms) + 1))
+        weight = _rounded_weight(sum(given_weights(system)) / Fraction(len(xforms)))
         speed = DEFAULT_COLOR_SPEED if base.color_speed is None else base.color_speed
+    else:
+        weight = _rounded_weight(System([*system.maps, affine]).probabilities[-1])
+        xforms = _normalized(xforms, 1 - weight)
     new = replace(base, affine=affine, weight=weight, color=color, color_speed=speed)
-    return _rebuilt(system, [*_normalized(xforms, 1 - weight), new])
+    return _rebuilt(system, [*xforms, new])
 
 
 def _unused_color(colors: Sequence[float]) -> float:

@@ -92,7 +92,7 @@ class FileDialog(Dialog):
         typed = typed_path(self.fields[FILE])
         path = _joined(self.folder, typed)
         if self._new_suffix:
-            self._act(path if Path(path).suffix else path + self._new_suffix)
+            self._act(path if Path(path).suffix[1:2].isalpha() else path + self._new_suffix)
         elif os.path.lexists(path):
             self._act(os.path.join(os.curdir, path) if is_preset(path) else path)  # noqa: PTH118
         else:  # It may be a preset, notation, or a file in the current folder.

@@ -135,7 +135,7 @@ class MutantGrid(Grid):
 
     def __init__(self, state: ViewState) -> None:
         super().__init__()
-        self._state, self.amount = state, 0.3
+        self._state, self.amount = state, 0.45
         self.columns, self.cursor = MUTANT_COLUMNS, self.MIDDLE
         # Undo finds the mutants that it left.
         self._broods: deque[tuple[Content, Sequence[Cell]]] = deque(maxlen=_BROODS_KEPT)

@@ -48,6 +48,11 @@ class History(Generic[Value]):
             self._past.pop()
         self._gesture = None
 
+    def cancel_gesture(self, gesture: object) -> None:
+        """Go back to before this gesture, if it is under way."""
+        if self._gesture == gesture:
+            self.present, self._gesture = self._past.pop(), None
+
     def undo(self) -> None:
         self.end_gesture()
         if self._past:

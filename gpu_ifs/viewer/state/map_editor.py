@@ -113,9 +113,9 @@ class MapEditor:
         return edits.xform_at(self._state.system, self._state.selected).variations
 
     def _renumber(self, system: System, select: int | None = None) -> None:
-        """Take a system with more or fewer maps. None stays hidden, as their numbers may shift."""
+        """Take a system with more or fewer maps. Those whose numbers may shift are shown."""
         self._state.set_system(system)
-        self._state.hidden = frozenset()
+        self._state.hidden = frozenset(at for at in self._state.hidden if at < (select or 0))
         if select is not None:
             self._state.select(select)
 

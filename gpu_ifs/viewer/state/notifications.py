@@ -78,9 +78,8 @@ class Notifications:
         self._post(Notice(message_lines(text)[0], True, time.monotonic() + _ERROR_SECONDS))
         self.log(f"{kind}: {text}")
 
-    @property
-    def has_errors(self) -> bool:
-        return any(notice.is_error for notice in self.notices())
+    def clear(self) -> None:
+        self._notices.clear()
 
     def clear_errors(self) -> None:
         self._keep(lambda notice: not notice.is_error)

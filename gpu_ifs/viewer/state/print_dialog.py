@@ -51,6 +51,11 @@ class PrintDialog(Dialog):
         fields = {_FILE: "", _WIDTH: str(_DEFAULT_SCALE * state.size[0]), _HEIGHT: "", _PAPER: ""}
         fields |= {_DPI: str(DEFAULT_DPI), _SPP: str(DEFAULT_SPP), _BITS: "8"}
         fields |= last.fields if last else {}
+        if (own := state.vantage.home.size) and not last:  # The scene's file gives its shape.
+            scale = _DEFAULT_SCALE * min(map(Fraction, state.size, own))
+            sides = own if scale < 1 else (round(side * scale) for side in own)
+            fields |= zip((_WIDTH, _HEIGHT), map(str, sides), strict=True)
+            self._has_own_height = True
         fields[_FILE] = str(free_path(f"{state.name[:30]}-print", ".png"))
         super().__init__(
             "Render the frame to a .png, .tif, .jpg or .exr file. Drag and zoom to compose it.",

@@ -17,11 +17,13 @@ from gpu_ifs.rendering.saving import for_flam3, save
 from gpu_ifs.viewer.paths import free_path
 from gpu_ifs.viewer.state.document import Callback, Document
 from gpu_ifs.viewer.state.file_dialog import FileDialog
+from gpu_ifs.viewer.state.losses import lost_in_xml
 from gpu_ifs.viewer.state.notifications import Choice, Dialog, Notifications
 from gpu_ifs.viewer.state.source import Source, Stamp, check_view, nearest_named, stamp_of
 from gpu_ifs.viewer.state.view_state import ViewState
 
 _NAME = "Name"
+_WHOLE, _MAPS, _PART = "the scene", "the maps", "part of the scene"  # What a file holds.
 
 
 class Saver:
@@ -59,7 +61,9 @@ class Saver:
 
     def flame_xml(self) -> str:
         """Return the scene as the XML of one flame."""
-        return scene_text(for_flam3(self._state.scene()), FLAME)
+        if lost := lost_in_xml(scene := self._state.scene()):
+            self._notifications.show_error(f"the XML loses or changes {', '.join(lost)}", "warning")
+        return scene_text(for_flam3(scene), FLAME)
 
     def _usual_path(self) -> Path:
         """Return the open file if the scene can go there whole, or else a new file's name."""
@@ -90,7 +94,8 @@ class Saver:
             self._notifications.confirm_overwrite(path, write, len(entries))
             return
         count = f"{len(entries)} entries" if len(entries) > 1 else "one entry"
-        text = f"{path} holds {count}. Only the one that you add or replace is changed."
+        text = f"{path} holds {count}. Only the one that you add or replace is changed. "
+        text += "A replaced one loses its notes and its history."
         choices = [Choice("Add an entry", "a", partial(self._write_entry, path, None, then))]
         if (index := self._replaceable(path, entries)) is not None:
             replace_it = partial(self._replace_entry, path, stamp_of(path), index, then)
@@ -103,7 +108,8 @@ class Saver:
     def _replaceable(self, path: str, entries: list[Entry]) -> int | None:
         """Return the entry that the scene came from, or else its namesake, or the only one."""
         source, name, near = self._document.source, self._state.name, 0
-        if source.path and is_same_file(source.path, path):
+        is_same_scene = self._state.vantage is self._document.saved.vantage
+        if is_same_scene and source.path and is_same_file(source.path, path):
             name, near = source.entries[source.index].name, source.index
         index = nearest_named(entries, name, near)
         return index if entries[index].name == name or len(entries) == 1 else None
@@ -116,37 +122,62 @@ class Saver:
 
     def _write_entry(self, path: str, index: int | None, then: Callback | None) -> None:
         scene, is_flame = self._state.scene(), identified(text_in(path), path)[0] is FLAME
-        index = save_entry(for_flam3(scene) if is_flame else scene, Path(path), index)
-        is_whole = is_flame and scene.tone.flam3 is not None
-        self._written(scene, path, index, is_whole, then, partial(self._write_entry, path, index))
+
+        def write(kept: str) -> None:
+            at = save_entry(for_flam3(scene) if is_flame else scene, Path(path), index)
+            self._written(scene, path, at, kept, then, partial(self._write_entry, path, at))
+
+        if is_flame:
+            self._write_xml(scene, write)
+        else:
+            write(_MAPS)
 
     def _write_file(self, path: str, then: Callback | None) -> None:
-        save(scene := self._state.scene(), path)
-        is_flame = needs_flam3_look(path) and scene.tone.flam3 is not None
-        is_whole = is_flame or Path(path).suffix.lower() == ".toml"
-        self._written(scene, path, 0, is_whole, then, partial(self._write_file, path))
+        scene = self._state.scene()
+
+        def write(kept: str) -> None:
+            save(scene, path)
+            self._written(scene, path, 0, kept, then, partial(self._write_file, path))
+
+        if needs_flam3_look(path):
+            self._write_xml(scene, write)
+        else:
+            write(_WHOLE if Path(path).suffix.lower() == ".toml" else _MAPS)
+
+    def _write_xml(self, scene: Scene, write: Callable[[str], None]) -> None:
+        """Call `write` with how much of the scene the XML holds. Ask first if it loses a part."""
+        if not (lost := lost_in_xml(scene)):
+            write(_WHOLE if scene.tone.flam3 else _MAPS)
+            return
+
+        text = f"A .flame file would lose or change these: {', '.join(lost)}. "
+        text += "A .toml file keeps everything."
+        self._notifications.dialog = Dialog(
+            text, [Choice("Save anyway", "y", partial(write, _PART))]
+        )
 
     def _written(
         self,
         scene: Scene,
         path: str,
         index: int,
-        is_whole: bool,
+        kept: str,
         then: Callback | None,
         again: Callable[[Callback | None], None],
     ) -> None:
         """Report a save. The file becomes the open one if it holds the whole scene."""
         document, source = self._document, self._read_back(scene, path, index)
         where = f"{path}, entry {index + 1}" if len(source.entries) > 1 else path
-        if is_whole:
+        if kept == _WHOLE:
             document.attach(source, self._state.content)
             self._last = source.stamp, index, again
             self._notifications.show_and_log(f"saved {where}")
         else:
             is_open = document.source.path and is_same_file(document.source.path, path)
-            saved = replace(document.saved, system=self._state.system)
+            system = self._state.system if kept == _MAPS else document.saved.system
+            saved = replace(document.saved, system=system)
             document.attach(source if is_open else document.source, saved)
-            self._notifications.show_and_log(f"wrote the maps to {where}")
+            self._notifications.show_and_log(f"wrote {kept} to {where}")
         if then:
             document.confirm_discard(then)
 

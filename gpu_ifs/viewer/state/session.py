@@ -213,8 +213,8 @@ class Session:
         """Dismiss what lies on top, or if there is nothing, close the window."""
         if self.shows_help:
             self.shows_help = False
-        elif self.notifications.has_errors or self.shows_refusal:
-            self.notifications.clear_errors()
+        elif self.notifications.notices() or self.shows_refusal:
+            self.notifications.clear()
             self._dismissed_refusal = self.refusal
         elif self.autosave.offer:
             self.autosave.postpone()

@@ -41,8 +41,10 @@ def lay_out_camera(session: Session, numbers: NumberFields) -> None:
             state.set_system(edits.with_camera(state.system, None if camera else FlameCamera()))
     if direction := state.direction:
         yaw, pitch = map(float, direction)
-        numbers.lay_out("Yaw", yaw, DEGREES, lambda to: state.orbit(float(to), pitch), _ORBIT_TIP)
-        numbers.lay_out("Pitch", pitch, DEGREES, lambda to: state.orbit(yaw, float(to)), _ORBIT_TIP)
+        numbers.lay_out("Yaw", yaw, DEGREES, lambda to: _turn(state, float(to), pitch), _ORBIT_TIP)
+        numbers.lay_out(
+            "Pitch", pitch, DEGREES, lambda to: _turn(state, yaw, float(to)), _ORBIT_TIP
+        )
     if camera:
         for name, (label, scale, tip) in _LENS.items():
             numbers.lay_out(label, getattr(camera, name), scale, partial(_set, state, name), tip)
@@ -58,6 +60,14 @@ def lay_out_camera(session: Session, numbers: NumberFields) -> None:
 
 def _rotate(state: ViewState, degrees: Fraction) -> None:
     state.move_camera(replace(state.frame, rotate=navigation.wrapped_angle(degrees)))
+
+
+def _turn(state: ViewState, yaw: float, pitch: float) -> None:
+    """Orbit. A flame's angles are part of the work, so setting them here is an edit."""
+    state.orbit(yaw, pitch)
+    if isinstance(state.system, Flame):
+        state.set_system(state.displayed_system, GESTURE)
+        state.vantage.direction = None
 
 
 def _set(state: ViewState, name: str, value: object) -> None:

@@ -46,16 +46,19 @@ class GridView:
         def set_amount(amount: Fraction) -> None:
             grid.amount = min(max(float(amount), 0), 1)
 
-        _heading("Click a mutant to take it, or the middle to go back.", em(24))
+        _heading("Click a mutant to take it, or the middle when you are done.", em(24))
+        share = min(widgets.room() / em(24), 1)  # A small window has narrower controls.
         tip = "How far the next mutants stray from the middle."
-        self._numbers.lay_out("Amount", grid.amount, SHARE, set_amount, tip, em(11), 4)
+        self._numbers.lay_out(
+            "Amount", grid.amount, SHARE, set_amount, tip, em(11 * share), 4 * share
+        )
         imgui.same_line()
-        if imgui.button("More (M)", (em(7), 0)):
+        if imgui.button("More (M)", (em(7 * share), 0)):
             grid.breed()
 
     def _entry_controls(self, grid: EntryGrid) -> None:
         _heading(printable(grid.title), em(18))
-        imgui.set_next_item_width(em(12))
+        imgui.set_next_item_width(min(em(12), 0.65 * widgets.room()))
         changed, text = imgui.input_text_with_hint("##search", "search", grid.search)
         if changed:
             grid.set_search(text)

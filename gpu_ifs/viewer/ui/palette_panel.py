@@ -39,6 +39,8 @@ class PalettePanel:
         if pick := self._swatches.lay_out(self._swatches.matching(palettes.swatches())):
             with self._session.notifications.showing_errors():
                 palettes.choose(pick.item, GESTURE)
+        elif self._swatches.was_cancelled:
+            self._session.state.history.cancel_gesture(GESTURE)
 
     def lay_out_editor(self) -> None:
         session, gradient = self._session, self._gradient

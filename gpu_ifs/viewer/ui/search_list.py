@@ -34,7 +34,7 @@ class SearchList(Generic[Item]):
         self._name, self._label_of = name, label_of
         self._decorate, self._describe = decorate, describe
         self.search, self._cursor, self._top = "", 0, 0.0
-        self._is_new = False
+        self._is_new = self.was_cancelled = False
 
     @property
     def is_open(self) -> bool:
@@ -98,7 +98,8 @@ class SearchList(Generic[Item]):
             widgets.wrapped_text(self._describe(matches[pointed]), widgets.room())
             imgui.pop_style_color()
         pick = Pick(matches[pointed], True) if clicked else pick
-        if (pick and pick.is_final) or widgets.is_pressed("ESCAPE"):
+        self.was_cancelled = widgets.is_pressed("ESCAPE")
+        if self.was_cancelled or (pick and pick.is_final):
             imgui.close_current_popup()
         # The rows have no height to scroll in until the popup has been shown once.
         self._is_new = imgui.is_window_appearing()

@@ -61,13 +61,16 @@ class VariationList:
         if maps.replaced_variation is not None and not self._was_open:
             names, old = variation_edits.search(""), maps.replaced_variation
             found.open(names.index(old) if old in names else 0, top=em(8))
-        pick = found.lay_out(variation_edits.search(found.search)) if found.is_open else None
+        is_open = found.is_open
+        pick = found.lay_out(variation_edits.search(found.search)) if is_open else None
         if pick and pick.is_final:
             with self._session.notifications.showing_errors():
                 maps.take_variation(pick.item, GESTURE)
         elif pick:
             with suppress(InputError):  # The arrows pass over one that the map has already.
                 maps.take_variation(pick.item, GESTURE)
+        elif is_open and found.was_cancelled:
+            self._session.state.history.cancel_gesture(GESTURE)
         self._was_open = found.is_open
         if not self._was_open:
             maps.replaced_variation = None
