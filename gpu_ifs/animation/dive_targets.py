@@ -6,6 +6,7 @@ distortion is known for any depth.
 """
 
 import math
+import operator
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -15,11 +16,12 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.affine.survey3d import SolidSurvey
 from gpu_ifs.integrators.cover.descent import rough_descent
 from gpu_ifs.integrators.cover.nearest import nearest_copy
 from gpu_ifs.integrators.metering import points_in_frame
 from gpu_ifs.integrators.survey import DRAFT, FULL, Survey
-from gpu_ifs.integrators.words import apply, compose, norms, word_of
+from gpu_ifs.integrators.words import apply, choose, compose, norms, word_of
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Frame
 from gpu_ifs.model.numbers import Point, exact, log2
@@ -32,12 +34,14 @@ _TRIAL_EFFORT = replace(DRAFT, survivors=256)
 _TRIAL_POINTS, _TRIAL_CELLS = 2**15, 36  # The cells are along a side.
 _DEEPEST_CLOUD_TRIAL = 12
 _NEIGHBOURS = 8
+_EXACT_LENGTH, _EXACT_TRIALS = 24, 4096
 
 
 def interesting_point(survey: Survey, home: Frame, span: Fraction) -> Point:
     """Return a point of the attractor in the home frame that has detail down to this span."""
     if not isinstance(survey, BoundedSurvey):
-        return _busiest_point(survey, home, span)
+        point = _busiest_point(survey, home, span)
+        return _exact_point_near(survey, point) if isinstance(survey, SolidSurvey) else point
     whole = whole_span(survey)
     depth = max(log2(whole / span), 2)
     zooms = np.exp2(np.linspace(2, min(depth, math.log2(_DEEPEST_TRIAL)), _TRIAL_ZOOMS))
@@ -140,6 +144,18 @@ def _busiest_point(survey: Survey, home: Frame, span: Fraction) -> Point:
 
     best = max(inner[:: -(-len(inner) // 96)].tolist(), key=score)
     return survey.to_world(survey.cloud[:2, best].tolist())
+
+
+def _exact_point_near(survey: SolidSurvey, point: Point) -> Point:
+    """Return where a 3D attractor's point is seen, exactly. The cloud's have only 16 digits."""
+    maps, rng = survey.exact_maps, np.random.default_rng(0)
+    addresses = choose(survey.probabilities, _EXACT_LENGTH * _EXACT_TRIALS, rng)
+    addresses = addresses.reshape(_EXACT_LENGTH, -1)
+    words = reduce(compose, (survey.words[:, each] for each in addresses))
+    wanted = np.array(survey.to_world.inverse()(point), float)
+    best = np.hypot(*(words[4:6] - wanted[:, None])).argmin()
+    fixed = reduce(operator.matmul, (maps[each] for each in addresses[:, best])).fixed_point
+    return survey.to_world(fixed[:2]) if fixed else point
 
 
 def _nearest_of_cloud(survey: Survey, frame: Frame) -> Point | None:

@@ -19,7 +19,7 @@ from gpu_ifs.animation.mixing import power_of_two
 from gpu_ifs.animation.timelines import Modifier, Timeline
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, located, warn
-from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.affine.survey import BoundedSurvey, CoverableSurvey
 from gpu_ifs.integrators.cover.descent import rough_descent
 from gpu_ifs.integrators.registry import survey_of
 from gpu_ifs.integrators.survey import DRAFT
@@ -94,11 +94,11 @@ class Dive(Zooming):
         x, y = (round(it, digits) if digit_count(it) > 2 * digits else it for it in self._center)
         self._center, self.doublings = (x, y), abs(log2(zooms[1] / zooms[0]))
         if (
-            not isinstance(survey, BoundedSurvey)
+            not isinstance(survey, CoverableSurvey)
             and whole_span(survey) > _NOISY_ZOOM * deepest.span
         ):
             warn(
-                "only a bounded 2D affine system stays sharp at any zoom; this dive will grow "
+                "only a bounded affine system stays sharp at any zoom; this dive will grow "
                 f"noisy from a zoom of about {_NOISY_ZOOM // 10}, and then dark"
             )
 

@@ -14,7 +14,7 @@ from gpu_ifs.animation.morphs import eased
 from gpu_ifs.animation.settings import AnimationSettings
 from gpu_ifs.backends.base import DeviceProfile
 from gpu_ifs.errors import InputError
-from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.affine.survey import CoverableSurvey
 from gpu_ifs.integrators.base import Integrator, Moment
 from gpu_ifs.integrators.survey import SMOOTH
 from gpu_ifs.model.affine import IDENTITY
@@ -77,7 +77,7 @@ class FramePlanner:
     def _prepare_dive(self, dive: Zooming) -> None:
         animation = self._animation
         first, last = (self._settings(dive.along(Fraction(it))) for it in range(2))
-        has_cover = isinstance(first.integrator.survey, BoundedSurvey)
+        has_cover = isinstance(first.integrator.survey, CoverableSurvey)
         if first.scene.system == last.scene.system:
             integrator = first.integrator
             frames = [integrator.survey.frame(it.scene.camera, it.size) for it in (first, last)]

@@ -130,6 +130,10 @@ class Integrator(ABC):
     def compile(self, backend: Backend) -> None:  # noqa: B027 - Most have nothing to compile.
         """Have the back end compile any kernel that depends on the system."""
 
+    def predecessor(self) -> "Integrator | None":
+        """Return the integrator that earlier releases chose, so that their checkpoints resume."""
+        return None
+
     def fingerprint(self) -> bytes:
         """Return whatever shapes the samples and may differ between machines, bar the cover."""
         return b""

@@ -34,6 +34,7 @@ class DeterministicIntegrator(CoverIntegrator):
     unit = "pieces"
     required_backend = "cpu"
     is_divisible = False
+    survey: BoundedSurvey
 
     @classmethod
     def create(cls, system: System, effort: Effort) -> Self:

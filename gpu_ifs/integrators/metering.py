@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.survey import Survey
+from gpu_ifs.integrators.words import is_solid
 from gpu_ifs.integrators.work import Cover, in_cells, plain_cover
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size
@@ -49,7 +50,7 @@ def rough_log_typical_density(survey: Survey, cover: Cover, size: Size) -> float
     """
     if not cover.shares.size:
         return 0.0
-    words = cover.words / in_cells(np.ones((8, 1)), size)
+    words = cover.words / in_cells(np.ones((len(cover.words), 1)), size)
     cloud = survey.cloud[:, :_ROUGH_POINTS]
     x, y = points_in_frame(words, cover.shares, cloud)
     cells = min(_METERING_CELLS, max(len(x) / 8, 4))
@@ -72,6 +73,10 @@ def points_in_frame(words: Floats, shares: Floats, cloud: Floats) -> tuple[Float
         a, b, c, d, e, f = words[:6, first - 1 : last].repeat(each, axis=1)
         x, y = (row.take(order[start : start + _BATCH]) for row in cloud[:2])
         u, v = a * x + b * y + e, c * x + d * y + f
+        if is_solid(words):
+            xz, yz = words[8:10, first - 1 : last].repeat(each, axis=1)
+            z = cloud[3].take(order[start : start + _BATCH])
+            u, v = u + xz * z, v + yz * z
         landed = (u >= 0) & (u < 1) & (v >= 0) & (v < 1)
         room = slice(count, count := count + int(np.count_nonzero(landed)))
         found[0, room], found[1, room] = u[landed], v[landed]

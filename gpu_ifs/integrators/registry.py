@@ -12,7 +12,6 @@ from gpu_ifs.model.system import System
 METHODS = {
     "chaos": [
         "flame.FlameIntegrator",
-        "affine.integrator.Affine3DIntegrator",
         "cover.integrator.CoverIntegrator",
         "affine.integrator.AffineIntegrator",
     ],

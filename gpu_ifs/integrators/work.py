@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.records import CLIP_FIELDS, WORD_FIELDS, WorkItems
-from gpu_ifs.integrators.words import word_of
+from gpu_ifs.integrators.words import is_solid, with_rows, word_of
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import Size, check_zoom
 from gpu_ifs.model.region import Region
@@ -54,7 +54,8 @@ class Cover:
 def in_cells(words: Floats, cells: Size) -> Floats:
     """Return words onto the unit square as words onto a grid of this size."""
     width, height = cells
-    return np.asarray(words * np.array([[width, width, height, height, width, height, 1, 1]]).T)
+    factors = [width, width, height, height, width, height, 1, 1, width, height, 1, 1, 1, 1]
+    return np.asarray(words * np.array([factors[: len(words)]]).T)
 
 
 def view_word(view: AffineMap) -> Floats:
@@ -83,8 +84,9 @@ def cover_of_moments(covers: Sequence[Cover]) -> Cover:
         return covers[0]
     most = max(each.log_mass for each in covers if len(each.shares))
     weights = np.concatenate([it.shares * math.exp(min(it.log_mass - most, 0)) for it in covers])
+    rows = max(len(each.words) for each in covers)
     return Cover(
-        np.concatenate([each.words for each in covers], axis=1),
+        np.concatenate([with_rows(each.words, rows) for each in covers], axis=1),
         np.concatenate([each.windows for each in covers], axis=1),
         weights / weights.sum(),
         most + math.log(weights.sum() / len(covers)),
@@ -115,8 +117,10 @@ def set_windows(items: WorkItems, cover: Cover, pieces: NDArray[np.intp], cells:
     words[6:8] *= PALETTE_SIZE
     low = np.maximum(corner, [[cells.left], [cells.top]]) - corner
     high = np.minimum(windows[2:], [[cells.right], [cells.bottom]]) - corner
-    for name, row in zip((*WORD_FIELDS, *CLIP_FIELDS), (*words, *low, *high), strict=True):
+    for name, row in zip((*WORD_FIELDS, *CLIP_FIELDS), (*words[:8], *low, *high), strict=True):
         items[name] = row
+    if is_solid(words):
+        items["xz"], items["yz"] = words[8:10]
     if cover.moments is not None:
         items["moment"] = cover.moments[pieces]
     items["stride"] = windows[2] - windows[0]

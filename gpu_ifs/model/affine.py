@@ -184,6 +184,17 @@ class AffineMap3D:
     def coefficients(self) -> Row:
         return (*(value for row in self.rows for value in row[:3]), *(row[3] for row in self.rows))
 
+    def inverse(self) -> "AffineMap3D":
+        """Return the map that undoes this one, by cofactors. The determinant must not be 0."""
+        rows, whole = self.rows, self.determinant
+
+        def entry(i: int, j: int) -> Fraction:
+            above, below, left, right = rows[j - 2], rows[j - 1], (i + 1) % 3, (i + 2) % 3
+            return (above[left] * below[right] - above[right] * below[left]) / whole
+
+        linear, offset = [[entry(i, j) for j in range(3)] for i in range(3)], [it[3] for it in rows]
+        return AffineMap3D(tuple((*row, -_row_dot(row, offset)) for row in linear))
+
     @property
     def flat(self) -> AffineMap:
         """What the map does to x and y, where z is 0."""

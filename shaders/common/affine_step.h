@@ -23,15 +23,15 @@ FUNCTION AffineWalker apply_map_3d(Map map, Map z_terms, AffineWalker walker) {
     moved.x += z_terms.a * walker.z;
     moved.y += z_terms.b * walker.z;
     moved.z = z_terms.c * walker.x + (z_terms.d * walker.y + (z_terms.e * walker.z + z_terms.f));
-    moved.z = max_of(min_of(moved.z, 1e30f), -1e30f);
     return moved;
 }
 
-// Clamps x and y to a finite range. An unbounded attractor can throw a walker past the range of
+// Clamps a position to a finite range. An unbounded attractor can throw a walker past the range of
 // float32, and a NaN would never recover. Only bounded attractors use tiles, so the loop for tiles
 // skips this.
 FUNCTION AffineWalker clamp_finite(AffineWalker walker) {
     walker.x = max_of(min_of(walker.x, 1e30f), -1e30f);
     walker.y = max_of(min_of(walker.y, 1e30f), -1e30f);
+    walker.z = max_of(min_of(walker.z, 1e30f), -1e30f);
     return walker;
 }

@@ -49,6 +49,12 @@ FUNCTION LaneOffset lane_offset(WorkItem item, Uint lane) {
     return offset;
 }
 
+// Adds what a 3D walker's depth contributes to its place in the window.
+FUNCTION LaneOffset with_depth(WorkItem item, LaneOffset offset, Real z) {
+    LaneOffset moved = {item.xz * z + offset.e, item.yz * z + offset.f};
+    return moved;
+}
+
 FUNCTION Sample project_lane(WorkItem item, LaneOffset offset, Real x, Real y, Real color) {
     Real u = item.a * x + (item.b * y + offset.e), v = item.c * x + (item.d * y + offset.f);
     return sample_at(item, u, v, color);

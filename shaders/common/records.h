@@ -21,6 +21,7 @@ struct WorkItem {
     uint warmup_steps, life_steps;   // flames only: the unplotted and the plotted steps of a life
     uint moment;                     // under motion blur, which of a flame's sets of tables to use
     float jitter;                    // affine only: the side, in cells, of a box that blurs samples
+    float xz, yz;                    // 3D affine only: a walker's z to window coordinates
 };
 
 // A value of WorkItem.first_walker: a flame's walkers start new lives.

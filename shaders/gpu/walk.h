@@ -21,7 +21,8 @@ FUNCTION void scatter_item(Store store, WalkBuffers buffers, Tables tables, uint
     for (uint index = lane; index < item.samples; index += GROUP_SIZE) {
         start_deposits(store, deposits);
         walker = clamp_finite(take_step(tables, has_z(tables), walker, random));
-        Sample projected = project_lane(item, offset, walker.x, walker.y, walker.color);
+        LaneOffset moved = with_depth(item, offset, walker.z);
+        Sample projected = project_lane(item, moved, walker.x, walker.y, walker.color);
         uint cell = store_index(item, width, projected.row, projected.column);
         PackedCell hit = projected.inside ? hit_of(buffers, projected) : packed_cell(0u, 0u);
         settle_deposits(store, deposits, add_of(cell, hit));
@@ -29,7 +30,22 @@ FUNCTION void scatter_item(Store store, WalkBuffers buffers, Tables tables, uint
     finish_deposits(store, deposits);
 }
 
-// Plots a work item of a 2D system through a tile. Every thread of the group must call this.
+// Walks a tiled item's lane. `is_3d` is a constant where this is called, so each kind has its loop.
+FUNCTION void fill_tile(Store store, WalkBuffers buffers, Tables tables, bool is_3d, uint width,
+                        WorkItem item, uint lane, AffineWalker walker) {
+    Random random = random_stream(item.key0, item.key1, lane);
+    LaneOffset offset = lane_offset(item, lane);
+    for (uint index = lane; index < item.samples; index += GROUP_SIZE) {
+        walker = take_step(tables, is_3d, walker, random);
+        LaneOffset moved = offset;
+        if (is_3d) moved = with_depth(item, offset, walker.z);
+        Sample projected = project_lane(item, moved, walker.x, walker.y, walker.color);
+        PackedCell hit = hit_of(buffers, projected);
+        if (projected.inside) deposit_on_tile(store, item, width, projected, hit);
+    }
+}
+
+// Plots a work item through a tile. Every thread of the group must call this.
 FUNCTION void plot_item(Store store, WalkBuffers buffers, Tables tables, uint pool_size, uint width,
                         WorkItem item, uint lane) {
     uint cells = item.stride * uint(item.bottom);
@@ -37,14 +53,8 @@ FUNCTION void plot_item(Store store, WalkBuffers buffers, Tables tables, uint po
     group_barrier();
 
     AffineWalker walker = load_walker(buffers, tables, pool_size, item.first_walker + lane);
-    Random random = random_stream(item.key0, item.key1, lane);
-    LaneOffset offset = lane_offset(item, lane);
-    for (uint index = lane; index < item.samples; index += GROUP_SIZE) {
-        walker = take_step(tables, false, walker, random);
-        Sample projected = project_lane(item, offset, walker.x, walker.y, walker.color);
-        PackedCell hit = hit_of(buffers, projected);
-        if (projected.inside) deposit_on_tile(store, item, width, projected, hit);
-    }
+    if (has_z(tables)) fill_tile(store, buffers, tables, true, width, item, lane, walker);
+    else fill_tile(store, buffers, tables, false, width, item, lane, walker);
 
     group_barrier();
     flush_tile(store, item, width, cells, lane);

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.blocks import blocks, in_blocks
 from gpu_ifs.integrators.survey import FULL, Effort
-from gpu_ifs.integrators.words import compose, norms
+from gpu_ifs.integrators.words import compose, linear_rows, norms
 
 # Room left around the hull, as a share of its size. It covers corners that fall between two
 # directions, float32 rounding, and the creep of a symmetry whose rounded norm is just over 1.
@@ -24,8 +24,9 @@ class Hull:
     corners: Floats  # Rows x and y. Column j lies farthest in the direction j / columns of a turn.
     padding: float
 
-    def support(self, x: Floats, y: Floats, padded: bool = True) -> Floats:
-        """Return the greatest value of x * px + y * py over the hull's points p."""
+    def support(self, direction: Floats, padded: bool = True) -> Floats:
+        """Return the greatest dot product of a point of the hull with each column."""
+        x, y = direction
         before, after = _corners_beside(x, y, self.corners.shape[1])
         px, py = self.corners
         either = x * px[before] + y * py[before], x * px[after] + y * py[after]
@@ -37,8 +38,8 @@ class Hull:
         return in_blocks(lambda block: self._boxes(words[:, block], padded), words.shape[1])
 
     def _boxes(self, words: Floats, padded: bool) -> Floats:
-        x, y, offset = words[[0, 2]], words[[1, 3]], words[4:6]
-        low, high = offset - self.support(-x, -y, padded), offset + self.support(x, y, padded)
+        rows, offset = np.stack(linear_rows(words), axis=1), words[4:6]
+        low, high = offset - self.support(-rows, padded), offset + self.support(rows, padded)
         return np.concatenate([low, high])
 
 

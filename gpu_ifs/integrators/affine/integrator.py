@@ -28,14 +28,14 @@ _ENCLOSED = RECORDS.constant("ENCLOSED")
 
 
 class AffineIntegrator(Integrator):
-    """The plain chaos game of a 2D affine system. It serves attractors that have no bound."""
+    """The plain chaos game of an affine system. It serves attractors that have no bound."""
 
     subject = "an attractor with no bound"
     survey: AffineSurvey
 
     @classmethod
     def create(cls, system: System, effort: Effort) -> Self | None:
-        return cls(system, survey_affine(system, effort))
+        return cls(system, survey_any(system, effort))
 
     def sampler(self, target: Target, cover: Cover, cells: Region) -> Sampler:
         return PoolSampler(self.survey, target, cover, cells)
@@ -50,18 +50,13 @@ class AffineIntegrator(Integrator):
         return self.survey.maps.tobytes()
 
 
-class Affine3DIntegrator(AffineIntegrator):
-    """The plain chaos game of a 3D system, which its survey has turned to face the viewer."""
+def survey_any(system: System, effort: Effort) -> AffineSurvey:
+    """Survey a 2D affine system, or a 3D one, which is then turned to face the viewer."""
+    if not isinstance(system, System3D):
+        return survey_affine(system, effort)
+    from gpu_ifs.integrators.affine.survey3d import survey_3d
 
-    subject = "a 3D system"
-
-    @classmethod
-    def create(cls, system: System, effort: Effort) -> Self | None:
-        if not isinstance(system, System3D):
-            return None
-        from gpu_ifs.integrators.affine.survey3d import survey_3d
-
-        return cls(system, survey_3d(system))
+    return survey_3d(system)
 
 
 class MovingAffineIntegrator(Integrator):

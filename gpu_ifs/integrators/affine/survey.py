@@ -4,6 +4,8 @@ Walkers move in local coordinates, in which the attractor has a radius of about 
 coordinates is exact, so float32 serves an attractor of any size, anywhere in the plane.
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -17,7 +19,7 @@ from gpu_ifs.integrators.affine.mixing import find_warm_up
 from gpu_ifs.integrators.blocks import blocks
 from gpu_ifs.integrators.survey import FULL, Effort, Survey, exact_box, extremes
 from gpu_ifs.integrators.words import apply, choose, word_of
-from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.camera import Box
 from gpu_ifs.model.numbers import log2
 from gpu_ifs.model.system import System, System3D
@@ -41,15 +43,46 @@ class AffineSurvey(Survey):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class BoundedSurvey(AffineSurvey):
-    """A 2D affine system whose attractor has a convex hull, and so can have a cover."""
-
-    exact_maps: tuple[AffineMap, ...]  # The same as `maps`, in exact arithmetic.
-    hull: Hull
+class CoverableSurvey(AffineSurvey, ABC):
+    """An affine system, in 2D or 3D, whose attractor has a convex hull, and so can have a cover."""
 
     @property
     def is_bounded(self) -> bool:
         return True
+
+    @property
+    @abstractmethod
+    def hull(self) -> Hull: ...
+
+    @property
+    def words(self) -> Floats:
+        """The maps, as words of the system's own dimension."""
+        return self.maps
+
+    @property
+    @abstractmethod
+    def exact_maps(self) -> Sequence[AffineMap | AffineMap3D]:
+        """The same in exact arithmetic."""
+
+    def lifted(self, view: AffineMap) -> AffineMap | AffineMap3D:
+        """Return a map of the plane as one that takes the system's points."""
+        return view
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BoundedSurvey(CoverableSurvey):
+    """A 2D affine system that can have a cover."""
+
+    polygon: Hull
+    local_maps: tuple[AffineMap, ...]
+
+    @property
+    def hull(self) -> Hull:
+        return self.polygon
+
+    @property
+    def exact_maps(self) -> tuple[AffineMap, ...]:
+        return self.local_maps
 
     def bounds(self) -> Box:
         return hull_bounds(self.hull, self.to_world)
@@ -123,7 +156,7 @@ def _cached_survey(system: System, effort: Effort) -> AffineSurvey:
         probabilities=probabilities,
         starts=starts,
     )
-    return BoundedSurvey(**vars(survey), exact_maps=exact_maps, hull=hull) if hull else survey
+    return BoundedSurvey(**vars(survey), local_maps=exact_maps, polygon=hull) if hull else survey
 
 
 def _tidied(low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:

@@ -1,13 +1,13 @@
 """The survey of a 3D system.
 
 The maps are turned to face the viewer, so a walker's x and y are its place in the picture, and its
-z only takes part in the steps. A 3D word has 14 rows: three rows of a homogeneous matrix, and then
-the colour's scale and offset.
+z is its depth. Until then, each map is held in 14 rows: three rows of a homogeneous matrix, and
+then the colour's scale and offset.
 """
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain
 
 import numpy as np
@@ -15,12 +15,13 @@ import numpy as np
 from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.records import AffineTables
 from gpu_ifs.integrators.affine.hull import Hull
+from gpu_ifs.integrators.affine.hull3d import SolidHull, find_solid_hull
 from gpu_ifs.integrators.affine.mixing import Algebra, settled_words
-from gpu_ifs.integrators.affine.survey import AffineSurvey, hull_bounds
+from gpu_ifs.integrators.affine.survey import AffineSurvey, CoverableSurvey, hull_bounds
 from gpu_ifs.integrators.blocks import blocks
 from gpu_ifs.integrators.survey import FULL
 from gpu_ifs.integrators.words import choose
-from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.model.affine import AffineMap, AffineMap3D
 from gpu_ifs.model.camera import Box
 from gpu_ifs.model.system import System3D, rotation_of, seen_from
 
@@ -31,7 +32,7 @@ _FARTHEST = 30  # An attractor that grows past this many times its cloud counts 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Survey3D(AffineSurvey):
-    """A 3D system as the viewer sees it. `starts` has a fourth row, for z."""
+    """A 3D system as the viewer sees it. Its points have a fourth row, for z."""
 
     z_terms: Floats  # What each map does with z, as shaders/common/affine_step.h orders it.
 
@@ -54,6 +55,41 @@ class _BoundedSurvey3D(Survey3D):
 
     def _visible_sides(self, word: Floats) -> Floats:
         return self.silhouette.boxes(word, padded=False)[:, 0]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SolidSurvey(_BoundedSurvey3D, CoverableSurvey):
+    """A 3D system whose projection can have a cover."""
+
+    solid_hull: SolidHull
+    system: System3D
+    turn_and_shift: Floats  # This and a division by the unit take the world to local coordinates.
+
+    @property
+    def hull(self) -> SolidHull:
+        return self.solid_hull
+
+    @cached_property
+    def words(self) -> Floats:
+        return np.concatenate([self.maps, self.z_terms[:6]])
+
+    @cached_property
+    def exact_maps(self) -> list[AffineMap3D]:
+        """These are worked out late, as an orbit seldom needs them."""
+        unit = self.to_world.a
+        rows = (
+            tuple(Fraction(each) / unit for each in row) for row in self.turn_and_shift.tolist()
+        )
+        inward = AffineMap3D(tuple(rows))
+        outward, pairs = (
+            inward.inverse(),
+            zip(self.system.maps_3d, self.system.probabilities, strict=True),
+        )
+        return [inward @ each @ outward for each, chance in pairs if float(chance) > 0]
+
+    def lifted(self, view: AffineMap) -> AffineMap3D:
+        rows = AffineMap3D.from_plane(view).rows
+        return AffineMap3D((*rows[:2], (Fraction(0),) * 4))
 
 
 def _composed(outer: Floats, inner: Floats) -> Floats:
@@ -86,6 +122,15 @@ class Attractor3D:
     warm_up: int
     cloud: Floats  # Rows x, y, z and colour. The first FULL.chains points are independent.
     corners: Floats | None  # The farthest points in many directions, or None if unbounded.
+
+    @cached_property
+    def hull(self) -> SolidHull | None:
+        if self.corners is None:
+            return None
+        matrices = np.moveaxis(self.words[:12].reshape(3, 4, -1), 2, 0)
+        points = np.concatenate([self.corners, self.cloud[:3, -FULL.chains :]], axis=1)
+        does_expand = np.linalg.norm(matrices[..., :3], 2, axis=(1, 2)).max() > 1 + 1e-9
+        return find_solid_hull(matrices, points, bool(does_expand))
 
     @property
     def middle(self) -> Floats:
@@ -158,7 +203,7 @@ def survey_3d(system: System3D) -> Survey3D:
     e, f, tz = ((linear @ middle + matrices[..., 3] @ turn.T - middle) / unit).T
     (a, b, xz), (c, d, yz), (zx, zy, zz) = np.moveaxis(linear, 0, 2)
     x, y, z = (places - middle[:, None]) / unit
-    cloud = np.array([x, y, found.cloud[3]])
+    cloud = np.array([x, y, found.cloud[3], z])
     survey = Survey3D(
         to_world=AffineMap(Fraction(unit), 0, 0, Fraction(unit), *map(Fraction, middle[:2])),
         cloud=cloud,
@@ -166,11 +211,20 @@ def survey_3d(system: System3D) -> Survey3D:
         maps=np.array([a, b, c, d, e, f, *found.words[12:]]),
         z_terms=np.array([xz, yz, zx, zy, zz, tz, 0 * tz, 0 * tz]),
         probabilities=found.probabilities,
-        starts=np.array([*cloud, z])[:, : FULL.chains],
+        starts=cloud[:, : FULL.chains],
     )
     if found.corners is None:
         return survey
     seen = ((turn @ found.corners - middle[:, None]) / unit)[:2]
     angles = 2 * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS
     farthest = (np.column_stack([np.cos(angles), np.sin(angles)]) @ seen).argmax(axis=1)
-    return _BoundedSurvey3D(**vars(survey), silhouette=Hull(seen[:, farthest], 0.0))
+    framed = _BoundedSurvey3D(**vars(survey), silhouette=Hull(seen[:, farthest], 0.0))
+    if not found.hull or np.ptp(seen, axis=1).max() < 1e-9:  # A point needs no cover.
+        return framed
+    corners = (turn @ found.hull.corners - middle[:, None]) / unit
+    return SolidSurvey(
+        **vars(framed),
+        solid_hull=SolidHull(corners, found.hull.padding / unit),
+        system=system,
+        turn_and_shift=np.column_stack([turn, -middle]),
+    )

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from gpu_ifs.arrays import Floats
 from gpu_ifs.errors import InputError, warn
 from gpu_ifs.integrators.affine.hull import radius
-from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.affine.survey import CoverableSurvey
 from gpu_ifs.integrators.blocks import blocks
 from gpu_ifs.integrators.cover.long_words import (
     Longs,
@@ -25,13 +25,11 @@ from gpu_ifs.integrators.cover.long_words import (
     each_block,
     long_words,
 )
+from gpu_ifs.integrators.cover.needles import Needles, needles_of
 from gpu_ifs.integrators.cover.pieces import (
     FRACTION_BITS,
     Pieces,
-    child_frame_offsets,
-    frame_offsets,
     joined,
-    may_hold_frame,
     may_meet_frame,
     merged,
     roulette,
@@ -39,7 +37,7 @@ from gpu_ifs.integrators.cover.pieces import (
 from gpu_ifs.integrators.cover.strides import Stride, longer_strides, shortest_stride
 from gpu_ifs.integrators.metering import points_in_frame
 from gpu_ifs.integrators.survey import FULL, Effort
-from gpu_ifs.integrators.words import compose, norms
+from gpu_ifs.integrators.words import compose, linear_rows, norms, with_rows
 from gpu_ifs.integrators.work import view_word
 from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.camera import check_zoom
@@ -64,14 +62,14 @@ _SKIP_THINNING_RATE, _STOP_THINNING_RATE = 0.15, 0.4
 _MAX_ROUNDS = 20_000
 
 
-def whole_attractor(view: AffineMap) -> Pieces:
+def whole_attractor(survey: CoverableSurvey, view: AffineMap) -> Pieces:
     """Return the attractor as one piece, or as none at a zoom that floats cannot hold."""
-    words = view_word(view)
+    words = with_rows(view_word(view), len(survey.words))
     return Pieces(words, np.zeros(words.shape[1]))
 
 
 def descend(
-    survey: BoundedSurvey, view: AffineMap, draws: int, seed: int, effort: Effort = FULL
+    survey: CoverableSurvey, view: AffineMap, draws: int, seed: int, effort: Effort = FULL
 ) -> Pieces:
     """Return the pieces that may meet the frame. `view` takes local coordinates to frames.
 
@@ -86,7 +84,7 @@ def descend(
 
 
 def rough_descent(
-    survey: BoundedSurvey,
+    survey: CoverableSurvey,
     view: AffineMap,
     effort: Effort,
     start: Pieces | None = None,
@@ -97,7 +95,7 @@ def rough_descent(
 
 
 def exact_descent(
-    survey: BoundedSurvey, view: AffineMap, effort: Effort, until: float
+    survey: CoverableSurvey, view: AffineMap, effort: Effort, until: float
 ) -> Pieces | None:
     """Descend with no thinning, or return None if that needs more pieces than may survive."""
     check_zoom(view)
@@ -107,7 +105,7 @@ def exact_descent(
 
 
 def long_descent(
-    survey: BoundedSurvey, view: AffineMap, effort: Effort, start: Pieces, seed: Sequence[int]
+    survey: CoverableSurvey, view: AffineMap, effort: Effort, start: Pieces, seed: Sequence[int]
 ) -> Pieces:
     """Descend from long words to a waypoint that has long words too, of the same precision."""
     assert start.longs is not None
@@ -121,7 +119,7 @@ def long_descent(
 
 
 def _pooled_draws(
-    survey: BoundedSurvey,
+    survey: CoverableSurvey,
     view: AffineMap,
     effort: Effort,
     seeds: Sequence[np.random.SeedSequence],
@@ -152,7 +150,7 @@ class _Descent:
 
     def __init__(
         self,
-        survey: BoundedSurvey,
+        survey: CoverableSurvey,
         view: AffineMap,
         effort: Effort,
         until: float,
@@ -169,16 +167,16 @@ class _Descent:
         self.bits = 64 * -(-(self.magnitude + fraction_bits) // 64)
         # Where faint tails make the hull large, sizes are judged by the part that shows.
         shown = radius(survey.cloud[:2])
-        self.slack = min(max(radius(hull.corners) / shown, 1), 16) if shown else 1
+        self.slack = min(max(radius(hull.corners[:2]) / shown, 1), 16) if shown else 1
 
     @cached_property
     def single_step(self) -> Stride:
         longs = long_words(self.survey.exact_maps, self.bits)
-        return Stride(longs, self.survey.maps, np.log(self.survey.probabilities), 1.0)
+        return Stride(longs, self.survey.words, np.log(self.survey.probabilities), 1.0)
 
     def root(self) -> tuple[Pieces, int]:
         unit_bits = max(0, self.magnitude - _FLOAT_RANGE_BITS)
-        longs = long_words([self.view], FRACTION_BITS)
+        longs = long_words([self.survey.lifted(self.view)], FRACTION_BITS)
         root = Pieces(as_words(longs, FRACTION_BITS + unit_bits), np.zeros(1), longs)
         return root[may_meet_frame(self.hull, root.words, 2.0**-unit_bits)], unit_bits
 
@@ -252,10 +250,8 @@ class _Descent:
     ) -> Pieces:
         """Replace the chosen pieces by those of their children that may meet the frame."""
         side, count = 2.0**-unit_bits, len(stride.log_probabilities)
-        offsets = (
-            None if pieces.longs is None else frame_offsets(pieces.longs, pieces.bits, unit_bits)
-        )
-        areas = _determinants(pieces.words) if offsets is None else offsets[2]
+        needles = needles_of(pieces.words, pieces.longs, pieces.bits, unit_bits)
+        areas = needles.areas(pieces.words)
         chosen, resting = np.flatnonzero(split), pieces[~split]
         parents = pieces[chosen]
         most = max(_MAX_CHILDREN * self.effort.survivors // count, 1)
@@ -263,14 +259,14 @@ class _Descent:
             kept, log_weights = roulette(parents, areas[chosen], side, most, rng)
             parents, chosen = replace(parents[kept], log_weights=log_weights), chosen[kept]
 
-        near = None if offsets is None else offsets[:, chosen]
-        alive, children = self._children(parents, sizes[chosen], near, stride, side)
+        alive, children = self._children(parents, sizes[chosen], needles[chosen], stride, side)
 
         is_huge = sizes[chosen].min() > _HUGE_SIZE * side
         survivors = int(self.effort.survivors * (_HUGE_SURVIVORS if is_huge else 1))
         thinned = rng is not None and len(children) + len(resting) > survivors
         if rng is not None and thinned:
-            child_areas = np.outer(areas[chosen], _determinants(stride.words)).ravel()[alive]
+            origins, maps = chosen[alive // count], stride.words[:, alive % count]
+            child_areas = needles[origins].child_areas(areas[origins], maps, children.words)
             all_areas = np.concatenate([areas[~split], child_areas])
             candidates = joined(replace(resting, longs=None), children)
             kept, weights = roulette(candidates, all_areas, side, survivors, rng)
@@ -283,12 +279,13 @@ class _Descent:
         # Floats have chosen the survivors, and only they are composed at length.
         longs = _long_children(resting, parents, stride, alive, self.bits)
         pieces = replace(joined(replace(resting, longs=None), children), longs=longs)
-        born = np.s_[:6, len(resting) :]
-        pieces.words[born] = as_words(longs, pieces.bits + unit_bits)[born]
+        placed = as_words(longs, pieces.bits + unit_bits)
+        for born in (np.s_[:6, len(resting) :], np.s_[8:, len(resting) :]):  # The colours stay.
+            pieces.words[born] = placed[born]
         return pieces if thinned or not len(pieces) else merged(pieces)
 
     def _children(
-        self, parents: Pieces, sizes: Floats, offsets: Floats | None, stride: Stride, side: float
+        self, parents: Pieces, sizes: Floats, needles: Needles, stride: Stride, side: float
     ) -> tuple[NDArray[np.intp], Pieces]:
         """Return the children that may meet the frame, after their places among all children."""
         count, places, parts = len(stride.log_probabilities), [], []
@@ -299,15 +296,15 @@ class _Descent:
                 inner = stride.words[:, steps]
                 words, width = compose(outer[:, :, None], inner[:, None, :]), inner.shape[1]
                 if stride is self.single_step:
-                    words[6:] = _faded_colors(outer, inner, sizes[block] / max(side, 1e-100))
+                    words[6:8] = _faded_colors(outer, inner, sizes[block] / max(side, 1e-100))
                 weights = np.add.outer(parents.log_weights[block], stride.log_probabilities[steps])
-                children = Pieces(words.reshape(8, -1), weights.ravel())
+                children = Pieces(words.reshape(len(words), -1), weights.ravel())
                 alive = np.flatnonzero(may_meet_frame(self.hull, children.words, side))
-                if offsets is not None:
-                    near = child_frame_offsets(
-                        offsets[:, block][:, alive // width], inner[:, alive % width]
-                    )
-                    alive = alive[may_hold_frame(self.hull, children.words[:, alive], near, side)]
+                if parents.longs is not None:
+                    near, maps = needles[block.start + alive // width], inner[:, alive % width]
+                    alive = alive[
+                        near.may_hold_frame(self.hull, maps, children.words[:, alive], side)
+                    ]
                 places.append(block.start * count + steps.start + alive)
                 parts.append(children[alive])
         return np.concatenate(places), joined(*parts) if len(parts) > 1 else parts[0]
@@ -340,16 +337,12 @@ def _weighted_median(values: Floats, weights: Floats) -> float:
     return float(values[order[np.searchsorted(below / below[-1], 0.5)]])
 
 
-def _determinants(words: Floats) -> Floats:
-    return np.asarray(words[0] * words[3] - words[1] * words[2])
-
-
 def _faded_colors(parents: Floats, maps: Floats, sizes: Floats) -> Floats:
     """Return the children's colour rows, with each map's effect faded by its parent's size."""
     strength = np.clip(
         np.log(_NO_COLOR_SIZE / sizes) / math.log(_NO_COLOR_SIZE / _FULL_COLOR_SIZE), 0, 1
     )[:, None]
-    scale, offset = parents[6:, :, None]
+    scale, offset = parents[6:8, :, None]
     return np.stack([scale * (1 - strength * (1 - maps[6])), scale * strength * maps[7] + offset])
 
 
@@ -357,7 +350,7 @@ def _rescaled(pieces: Pieces, unit_bits: int) -> tuple[Pieces, int]:
     """Shrink the unit as the pieces shrink, and drop the long words once floats will do."""
     if pieces.longs is None:
         return pieces, 0
-    largest = abs(pieces.words[:6]).max(initial=0)
+    largest = max(abs(it).max(initial=0) for it in (*linear_rows(pieces.words), pieces.words[4:6]))
     if unit_bits == 0:
         needs_longs = largest > _LARGEST_FLOAT_WORD or pieces.bits > FRACTION_BITS
         return (pieces if needs_longs else replace(pieces, longs=None)), 0

@@ -1,9 +1,9 @@
-"""The chaos game of a bounded 2D affine system, through a cover.
+"""The chaos game of a bounded affine system, through a cover.
 
 The invariant measure is the sum, over the words w of any prefix-free cut of the address tree, of
 p_w times its own image under f_w. So walkers run on the whole attractor, and each piece plots them
 through its own matrix, with a share p_w of the samples. Pieces that miss the frame are dropped, so
-nearly every sample lands, at any zoom.
+nearly every sample lands, at any zoom. In 3D, a piece's matrix also projects it onto the picture.
 
 descent.py finds the pieces that are about as large as the frame, and tiling.py splits them further.
 """
@@ -16,8 +16,8 @@ from typing import Self
 from gpu_ifs.backends.base import DeviceProfile
 from gpu_ifs.integrators import metering
 from gpu_ifs.integrators.affine.hull import radius
-from gpu_ifs.integrators.affine.integrator import AffineIntegrator
-from gpu_ifs.integrators.affine.survey import BoundedSurvey, survey_affine
+from gpu_ifs.integrators.affine.integrator import AffineIntegrator, survey_any
+from gpu_ifs.integrators.affine.survey import BoundedSurvey, CoverableSurvey
 from gpu_ifs.integrators.base import Target, few_landed
 from gpu_ifs.integrators.cover.descent import descend
 from gpu_ifs.integrators.cover.ladder import Ladder
@@ -45,9 +45,9 @@ _last_plan: dict[object, tuple[Cover, float]] = {}
 class CoverIntegrator(AffineIntegrator):
     """Samples only the pieces of the attractor that meet the frame, each into a small tile."""
 
-    survey: BoundedSurvey
+    survey: CoverableSurvey
 
-    def __init__(self, system: System, survey: BoundedSurvey, effort: Effort = FULL) -> None:
+    def __init__(self, system: System, survey: CoverableSurvey, effort: Effort = FULL) -> None:
         super().__init__(system, survey)
         # A system with only a draft's survey is being edited, and will not last.
         self._trail = Trail(survey, is_lasting=effort == FULL)
@@ -55,8 +55,12 @@ class CoverIntegrator(AffineIntegrator):
 
     @classmethod
     def create(cls, system: System, effort: Effort) -> Self | None:
-        survey = survey_affine(system, effort)
-        return cls(system, survey, effort) if isinstance(survey, BoundedSurvey) else None
+        survey = survey_any(system, effort)
+        return cls(system, survey, effort) if isinstance(survey, CoverableSurvey) else None
+
+    def predecessor(self) -> AffineIntegrator | None:
+        is_3d = not isinstance(self.survey, BoundedSurvey)
+        return AffineIntegrator(self.system, self.survey) if is_3d else None
 
     def adjusted_profile(self, profile: DeviceProfile) -> DeviceProfile:
         return profile
@@ -78,7 +82,8 @@ class CoverIntegrator(AffineIntegrator):
 
     def diving(self, widest: AffineMap, deepest: AffineMap, frames: int) -> Self:
         diver, to_world = copy(self), self.survey.to_world
-        if radius(self.survey.hull.corners):  # A single point looks the same at any zoom.
+        # A single point looks the same at any zoom. In 3D, each frame descends from the root.
+        if isinstance(self.survey, BoundedSurvey) and radius(self.survey.hull.corners):
             diver._ladder = Ladder.of_dive(
                 self.survey, widest @ to_world, deepest @ to_world, frames
             )

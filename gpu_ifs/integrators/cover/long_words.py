@@ -1,12 +1,14 @@
 """Words in long fixed-point arithmetic, for pieces too large for float64 to place in the frame.
 
-A batch is an array of Python ints with the rows a, b, c, d, e, f, scaled by a power of two.
+A batch is an array of Python ints with the rows a, b, c, d, e, f, scaled by a power of two. A 3D
+word has its six further rows after those.
 """
 
 import hashlib
 import marshal
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,22 +16,45 @@ from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.blocks import in_blocks
-from gpu_ifs.model.affine import IDENTITY, AffineMap
+from gpu_ifs.integrators.words import MATRIX_ROWS
+from gpu_ifs.model.affine import IDENTITY, AffineMap, AffineMap3D
 
 Longs = NDArray[np.object_]
+
+LONG_MATRIX_ROWS = np.where(MATRIX_ROWS < 6, MATRIX_ROWS, MATRIX_ROWS - 2)  # These have no colour.
 
 _COLUMNS_EACH = 32  # A long word counts as this many columns of a block.
 _MAX_COMPOSED = 2**13  # This is more than survive a round of thinning.
 
 
-def long_words(maps: Iterable[AffineMap], bits: int) -> Longs:
+def long_words(maps: Iterable[AffineMap | AffineMap3D], bits: int) -> Longs:
     """Return maps as long words with this many bits after the point."""
-    rows = [[round(value * 2**bits) for value in each.coefficients] for each in maps]
+    rows = [[round(value * 2**bits) for value in _entries(each)] for each in maps]
     return np.array(rows, dtype=object).T
+
+
+def _entries(affine: AffineMap | AffineMap3D) -> tuple[Fraction, ...]:
+    if isinstance(affine, AffineMap):
+        return affine.coefficients
+    (a, b, xz, e), (c, d, yz, f), z_row = affine.rows
+    return a, b, c, d, e, f, xz, yz, *z_row
+
+
+def long_identity(like: Longs, bits: int) -> Longs:
+    """Return the identity, with as many rows as `like`."""
+    return long_words([AffineMap3D.from_plane(IDENTITY)], bits)[: len(like)]
 
 
 def compose_long(outer: Longs, inner: Longs, inner_bits: int) -> Longs:
     """Return the words that apply `inner` first, and then `outer`, at the scale of `outer`."""
+    if len(outer) > 6:
+        words = np.empty(np.broadcast_shapes(outer.shape, inner.shape), object)
+        by_x, by_y, by_z = inner[LONG_MATRIX_ROWS]
+        for row in LONG_MATRIX_ROWS:
+            x, y, z, offset = outer[row]
+            words[row] = (x * by_x + y * by_y + z * by_z) >> inner_bits
+            words[row[3]] += offset
+        return words
     a, b, c, d, e, f = outer
     top, bottom = inner[[0, 1, 4]], inner[[2, 3, 5]]
     first, second = (a * top + b * bottom) >> inner_bits, (c * top + d * bottom) >> inner_bits
@@ -39,7 +64,8 @@ def compose_long(outer: Longs, inner: Longs, inner_bits: int) -> Longs:
 def as_words(longs: "Longs | Products", bits: int) -> Floats:
     """Return long words as float words, which leave the colour as it is."""
     floats = each_block(lambda block: (block / (1 << bits)).astype(np.float64), longs)
-    return np.concatenate([floats, np.broadcast_to([[1.0], [0.0]], (2, floats.shape[1]))])
+    colors = np.broadcast_to([[1.0], [0.0]], (2, floats.shape[1]))
+    return np.concatenate([floats[:6], colors, floats[6:]])
 
 
 def fingerprints(longs: "Longs | Products", ignored_bits: int) -> NDArray[np.int64]:
@@ -85,7 +111,7 @@ class Products:
         if count + self.pairs.shape[1] <= _MAX_COMPOSED:
             return np.concatenate([first, self.composed()], axis=1)
         # Each of `first` is its product with the identity, which is exact.
-        identity = long_words([IDENTITY], self.inner_bits)
+        identity = long_identity(first, self.inner_bits)
         own = np.stack([np.arange(count), np.zeros(count, np.intp)])
         return Products(
             np.concatenate([first, self.outer], axis=1),

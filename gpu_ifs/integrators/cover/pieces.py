@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from gpu_ifs.arrays import Floats
 from gpu_ifs.integrators.affine.hull import Hull
 from gpu_ifs.integrators.blocks import in_blocks
-from gpu_ifs.integrators.cover.long_words import Longs, Products, composed, each_block, fingerprints
-from gpu_ifs.integrators.words import norms, systematic_sample
+from gpu_ifs.integrators.cover.long_words import Longs, Products, composed, fingerprints
+from gpu_ifs.integrators.words import SOLID_ROWS, linear_rows, norms, systematic_sample
 
 FRACTION_BITS = 80  # The bits after the point in a piece's long word.
 _SAME_BITS = 30  # Pieces that agree this far are one: a picture has at most 2^22 cells a side.
-_HASH = np.random.default_rng(0).integers(2**62, size=(8, 1)) | 1
+_HASH = np.random.default_rng(0).integers(2**62, size=(SOLID_ROWS, 1)) | 1
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,12 @@ def may_meet_frame(hull: Hull, words: Floats, side: float) -> NDArray[np.bool_]:
     # A slanted needle has a large box. So also try the line that faces the frame as the piece's own
     # coordinates see it, which for a needle is the one along it.
     words, size, rounding = words[:, meets], np.maximum(size[meets], 1e-300), rounding[meets]
-    (a, b, c, d), to_frame = words[:4] / size, side / 2 - words[4:6]
-    u, v = d * to_frame[0] - b * to_frame[1], a * to_frame[1] - c * to_frame[0]
-    normal = np.stack([d * u - c * v, a * v - b * u])
+    (xs, ys), to_frame = (row / size for row in linear_rows(words)), side / 2 - words[4:6]
+    across = ys * to_frame[0] - xs * to_frame[1]
+    normal = np.stack([(ys * across).sum(axis=0), -(xs * across).sum(axis=0)])
     nx, ny = normal / np.maximum(np.hypot(*normal), 1e-300)
     gap = nx * to_frame[0] + ny * to_frame[1] - side / 2 * (abs(nx) + abs(ny))
-    meets[meets] = gap <= size * hull.support(a * nx + c * ny, b * nx + d * ny) + rounding
+    meets[meets] = gap <= size * hull.support(xs * nx + ys * ny) + rounding
     return np.asarray(meets)
 
 
@@ -91,7 +91,9 @@ def merged(pieces: Pieces) -> Pieces:
 
 
 def _hashes(words: Floats) -> NDArray[np.int64]:
-    return np.asarray((np.rint(words * 2**_SAME_BITS).astype(np.int64) * _HASH).sum(axis=0))
+    return np.asarray(
+        (np.rint(words * 2**_SAME_BITS).astype(np.int64) * _HASH[: len(words)]).sum(axis=0)
+    )
 
 
 def roulette(
@@ -116,42 +118,3 @@ def roulette(
     order = np.argsort(np.floor(2 * np.log2(length)) + rng.random(len(length)))
     kept = np.sort(systematic_sample(chances, order, rng))
     return kept, log_weights[kept] - np.log(chances[kept])
-
-
-def frame_offsets(longs: Longs | Products, bits: int, unit_bits: int) -> Floats:
-    """Return where the frame lies as each piece sees it: rows x and y, and then the determinant.
-
-    This serves to cull needles: pieces so long and thin that float64 cannot tell where across them
-    the frame lies. For a piece p -> Mp + t and the frame's centre c, the point adj(M)(c - t) is
-    det(M) times the centre in the piece's own coordinates. Both cancel badly in floats, so they are
-    taken from the long words.
-    """
-
-    def of_block(block: Longs) -> Floats:
-        a, b, c, d = block[:4]
-        x, y = (1 << bits - 1) - block[4:]
-        products = np.stack([d * x - b * y, a * y - c * x, a * d - b * c])
-        return np.asarray(products / (1 << 2 * (bits + unit_bits)), np.float64)
-
-    return each_block(of_block, longs)
-
-
-def child_frame_offsets(parents: Floats, maps: Floats) -> Floats:
-    """Return those rows for pairs of a parent and a map, and a fourth that bounds rounding."""
-    a, b, c, d, e, f = maps[:6]
-    x, y = parents[0] - parents[2] * e, parents[1] - parents[2] * f
-    rounding = 1e-13 * norms(maps) * (abs(parents[:2]).sum(0) + abs(parents[2]) * (abs(e) + abs(f)))
-    return np.stack([d * x - b * y, a * y - c * x, parents[2] * (a * d - b * c), rounding])
-
-
-def may_hold_frame(hull: Hull, words: Floats, offsets: Floats, side: float) -> NDArray[np.bool_]:
-    """Return False only where a line parts the piece from the frame, in the piece's coordinates."""
-    (a, b, c, d), (x, y, determinant, rounding) = words[:4], offsets
-    length, sign = np.maximum(np.hypot(x, y), 1e-300), np.where(determinant < 0, -1, 1)
-    allowance = rounding + 1e-9 * side * norms(words)
-    meets = np.ones(len(x), bool)
-    for u, v in ((np.sign(x), 0 * x), (0 * y, np.sign(y)), (x / length, y / length)):
-        frame_reach = side / 2 * (abs(d * u - c * v) + abs(a * v - b * u))
-        piece_reach = abs(determinant) * hull.support(sign * u, sign * v)
-        meets &= u * x + v * y <= piece_reach + frame_reach + allowance
-    return meets

@@ -12,16 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
-from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.affine.survey import CoverableSurvey
 from gpu_ifs.integrators.cover.long_words import (
     Longs,
     as_words,
     compose_long,
     fingerprints,
+    long_identity,
     long_words,
 )
-from gpu_ifs.integrators.words import norms
-from gpu_ifs.model.affine import AffineMap
+from gpu_ifs.integrators.words import determinants, norms
 
 _WORDS_PER_STRIDE = (24, 256)
 _LARGEST_GROUP = 48
@@ -39,14 +39,14 @@ class Stride:
 
 
 @lru_cache(maxsize=4)
-def shortest_stride(survey: BoundedSurvey, bits: int) -> Stride:
+def shortest_stride(survey: CoverableSurvey, bits: int) -> Stride:
     """Return the system's own maps, with any symmetries summed out."""
     longs, probabilities = _without_symmetries(survey, bits)
     return Stride(longs, as_words(longs, bits), np.log(probabilities), 1.0)
 
 
 @lru_cache(maxsize=4)
-def longer_strides(survey: BoundedSurvey, bits: int) -> list[Stride]:
+def longer_strides(survey: CoverableSurvey, bits: int) -> list[Stride]:
     """Return deeper cuts, with the longest last."""
     first = shortest_stride(survey, bits)
     return [
@@ -56,7 +56,7 @@ def longer_strides(survey: BoundedSurvey, bits: int) -> list[Stride]:
     ]
 
 
-def _without_symmetries(survey: BoundedSurvey, bits: int) -> tuple[Longs, Floats]:
+def _without_symmetries(survey: CoverableSurvey, bits: int) -> tuple[Longs, Floats]:
     """Return long words and probabilities of an equal system that has no symmetry, if there is one.
 
     A symmetry never shrinks a piece, so a descent through it would not end. But where the
@@ -64,12 +64,11 @@ def _without_symmetries(survey: BoundedSurvey, bits: int) -> tuple[Longs, Floats
     by each other map, then makes a system that has only shrinking maps.
     """
     maps, probabilities = long_words(survey.exact_maps, bits), survey.probabilities
-    a, b, c, d = survey.maps[:4]
-    rigid = abs(abs(a * d - b * c) - 1) < 1e-9
+    rigid = abs(abs(determinants(survey.words)) - 1) < 1e-9
     if not rigid.any() or rigid.all() or rigid.sum() > _LARGEST_GROUP:
         return maps, probabilities
 
-    group = long_words([AffineMap(1, 0, 0, 1)], bits)
+    group = long_identity(maps, bits)
     moves: list[NDArray[np.int64]] = []  # For each element, where each symmetry takes it.
     while len(moves) < group.shape[1] <= _LARGEST_GROUP:
         products = compose_long(group.take([len(moves)], axis=1), maps[:, rigid], bits)
@@ -84,7 +83,7 @@ def _without_symmetries(survey: BoundedSurvey, bits: int) -> tuple[Longs, Floats
     step = np.array([np.bincount(each, probabilities[rigid], len(moves)) for each in moves])
     visits = np.linalg.inv(np.eye(len(moves)) - step)[0]
     others = maps[:, None, ~rigid]
-    words = compose_long(group[:, :, None], others, bits).reshape(6, -1)
+    words = compose_long(group[:, :, None], others, bits).reshape(len(maps), -1)
     return words, np.maximum(np.outer(visits, probabilities[~rigid]).ravel(), 1e-300)
 
 

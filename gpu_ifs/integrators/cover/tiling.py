@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_ifs.arrays import Floats
-from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.affine.survey import CoverableSurvey
 from gpu_ifs.integrators.blocks import blocks
 from gpu_ifs.integrators.cover.pieces import Pieces
 from gpu_ifs.integrators.survey import FULL, Effort
@@ -21,7 +21,7 @@ _EDGE_SHARE = 3e-4  # A piece over the frame's edge is split while its children 
 _LONGEST_SIDE = 1024  # In a longer tile, float32 would not resolve a small part of a cell.
 
 # A piece is a column: a word, and then these rows.
-_WEIGHT, _MIN_SHARE, _BOX = 8, 9, slice(10, 14)
+_WEIGHT, _MIN_SHARE, _BOX = -6, -5, slice(-4, None)
 
 
 class SplitRule(NamedTuple):
@@ -32,7 +32,7 @@ class SplitRule(NamedTuple):
 
 
 def tiled_cover(
-    survey: BoundedSurvey,
+    survey: CoverableSurvey,
     roots: Pieces,
     cells: Size,
     coarse: SplitRule,
@@ -44,7 +44,7 @@ def tiled_cover(
 
     A piece's samples may land `margin` cells outside its box.
     """
-    hull, maps, probabilities = survey.hull, survey.maps, survey.probabilities
+    hull, maps, probabilities = survey.hull, survey.words, survey.probabilities
     if not len(roots):
         return loose_cover(roots.words, *roots.shares(), cells)
     frame = np.array(cells)[:, None]
@@ -53,7 +53,7 @@ def tiled_cover(
     weights, log_mass = roots.shares()
     words: Iterator[Floats] = (in_cells(roots.words[:, each], cells) for each in blocks(len(roots)))
     settled, settled_weight, settled_count = [], 0.0, 0
-    waiting = np.empty((14, 0))
+    waiting = np.empty((len(maps) - _WEIGHT, 0))
     for rounds_left in reversed(range(effort.tiling_rounds)):
         effort.heartbeat()
         seen, fits = np.empty((2, len(weights)), bool)
@@ -81,7 +81,7 @@ def tiled_cover(
         if not split.any() or not rounds_left:
             break
         parents, waiting = waiting[:, split], waiting[:, ~split]
-        words = children_in_blocks(parents, maps)
+        words = children_in_blocks(parents[:_WEIGHT], maps)
         weights = np.outer(parents[_WEIGHT], probabilities).ravel()
     settled.append(waiting)
     del waiting  # The list then holds the only reference.
@@ -130,4 +130,4 @@ def _finished(pieces: Floats, frame: NDArray[np.int64], log_mass: float) -> Cove
     order = np.lexsort((windows[0], windows[1] // 64))
     shares = pieces[_WEIGHT, order] / pieces[_WEIGHT, order].sum()
     windows = windows[:, order]
-    return Cover(pieces[:8, order], windows, shares, log_mass, enclosed[order])
+    return Cover(pieces[:_WEIGHT, order], windows, shares, log_mass, enclosed[order])

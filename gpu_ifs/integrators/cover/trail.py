@@ -7,7 +7,7 @@ still too large to have a colour, so any view inside that frame can start from t
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from gpu_ifs.integrators.affine.survey import BoundedSurvey
+from gpu_ifs.integrators.affine.survey import CoverableSurvey
 from gpu_ifs.integrators.cover.descent import (
     WAYPOINT_SIZE,
     exact_descent,
@@ -50,7 +50,7 @@ class _Waypoint:
 class Trail:
     """Remembers a waypoint between the drafts of one system."""
 
-    def __init__(self, survey: BoundedSurvey, is_lasting: bool = False) -> None:
+    def __init__(self, survey: CoverableSurvey, is_lasting: bool = False) -> None:
         # Long strides take time to work out, which only a lasting system repays.
         self.survey, self._is_lasting = survey, is_lasting
         self._waypoint: _Waypoint | None = None
@@ -60,7 +60,7 @@ class Trail:
         if self._is_lasting:
             effort = replace(effort, min_size_for_long_strides=0)
         if max(map(abs, view.coefficients[:4])) <= _SHALLOW:
-            return rough_descent(self.survey, view, effort, whole_attractor(view))
+            return rough_descent(self.survey, view, effort, whole_attractor(self.survey, view))
         last, start = self._waypoint, None
         if last:
             start = last.pieces_for(view, _THINNED_ZOOM if last.is_thinned else _MAX_ZOOM)

@@ -33,7 +33,7 @@ from gpu_ifs.rendering.packing import (
     unpack,
     unpack_region,
 )
-from gpu_ifs.rendering.plan import RenderPlan
+from gpu_ifs.rendering.plan import RenderPlan, plan_render
 from gpu_ifs.rendering.region_render import FinishedRegion, Outputs, PartialRegion
 from gpu_ifs.rendering.settings import RenderSettings
 
@@ -97,6 +97,8 @@ class Checkpoint:
                 self._opened().commit([tail], stays=True)
                 self.finished += 1
             elif tail:
+                plan = _plan_with(facts_of(tail)["plan"], plan)
+                self._fingerprint = _fingerprint(plan)
                 self._partial_is_valid = facts_of(tail)["plan"] == self._fingerprint
                 if not self._partial_is_valid:
                     warn(f"{self._path} is from another release or machine; redoing one region")
@@ -219,6 +221,15 @@ def _resident_threads(plan: RenderPlan) -> int:
     """Return the size of the GPU if it shapes the work items, as it does a flame's, or else 0."""
     profile = plan.target.profile
     return profile.resident_threads if plan.integrator.samples_to_fill(profile) else 0
+
+
+def _plan_with(fingerprint: str, plan: RenderPlan) -> RenderPlan:
+    """Return the plan that an earlier release made, if that is the one with this fingerprint."""
+    if fingerprint == _fingerprint(plan) or not (integrator := plan.integrator.predecessor()):
+        return plan
+    earlier = plan_render(plan.settings, plan.target.profile, integrator=integrator)
+    earlier = replace(earlier, regions=plan.regions, spare_bytes=plan.spare_bytes)
+    return earlier if fingerprint == _fingerprint(earlier) else plan
 
 
 def _fingerprint(plan: RenderPlan) -> str:

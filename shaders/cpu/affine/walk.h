@@ -78,7 +78,8 @@ NOT_INLINED static void plot_lanes(Walk<Layout, IS_3D> start, WorkItem start_ite
             walk.step(chosen + at);
             if (buffer.IS_SHEET) walk.walker = clamp_finite(walk.walker);
             const AffineWalker& now = walk.walker;
-            Sample projected = project_lane(item, offset, now.x, now.y, now.color);
+            const LaneOffset moved = IS_3D ? with_depth(item, offset, now.z) : offset;
+            Sample projected = project_lane(item, moved, now.x, now.y, now.color);
             if constexpr (Buffer::IS_SHEET) buffer.prefetch(ring + (at - 2 * WIDTH) % RING);
             buffer.deposit(pending, original);
             buffer.write(pending, projected, missed);
@@ -91,12 +92,15 @@ NOT_INLINED static void plot_lanes(Walk<Layout, IS_3D> start, WorkItem start_ite
 }
 
 // Plots a work item. Lane l takes samples l, l + LANES, and so on.
-template <bool IS_3D = false, class Buffer>
+template <class Buffer>
 static void plot_item(const WalkerPool& pool, const WorkItem& item, const Buffer& buffer) {
     with_map_layout(pool.maps, [&](auto layout) {
         for (uint lane = 0; lane < LANES; lane += WIDTH) {
-            Walk<decltype(layout), IS_3D> walk(layout, pool, item.first_walker + lane);
-            plot_lanes(walk, item, lane, buffer);
+            typedef decltype(layout) Layout;
+            const uint first = item.first_walker + lane;
+            if (pool.maps.is_3d)
+                plot_lanes(Walk<Layout, true>(layout, pool, first), item, lane, buffer);
+            else plot_lanes(Walk<Layout>(layout, pool, first), item, lane, buffer);
         }
     });
 }
@@ -159,8 +163,7 @@ EXPORT void plot(WorkQueue* queue, const AffineInputs* affine, const Histogram* 
         } else {
             PackedSheet adjusted = {sheet, item.origin};
             adjusted.hits += first_color;
-            if (pool.maps.is_3d) plot_item<true>(pool, item, adjusted);
-            else plot_item(pool, item, adjusted);
+            plot_item(pool, item, adjusted);
         }
     });
     // The histogram of a stopped queue is never used.
