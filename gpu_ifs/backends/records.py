@@ -289,6 +289,7 @@ def pack_escape_view(view: EscapeView, cells: Region) -> Packed:
     )
 
 
+@lru_cache(maxsize=4)
 def pack_palette(palette: Palette) -> Packed:
     """Return the 256 colours that the affine kernel reads."""
     return _packed_colors(palette.table())

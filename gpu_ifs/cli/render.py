@@ -17,7 +17,7 @@ from gpu_ifs.files import StrPath, safe_stem
 from gpu_ifs.formats.sources import load, read_entries
 from gpu_ifs.rendering.context import MemoryLimit, RenderContext
 from gpu_ifs.rendering.devices import checked_threads
-from gpu_ifs.rendering.run import run
+from gpu_ifs.rendering.run import quickened, run
 from gpu_ifs.rendering.settings import DEFAULT_SPP, render_settings
 
 # Flame editors save the low quality of their own preview. A file with less than this gets a hint.
@@ -162,7 +162,7 @@ def render_command(
         source, entry, ignore_unsupported=ignore_unsupported, dialect=dialect
     ).with_settings(changes)
     output = output or common.default_output(_usual_name(source, entry), source, options["palette"])
-    settings = render_settings(scene, **options)
+    settings = quickened(render_settings(scene, **options), context)
     with saying_how_to_resume(context.checkpoint):
         picture = run(settings, replace(context, output=output))
 

@@ -24,7 +24,7 @@ from gpu_ifs.model.numbers import checked_fraction
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.rendering.context import RenderContext
-from gpu_ifs.rendering.run import check_context, open_executors, run
+from gpu_ifs.rendering.run import check_context, open_executors, quickened, run
 from gpu_ifs.rendering.settings import RenderSettings, render_settings
 
 _FORMATS = ("png", "tif", "jpg", "exr", "npy")
@@ -113,6 +113,7 @@ def render_all(
                 with warnings_about(label):
                     settings = render_settings(entry.build().with_settings(changes), **options)
                     output = folder.output_for(stem)
+                    settings = quickened(settings, context)
                     picture = run(settings, replace(context, output=output), local)
             except InputError as error:
                 say(f"error: {label}: {error}")

@@ -91,8 +91,11 @@ def at_depth(pixels: NDArray[np.uint16], bits: int) -> NDArray[Any]:
     """Return 16-bit pixels at a depth of 8 or 16 bits."""
     if bits == 16:
         return pixels
-    biased = np.minimum(pixels, 65535 - 128) + 128
-    return np.asarray((biased - (biased >> 8)) >> 8, np.uint8)  # Rounds pixels / 257.
+    biased = np.minimum(pixels, 65535 - 128)
+    biased += 128
+    biased -= biased >> 8
+    biased >>= 8  # These steps round pixels / 257.
+    return np.asarray(biased, np.uint8)
 
 
 def srgb_profile() -> bytes:

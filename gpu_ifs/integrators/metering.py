@@ -62,6 +62,10 @@ def rough_log_typical_density(survey: Survey, cover: Cover, size: Size) -> float
 
 def points_in_frame(words: Floats, shares: Floats, cloud: Floats) -> tuple[Floats, Floats]:
     """Send each point of the cloud through a random word, and return x and y of those that land."""
+    if len(shares) == 1 and not is_solid(words):
+        u, v = words[:4].reshape(2, 2) @ cloud[:2] + words[4:6]
+        landed = (np.minimum(u, v) >= 0) & (np.maximum(u, v) < 1)
+        return (u, v) if landed.all() else (u[landed], v[landed])
     draws, order = _sorted_draws(cloud.shape[1])
     # Word i takes the sorted draws from ends[i] to ends[i + 1].
     ends = np.searchsorted(draws, np.cumsum(shares)[:-1])
@@ -98,7 +102,7 @@ def _mean_log_density(
     rows = max(1, round(cells / columns))
     cell = (y * rows).astype(np.int32) * columns + (x * columns).astype(np.int32)
     hits = np.bincount(cell)
-    log_hits = float(np.log(np.maximum(hits, 1)).take(cell).mean()) if len(x) else 0.0
+    log_hits = float((hits * np.log(np.maximum(hits, 1))).sum() / len(x)) if len(x) else 0.0
     if sparse and len(x):  # Miller and Madow's correction: a point is always in a cell with itself.
         log_hits -= int(np.count_nonzero(hits)) / (2 * len(x))
     return log_hits + math.log(rows * columns)

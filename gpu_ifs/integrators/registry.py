@@ -5,7 +5,11 @@ from importlib import import_module
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.integrators.base import Integrator
 from gpu_ifs.integrators.survey import FULL, Effort, Survey
+from gpu_ifs.model.camera import Size
+from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
+
+_SMALL = 2**18  # A small picture has no more samples than this, and no more pixels.
 
 # For each `--method`, the integrators to try, as "module.Class" in this package. The first that
 # takes the system is used. Each is imported only when it is tried.
@@ -32,6 +36,16 @@ def integrator_for(system: System, method: str = "chaos", effort: Effort = FULL)
         if integrator := kind.create(system, effort):
             return integrator
     raise InputError(f"the {method} method cannot draw this kind of system")
+
+
+def quick_integrator(scene: Scene, size: Size, samples: int) -> Integrator | None:
+    """Return the integrator that saves a small picture its full survey, if the picture suits it."""
+    if max(samples, size[0] * size[1]) > _SMALL:
+        return None
+    from gpu_ifs.integrators.affine.quick import QuickIntegrator
+
+    quick = QuickIntegrator.create(scene.system, FULL)
+    return quick if quick and quick.suits(scene.camera, size) else None
 
 
 def survey_of(system: System) -> Survey:

@@ -22,6 +22,7 @@ _SHEET_BYTES = 8  # For speed, a cell has room for one more sheet, unless that r
 _MAX_BAND_BYTES = 252 * MIB
 # Regions grow past these sizes only where that saves walking the same piece for several of them.
 _USUAL_CELLS, _SMALL_CELLS = 2**23, 2**21
+_TINY_CELLS, _TINY_ROOM = 2**18, 64 * MIB
 _TOLERABLE_REPEATS = 1.15
 
 Array = NDArray[Any]
@@ -35,7 +36,10 @@ def cut_into_regions(plan: RenderPlan, context: RenderContext) -> RenderPlan:
         settings.supersample,
         context.serializes_histograms,
     )
-    room, overlap = context.memory.room(profile.fixed_bytes), settings.tone_map.overlap
+    overlap = settings.tone_map.overlap
+    # Asking the machine for its free memory would be a good part of a small picture's time.
+    is_small = context.memory.limit is None and math.prod(plan.target.cells) <= _TINY_CELLS
+    room = _TINY_ROOM if is_small else context.memory.room(profile.fixed_bytes)
     cell_bytes = profile.host_cell_bytes + _FINISHED_PIXEL_BYTES / supersample**2
     if is_serialized:  # It is read as plain sums, and packing those takes room for as much again.
         cell_bytes += _SUMS_BYTES * (1 if profile.host_cell_bytes >= _SUMS_BYTES else 2)

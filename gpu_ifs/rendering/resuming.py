@@ -14,6 +14,7 @@ class StoredProgress(NamedTuple):
 
     backend: str
     has_samples: bool
+    is_quick: bool  # Whether it is of a small picture that had only a rough survey.
 
 
 def stored_progress(path: StrPath | None) -> StoredProgress | None:
@@ -26,8 +27,9 @@ def stored_progress(path: StrPath | None) -> StoredProgress | None:
     try:
         with closing(Journal(Path(expanded(path)))) as journal, reading():
             records = journal.log()
-            backend = facts_of(next(records))["identity"]["back end"]
+            job = facts_of(next(records))
+            backend, is_quick = job["identity"]["back end"], bool(job.get("is_quick"))
             has_samples = bool(next(records, None) or journal.tail())
-            return StoredProgress(backend, has_samples) if backend in BACKENDS else None
+            return StoredProgress(backend, has_samples, is_quick) if backend in BACKENDS else None
     except (InputError, OSError):
         return None

@@ -4,6 +4,7 @@
 """
 
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ from gpu_ifs.errors import DeviceError, InputError, MachineError, warn
 from gpu_ifs.files import is_same_file
 from gpu_ifs.imaging.image import ImageSpec
 from gpu_ifs.imaging.writers import check_output
+from gpu_ifs.integrators.registry import quick_integrator
 from gpu_ifs.rendering import still
 from gpu_ifs.rendering.context import ProgressBar, RenderContext
 from gpu_ifs.rendering.devices import checked_backend, checked_device_for
@@ -26,6 +28,7 @@ def run(
     settings: RenderSettings, context: RenderContext, local: Failover[LocalExecutor] | None = None
 ) -> Picture:
     """Render a picture. `local` is a device that is open already, to use if it suits."""
+    settings = quickened(settings, context)
     # Whatever cannot work is refused before a device is opened.
     check_context(settings, context)
     _check_files(settings.image_spec, context)  # This frames the camera.
@@ -34,6 +37,16 @@ def run(
         if executors is not local:
             stack.callback(executors.close)
         return executors.attempt(partial(_run_on, settings, context))
+
+
+def quickened(settings: RenderSettings, context: RenderContext) -> RenderSettings:
+    """Give a small picture the quick integrator, unless its checkpoint was begun without that."""
+    if settings.method != "chaos" or settings.given_integrator or settings.budget.seconds:
+        return settings
+    quick = quick_integrator(settings.scene, settings.size, settings.budget.samples)
+    if not quick or ((stored := stored_progress(context.checkpoint)) and not stored.is_quick):
+        return settings
+    return replace(settings, given_integrator=quick)
 
 
 def _run_on(settings: RenderSettings, context: RenderContext, executor: Executor) -> Picture:

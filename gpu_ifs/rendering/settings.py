@@ -51,7 +51,7 @@ class RenderSettings:
     bits: int = 8
     dpi: float | None = None
     jitter: float = 0.0  # In cells. It keeps a dive's thin lines from flickering.
-    # An animation's frame brings its own, which has the motion blur.
+    # An animation's frame brings its own, which has the motion blur. So may a small picture.
     given_integrator: Integrator | None = field(default=None, compare=False)
 
     @cached_property

@@ -14,6 +14,7 @@
 #include "flame/walk.h"
 #include "affine/fit.h"
 #include "affine/deterministic.h"
+#include "affine/survey.h"
 #include "affine/walk.h"
 
 // The build defines SOURCE_HASH from this source, so that the host notices a stale library.

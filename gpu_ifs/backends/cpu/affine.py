@@ -9,7 +9,7 @@ from gpu_ifs.backends import records
 from gpu_ifs.backends.base import FilmSpec, Key
 from gpu_ifs.backends.cpu.cores import COUNTER_CELLS, TILE_CELLS, Cores, Task
 from gpu_ifs.backends.cpu.histograms import Memory, PlainHistogram
-from gpu_ifs.backends.cpu.library import CPU, LANES, SHORTEST_ROW, alias_rows, padded_rows
+from gpu_ifs.backends.cpu.library import CPU, SHORTEST_ROW, alias_rows, padded_rows
 from gpu_ifs.backends.records import AffineTables, WorkItems
 from gpu_ifs.model.tone import PALETTE_SIZE
 
@@ -60,7 +60,7 @@ class AffineKernel:
                 "Scratch",
                 counts=counters,
                 tile=tile,
-                sheet=np.zeros(cells + LANES, np.uint64) if thread < sheets else None,
+                sheet=self._cores.sheet(cells, thread) if thread < sheets else None,
                 count_cells=COUNTER_CELLS,
                 tile_cells=TILE_CELLS,
             )

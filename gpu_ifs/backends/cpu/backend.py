@@ -54,6 +54,8 @@ class Kernel(Protocol):
         """Return what each thread runs to plot these items."""
 
 
+_BRIEF_SAMPLES = 2**18  # So few are plotted in about the time that another thread takes to wake.
+
 KERNELS: dict[type, type[Kernel]] = {AffineTables: AffineKernel, FlameTables: FlameKernel}
 
 
@@ -136,6 +138,10 @@ class CpuFilm:
             report((done := queue.samples_done) - reported)
             reported = done
 
+        if len(items) == 1 and items["samples"][0] <= _BRIEF_SAMPLES:
+            self._kernel.task(items)(queue, 0)
+            poll(1)
+            return
         threads = range(min(self.cores.count, len(items)))
         self.cores.run(queue, self._kernel.task(items), threads, poll, self._spec.launch_seconds)
 

@@ -1,5 +1,6 @@
 """The threads that run the CPU library."""
 
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
@@ -12,6 +13,7 @@ from gpu_ifs.backends.cpu.library import LANES, aligned_zeros, load_library
 # The sizes of each thread's two kinds of tile: 32-bit counters, and packed 64-bit cells.
 COUNTER_CELLS = 2**19
 TILE_CELLS = 2**17
+_SMALL_SHEET_CELLS = 2**18
 
 Task = Callable[[Any, int], None]  # It takes a WorkQueue struct and the number of its thread.
 Tiles = tuple[NDArray[np.uint32], NDArray[np.uint64]]
@@ -35,11 +37,39 @@ class Cores:
         self.instruction_set, self.count = instruction_set, count
         self.library = load_library(instruction_set)
         self.tiles = [_take_tiles() for _ in range(count)]
+        self._small_sheet = np.empty(_SMALL_SHEET_CELLS + LANES, np.uint64)
         self._pool = ThreadPoolExecutor(count, "gpu-ifs")
+
+    def sheet(self, cells: int, thread: int) -> NDArray[np.uint64]:
+        """Return zeroed cells, and the spare ones. The first thread reuses a small sheet."""
+        if thread or cells > _SMALL_SHEET_CELLS:
+            return np.zeros(cells + LANES, np.uint64)
+        self._small_sheet[: cells + LANES] = 0  # This is quicker than faulting new pages in.
+        return self._small_sheet
 
     def for_each(self, work: Callable[[Any], object], values: Iterable[Any]) -> None:
         """Call `work` on each value, in parallel, and wait."""
-        list(self._pool.map(work, values))
+        left = deque(values)
+
+        def take_turns() -> None:
+            try:
+                while True:
+                    try:
+                        value = left.popleft()
+                    except IndexError:
+                        return
+                    work(value)
+            finally:
+                left.clear()  # An error or a Ctrl-C ends the others' work too.
+
+        # The caller works too, so a small job is not kept waiting for another thread to wake.
+        others = [self._pool.submit(take_turns) for _ in range(min(self.count, len(left)) - 1)]
+        try:
+            take_turns()
+        finally:
+            for other in others:
+                if not other.cancel():
+                    other.result()
 
     def run(
         self,

@@ -19,7 +19,7 @@ from gpu_ifs.model.region import Region
 TILE_BYTES = 6 * 2**20  # About what each thread needs to unpack a tile.
 
 _TILE_COLUMNS, _TILE_ROWS = 480, 256  # In cells.
-_MIN_BAND_ROWS = 32  # For one task. Each task also exposes the rows that its filter reaches.
+_MIN_BAND_ROWS = 64  # For one task. Each task also exposes the rows that its filter reaches.
 _RING_ROW_BYTES = 4 * CPU.constant("RING_STRIDE")
 
 _scratch = threading.local()

@@ -1,6 +1,7 @@
 """The attractor's convex hull, as its farthest point in each of many directions."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from gpu_ifs.integrators.words import compose, linear_rows, norms
 
 # Room left around the hull, as a share of its size. It covers corners that fall between two
 # directions, float32 rounding, and the creep of a symmetry whose rounded norm is just over 1.
-_PADDING = 0.02
+PADDING = 0.02
 _MAX_ROUNDS = 300
 _MAX_PAIRS_KEPT = 2**18
 
@@ -27,7 +28,7 @@ class Hull:
     def support(self, direction: Floats, padded: bool = True) -> Floats:
         """Return the greatest dot product of a point of the hull with each column."""
         x, y = direction
-        before, after = _corners_beside(x, y, self.corners.shape[1])
+        before, after = corners_beside(x, y, self.corners.shape[1])
         px, py = self.corners
         either = x * px[before] + y * py[before], x * px[after] + y * py[after]
         padding = self.padding * (abs(x) + abs(y)) if padded else 0.0
@@ -59,8 +60,7 @@ def find_hull(
     """
     maps = _with_powers(maps, probabilities)
     count = effort.directions if maps.shape[1] <= 256 else effort.directions // 4
-    angles = 2 * np.pi * np.arange(count) / count
-    directions = np.stack([np.cos(angles), np.sin(angles)])
+    directions = unit_vectors(count)
     known = np.concatenate([points[:2, :32], _attracting_fixed_points(maps[:, :64])], axis=1)
     corners = known[:, np.einsum("ad,ap->dp", directions, known).argmax(axis=1)]
     limit = np.inf if contractivity < 1 else 1e6 * max(radius(points[:2]), 1.0)
@@ -78,17 +78,17 @@ def find_hull(
         if radius(corners) > limit:
             return None
         if growth <= tolerance * radius(corners):
-            return Hull(corners, _PADDING * radius(corners))
+            return Hull(corners, PADDING * radius(corners))
         if contractivity < 1 and round_number % 16 == 0:
             # Repeating this round's choices, doubled again and again, skips thousands of rounds.
             for _ in range(16):
                 words, source = compose(words, words[:, source]), source[source]
                 corners = _farther(directions, corners, words, source)
     if contractivity < 1:
-        return Hull(corners, _PADDING * radius(corners) + growth / (1 - contractivity))
-    if growth * horizon > _PADDING / 2 * radius(corners):
+        return Hull(corners, PADDING * radius(corners) + growth / (1 - contractivity))
+    if growth * horizon > PADDING / 2 * radius(corners):
         return None
-    return Hull(corners, _PADDING * radius(corners))
+    return Hull(corners, PADDING * radius(corners))
 
 
 class _Images:
@@ -106,7 +106,7 @@ class _Images:
         self._kept = [self._pulled(block) for block in self._blocks] if is_small else None
         kind = np.intp if is_small else np.min_scalar_type(count - 1)
         self._sources = [
-            np.concatenate(_corners_beside(*pulled[:2], count), axis=1).astype(kind)
+            np.concatenate(corners_beside(*pulled[:2], count), axis=1).astype(kind)
             for pulled in self._kept or map(self._pulled, self._blocks)
         ]
 
@@ -156,7 +156,14 @@ def _attracting_fixed_points(maps: Floats) -> Floats:
     return np.asarray([(1 - d) * e + b * f, c * e + (1 - a) * f] / ((1 - a) * (1 - d) - b * c))
 
 
-def _corners_beside(x: Floats, y: Floats, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+@cache
+def unit_vectors(count: int) -> Floats:
+    """Return the directions of a hull's corners, in rows x and y."""
+    angles = 2 * np.pi * np.arange(count) / count
+    return np.stack([np.cos(angles), np.sin(angles)])
+
+
+def corners_beside(x: Floats, y: Floats, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return the indices of the two corners whose directions lie either side of (x, y)."""
     before = np.floor(np.arctan2(y, x) * (count / (2 * np.pi))).astype(np.intp)
     return before % count, (before + 1) % count

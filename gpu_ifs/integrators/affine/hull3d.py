@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_ifs.arrays import Floats
-from gpu_ifs.integrators.affine.hull import Hull, radius
+from gpu_ifs.integrators.affine.hull import PADDING, Hull, radius
 from gpu_ifs.integrators.blocks import blocks, in_blocks
 
 _DIRECTIONS, _MAX_CORNERS = 1024, 64
 _MAX_MAPS, _MAX_ROUNDS = 256, 12
-# These are shares of the radius: the margin of safety, and the errors that are good enough.
-_PADDING, _TOLERANCE, _MAX_GAP = 0.02, 0.003, 0.1
+# These are shares of the radius: an error that is good enough, and one that is too large.
+_TOLERANCE, _MAX_GAP = 0.003, 0.1
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def find_solid_hull(matrices: Floats, points: Floats, does_expand: bool) -> Soli
     kept, gap = _pruned(every @ corners, whole, _TOLERANCE * size)
     if growth > (1e-6 if does_expand else _TOLERANCE) or gap > _MAX_GAP * size:
         return None
-    return SolidHull(corners[:, kept], 1.5 * gap + (_PADDING + 10 * growth) * size)
+    return SolidHull(corners[:, kept], 1.5 * gap + (PADDING + 10 * growth) * size)
 
 
 def _outermost(directions: Floats, points: Floats) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from gpu_ifs.arrays import Floats
 from gpu_ifs.backends.records import AffineTables
-from gpu_ifs.integrators.affine.hull import Hull
+from gpu_ifs.integrators.affine.hull import Hull, unit_vectors
 from gpu_ifs.integrators.affine.hull3d import SolidHull, find_solid_hull
 from gpu_ifs.integrators.affine.mixing import Algebra, settled_words
 from gpu_ifs.integrators.affine.survey import AffineSurvey, CoverableSurvey, hull_bounds
@@ -216,8 +216,7 @@ def survey_3d(system: System3D) -> Survey3D:
     if found.corners is None:
         return survey
     seen = ((turn @ found.corners - middle[:, None]) / unit)[:2]
-    angles = 2 * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS
-    farthest = (np.column_stack([np.cos(angles), np.sin(angles)]) @ seen).argmax(axis=1)
+    farthest = (np.ascontiguousarray(unit_vectors(_DIRECTIONS).T) @ seen).argmax(axis=1)
     framed = _BoundedSurvey3D(**vars(survey), silhouette=Hull(seen[:, farthest], 0.0))
     if not found.hull or np.ptp(seen, axis=1).max() < 1e-9:  # A point needs no cover.
         return framed

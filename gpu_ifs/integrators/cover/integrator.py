@@ -11,7 +11,7 @@ descent.py finds the pieces that are about as large as the frame, and tiling.py 
 import math
 from copy import copy
 from dataclasses import replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from gpu_ifs.backends.base import DeviceProfile
 from gpu_ifs.integrators import metering
@@ -20,7 +20,6 @@ from gpu_ifs.integrators.affine.integrator import AffineIntegrator, survey_any
 from gpu_ifs.integrators.affine.survey import BoundedSurvey, CoverableSurvey
 from gpu_ifs.integrators.base import Target, few_landed
 from gpu_ifs.integrators.cover.descent import descend
-from gpu_ifs.integrators.cover.ladder import Ladder
 from gpu_ifs.integrators.cover.pieces import Pieces
 from gpu_ifs.integrators.cover.tiling import SplitRule, tiled_cover
 from gpu_ifs.integrators.cover.trail import Trail
@@ -30,6 +29,9 @@ from gpu_ifs.model.affine import AffineMap
 from gpu_ifs.model.scene import Scene
 from gpu_ifs.model.system import System
 from gpu_ifs.model.tone import Tone
+
+if TYPE_CHECKING:
+    from gpu_ifs.integrators.cover.ladder import Ladder
 
 _MIN_STEPS_PER_PIECE = 8
 _MIN_SAMPLES_PER_FINE_PIECE = 2**15
@@ -81,6 +83,8 @@ class CoverIntegrator(AffineIntegrator):
         return self._cover(self._descend(target.view, 1, target.seed, effort), target, effort)
 
     def diving(self, widest: AffineMap, deepest: AffineMap, frames: int) -> Self:
+        from gpu_ifs.integrators.cover.ladder import Ladder
+
         diver, to_world = copy(self), self.survey.to_world
         # A single point looks the same at any zoom. In 3D, each frame descends from the root.
         if isinstance(self.survey, BoundedSurvey) and radius(self.survey.hull.corners):

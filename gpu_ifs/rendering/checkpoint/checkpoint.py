@@ -82,6 +82,8 @@ class Checkpoint:
                 "regions": list(map(astuple, plan.regions)),
                 "log_typical_density": plan.log_typical_density,
             }
+            if self._settings.given_integrator:
+                facts["is_quick"] = True
             if threads := _resident_threads(plan):
                 facts["resident_threads"] = threads
             journal.create(self._path, b"".join(pack(facts)))
