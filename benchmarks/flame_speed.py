@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import count, islice
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import flam3_oracle as flam3
@@ -24,7 +25,6 @@ from gpu_ifs.backends.base import ToneMapped
 from gpu_ifs.backends.cpu.backend import CpuFilm
 from gpu_ifs.backends.cpu.library import processor_name, usable_cores
 from gpu_ifs.formats.sources import presets
-from gpu_ifs.imaging.tone_map import ToneMap
 from gpu_ifs.model.variations import terms_of
 
 TARGET = 20
@@ -71,9 +71,9 @@ def estimating_share(flame: str, size: tuple[int, int]) -> float:
     text = flam3.with_settings(flam3.resized(flame, size, 200), estimator_radius=9)
     original, seconds = CpuFilm.tone_map, []
 
-    def timed_tone_map(film: CpuFilm, tone_map: ToneMap) -> ToneMapped:
+    def timed_tone_map(film: CpuFilm, *given: Any) -> ToneMapped:
         started = time.perf_counter()
-        mapped = original(film, tone_map)
+        mapped = original(film, *given)
         seconds.append(time.perf_counter() - started)
         return mapped
 

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from gpu_ifs import GpuIfsWarning, InputError, MachineError, load, render
-from gpu_ifs.integrators import base
+from gpu_ifs.integrators import base, registry
 from gpu_ifs.rendering import executor, regions
 from gpu_ifs.rendering.checkpoint import checkpoint, journal
 from gpu_ifs.rendering.region_render import RegionRender
@@ -166,6 +166,31 @@ def test_a_version_1_checkpoint_resumes():
     resumed, fresh = render(scene, checkpoint="c", **options), render(scene, seed=1, **options)
     assert abs(resumed.density - fresh.density).sum() < 0.1
     assert abs(resumed.pixels.astype(int) - fresh.pixels).mean() < 1
+
+
+@pytest.mark.parametrize(("preset", "samples"), [("tetrahedron", 4_000_000), ("fern", 250_000)])
+def test_a_checkpoint_from_an_earlier_releases_integrator_goes_on_with_it(
+    monkeypatch, preset, samples
+):
+    """Those sampled 3D systems with no cover, and gave small pictures a full survey."""
+    job = {"size": (32, 24), "samples": samples, "backend": "cpu"}
+    save_partial = checkpoint.Checkpoint.save_partial
+
+    def save_and_stop(*given):
+        save_partial(*given)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as earlier:
+        earlier.setattr("gpu_ifs.rendering.run.quick_integrator", lambda *given: None)
+        if preset == "tetrahedron":
+            earlier.setitem(registry.METHODS, "chaos", ["affine.integrator.AffineIntegrator"])
+        whole = render(load(preset), **job)
+        earlier.setattr("gpu_ifs.rendering.executor._FIRST_SLICE", 2**16)
+        earlier.setattr(checkpoint.Checkpoint, "is_due", lambda self: True)
+        earlier.setattr(checkpoint.Checkpoint, "save_partial", save_and_stop)
+        with pytest.raises(KeyboardInterrupt):
+            render(load(preset), checkpoint="c", **job)
+    assert np.array_equal(render(load(preset), checkpoint="c", **job).pixels, whole.pixels)
 
 
 def test_a_checkpoint_in_use_is_refused_and_can_still_be_copied():

@@ -19,12 +19,18 @@ from gpu_ifs.model.tone import Palette
 # seldom, and bunch together under a commoner one.
 _RAREST_IN_PACKETS, _COMMONEST_IN_PACKETS = 0.001, 0.9
 
+# A smaller sheet than this may lie largely in the cache, and then bins would only add work.
+_MIN_CELLS_FOR_BINS, _MAX_BINS = 3 * 2**22, 512
+# A thread's bins hold a sample for so many cells, and at the least for so many.
+_CELLS_PER_BINNED, _SPARSEST_BIN = 4, 32
+_MIN_FILLINGS = 4  # The bins' pages must be used this often to repay faulting them in.
+
 
 class FlameKernel:
     """Runs a flame's walkers. Each thread plots on a sheet of its own, if memory allows."""
 
     def __init__(self, cores: Cores, spec: FilmSpec, memory: Memory) -> None:
-        self._cores = cores
+        self._cores, self._spare_bytes = cores, spec.spare_bytes
         self.histogram = PackedHistogram(cores, memory, spec.width, spec.height, spec.spare_bytes)
         self.load(spec)
 
@@ -42,15 +48,34 @@ class FlameKernel:
         last = min(threads, histogram.most_sheets) - 1  # All further threads share this sheet.
         samples = int(items["samples"].sum(dtype=np.int64))
         histogram.make_room(samples * self._most_per_sample, last + 1)
+        cells = histogram.record.plane_cells
+        room = (self._spare_bytes - 8 * cells * last) // (8 * threads)
+        binned = min(cells // _CELLS_PER_BINNED, samples // threads // _MIN_FILLINGS, room)
+        if self._most_per_sample > 256:  # A heavier sample would not fit a bin's bytes.
+            binned = 0
 
         def plot(queue: Any, thread: int) -> None:
             memory, sheet = self._flame.queue_memory(walkers), min(thread, last)
-            is_shared = sheet == last < threads - 1
+            is_shared, bins = sheet == last < threads - 1, _bins(cells, binned)
             self._cores.library.plot_flame(
-                queue, self._flame.inputs, memory, histogram.record, sheet, is_shared
+                queue, self._flame.inputs, memory, histogram.record, sheet, is_shared, bins
             )
 
         return plot
+
+
+def _bins(cells: int, most_samples: int) -> Any:
+    """Return one thread's Bins struct for a sheet. It has no bins if they would not pay."""
+    shift = max((cells // _MAX_BINS).bit_length(), 8)
+    count = (cells >> shift) + 1
+    capacity = 1 << max(most_samples // count, 1).bit_length() - 1
+    if cells < _MIN_CELLS_FOR_BINS or capacity < max((1 << shift) // _SPARSEST_BIN, 8):
+        count = 0
+    samples = np.zeros(count * capacity + CPU.constant("BIN_LOOK_AHEAD"), np.uint64)
+    ends = np.empty(count, np.uint32)
+    return CPU.record(
+        "Bins", samples=samples, ends=ends, count=count, capacity=capacity, shift=shift
+    )
 
 
 def trace(tables: FlameTables, item: WorkItems) -> Floats:

@@ -16,7 +16,7 @@ from gpu_ifs.backends.base import UnavailableError
 from gpu_ifs.backends.cpu.survey import Surveyor
 from gpu_ifs.integrators.affine.hull import PADDING, Hull, corners_beside, radius, unit_vectors
 from gpu_ifs.integrators.affine.integrator import AffineIntegrator
-from gpu_ifs.integrators.affine.survey import AffineSurvey, sides_to_frame
+from gpu_ifs.integrators.affine.survey import MAX_EMPTY_ROOM, AffineSurvey
 from gpu_ifs.integrators.base import Target
 from gpu_ifs.integrators.survey import Effort
 from gpu_ifs.integrators.words import apply, norms, word_of
@@ -38,7 +38,9 @@ class QuickSurvey(AffineSurvey):
     hull: Hull | None
 
     def _visible_sides(self, word: Floats) -> Floats:
-        return sides_to_frame(self, self.hull, word) if self.hull else super()._visible_sides(word)
+        if self.hull:
+            return self.hull.boxes(word, padded=False)[:, 0]
+        return super()._visible_sides(word)
 
 
 class QuickIntegrator(AffineIntegrator):
@@ -57,7 +59,7 @@ class QuickIntegrator(AffineIntegrator):
     def suits(self, camera: Camera, size: Size) -> bool:
         """Return whether most samples would land, and the attractor would not be a mere dot."""
         if camera.center is None and camera.span is None and camera.zoom == 1:
-            return True
+            return not camera.rotate
         view = self.survey.frame(camera, size).to_frames() @ self.survey.to_world
         if not 1e-2 < max(map(abs, view.coefficients)) < _MAX_RATIO:
             return False
@@ -97,6 +99,9 @@ def _survey(system: System) -> QuickSurvey | None:
     corners, growth = _grown_hull(surveyor, maps, cloud[:2, :32])
     # Only a hull that has stopped growing, or grows ever faster, is beyond doubt.
     if _TOLERANCE < growth < 1 or (growth >= 1 and norms(maps).max() < 1):
+        return None
+    # A hull that is mostly empty is not what gets framed, and another cloud would frame otherwise.
+    if growth < 1 and radius(corners) > 0.95 * MAX_EMPTY_ROOM * radius(cloud[:2]):
         return None
     return QuickSurvey(
         to_world=AffineMap(Fraction(unit), 0, 0, Fraction(unit), *map(Fraction, middle)),

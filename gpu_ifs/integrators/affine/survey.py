@@ -26,7 +26,7 @@ from gpu_ifs.model.system import System, System3D
 
 _CLOUD_STEPS = 32
 _RARE = 1e-3  # The cloud may have missed a map whose probability is lower.
-_MAX_EMPTY_ROOM = 1.5  # If the hull is this many times as large as the cloud, the cloud is framed.
+MAX_EMPTY_ROOM = 1.5  # If the hull is this many times as large as the cloud, the cloud is framed.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -88,22 +88,17 @@ class BoundedSurvey(CoverableSurvey):
         return hull_bounds(self.hull, self.to_world)
 
     def _visible_sides(self, word: Floats) -> Floats:
-        return sides_to_frame(self, self.hull, word)
-
-
-def sides_to_frame(survey: AffineSurvey, hull: Hull, word: Floats) -> Floats:
-    """Return the box of a hull under a linear map, or the cloud's if most of that is empty."""
-    # A rare map's copy of the attractor still shows, even if no point of the cloud is on it.
-    rare = survey.maps[:, survey.probabilities < _RARE, None]
-    whole = hull.boxes(word, padded=False)[:, 0]
-    if _size(whole) <= _MAX_EMPTY_ROOM * _size(extremes(apply(word, survey.starts))):
-        return whole
-    visited = extremes(apply(word, survey.cloud))
-    for block in blocks(rare.shape[1], 32) if rare.size else ():
-        copies = apply(rare[:, block], survey.cloud[:, None, :32]).reshape(3, -1)
-        sides = extremes(apply(word, copies))
-        visited = np.append(np.minimum(visited, sides)[:2], np.maximum(visited, sides)[2:])
-    return visited if _size(whole) > _MAX_EMPTY_ROOM * _size(visited) > 0 else whole
+        whole = self.hull.boxes(word, padded=False)[:, 0]
+        if _size(whole) <= MAX_EMPTY_ROOM * _size(extremes(apply(word, self.starts))):
+            return whole
+        # A rare map's copy of the attractor still shows, even if no point of the cloud is on it.
+        rare = self.maps[:, self.probabilities < _RARE, None]
+        visited = extremes(apply(word, self.cloud))
+        for block in blocks(rare.shape[1], 32) if rare.size else ():
+            copies = apply(rare[:, block], self.cloud[:, None, :32]).reshape(3, -1)
+            sides = extremes(apply(word, copies))
+            visited = np.append(np.minimum(visited, sides)[:2], np.maximum(visited, sides)[2:])
+        return visited if _size(whole) > MAX_EMPTY_ROOM * _size(visited) > 0 else whole
 
 
 def hull_bounds(hull: Hull, to_world: AffineMap) -> Box:

@@ -22,6 +22,8 @@ from gpu_ifs.viewer.window.painters import LayerPainter, PicturePainter, WidgetP
 _BUSY_SECONDS = 0.01  # Background work is polled at this interval.
 # Software OpenGL draws on the cores that the walkers need.
 _SOFTWARE_FPS = 30
+# Where its frames take longer than the first of these, one waits so long for a new view's draft.
+_SLOW_FRAME_SECONDS, _DRAFT_WAIT_SECONDS = 0.02, 0.1
 # A longer gap between frames is idle time, and is left out of the frame rate.
 _PAUSE_SECONDS = 0.05
 
@@ -41,6 +43,7 @@ class App:
         self._needs_redraw, self._is_interrupted = True, False
         self._appearance: object = None
         self._draw_started = self._draw_ended = 0.0
+        self._asked_at = 0.0  # When the first request since the last frame was sent.
         self._intervals: deque[float] = deque(maxlen=20)  # These are between consecutive frames.
         # `frames` counts draws since the first picture came; `pictures`, draws of a new picture.
         self.frames = self.pictures = 0
@@ -113,6 +116,8 @@ class App:
         is_new = session.new_request()
         if (flags := (document.is_modified, session.pauses_renderer)) != self._sent or is_new:
             assert session.request
+            if is_new and self._asked_at < self._draw_ended:
+                self._asked_at = time.perf_counter()
             self._link.send_request(session.request, document.unsaved, session.pauses_renderer)
             self._needs_redraw, self._sent = True, flags
 
@@ -153,8 +158,17 @@ class App:
         rate = self._refresh_rate
         if self._window.is_software and not self.session.is_idle and not self._has_new_picture:
             rate = _SOFTWARE_FPS
+        if self._is_worth_waiting and not self._has_new_picture:
+            return self._asked_at + _DRAFT_WAIT_SECONDS - time.perf_counter()
         # Aim a little early, so that the buffer swap sets the exact pace where it can.
         return self._draw_started + 0.9 / rate - time.perf_counter()
+
+    @property
+    def _is_worth_waiting(self) -> bool:
+        """Whether a draft is about to come, which a slow frame on the same cores would delay."""
+        is_slow = self._draw_ended - self._draw_started > _SLOW_FRAME_SECONDS
+        is_due = time.perf_counter() < self._asked_at + _DRAFT_WAIT_SECONDS
+        return self._window.is_software and is_slow and is_due and self.session.is_waiting
 
     def _draw(self) -> None:
         session, size = self.session, self.session.state.size

@@ -1,16 +1,18 @@
 // Plotters receive a flame's samples, one batch at a time.
 
 #include "sheet.h"
+#include "bins.h"
 
 // Deposits samples on a sheet. Most cells are not in the cache, and a burst of prefetches stalls
 // the core. So samples wait in a ring buffer, while their cells are prefetched a few at a time
-// during the next batch's arithmetic.
+// during the next batch's arithmetic. With bins, they go from the ring into those instead.
 class SheetPlotter {
 public:
     SheetPlotter(PackedHistogram& histogram, uint64* sheet, bool is_shared, const WorkQueue& queue,
-                 Palette palette)
+                 Palette palette, Bins bins)
         : histogram(histogram), sheet(sheet), is_shared(is_shared), stride(histogram.stride()),
-          spare(histogram.spare()), queue(queue), palette(palette) {
+          spare(histogram.spare()), queue(queue), palette(palette), bins(bins) {
+        for (uint bin = 0; bin < bins.count; ++bin) bins.ends[bin] = bins.start(bin);
         for (uint i = 0; i < PLAIN_COLORS && i < palette.size; ++i) {
             PackedHit hit = opaque_hit(splat(palette.colors[i]));
             hits[i] = uint64{hit.high[0]} << 32 | hit.low[0];
@@ -32,9 +34,10 @@ public:
         constexpr uint SAMPLES = QUARTERS * WIDTH / 4;
         const uint64* const sums = sheet;
         const uint64 last = queued;
+        const bool prefetches = bins.count == 0;
         uint64 next = prefetched;
         for (uint k = 0; k < vectors; ++k, next += SAMPLES) {
-            for (uint i = 0; i < SAMPLES; ++i)
+            for (uint i = 0; i < SAMPLES && prefetches; ++i)
                 __builtin_prefetch(sums + cells[next % RING + i], 1, 2);
             work(k);
         }
@@ -101,6 +104,7 @@ public:
 
     void finish() {
         deposit_to(queued);
+        for (uint bin = 0; bin < bins.count; ++bin) empty_bin(bin);
         histogram.carry(full_cell, carries);
     }
 
@@ -113,6 +117,7 @@ private:
     const uint stride, spare;
     const WorkQueue& queue;
     const Palette palette;
+    const Bins bins;
     uint corner_column = 0, corner_row = 0; // of the item's window in the histogram, modulo 2^32
     uint full_cell = 0;
     uint64 carries = 0; // those of `full_cell`, which wait to be added
@@ -122,6 +127,7 @@ private:
     alignas(64) uint64 hits[PLAIN_COLORS + RING]; // for each colour, then for each ring slot
 
     NOT_INLINED void deposit_to(uint64 end) {
+        if (bins.count) return sort_to(end);
         uint64* const sums = sheet;
         uint64 next = deposited;
         for (; next < end; next += WIDTH) {
@@ -141,14 +147,49 @@ private:
         deposited = next;
     }
 
-    // Handles a full cell. Its carries are held until the next one fills, while their place is
-    // prefetched. The index comes by address, so that the hot loop keeps no register for this rare
-    // case.
+    NOT_INLINED void sort_to(uint64 end) {
+        const Bins to = bins;
+        uint64 next = deposited;
+        for (; next < end; next += WIDTH) {
+            const uint *cell = cells + next % RING, *hit_index = hit_indices + next % RING;
+#pragma GCC unroll 8
+            for (uint i = 0; i < WIDTH; ++i)
+                if (SELDOM(to.add(BinnedSample::of(cell[i], hits[hit_index[i]]))))
+                    empty_bin(cell[i] >> to.shift);
+        }
+        deposited = next;
+    }
+
+    NOT_INLINED void empty_bin(uint bin) {
+        uint64* const sums = sheet;
+        const BinnedSample* const end = bins.samples + bins.ends[bin];
+        const BinnedSample* next = bins.samples + (bins.ends[bin] = bins.start(bin));
+        for (; is_shared && next < end; ++next) {
+            __builtin_prefetch(sums + next[BIN_LOOK_AHEAD].cell, 1);
+            if (next->cell < spare) histogram.add_shared(sums, next->cell, next->hit());
+        }
+#pragma GCC unroll 4
+        for (; next < end; ++next) {
+            __builtin_prefetch(sums + next[BIN_LOOK_AHEAD].cell, 1);
+            uint64 *to = sums + next->cell, sum;
+            if (SELDOM(__builtin_add_overflow(*to, next->hit(), &sum)))
+                spill(next->cell, next->hit());
+            else *to = sum;
+        }
+    }
+
+    // The index comes by address, so that the hot loop keeps no register for this rare case.
     __attribute__((noinline, cold)) void spill(const uint* cell) {
+        spill(*cell, hits[hit_indices[cell - cells]]);
+    }
+
+    // Handles a full cell. Its carries are held until the next one fills, while their place is
+    // prefetched.
+    __attribute__((noinline, cold)) void spill(uint cell, uint64 hit) {
         histogram.carry(full_cell, carries);
-        full_cell = *cell, carries = carries_of(sheet[*cell]);
-        sheet[*cell] += hits[hit_indices[cell - cells]] - (carries << CARRY_SHIFT);
-        __builtin_prefetch(histogram.planes + *cell, 1);
+        full_cell = cell, carries = carries_of(sheet[cell]);
+        sheet[cell] += hit - (carries << CARRY_SHIFT);
+        __builtin_prefetch(histogram.planes + cell, 1);
     }
 
     static void store_pairs(uint64* to, PackedHit hit) {

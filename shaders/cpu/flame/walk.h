@@ -34,8 +34,9 @@ static void run_item(const FlameInputs& inputs, const WorkItem& item, QueueMemor
 
 // Plots work items until the queue is empty or stopped. Each thread calls this once.
 EXPORT void plot_flame(WorkQueue* queue, const FlameInputs* inputs, const QueueMemory* memory,
-                       PackedHistogram* histogram, uint sheet, uint is_shared) {
-    SheetPlotter plotter(*histogram, histogram->sheet(sheet), is_shared, *queue, inputs->palette);
+                       PackedHistogram* histogram, uint sheet, uint is_shared, const Bins* bins) {
+    SheetPlotter plotter(*histogram, histogram->sheet(sheet), is_shared, *queue, inputs->palette,
+                         *bins);
     queue->for_each_item([&](const WorkItem& item) {
         plotter.begin(item);
         run_item(*inputs, item, *memory, plotter);
