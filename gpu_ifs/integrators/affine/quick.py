@@ -97,11 +97,12 @@ def _survey(system: System) -> QuickSurvey | None:
     maps[4:6] = (apply(maps, np.append(middle, 0)[:, None])[:2] - middle[:, None]) / unit
 
     corners, growth = _grown_hull(surveyor, maps, cloud[:2, :32])
-    # Only a hull that has stopped growing, or grows ever faster, is beyond doubt.
-    if _TOLERANCE < growth < 1 or (growth >= 1 and norms(maps).max() < 1):
+    # Only a hull that has stopped, or would pass its padding many times over, is beyond doubt.
+    is_bounded = growth <= _TOLERANCE
+    if not is_bounded and (growth * steps < 5 * PADDING * radius(corners) or norms(maps).max() < 1):
         return None
     # A hull that is mostly empty is not what gets framed, and another cloud would frame otherwise.
-    if growth < 1 and radius(corners) > 0.95 * MAX_EMPTY_ROOM * radius(cloud[:2]):
+    if is_bounded and radius(corners) > 0.95 * MAX_EMPTY_ROOM * radius(cloud[:2]):
         return None
     return QuickSurvey(
         to_world=AffineMap(Fraction(unit), 0, 0, Fraction(unit), *map(Fraction, middle)),
@@ -110,7 +111,7 @@ def _survey(system: System) -> QuickSurvey | None:
         maps=maps,
         probabilities=probabilities,
         starts=cloud[:, :_CHAINS],
-        hull=Hull(corners, PADDING * radius(corners)) if growth < 1 else None,
+        hull=Hull(corners, PADDING * radius(corners)) if is_bounded else None,
     )
 
 
