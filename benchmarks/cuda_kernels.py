@@ -27,6 +27,7 @@ SHARED_BYTES, RESERVED_BYTES = 100 * 1024, 1024
 
 ROWS = (
     ("cuda/walk.cu", "plot", "affine, into a tile", launches.GROUP_SIZE),
+    ("cuda/walk.cu", "plot_3d", "3D affine, into a tile", launches.GROUP_SIZE),
     ("cuda/walk.cu", "scatter", "affine, with no tile", launches.GROUP_SIZE),
     ("cuda/flame.cu", "flame", f"flame ({FLAME})", launches.FLAME_LANES),
     ("cuda/estimate.cu", "unpack", "unpacking", launches.SQUARE_SIDE**2),
@@ -179,13 +180,13 @@ def steps_before_waiting(code: list[Instruction]) -> tuple[int, int]:
 
 def describe_loop(cubin: bytes, kernel: str) -> str:
     """Count the instructions for a sample that lands and wraps no sum."""
-    if kernel not in ("plot", "scatter", "flame"):
+    if kernel not in ("plot", "plot_3d", "scatter", "flame"):
         return ""
     try:
         code = disassembled(cubin, kernel)
     except metadata.PackageNotFoundError:
         return "needs nvidia-cuda-nvdisasm"
-    if kernel != "plot":
+    if not kernel.startswith("plot"):
         return "{1}, of which {0} overlap the atomic".format(*steps_before_waiting(code))
     loop = sample_loop(code, "ATOMS")
     if sum("ATOMS" in code[at].text for at in loop) != 2:

@@ -53,8 +53,20 @@ plot(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift,
      uint* overflows, uint overflow_mask, uint width) {
     Tables tables = {maps, choices, shift, z_terms_start};
     WalkBuffers buffers = {pool, nullptr, palette};
-    plot_item({store, plane_cells, overflows, overflow_mask}, buffers, tables, pool_size, width,
-              items[first_item + blockIdx.x], threadIdx.x);
+    plot_item({store, plane_cells, overflows, overflow_mask}, buffers, tables, false, pool_size,
+              width, items[first_item + blockIdx.x], threadIdx.x);
+}
+
+// Does the same for a 3D system. With room for only two blocks, it spills no registers.
+extern "C" __global__ void __launch_bounds__(GROUP_SIZE, 2)
+plot_3d(const Map* __restrict__ maps, const uint* __restrict__ choices, uint shift,
+        uint z_terms_start, float* pool, uint pool_size, const uint* __restrict__ palette,
+        const WorkItem* __restrict__ items, uint first_item, uint64* store, uint plane_cells,
+        uint* overflows, uint overflow_mask, uint width) {
+    Tables tables = {maps, choices, shift, z_terms_start};
+    WalkBuffers buffers = {pool, nullptr, palette};
+    plot_item({store, plane_cells, overflows, overflow_mask}, buffers, tables, true, pool_size,
+              width, items[first_item + blockIdx.x], threadIdx.x);
 }
 
 // Runs one untiled work item in each block.

@@ -1,9 +1,9 @@
-// Runs one tiled work item in each work group.
+// Runs one tiled work item of a 2D system in each work group.
 
 #include "prelude.glsl"
 #include "walk.glsl"
 
 void main() {
     WorkItem item = items[first_item + gl_WorkGroupID.x];
-    plot_item(GLOBALS, GLOBALS, GLOBALS, pool_size, width, item, gl_LocalInvocationID.x);
+    plot_item(GLOBALS, GLOBALS, GLOBALS, false, pool_size, width, item, gl_LocalInvocationID.x);
 }

@@ -30,9 +30,15 @@ FUNCTION void scatter_item(Store store, WalkBuffers buffers, Tables tables, uint
     finish_deposits(store, deposits);
 }
 
-// Walks a tiled item's lane. `is_3d` is a constant where this is called, so each kind has its loop.
-FUNCTION void fill_tile(Store store, WalkBuffers buffers, Tables tables, bool is_3d, uint width,
-                        WorkItem item, uint lane, AffineWalker walker) {
+// Plots a work item through a tile. Every thread of the group must call this. 3D has a kernel of
+// its own, as it needs more registers.
+FUNCTION void plot_item(Store store, WalkBuffers buffers, Tables tables, bool is_3d, uint pool_size,
+                        uint width, WorkItem item, uint lane) {
+    uint cells = item.stride * uint(item.bottom);
+    clear_tile(cells, lane);
+    group_barrier();
+
+    AffineWalker walker = load_walker(buffers, tables, pool_size, item.first_walker + lane);
     Random random = random_stream(item.key0, item.key1, lane);
     LaneOffset offset = lane_offset(item, lane);
     for (uint index = lane; index < item.samples; index += GROUP_SIZE) {
@@ -43,18 +49,6 @@ FUNCTION void fill_tile(Store store, WalkBuffers buffers, Tables tables, bool is
         PackedCell hit = hit_of(buffers, projected);
         if (projected.inside) deposit_on_tile(store, item, width, projected, hit);
     }
-}
-
-// Plots a work item through a tile. Every thread of the group must call this.
-FUNCTION void plot_item(Store store, WalkBuffers buffers, Tables tables, uint pool_size, uint width,
-                        WorkItem item, uint lane) {
-    uint cells = item.stride * uint(item.bottom);
-    clear_tile(cells, lane);
-    group_barrier();
-
-    AffineWalker walker = load_walker(buffers, tables, pool_size, item.first_walker + lane);
-    if (has_z(tables)) fill_tile(store, buffers, tables, true, width, item, lane, walker);
-    else fill_tile(store, buffers, tables, false, width, item, lane, walker);
 
     group_barrier();
     flush_tile(store, item, width, cells, lane);

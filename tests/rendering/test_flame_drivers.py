@@ -136,7 +136,7 @@ def test_an_8k_flame_is_walked_once_if_its_cells_fit_at_16_bytes(memory, fits, m
 
 def test_walks_count_the_work_that_regions_repeat(cli, monkeypatch, finished_regions):
     def walks(name):
-        status, out, _ = cli("render", name, "--size", "200x200", "--spp", 2, "--json")
+        status, out, _ = cli("render", name, "--size", "200x200", "--spp", 7, "--json")
         assert status == 0
         return json.loads(out)["walks"]
 

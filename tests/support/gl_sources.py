@@ -49,7 +49,8 @@ def _record():
 def _use_banks():
     """Draw on a store that is cut into two buffers, and into more than four."""
     with closing(devices.open_backend("gl")) as device:
-        for scene, most in product((load("fern"), tour.UNBOUNDED, load("bloom")), (2, 8)):
+        scenes = tour.UNBOUNDED, *map(load, ("fern", "tetrahedron", "bloom"))
+        for scene, most in product(scenes, (2, 8)):
             plan = planned(scene, (16, 16), 100_000, device.profile)
             cells = plan.cells_of(Region(0, 0, 16, 16))
             device.gpu.bank_bits = math.ceil(math.log2(2 * cells.width * cells.height / most))

@@ -35,7 +35,7 @@ def _rendered(scene, backend, threads, **options):
 
 
 def tiles(*device):
-    return _rendered(_DIAGONAL, *device, size=(40, 40), samples=200_000)
+    return _rendered(_DIAGONAL, *device, size=(40, 40), samples=270_000)
 
 
 def one_point(*device):

@@ -25,7 +25,7 @@ OPTIONS = ("--std=c++17",)
 # With fast math, roots and quotients are off by 2 ulp at most.
 SPECIALISED_OPTIONS = (*OPTIONS, "--use_fast_math")
 MODULES = {
-    "cuda/walk.cu": ("advance", "plot", "scatter"),
+    "cuda/walk.cu": ("advance", "plot", "plot_3d", "scatter"),
     "cuda/estimate.cu": ("unpack", "estimate"),
     "cuda/tone_map.cu": ("tone_map", "display"),
     "cuda/escape.cu": ("escape",),

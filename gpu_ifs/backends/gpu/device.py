@@ -15,7 +15,17 @@ Timer = Any  # A device's own handle to a stretch of its queue.
 Arguments = Mapping[str, Buffer | int]
 
 # Every device compiles these when it is opened.
-PROGRAMS = ("advance", "plot", "scatter", "unpack", "estimate", "tone_map", "display", "escape")
+PROGRAMS = (
+    "advance",
+    "plot",
+    "plot_3d",
+    "scatter",
+    "unpack",
+    "estimate",
+    "tone_map",
+    "display",
+    "escape",
+)
 
 
 class Device(Protocol):

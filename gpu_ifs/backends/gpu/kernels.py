@@ -81,7 +81,11 @@ class AffineKernel:
         first_limit = _FIRST_STEPS * device.profile.resident_threads
         for name, end, new_pace in (
             ("scatter", untiled, Pace(first_limit, _MAX_UNTILED)),
-            ("plot", len(items), Pace(4 * first_limit)),
+            (
+                "plot_3d" if arguments["z_terms_start"] else "plot",
+                len(items),
+                Pace(4 * first_limit),
+            ),
         ):
             while first < end:
                 program, paces = workspace.compiled(name, self._store.macros())
