@@ -28,7 +28,7 @@ THEIR_SAMPLES, OUR_SAMPLES = (2.1e6, 2.1e7), (4e7, 3.4e8)
 
 def flames(paths: list[str]) -> Iterator[tuple[str, str]]:
     """Yield the fern, and then the first flame of each file."""
-    yield "fern", flame(gpu_ifs.load("fern"), *SIZE, 1)
+    yield "the fern, as a flame", flame(gpu_ifs.load("fern"), *SIZE, 1)
     for path in map(Path, paths):
         text = flam3.flames_in(path.read_text(errors="replace"))[0]
         yield path.stem, flam3.with_settings(text, estimator_radius=0, temporal_samples=1)
@@ -78,7 +78,9 @@ def main() -> None:
             programs["before"] = partial(our_seconds, options.before), OUR_SAMPLES
         print(f"{'million samples a second':32}", *(f"{name:>12}" for name in programs), "ratio")
         for name, text in chosen:
-            longer = 8 if name == "fern" else 1  # Or start-up's jitter would drown the difference.
+            longer = (
+                8 if name.startswith("the fern") else 1
+            )  # Or start-up's jitter would drown the difference.
             rounds = [
                 [
                     rate(partial(seconds, text, folder), (short, long * longer))

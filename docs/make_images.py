@@ -70,6 +70,6 @@ if __name__ == "__main__":
     strip("flames.jpg", bloom=500, pearls=500, arches=500, julia=600)
     endless = {"loop": True, "zoom_to": 1.1, "frames": 6, "fps": 25, "size": (560, 260)}
     gpu_ifs.animate(gpu_ifs.load("spiral"), output=IMAGES / "dive.gif", spp=2000, **endless)
-    screenshot("viewer.png", "period period", "nautilus")
+    screenshot("viewer.png", "e z comma", "nautilus")
     with tempfile.TemporaryDirectory() as folder:
         geometry(Path(folder))

@@ -1,6 +1,7 @@
 """The one place where an integrator is chosen."""
 
 from importlib import import_module
+from typing import Any
 
 from gpu_ifs.errors import InputError, quoted
 from gpu_ifs.integrators.base import Integrator
@@ -21,6 +22,7 @@ METHODS = {
     ],
     "deterministic": ["deterministic.DeterministicIntegrator"],
 }
+_QUICK = "affine.quick.QuickIntegrator"
 
 
 def checked_method(method: object) -> str:
@@ -31,8 +33,8 @@ def checked_method(method: object) -> str:
 
 def integrator_for(system: System, method: str = "chaos", effort: Effort = FULL) -> Integrator:
     """Survey the system and return its integrator. A system with no attractor raises InputError."""
-    for module, _, name in (each.rpartition(".") for each in METHODS[method]):
-        kind: type[Integrator] = getattr(import_module(f"gpu_ifs.integrators.{module}"), name)
+    for path in METHODS[method]:
+        kind: type[Integrator] = _imported(path)
         if integrator := kind.create(system, effort):
             return integrator
     raise InputError(f"the {method} method cannot draw this kind of system")
@@ -42,10 +44,13 @@ def quick_integrator(scene: Scene, size: Size, samples: int) -> Integrator | Non
     """Return the integrator that saves a small picture its full survey, if the picture suits it."""
     if max(samples, size[0] * size[1]) > _SMALL:
         return None
-    from gpu_ifs.integrators.affine.quick import QuickIntegrator
-
-    quick = QuickIntegrator.create(scene.system, FULL)
+    quick = _imported(_QUICK).create(scene.system, FULL)
     return quick if quick and quick.suits(scene.camera, size) else None
+
+
+def _imported(path: str) -> Any:
+    module, _, name = path.rpartition(".")
+    return getattr(import_module(f"gpu_ifs.integrators.{module}"), name)
 
 
 def survey_of(system: System) -> Survey:
