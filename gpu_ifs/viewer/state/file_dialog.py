@@ -1,5 +1,6 @@
 """A dialog in which a file is chosen, by browsing or by typing."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -132,7 +133,8 @@ def _places() -> dict[str, str]:
     places = {"Current folder": "", "Home": str(home)}
     places |= {name: str(home / name) for name in _USUAL_FOLDERS if _is_folder(home / name)}
     if sys.platform == "win32":
-        import psutil
-
-        places |= {each.mountpoint: each.mountpoint for each in psutil.disk_partitions()}
+        # Only the letters are asked for, as an empty or distant drive may be slow to answer.
+        present = ctypes.windll.kernel32.GetLogicalDrives()
+        roots = (f"{chr(ord('A') + bit)}:{os.sep}" for bit in range(26) if present >> bit & 1)
+        places |= {root: root for root in roots}
     return places
