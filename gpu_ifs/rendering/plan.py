@@ -72,14 +72,9 @@ def plan_render(
     profile: DeviceProfile,
     effort: Effort = FULL,
     drafting: Integrator | None = None,
-    integrator: Integrator | None = None,
 ) -> RenderPlan:
     """Plan a picture. For a rough draft, pass the integrator that made the drafts before it."""
-    integrator, scene, budget = (
-        drafting or integrator or settings.integrator,
-        settings.scene,
-        settings.budget,
-    )
+    integrator, scene, budget = drafting or settings.integrator, settings.scene, settings.budget
     survey, border, supersample = integrator.survey, settings.tone_map.border, settings.supersample
     profile = integrator.adjusted_profile(profile)
 

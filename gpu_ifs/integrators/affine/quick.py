@@ -78,9 +78,7 @@ class QuickIntegrator(AffineIntegrator):
 
 def _survey(system: System) -> QuickSurvey | None:
     rows = zip(system.maps, system.colors, system.color_speeds, strict=True)
-    maps = np.array(
-        [[*map(float, it.coefficients), 1 - speed, c * speed] for it, c, speed in rows]
-    ).T
+    maps = np.concatenate([word_of(*row) for row in rows], axis=1)
     probabilities = np.array([float(each) for each in system.probabilities])
     maps, probabilities = maps[:, probabilities > 0], probabilities[probabilities > 0]
     surveyor = Surveyor(probabilities)
@@ -118,7 +116,6 @@ def _survey(system: System) -> QuickSurvey | None:
 def _grown_hull(surveyor: Surveyor, maps: Floats, points: Floats) -> tuple[Floats, float]:
     directions = unit_vectors(_DIRECTIONS)
     corners = np.ascontiguousarray(points[:, (directions.T @ points).argmax(axis=1)])
-    sources = corners_beside(directions.T @ maps[[0, 2]], directions.T @ maps[[1, 3]], _DIRECTIONS)[
-        0
-    ]
+    pulled = directions.T @ maps[[0, 2]], directions.T @ maps[[1, 3]]
+    sources, _ = corners_beside(*pulled, _DIRECTIONS)
     return corners, surveyor.grow(maps, corners, directions, sources, _MAX_ROUNDS, _TOLERANCE)

@@ -229,7 +229,7 @@ def _plan_with(fingerprint: str, plan: RenderPlan) -> RenderPlan:
     """Return the plan that an earlier release made, if that is the one with this fingerprint."""
     if fingerprint == _fingerprint(plan) or not (integrator := plan.integrator.predecessor()):
         return plan
-    earlier = plan_render(plan.settings, plan.target.profile, integrator=integrator)
+    earlier = plan_render(replace(plan.settings, given_integrator=integrator), plan.target.profile)
     earlier = replace(earlier, regions=plan.regions, spare_bytes=plan.spare_bytes)
     return earlier if fingerprint == _fingerprint(earlier) else plan
 

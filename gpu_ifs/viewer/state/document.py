@@ -49,6 +49,11 @@ class Document:
         return self._state.content != self.saved
 
     @property
+    def is_shown(self) -> bool:
+        """Whether the window has this file's scene, and not a random, mutated or pasted one."""
+        return self._state.vantage is self.saved.vantage
+
+    @property
     def unsaved(self) -> Scene | None:
         """The scene if it has unsaved edits, or else None."""
         return self._state.scene() if self.is_modified else None
@@ -221,11 +226,11 @@ class Document:
 
         def reload() -> None:
             state.history.end_gesture()
-            keeps_tone = new.tone == old.tone and state.vantage is self.saved.vantage
+            keeps_tone = new.tone == old.tone and self.is_shown
             tone = state.tone if keeps_tone else new.tone
             state.history.change(Content(new.system, tone, state.vantage))
             # The command line may have set another camera, which must stay.
-            if new.camera == old.camera and state.vantage is self.saved.vantage:
+            if new.camera == old.camera and self.is_shown:
                 state.set_home(replace(new, camera=state.home_camera), source.box)
             else:
                 state.set_home(new, source.box)

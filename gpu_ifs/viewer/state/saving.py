@@ -40,8 +40,11 @@ class Saver:
         This asks for a name, unless the window has saved this scene and the file is as it left it.
         """
         source = self._document.source
-        is_same_scene = self._state.vantage is self._document.saved.vantage
-        if self._last and is_same_scene and self._last[:2] == (source.origin.stamp(), source.index):
+        if (
+            self._last
+            and self._document.is_shown
+            and self._last[:2] == (source.origin.stamp(), source.index)
+        ):
             self._checked(partial(self._last[2], then))
         else:
             self.save_as(then)
@@ -68,11 +71,14 @@ class Saver:
     def _usual_path(self) -> Path:
         """Return the open file if the scene can go there whole, or else a new file's name."""
         path = self._document.source.path
-        is_same_scene = self._state.vantage is self._document.saved.vantage
         if path and needs_flam3_look(path) and self._state.tone.flam3:
             return path
         if path and path.suffix.lower() == ".toml":
-            return path if is_same_scene else free_path(self._state.name, ".toml", path.parent)
+            return (
+                path
+                if self._document.is_shown
+                else free_path(self._state.name, ".toml", path.parent)
+            )
         return free_path(self._state.name, ".toml")
 
     def _checked(self, write: Callback) -> None:
@@ -108,8 +114,7 @@ class Saver:
     def _replaceable(self, path: str, entries: list[Entry]) -> int | None:
         """Return the entry that the scene came from, or else its namesake, or the only one."""
         source, name, near = self._document.source, self._state.name, 0
-        is_same_scene = self._state.vantage is self._document.saved.vantage
-        if is_same_scene and source.path and is_same_file(source.path, path):
+        if self._document.is_shown and source.path and is_same_file(source.path, path):
             name, near = source.entries[source.index].name, source.index
         index = nearest_named(entries, name, near)
         return index if entries[index].name == name or len(entries) == 1 else None

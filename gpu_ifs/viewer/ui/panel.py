@@ -71,7 +71,7 @@ class Panel:
     def _scene(self) -> None:
         document, names = self._session.document, presets()
         name, pack = document.source.location.lower(), document.pack
-        is_preset = name in names and document.saved.vantage is self._session.state.vantage
+        is_preset = name in names and document.is_shown
         chosen = names.index(name) if is_preset else 0
         if preset := self._presets.combo(name if is_preset else "none", names, chosen):
             document.open(preset)
